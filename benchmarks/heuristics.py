@@ -15,7 +15,7 @@ from harness import SPAWN, Case, center_cases, median_cases, recipe_cases, rg10_
 import ihs_heuristic
 import ihs_mip
 from ihs_core import Problem
-from ihs_core.watch import Progress
+from ihs_core.support.clock import Progress
 
 SETS = {"rg10": rg10_cases, "median": median_cases, "recipe": recipe_cases, "center": center_cases}
 SEEDS, HIT = range(10), 1e-7

@@ -3,16 +3,16 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .cases import grid
-from .experiments import reproduce_ap, reproduce_center, reproduce_rg
+from .fingerprints import grid
 from .gaps import gap
-from .studying import study
+from .studies.experiments import reproduce_ap, reproduce_center, reproduce_rg
+from .studies.study import study
 from .tradeoff import frontier
 from .verifying import read_design, verify
 
 if TYPE_CHECKING:
-    from .network_plot import plot_network
-    from .plots import plot_convergence, plot_frontier, plot_gaps
+    from .reports.network_plot import plot_network
+    from .reports.plots import plot_convergence, plot_frontier, plot_gaps
 
 __all__ = [
     "frontier",
@@ -34,6 +34,6 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """Import Matplotlib, which takes a second, only for those who ask for a picture."""
     if name in __all__:
-        module = ".network_plot" if name == "plot_network" else ".plots"
+        module = ".reports.network_plot" if name == "plot_network" else ".reports.plots"
         return getattr(importlib.import_module(module, __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -5,7 +5,7 @@ import math
 from ihs_core import InputError, Result
 from ihs_core.result import check_bound
 
-from .cases import case_digest
+from .fingerprints import case_digest
 
 
 def gap(found: Result, reference: Result) -> float | None:

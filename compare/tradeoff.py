@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import ihs_mip
-from ihs_core import InputError, Problem, Result, markup
-from ihs_core.errors import check_integer
-from ihs_core.watch import Listener
+from ihs_core import InputError, Problem, Result
+from ihs_core.support import markup
+from ihs_core.support.clock import Listener
+from ihs_core.support.errors import check_integer
 
-from .display import figure
+from .reports.display import figure
 
 DISTINCT = 3e-9  # just above the precision of the exact method
 

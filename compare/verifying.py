@@ -9,13 +9,13 @@ from pydantic import BaseModel, ConfigDict
 
 import ihs_mip
 from ihs_core import Design, DesignError, InputError, Instance, Problem, Result, evaluate
-from ihs_core.errors import check_choice, place, warn
 from ihs_core.evaluation import Evaluation
-from ihs_core.files import PathName, read_bytes
-from ihs_core.markup import labelled
 from ihs_core.result import FORMAT
-from ihs_core.text import decode, parse_json, validated
-from ihs_core.watch import Listener
+from ihs_core.support.clock import Listener
+from ihs_core.support.errors import check_choice, place, warn
+from ihs_core.support.files import PathName, read_bytes
+from ihs_core.support.markup import labelled
+from ihs_core.support.text import decode, parse_json, validated
 
 from .gaps import gap_to
 

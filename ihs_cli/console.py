@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import typer
 
 if TYPE_CHECKING:
-    from ihs_core.watch import Listener, Progress
+    from ihs_core.support.clock import Listener, Progress
 
 INVALID, BAD_INPUT, INFEASIBLE, NO_DESIGN, FAULT, INTERRUPTED = 1, 2, 3, 4, 70, 130
 INFEASIBLE_MESSAGE = (

@@ -45,9 +45,9 @@ def solve(
     """Find one design, by default the proven optimum."""
     import compare
     import ihs_mip
-    from compare.methods import settings_of, solve_by_name
+    from compare.studies.methods import settings_of, solve_by_name
     from ihs_core import InputError
-    from ihs_core.files import check_output
+    from ihs_core.support.files import check_output
     from ihs_mip.solving import METHODS
 
     if output:
@@ -121,7 +121,7 @@ def simulate(
     """Estimate a design's cost and times by the paper's Algorithms 1 and 2."""
     import compare
     import ihs_core
-    from ihs_core.errors import place
+    from ihs_core.support.errors import place
 
     problem, design = compare.read_design(reading.load(instance), result)
     with place(result):

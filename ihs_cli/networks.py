@@ -104,7 +104,7 @@ def ap(
 
 
 def _check(output: Path | None, *inputs: object) -> None:
-    from ihs_core.files import check_output
+    from ihs_core.support.files import check_output
 
     if output:
         check_output(output, inputs=inputs)
@@ -112,7 +112,7 @@ def _check(output: Path | None, *inputs: object) -> None:
 
 def _deliver(instance: "Instance", output: Path | None) -> None:
     import instances
-    from instances.json_format import write_json
+    from instances.formats.instance_json import write_json
 
     if output:
         instances.save(instance, output)

@@ -45,9 +45,9 @@ class StudyOptions:
 
     def run(self, study: Callable[..., Any], inputs: Iterable[object] = (), **more: Any) -> None:
         import compare
-        from compare.outputs import WRITERS
+        from compare.reports.writers import WRITERS
         from ihs_core import InputError
-        from ihs_core.files import check_output
+        from ihs_core.support.files import check_output
 
         options = vars(self) | more
         outputs, plot, methods = (options.pop(key) for key in ("output", "plot", "methods"))

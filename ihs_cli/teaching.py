@@ -21,7 +21,7 @@ def explain(
 ) -> None:
     """Work one path through the two theorems, down to its rows in the linear model."""
     import ihs_mip
-    from ihs_core.files import check_output, write_whole
+    from ihs_core.support.files import check_output, write_whole
 
     if output:
         check_output(output, (".md", ".txt"), [instance])

@@ -1,14 +1,14 @@
 """The problem: uncertain quantities, the network, designs, their evaluation and simulation."""
 
-from .centers import Distribution, Observed
 from .design import Design
-from .errors import DataWarning, DesignError, InputError, ProofError
 from .evaluation import evaluate
-from .fuzzy import FuzzyRandom
 from .instance import Instance, Mode
 from .problem import Problem
 from .result import Result
-from .simulation import simulate
+from .simulation.algorithms import simulate
+from .support.errors import DataWarning, DesignError, InputError, ProofError
+from .uncertainty.centers import Distribution, Observed
+from .uncertainty.fuzzy import FuzzyRandom
 
 __all__ = [
     "DataWarning",

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from . import limits
-from .arrays import Floats, Mask, Noise, spread
-from .errors import InputError
-from .paths import Times
-from .theorems import credibility_offset, expected_value, normal_quantile
+from .path_time import Times
+from .support import limits
+from .support.arrays import Floats, Mask, Noise, spread
+from .support.errors import InputError
+from .uncertainty.theorems import credibility_offset, expected_value, normal_quantile
 
 if TYPE_CHECKING:
     from .problem import Problem

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from . import limits
-from .arrays import Ints, Modes
-from .errors import DesignError, suggestion
+from .best_modes import NO_MODE
 from .instance import Instance
-from .sweep import NO_MODE
+from .support import limits
+from .support.arrays import Ints, Modes
+from .support.errors import DesignError, suggestion
 
 
 @dataclass(frozen=True, eq=False, init=False)

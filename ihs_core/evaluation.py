@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Ints, Mask, Modes
-from .compiling import compiled
+from .best_modes import NO_MODE, best_modes
 from .crisp import NO_CAP, Crisp
 from .design import Design
-from .errors import DesignError, check_type
-from .joint import joint_time
-from .paths import path_time
+from .joint_time import joint_time
+from .path_time import path_time
 from .problem import Problem
-from .sweep import NO_MODE, best_modes
+from .support.arrays import Floats, Ints, Mask, Modes
+from .support.compiling import compiled
+from .support.errors import DesignError, check_type
 
 JOINT_STEPS = 16
 

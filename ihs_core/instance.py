@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from . import limits
-from .arrays import Floats, Mask, as_value, check_value, refuse, spread
-from .errors import InputError, check_choice, check_integer, check_number
-from .fuzzy import FuzzyRandom
-from .theorems import expected_value
+from .support import limits
+from .support.arrays import Floats, Mask, as_value, check_value, refuse, spread
+from .support.errors import InputError, check_choice, check_integer, check_number
+from .uncertainty.fuzzy import FuzzyRandom
+from .uncertainty.theorems import expected_value
 
 OPTION_RANGES = {
     "weight": (0, 1),

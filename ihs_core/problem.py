@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from . import limits
-from .arrays import Floats
 from .crisp import Crisp, link_costs, make_crisp, sampled_modes
-from .errors import InputError, check_choice, check_integer, check_number
 from .instance import OPTION_RANGES, Instance
-from .markup import plain
-from .paths import path_times
+from .path_time import path_times
+from .support import limits
+from .support.arrays import Floats
+from .support.errors import InputError, check_choice, check_integer, check_number
+from .support.markup import plain
 
 FALLBACKS = {"weight": 0.5, "alpha": 0.85, "cost_discount": 0.2, "time_discount": 0.2}
 

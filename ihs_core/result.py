@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 
 from .design import Design
-from .errors import ProofError
 from .evaluation import evaluate
-from .files import write_whole
-from .markup import labelled
 from .problem import Problem
-from .simulation import Simulation, simulate
-from .watch import Progress, Watch
+from .simulation.algorithms import Simulation, simulate
+from .support.clock import Progress, Watch
+from .support.errors import ProofError
+from .support.files import write_whole
+from .support.markup import labelled
 
 FORMAT = "ihs-result/1"
 TOLERANCE = 1e-7  # "optimal" means that the bound meets the objective to this, relatively

@@ -1,7 +1,7 @@
 """Searching: the paper's HMSA and HGA, and our own VNS."""
 
-from .annealing import hmsa
-from .genetic import hga
-from .neighbourhood import vns
+from .local_search.vns import vns
+from .paper.hga import hga
+from .paper.hmsa import hmsa
 
 __all__ = ["hga", "hmsa", "vns"]

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ihs_core.arrays import Floats, Ints
-from ihs_core.compiling import inlined
-from ihs_core.watch import Watch
+from ihs_core.support.arrays import Floats, Ints
+from ihs_core.support.clock import Watch
+from ihs_core.support.compiling import inlined
 
 POLL_SECONDS = 0.002
 LOG_ROWS = 2**14

@@ -6,17 +6,17 @@ from typing import TYPE_CHECKING, Any
 from .solving import solve
 
 if TYPE_CHECKING:
-    from .explaining import explain
-    from .exporting import export
-    from .formulations import build_model
-    from .model_solving import relaxation_bound
+    from .models.exporting import export
+    from .models.formulations import build_model
+    from .models.model_solving import relaxation_bound
+    from .teaching.explaining import explain
 
 __all__ = ["build_model", "explain", "export", "relaxation_bound", "solve"]
 _HOMES = {
-    "build_model": ".formulations",
-    "explain": ".explaining",
-    "export": ".exporting",
-    "relaxation_bound": ".model_solving",
+    "build_model": ".models.formulations",
+    "explain": ".teaching.explaining",
+    "export": ".models.exporting",
+    "relaxation_bound": ".models.model_solving",
 }
 
 

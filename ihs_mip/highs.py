@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from ihs_core.arrays import Floats, Ints, Mask
-from ihs_core.watch import Watch
+from ihs_core.support.arrays import Floats, Ints, Mask
+from ihs_core.support.clock import Watch
 
 Status = highspy.HighsModelStatus
 SLICE_SECONDS = 0.5

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ihs_core.arrays import Floats, Ints
-from ihs_core.compiling import lean
+from ihs_core.best_modes import best_modes
 from ihs_core.crisp import Crisp
-from ihs_core.sweep import best_modes
-from ihs_core.watch import Watch
+from ihs_core.support.arrays import Floats, Ints
+from ihs_core.support.clock import Watch
+from ihs_core.support.compiling import lean
 
-from .lanes import Lanes, make_lanes, pair_price
+from .transfer_prices import Lanes, make_lanes, pair_price
 
 PASSES = 6
 

@@ -1,9 +1,9 @@
 """The one entry to every method that proves."""
 
 from ihs_core import Design, DesignError, Problem, Result, evaluate
-from ihs_core.errors import check_choice, check_type, place
 from ihs_core.result import conclude
-from ihs_core.watch import Listener, Watch
+from ihs_core.support.clock import Listener, Watch
+from ihs_core.support.errors import check_choice, check_type, place
 
 from .exact.search import search
 from .incumbent import Incumbent
@@ -45,7 +45,7 @@ def solve(
         if method == "exact":
             bound = search(per_path.crisp, best, watch)
         else:
-            from .model_solving import solve_model  # Pyomo is slow to import
+            from .models.model_solving import solve_model  # Pyomo is slow to import
 
             bound = solve_model(per_path, method, best, watch)
         design = None if best.hub_of is None else Design(best.hub_of)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ihs_core import Distribution, FuzzyRandom, Instance
-from ihs_core.arrays import Floats, Mask, spread
-from ihs_core.markup import labelled
+from ihs_core.support.arrays import Floats, Mask, spread
+from ihs_core.support.markup import labelled
 
 NAMED_NODES = 100
 

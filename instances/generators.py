@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode, limits
-from ihs_core.arrays import Floats, spread
-from ihs_core.errors import check_choice, check_integer
+from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode
+from ihs_core.support import limits
+from ihs_core.support.arrays import Floats, spread
+from ihs_core.support.errors import check_choice, check_integer
 
 
 def distances(points: Floats) -> Floats:

@@ -10,18 +10,18 @@ import numpy as np
 import pandas as pd
 
 from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode
-from ihs_core.arrays import Floats
-from ihs_core.errors import check_number, place, warn
+from ihs_core.support.arrays import Floats
+from ihs_core.support.errors import check_number, place, warn
 
-from .coordinates import points_of_data, points_of_sheet
+from .formats.link_table import link_header, read_links
 from .generators import numbered
-from .link_columns import column_name
-from .link_table import link_header, read_links
-from .matrices import Labelled, matrix_of_data, matrix_of_sheet, positions
-from .numerals import is_number
-from .sheets import Sheet
-from .sources import Source, frame_sheet
-from .triangles import empty_half
+from .tables.coordinates import points_of_data, points_of_sheet
+from .tables.link_columns import column_name
+from .tables.matrices import Labelled, matrix_of_data, matrix_of_sheet, positions
+from .tables.numerals import is_number
+from .tables.sheets import Sheet
+from .tables.sources import Source, frame_sheet
+from .tables.triangles import empty_half
 
 
 def from_links(frame: pd.DataFrame, name: str = "instance") -> Instance:

@@ -4,13 +4,13 @@ import re
 from importlib import resources
 
 from ihs_core import Instance
-from ihs_core.errors import place
-from ihs_core.files import PathName, write_whole
+from ihs_core.support.errors import place
+from ihs_core.support.files import PathName, write_whole
 
-from .benchmark_formats import read_benchmark
-from .json_format import read_json, write_json
-from .link_table import link_header, read_links
-from .sources import Source
+from .formats.ap_and_cab import read_benchmark
+from .formats.instance_json import read_json, write_json
+from .formats.link_table import link_header, read_links
+from .tables.sources import Source
 
 BUNDLED = ("rg10",)
 

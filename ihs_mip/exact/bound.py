@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihs_core.arrays import Floats
+from ihs_core.support.arrays import Floats
 
 from .region import CONFLICT, Region, Rows
 from .relaxation import Solution

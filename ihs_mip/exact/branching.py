@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ihs_core.arrays import Floats, Ints
-from ihs_core.compiling import lean
 from ihs_core.crisp import NO_CAP
+from ihs_core.support.arrays import Floats, Ints
+from ihs_core.support.compiling import lean
+from ihs_mip.transfer_prices import Lanes, mode_cost, pair_cost
 
-from ..lanes import Lanes, mode_cost, pair_cost
 from .region import Region
 
 FRACTIONAL = 1e-4

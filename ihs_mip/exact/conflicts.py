@@ -8,11 +8,11 @@ If each hub of a set A for node i conflicts with each hub of a set B for node j,
 import numpy as np
 from scipy import sparse
 
-from ihs_core.arrays import Floats, Ints, Mask
-from ihs_core.compiling import inner, lean
-from ihs_core.watch import Watch
+from ihs_core.support.arrays import Floats, Ints, Mask
+from ihs_core.support.clock import Watch
+from ihs_core.support.compiling import inner, lean
+from ihs_mip.transfer_prices import Lanes, pair_cost
 
-from ..lanes import Lanes, pair_cost
 from .cuts import SUPPORT
 from .region import CONFLICT, Columns, Rows
 from .slicing import slices

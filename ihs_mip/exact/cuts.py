@@ -14,12 +14,12 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from scipy import sparse
 
-from ihs_core.arrays import Floats, Ints
-from ihs_core.compiling import compiled, inlined, inner
 from ihs_core.crisp import Crisp
-from ihs_core.watch import Watch
+from ihs_core.support.arrays import Floats, Ints
+from ihs_core.support.clock import Watch
+from ihs_core.support.compiling import compiled, inlined, inner
+from ihs_mip.transfer_prices import Lanes, pair_price
 
-from ..lanes import Lanes, pair_price
 from .region import Columns, Rows
 from .slicing import slices
 from .transport import transport_duals

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ihs_core.arrays import Ints, Mask
-from ihs_core.compiling import inner, lean
-from ihs_core.paths import path_time, path_within
-from ihs_core.watch import Watch
+from ihs_core.path_time import path_time, path_within
+from ihs_core.support.arrays import Ints, Mask
+from ihs_core.support.clock import Watch
+from ihs_core.support.compiling import inner, lean
+from ihs_mip.transfer_prices import Lanes, mode_cost, pair_cost
 
-from ..lanes import Lanes, mode_cost, pair_cost
 from .bound import CostBound
 from .conflicts import conflict
 from .region import Columns, Region

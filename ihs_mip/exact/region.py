@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ihs_core.arrays import Ints, Mask
+from ihs_core.support.arrays import Ints, Mask
 
 CONFLICT = -1
 

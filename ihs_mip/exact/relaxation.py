@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihs_core.arrays import Floats, Mask
-from ihs_core.watch import Watch
+from ihs_core.support.arrays import Floats, Mask
+from ihs_core.support.clock import Watch
+from ihs_mip.highs import Entries, Program
 
-from ..highs import Entries, Program
 from .region import CONFLICT, Columns, Region, Rows
 
 SCALED_COST = 1e4

@@ -5,12 +5,12 @@ import itertools
 
 import numpy as np
 
-from ihs_core.arrays import Mask
 from ihs_core.crisp import Crisp
-from ihs_core.watch import Watch
+from ihs_core.support.arrays import Mask
+from ihs_core.support.clock import Watch
+from ihs_mip.incumbent import Incumbent, remoteness
+from ihs_mip.transfer_prices import Lanes, make_lanes
 
-from ..incumbent import Incumbent, remoteness
-from ..lanes import Lanes, make_lanes
 from .bound import cost_bound
 from .branching import branch
 from .conflicts import conflict_rows

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ihs_core.arrays import Ints
-from ihs_core.watch import Watch
+from ihs_core.support.arrays import Ints
+from ihs_core.support.clock import Watch
+from ihs_mip.transfer_prices import Lanes
 
-from ..lanes import Lanes
 from .region import Columns
 
 SLICE_PATHS = 2e7

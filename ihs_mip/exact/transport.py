@@ -6,8 +6,8 @@ to a general solver. An error here could weaken a cut but not make it invalid.
 
 import numpy as np
 
-from ihs_core.arrays import Floats
-from ihs_core.compiling import compiled
+from ihs_core.support.arrays import Floats
+from ihs_core.support.compiling import compiled
 
 DUST = 1e-9
 

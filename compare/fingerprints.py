@@ -1,0 +1,85 @@
+"""The cases of a study, and the fingerprints that tell one case from another."""
+
+import hashlib
+import io
+import itertools
+import math
+from collections.abc import Iterable
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import cloudpickle
+import numpy as np
+
+from ihs_core import Distribution, InputError, Instance, Problem
+from ihs_core.support import limits
+
+_digests: WeakKeyDictionary[Instance, str] = WeakKeyDictionary()
+
+
+def grid(instances: Instance | Iterable[Instance], **options: Any) -> list[Problem]:
+    """One problem for each instance and each combination of options.
+
+    Options are those of `Problem`, each a value or a list of values; the last varies fastest.
+    ``open`` and ``closed`` are lists of nodes, and hold for all cases.
+    """
+    networks = [instances] if isinstance(instances, Instance) else list(instances)
+    axes = {}
+    for key, value in options.items():
+        several = isinstance(value, Iterable) and not isinstance(value, str)
+        axes[key] = (
+            [*dict.fromkeys(value)] if several and key not in ("open", "closed") else [value]
+        )
+    if (size := len(networks) * math.prod(map(len, axes.values()))) > limits.CASES:
+        raise InputError(f"the grid has {size:,} cases, and the limit is {limits.CASES:,}")
+    return [
+        Problem(instance, **dict(zip(axes, values, strict=True)))
+        for instance, *values in itertools.product(networks, *axes.values())
+    ]
+
+
+def digest(*parts: object) -> str:
+    """A fingerprint of plain values, bytes and arrays."""
+    total = hashlib.sha256()
+    for part in parts:
+        if isinstance(part, np.ndarray):
+            part = repr(part.shape).encode() + part.tobytes()
+        total.update(
+            hashlib.sha256(part if isinstance(part, bytes) else repr(part).encode()).digest()
+        )
+    return total.hexdigest()[:32]
+
+
+def pickled(value: object) -> bytes:
+    """Bytes for a fingerprint, the same in every process. They are never read back."""
+    _Steady(buffer := io.BytesIO()).dump(value)
+    return buffer.getvalue()
+
+
+class _Steady(cloudpickle.Pickler):
+    def persistent_id(self, value: object) -> list[bytes] | None:
+        """The order of a set changes from one process to the next."""
+        return sorted(map(pickled, value)) if isinstance(value, set | frozenset) else None
+
+
+def case_digest(problem: Problem) -> str:
+    """Changes with every option, and with every number of the instance."""
+    instance, parameters = problem.instance, problem.parameters
+    if instance not in _digests:
+        _digests[instance] = _instance_digest(instance)
+    if not problem.sampled:
+        del parameters["samples"], parameters["sample_seed"]
+    return digest(_digests[instance], parameters)
+
+
+def _instance_digest(instance: Instance) -> str:
+    parts: list[object] = [instance.nodes, instance.flow, instance.coordinates]
+    parts += [instance.collection, instance.distribution]
+    for mode in instance.modes:
+        for number in (mode.cost, mode.time):
+            parts += [mode.name, *number.widths.values()]
+            if isinstance(number.center, Distribution):
+                parts += [number.center.name, *number.center.parameters.values()]
+            else:
+                parts.append(pickled(number.center))
+    return digest(*parts)

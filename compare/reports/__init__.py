@@ -1,0 +1,1 @@
+"""Showing results as tables, pictures and pages."""

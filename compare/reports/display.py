@@ -1,0 +1,115 @@
+"""A study as a reader sees it, whatever the file format: short tables of text, and notes."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    from .study_tables import Study
+
+AT_MOST = "≤"
+UNPROVEN = f"{AT_MOST} marks an unproven reference: the gap is to its bound, and so an upper limit."
+_CASE_HEADINGS = {
+    "instance": "instance",
+    "p": "p",
+    "weight": "weight",
+    "cost_discount": "d1",
+    "time_discount": "d2",
+    "alpha": "alpha",
+    "pairs": "pairs",
+    "mode_choice": "mode choice",
+    "max_time": "max time",
+    "open": "open",
+    "closed": "closed",
+    "service": "service",
+    "samples": "samples",
+    "sample_seed": "sample seed",
+    "method": "method",
+    "runs": "runs",
+}
+
+
+class Block(NamedTuple):
+    caption: str
+    cells: pd.DataFrame  # of strings
+
+
+def blocks(study: "Study") -> list[Block]:
+    shown = [_gaps(study), _averages(study)]
+    if len(tests := study.tests):
+        caption = (
+            "Paired Wilcoxon tests on the cases' mean gaps; a win is a smaller gap of the first"
+        )
+        cells = tests.astype(str).assign(p_value=_text(tests["p_value"], "{:.2g}".format))
+        shown.append(Block(caption, cells.rename(columns={"p_value": "p-value"})))
+    return shown
+
+
+def notes(study: "Study") -> list[str]:
+    lines = [UNPROVEN] * bool(study.table["gap_is_upper_limit"].any())
+    if any(case.problem.sampled for case in study.cases):
+        lines.append("Where a row has samples, its figures and proof hold for the sampled problem.")
+    facts = (f"{key.replace('_', ' ').capitalize()}: {v}." for key, v in study.provenance.items())
+    return [*lines, *study.remarks, " ".join(facts)]
+
+
+def figure(value: float) -> str:
+    """Six significant digits, and no exponent in the ordinary range."""
+    return f"{value:.2f}" if 1e3 <= abs(value) < 1e15 else f"{value:#.6g}"
+
+
+def _text(column: pd.Series, form: Callable[[Any], str] = str) -> pd.Series:
+    return pd.Series(["" if pd.isna(value) else form(value) for value in column], dtype=object)
+
+
+def _gap_text(gaps: pd.Series, upper_limit: pd.Series) -> pd.Series:
+    text = _text(gaps, "{:.3f}".format)
+    return text.where(~upper_limit | (text == ""), AT_MOST + text)
+
+
+def _gaps(study: "Study") -> Block:
+    """Options that are the same in every row move to the caption."""
+    table, cells, common = study.table, {}, []
+    for key, heading in _CASE_HEADINGS.items():
+        text = _text(table[key], lambda x: f"{x:.10g}" if isinstance(x, float) else str(x))
+        if text.nunique() > 1:
+            cells[heading] = text
+        elif text[0]:
+            common.append(f"{heading} {text[0]}")
+    unproven = table["gap_is_upper_limit"]
+    cells["optimum"] = _text(table["optimum"], figure).where(~unproven, "unproven")
+    if unproven.any():
+        cells["bound"] = _text(table["bound"], figure)
+    if extra := list(study.cases[0].extra):
+        cells["cost"] = _text(table["optimum_cost"], "{:.2f}".format)
+        cells["time"] = _text(table["optimum_time"], "{:.2f}".format)
+    cells |= {key.replace("_", " "): _text(table[key], "{:.2f}".format) for key in extra}
+    cells |= {
+        "best": _text(table["best"], figure),
+        "gap %": _gap_text(table["gap_percent"], unproven),
+        "mean gap %": _gap_text(table["mean_gap_percent"], unproven),
+        "hits": _text(table["hits"]),
+        "run s": _text(table["seconds"], "{:.3f}".format),
+        "proof s": _text(table["reference_seconds"], "{:.2f}".format),
+    }
+    if (table["note"] != "").any():
+        cells["note"] = table["note"]
+    return Block(f"{study.title}: {', '.join(common)}", pd.DataFrame(cells))
+
+
+def _averages(study: "Study") -> Block:
+    summary = study.summary
+    unproven = pd.Series([study.table["gap_is_upper_limit"].any()] * len(summary))
+    cells = {
+        "method": summary["method"],
+        "cases": _text(summary["cases"]),
+        "proven": _text(summary["proven"]),
+        "at optimum": _text(summary["at_optimum"]),
+        "hits": _text(summary["hits"]) + "/" + _text(summary["runs"]),
+        "failed": _text(summary["failed"]),
+        "gap %": _gap_text(summary["gap_percent"], unproven),
+        "mean gap %": _gap_text(summary["mean_gap_percent"], unproven),
+        "run s": _text(summary["seconds"], "{:.3f}".format),
+    }
+    return Block("Averages over the cases", pd.DataFrame(cells))

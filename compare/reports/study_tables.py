@@ -1,0 +1,195 @@
+"""A finished study as tables: one row for each case and method, averages, and tests."""
+
+import itertools
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from compare.gaps import gap_to
+from compare.studies.runs import Run
+from ihs_core import Problem
+from ihs_core.result import TOLERANCE
+from ihs_core.support.files import PathName
+
+_FIGURES = ["best", "mean", "cost", "time", "seconds", "optimum", "bound", "reference_seconds"]
+_FIGURES += [
+    "gap_percent",
+    "mean_gap_percent",
+    "seconds_to_optimum",
+    "optimum_cost",
+    "optimum_time",
+]
+
+
+class Case(NamedTuple):
+    problem: Problem
+    reference: Run
+    runs: dict[str, list[Run]]  # by the method's label
+    extra: dict[str, float] = {}  # noqa: RUF012  (further columns; never changed in place)
+
+    def gap_percent(self, objective: float | None) -> float | None:
+        proof = self.reference
+        fraction = gap_to(objective, proof.status, proof.objective, proof.bound)
+        return None if fraction is None else 100 * fraction
+
+
+@dataclass(frozen=True, repr=False)
+class Study:
+    """The outcome of `study`. Printing it shows the gap table with its averages and tests."""
+
+    cases: list[Case]
+    title: str = "Gap table"
+    remarks: list[str] = field(default_factory=list)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """One row for each case and method; docs/studies.md explains the columns."""
+        rows = [_row(case, label) for case in self.cases for label in case.runs]
+        return pd.DataFrame(rows).astype(dict.fromkeys(_FIGURES, float) | {"hits": "Int64"})
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """One row for each run."""
+        shown = {"seed", "status", "objective", "cost", "time", "seconds", "error"}
+        return pd.DataFrame(
+            _case_columns(case.problem)
+            | {"method": label, **run.model_dump(include=shown)}
+            | {"gap_percent": case.gap_percent(run.objective)}
+            | {"proven": case.reference.status == "optimal"}
+            for case in self.cases
+            for label, runs in case.runs.items()
+            for run in runs
+        )
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """Each method's averages over the cases. It has no gaps if it left a feasible case open."""
+        table = self.table.assign(solved=self.table["hits"].fillna(0) > 0)
+        left_open = table["best"].isna() & table["reference_status"].isin(["optimal", "feasible"])
+        unfair = table["method"].isin(table["method"][left_open])
+        table.loc[unfair, ["gap_percent", "mean_gap_percent"]] = np.nan
+        return table.groupby("method", sort=False, as_index=False).agg(
+            cases=("runs", "size"),
+            proven=("proven", "sum"),
+            at_optimum=("solved", "sum"),
+            runs=("runs", "sum"),
+            hits=("hits", "sum"),
+            failed=("failed", "sum"),
+            gap_percent=("gap_percent", "mean"),
+            mean_gap_percent=("mean_gap_percent", "mean"),
+            seconds=("seconds", "mean"),
+        )
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        """For each two methods, the two-sided Wilcoxon signed-rank test on the cases' mean gaps."""
+        by_method = self.table.groupby("method", sort=False)["mean_gap_percent"]
+        gaps = {label: column.to_numpy() for label, column in by_method}
+        rows = []
+        for first, second in itertools.combinations(gaps, 2):
+            from scipy import stats
+
+            both = np.isfinite(gaps[first]) & np.isfinite(gaps[second])
+            lead = (gaps[second][both] - gaps[first][both]).round(6)  # rounding error is a tie
+            p_value = stats.wilcoxon(lead[lead != 0]).pvalue if lead.any() else 1.0
+            counts = (lead > 0).sum(), (lead < 0).sum(), (lead == 0).sum()
+            rows.append((first, second, *counts, p_value if both.any() else np.nan))
+        return pd.DataFrame(rows, columns=["first", "second", "wins", "losses", "ties", "p_value"])
+
+    @property
+    def provenance(self) -> dict[str, str]:
+        """The seeds, time limits and versions behind the figures."""
+        proofs = [case.reference for case in self.cases]
+        runs = [run for case in self.cases for group in case.runs.values() for run in group]
+        seeds = sorted({run.seed for run in runs if run.seed is not None})
+        used = dict.fromkeys(f"{k} {v}" for run in proofs + runs for k, v in run.versions.items())
+        limit, proof_limit = runs[0].time_limit, proofs[0].time_limit
+        return {
+            "seeds": f"{seeds[0]} to {seeds[-1]}" if seeds else "none",
+            "time_limit": "each method's default" if limit is None else f"{limit:g} s",
+            "reference": proofs[0].method + ("" if proof_limit is None else f", {proof_limit:g} s"),
+            "versions": ", ".join(used),
+        }
+
+    def save(self, path: PathName) -> None:
+        """Write a .csv, .md, .tex, .xlsx or .html file, whole or not at all."""
+        from .writers import save_study  # the writers need this class
+
+        save_study(self, path)
+
+    def __repr__(self) -> str:
+        from .writers import as_text
+
+        return as_text(self)
+
+
+def _case_columns(problem: Problem) -> dict[str, Any]:
+    columns = {"instance": problem.instance.name, **problem.parameters}
+    if not problem.sampled:
+        columns |= {"samples": None, "sample_seed": None}
+    return columns | {"open": " ".join(problem.open), "closed": " ".join(problem.closed)}
+
+
+def _row(case: Case, label: str) -> dict[str, Any]:
+    runs, proof, nodes = case.runs[label], case.reference, case.problem.instance.nodes
+    proven = proof.status == "optimal"
+    valid = [run for run in runs if run.objective is not None]
+    best = min(valid, key=lambda run: run.objective or 0.0, default=None)
+    mean = _mean([run.objective for run in valid])
+    hits = [
+        run for run in valid if proven and (case.gap_percent(run.objective) or 0) <= 100 * TOLERANCE
+    ]
+
+    def hubs(run: Run) -> str:
+        return " ".join(nodes[k] for k in sorted(set(run.hub_of or [])))
+
+    return {
+        **_case_columns(case.problem),
+        "method": label,
+        "runs": len(runs),
+        "best": best and best.objective,
+        "mean": mean,
+        "cost": best and best.cost,
+        "time": best and best.time,
+        "hubs": hubs(best) if best else "",
+        "seconds": _mean([run.seconds for run in runs]),
+        "optimum": proof.objective if proven else None,
+        "optimum_cost": proof.cost if proven else None,
+        "optimum_time": proof.time if proven else None,
+        "optimum_hubs": hubs(proof) if proven else "",
+        "bound": proof.bound,
+        "proven": proven,
+        "reference_status": proof.status,
+        "reference_seconds": proof.seconds,
+        "gap_percent": case.gap_percent(best.objective if best else None),
+        "mean_gap_percent": case.gap_percent(mean),
+        "gap_is_upper_limit": not proven and proof.bound is not None,
+        "hits": len(hits) if proven else None,
+        "seconds_to_optimum": _mean(
+            [run.trace[-1][0] if run.trace else run.seconds for run in hits]
+        ),
+        "failed": len(runs) - len(valid),
+        "note": _note(runs, proof),
+        **case.extra,
+    }
+
+
+def _mean(values: list[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return sum(known) / len(known) if known else None
+
+
+def _note(runs: list[Run], proof: Run) -> str:
+    if proof.status == "infeasible" and not any(run.error for run in runs):
+        return "the case is infeasible"
+    failed = [run for run in runs if run.objective is None]
+    example = {run.status: run.error for run in reversed(failed)}
+    notes = [
+        f"{count} {status.replace('_', ' ')}" + (f" ({example[status]})" if example[status] else "")
+        for status, count in Counter(run.status for run in failed).items()
+    ]
+    return "; ".join(notes + [f"reference: {proof.error}"] * bool(proof.error))

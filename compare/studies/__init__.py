@@ -1,0 +1,1 @@
+"""Running many methods on many cases: the runs, the workers and the journal."""

@@ -1,0 +1,172 @@
+"""Fuzzy random simulation of one design: the paper's Algorithms 1 and 2, with sampling errors.
+
+Only the random centres are sampled. The fuzzy part needs no sampling: a path is an increasing
+function of independent links, so its alpha-cut is the sum of theirs.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from ihs_core.crisp import check_sample_size, quantile_rank
+from ihs_core.design import Design
+from ihs_core.evaluation import evaluate
+from ihs_core.problem import Problem
+from ihs_core.support import limits
+from ihs_core.support.arrays import Floats
+from ihs_core.support.errors import check_integer, check_type, warn
+from ihs_core.uncertainty.theorems import credibility_offset, expected_offset, normal_quantile
+
+from .routes import Routes
+from .sampled_fuzzy import sampled_fuzzy_step
+
+CONFIDENCE = 0.95
+_Z = normal_quantile((1 + CONFIDENCE) / 2)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A simulated figure with its standard error and its 95% interval."""
+
+    value: float
+    standard_error: float
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        return f"{self.value:.7g} (95% interval {self.low:.7g} to {self.high:.7g})"
+
+
+@dataclass(frozen=True, repr=False)
+class Simulation:
+    """What `simulate` found.
+
+    Attributes
+    ----------
+    cost
+        The expected cost (Algorithm 1).
+    time
+        The time that each pair, taken alone, keeps at level alpha.
+    joint_time
+        The time that all pairs keep at once at level alpha (Algorithm 2).
+    all_on_time
+        The probability that all pairs at once keep `time` with credibility alpha.
+    """
+
+    cost: Estimate
+    time: Estimate
+    joint_time: Estimate
+    all_on_time: Estimate
+    samples: int
+    seed: int
+    fuzzy_samples: int | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Each figure beside its ``_standard_error`` and its ``_interval``."""
+        content: dict[str, Any] = {}
+        for key, item in asdict(self).items():
+            content[key] = item["value"] if isinstance(item, dict) else item
+            if isinstance(item, dict):
+                content[f"{key}_standard_error"] = item["standard_error"]
+                content[f"{key}_interval"] = [item["low"], item["high"]]
+        return content
+
+    def __repr__(self) -> str:
+        step = f"{self.fuzzy_samples:,} points (biased)" if self.fuzzy_samples else "alpha-cuts"
+        return (
+            f"samples        {self.samples:,}, seed {self.seed}; fuzzy step by {step}\n"
+            f"expected cost  {self.cost}\n"
+            f"per-path time  {self.time}\n"
+            f"joint time     {self.joint_time}\n"
+            f"all on time    {self.all_on_time}: the chance that all pairs keep the per-path time"
+        )
+
+
+def simulate(
+    problem: Problem,
+    design: Design,
+    *,
+    samples: int = 10_000,
+    seed: int | None = None,
+    fuzzy_samples: int | None = None,
+) -> Simulation:
+    """Estimate a design's cost and times on a sample that no solver has seen.
+
+    Parameters
+    ----------
+    samples
+        How many times every random centre is drawn.
+    seed
+        By default the problem's ``sample_seed``. The draws differ from the problem's own
+        sample whatever the seed.
+    fuzzy_samples
+        Sample the fuzzy step too, with this many points, as the paper does. That is biased.
+    """
+    check_type(problem, Problem)
+    samples = check_integer("samples", samples, 2, limits.SAMPLES)
+    seed = problem.sample_seed if seed is None else check_integer("seed", seed)
+    routes = Routes(problem, evaluate(problem, design).design)
+    check_sample_size(4 * len(routes.load), samples)
+    rng = np.random.default_rng(np.random.SeedSequence(seed).spawn(1)[0])
+    cost_centers, time_centers = (routes.sample(kind, samples, rng) for kind in ("cost", "time"))
+
+    if fuzzy_samples is None:
+        costs = routes.load @ (cost_centers + routes.gather("cost", expected_offset)[:, None])
+        offset = routes.gather("time", lambda time: credibility_offset(time, problem.alpha))
+        blocks: Iterator[Floats] = routes.path_blocks(time_centers + offset[:, None])
+    else:
+        fuzzy_samples = check_integer("fuzzy samples", fuzzy_samples, 2, limits.SAMPLES)
+        check_sample_size(4 * len(routes.paths), max(samples, fuzzy_samples))
+        costs, paths = sampled_fuzzy_step(routes, cost_centers, time_centers, fuzzy_samples, rng)
+        blocks = iter([paths])
+
+    ranks = _ranks(problem.alpha, samples, len(routes.paths))
+    if ranks[0] == 0 or ranks[-1] == samples - 1:
+        warn(
+            f"{samples:,} samples are too few for alpha {problem.alpha:g}: the times' intervals "
+            "end at the edge of the sample, and the truth may lie beyond."
+        )
+    slowest, per_path = np.zeros(samples), np.zeros(len(ranks))
+    for block in blocks:
+        slowest = np.maximum(slowest, block.max(axis=0, initial=0))
+        per_path = np.maximum(per_path, np.sort(block, axis=1)[:, ranks].max(axis=0, initial=0))
+    slowest.sort()
+    return Simulation(
+        cost=_mean(costs),
+        time=_quantile(per_path),
+        joint_time=_quantile(slowest[_ranks(problem.alpha, samples, 1)]),
+        all_on_time=_share(slowest, per_path),
+        samples=samples,
+        seed=seed,
+        fuzzy_samples=fuzzy_samples,
+    )
+
+
+def _mean(values: Floats) -> Estimate:
+    mean, error = float(values.mean()), float(values.std(ddof=1)) / math.sqrt(len(values))
+    return Estimate(mean, error, mean - _Z * error, mean + _Z * error)
+
+
+def _ranks(alpha: float, samples: int, paths: int) -> list[int]:
+    """Positions in a sorted sample: the interval's lower end, the quantile, the upper end.
+
+    The largest of many sample quantiles runs high, so the lower end holds for all paths at once.
+    """
+    spread = math.sqrt(samples * alpha * (1 - alpha))
+    below = -normal_quantile((1 - CONFIDENCE) / 2 / max(paths, 1)) * spread
+    rank = quantile_rank(alpha, samples) - 1
+    return [max(0, rank - math.ceil(below)), rank, min(samples - 1, rank + 1 + int(_Z * spread))]
+
+
+def _quantile(figures: Floats) -> Estimate:
+    low, value, high = map(float, figures)
+    return Estimate(value, (high - low) / (2 * _Z), low, high)
+
+
+def _share(slowest: Floats, per_path: Floats) -> Estimate:
+    """The share of samples within the per-path time, whose own error widens the interval."""
+    low, value, high = (_mean((slowest <= time).astype(float)) for time in per_path)
+    return _quantile(np.array([max(0.0, low.low), value.value, min(1.0, high.high)]))

@@ -1,0 +1,1 @@
+"""Fuzzy random numbers, their random centres, and the paper's Theorems 1 and 2."""

@@ -1,0 +1,1 @@
+"""Our own heuristic, `vns`: a variable neighbourhood search."""

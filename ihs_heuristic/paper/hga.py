@@ -1,0 +1,176 @@
+"""HGA, the genetic algorithm that the paper compares HMSA with (Section 7.2).
+
+The paper gives its encoding, selection and rates. The operators are ours, and ordinary.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ihs_core import Problem, Result
+from ihs_core.crisp import Crisp
+from ihs_core.result import conclude
+from ihs_core.support.arrays import Floats, Ints
+from ihs_core.support.clock import Listener, Watch
+from ihs_core.support.compiling import compiled, inner
+from ihs_core.support.errors import check_integer, check_number, check_type
+from ihs_heuristic.monitor import Monitor, run_watched, stopped
+
+from .encoding import (
+    BEST,
+    Pool,
+    Roles,
+    better,
+    copy,
+    decode,
+    empty_pool,
+    pick,
+    randomise,
+    regroup,
+    roles_of,
+    tally,
+)
+from .moves import move
+from .scoring import keep_best, score
+
+MUTATION_BY_ALPHA = {0.85: 0.2, 0.90: 0.3, 0.95: 0.4}
+RANK_DECAY = 0.95  # each rank's slot on the roulette wheel, as a share of the one before
+EXCHANGE, MODE_MOVE = 0.6, 0.2
+
+
+class Rates(NamedTuple):
+    generations: int
+    crossover: float
+    mutation: float
+
+
+def hga(
+    problem: Problem,
+    seed: int = 0,
+    *,
+    time_limit: float | None = None,
+    population: int = 40,
+    generations: int = 2000,
+    crossover: float = 0.3,
+    mutation: float | None = None,
+    progress: Listener | None = None,
+) -> Result:
+    """Evolve a population in HMSA's encoding. The defaults are the paper's.
+
+    Parents are drawn by roulette on their rank, and the best solution always survives.
+    Crossover is uniform over hubs, allocations and modes; a mutation is one of HMSA's moves.
+
+    Parameters
+    ----------
+    time_limit
+        By default 100 seconds.
+    mutation
+        By default 0.2, 0.3 or 0.4, as alpha is nearest to 0.85, 0.90 or 0.95.
+    progress
+        Called with each new point of the result's ``trace``, whose steps are generations.
+    """
+    check_type(problem, Problem)
+    nearest = min(MUTATION_BY_ALPHA, key=lambda alpha: abs(alpha - problem.alpha))
+    population = check_integer("population", population, 2, 10_000)
+    rates = Rates(
+        check_integer("generations", generations, 0, 2**40),
+        check_number("crossover", crossover, 0, 1),
+        MUTATION_BY_ALPHA[nearest]
+        if mutation is None
+        else check_number("mutation", mutation, 0, 1),
+    )
+    rng = np.random.default_rng(seed := check_integer("seed", seed))
+    with Watch(100 if time_limit is None else time_limit, progress) as watch:
+        crisp = problem.crisp
+        pool = empty_pool(crisp, 2 * population + 1)
+        randomise(crisp, pool, population, rng)
+        run_watched(watch, _evolve, crisp, roles_of(crisp), pool, rates, rng)
+        return conclude(problem, "hga", decode(pool, BEST), watch, seed=seed)
+
+
+@compiled
+def _evolve(
+    monitor: Monitor, crisp: Crisp, roles: Roles, pool: Pool, rates: Rates, rng: np.random.Generator
+) -> None:
+    """The two halves of the pool take turns as parents and children."""
+    size = len(pool.group) // 2
+    best, wheel = 2 * size, np.empty(size)
+    hubs, group_of = np.empty(crisp.p, np.int64), np.empty(len(crisp.access), np.int64)
+    for s in range(size):
+        tally(crisp, pool, s)
+        score(crisp, pool, s, np.inf)
+        keep_best(monitor, pool, s, best, 0)
+        if stopped(monitor):
+            return
+    for generation in range(rates.generations):
+        parents, children = size * (generation % 2), size * (1 - generation % 2)
+        _set_wheel(pool, parents, wheel)
+        copy(pool, best, children)
+        for child in range(children + 1, children + size):
+            if stopped(monitor):
+                return
+            copy(pool, parents + _spin(wheel, rng), child)
+            crossed, mutated = rng.random() < rates.crossover, rng.random() < rates.mutation
+            if crossed:
+                _cross(crisp, pool, child, parents + _spin(wheel, rng), hubs, group_of, rng)
+            if mutated:
+                move(crisp, roles, pool, child, EXCHANGE, MODE_MOVE, rng)
+            if crossed or mutated:
+                score(crisp, pool, child, np.inf)
+                keep_best(monitor, pool, child, best, generation + 1)
+
+
+@inner
+def _set_wheel(pool: Pool, first: int, wheel: Floats) -> None:
+    """The cumulative slots of the solutions from row `first` on."""
+    total = 0.0
+    for s in range(len(wheel)):
+        rank = 0
+        for t in range(len(wheel)):
+            rank += better(pool.score, first + t, first + s)
+        total += RANK_DECAY**rank
+        wheel[s] = total
+
+
+@inner
+def _spin(wheel: Floats, rng: np.random.Generator) -> int:
+    ball, s = rng.random() * wheel[-1], 0
+    while wheel[s] < ball:
+        s += 1
+    return s
+
+
+@inner
+def _cross(
+    crisp: Crisp,
+    pool: Pool,
+    child: int,
+    mate: int,
+    unshared: Ints,
+    group_of: Ints,
+    rng: np.random.Generator,
+) -> None:
+    """The child takes each hub, allocation and mode from its mate with probability 1/2."""
+    group, hub = pool.group[child], pool.hub[child]
+    mate_group, mate_hub, count = pool.group[mate], pool.hub[mate], 0
+    for k in mate_hub:
+        if hub[group[k]] != k:
+            unshared[count], count = k, count + 1
+    for a in range(len(hub)):
+        if mate_hub[mate_group[hub[a]]] != hub[a] and rng.random() < 0.5:
+            drawn, count = pick(rng, count), count - 1
+            hub[a], unshared[drawn] = unshared[drawn], unshared[count]
+    group_of[:] = -1  # the child's group that each node is the hub of
+    for a in range(len(hub)):
+        group_of[hub[a]] = a
+    for i in range(len(group)):
+        new = group_of[i]
+        if new < 0 and rng.random() < 0.5:
+            new = group_of[mate_hub[mate_group[i]]]
+        if new >= 0 and new != group[i]:
+            regroup(crisp, pool, child, i, new)
+    for a in range(len(hub)):
+        for b in range(a):
+            c, d = mate_group[hub[a]], mate_group[hub[b]]
+            if c != d and rng.random() < 0.5:
+                pool.mode[child, a, b] = pool.mode[child, b, a] = pool.mode[mate, c, d]

@@ -1,0 +1,149 @@
+"""HMSA, the paper's hybrid multi-start simulated annealing (Section 6)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ihs_core import InputError, Problem, Result
+from ihs_core.crisp import Crisp
+from ihs_core.result import conclude
+from ihs_core.support.clock import Listener, Watch
+from ihs_core.support.compiling import lean
+from ihs_core.support.errors import check_integer, check_number, check_type
+from ihs_heuristic.monitor import Monitor, run_watched, stopped
+
+from .encoding import (
+    BEST,
+    FAULTS,
+    OBJECTIVE,
+    Pool,
+    Roles,
+    copy,
+    decode,
+    empty_pool,
+    randomise,
+    roles_of,
+    tally,
+)
+from .moves import move
+from .scoring import keep_best, score
+
+LARGE = 50  # nodes, from which the paper uses its settings for large networks
+
+
+class Schedule(NamedTuple):
+    start_temperature: float
+    final_temperature: float
+    cooling: float
+    iterations: int
+    patience: int
+    boltzmann: float
+    exchange: float
+    mode_move: float
+    scaled: bool
+
+
+def hmsa(
+    problem: Problem,
+    seed: int = 0,
+    *,
+    time_limit: float | None = None,
+    starts: int | None = None,
+    start_temperature: float = 1000.0,
+    final_temperature: float = 1.0,
+    cooling: float = 0.97,
+    iterations: int = 100,
+    patience: int = 50,
+    boltzmann: float = 0.3,
+    exchange: float = 0.6,
+    mode_move: float = 0.2,
+    scaled: bool = False,
+    progress: Listener | None = None,
+) -> Result:
+    """Anneal several random solutions side by side. The defaults are the paper's.
+
+    A move that loses ``delta`` survives with chance ``exp(-delta / (boltzmann * temperature))``.
+    The encoding holds one mode for each two hubs, so it can miss an optimum that mixes modes.
+
+    Parameters
+    ----------
+    time_limit, starts
+        By default 10 seconds and 2 solutions; from 50 nodes, 100 seconds and 5.
+    cooling, iterations
+        The temperature is multiplied by `cooling` after `iterations` moves of each solution.
+    patience
+        Stop after this many coolings without a new best.
+    exchange
+        The probability of an exchange, as against a shift.
+    mode_move
+        The probability of changing one hub link's mode instead; 0 is the printed algorithm.
+    scaled
+        Count temperatures in 1/10,000 of the first solution's objective, so that the search
+        does not depend on the units of the data.
+    progress
+        Called with each new point of the result's ``trace``, whose steps are iterations.
+    """
+    check_type(problem, Problem)
+    large = problem.n >= LARGE
+    starts = check_integer("starts", (5 if large else 2) if starts is None else starts, 1, 10_000)
+    schedule = Schedule(
+        check_number("start_temperature", start_temperature),
+        check_number("final_temperature", final_temperature),
+        check_number("cooling", cooling, 0, 1),
+        check_integer("iterations", iterations, 1, 2**40),
+        check_integer("patience", patience, 1, 2**40),
+        check_number("boltzmann", boltzmann),
+        check_number("exchange", exchange, 0, 1),
+        check_number("mode_move", mode_move, 0, 1),
+        bool(scaled),
+    )
+    if final_temperature > start_temperature:
+        raise InputError("final_temperature must not exceed start_temperature")
+    rng = np.random.default_rng(seed := check_integer("seed", seed))
+    with Watch((100 if large else 10) if time_limit is None else time_limit, progress) as watch:
+        crisp = problem.crisp
+        pool = empty_pool(crisp, starts + 2)
+        randomise(crisp, pool, starts, rng)
+        run_watched(watch, anneal, crisp, roles_of(crisp), pool, schedule, rng)
+        return conclude(problem, "hmsa", decode(pool, BEST), watch, seed=seed)
+
+
+@lean
+def anneal(
+    monitor: Monitor,
+    crisp: Crisp,
+    roles: Roles,
+    pool: Pool,
+    schedule: Schedule,
+    rng: np.random.Generator,
+) -> None:
+    """Anneal all rows of the pool but the last two, leaving the best solution in the last."""
+    starts = len(pool.group) - 2
+    best, trial = starts + 1, starts
+    for s in range(starts):
+        tally(crisp, pool, s)
+        score(crisp, pool, s, np.inf)
+        keep_best(monitor, pool, s, best, 0)
+    unit = pool.score[0, OBJECTIVE] / 10_000 if schedule.scaled else 1.0
+    temperature, idle, step = schedule.start_temperature, 0, 0
+    while temperature >= schedule.final_temperature and idle < schedule.patience:
+        idle += 1
+        for _ in range(schedule.iterations):
+            step += 1
+            for s in range(starts):
+                if stopped(monitor):
+                    return
+                copy(pool, s, trial)
+                move(crisp, roles, pool, trial, schedule.exchange, schedule.mode_move, rng)
+                # Drawing the tolerated loss first lets scoring give up on a hopeless trial.
+                luck = -math.log(1 - rng.random())
+                faults = pool.score[s, FAULTS]
+                enough = pool.score[s, OBJECTIVE] + luck * schedule.boltzmann * temperature * unit
+                score(crisp, pool, trial, np.inf if faults else enough)
+                tolerable = pool.score[trial, FAULTS] <= faults * (1 + luck / 5)
+                if tolerable and (faults or pool.score[trial, OBJECTIVE] <= enough):
+                    copy(pool, trial, s)
+                    if keep_best(monitor, pool, s, best, step):
+                        idle = 0
+        temperature *= schedule.cooling

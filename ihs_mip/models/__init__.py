@@ -1,0 +1,1 @@
+"""The Pyomo formulations: building, solving and exporting them."""

@@ -1,0 +1,38 @@
+"""The cost and critical time of every path: the only n^4 arrays in the toolkit."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ihs_core import InputError, Problem
+from ihs_core.crisp import link_costs
+from ihs_core.support.arrays import Floats, Mask
+
+MAX_PATH_VARIABLES = 1_500_000
+
+
+class Paths(NamedTuple):
+    """Arrays over ``[i, j, k, l, m]``. An unusable path has zero cost and time."""
+
+    cost: Floats
+    time: Floats
+    usable: Mask  # its links exist, and it is within max_time
+
+
+def path_coefficients(problem: Problem) -> Paths:
+    instance, crisp = problem.instance, problem.crisp
+    if (size := len(instance.modes) * problem.n**4) > MAX_PATH_VARIABLES:
+        raise InputError(
+            f"the Pyomo model of {problem.n} nodes would have {size:,} path variables, and the "
+            f"limit is {MAX_PATH_VARIABLES:,}: use the method 'exact', which has the same optimum"
+        )
+    expected = link_costs(problem)
+    i, j, k, l, m = np.ix_(*[range(problem.n)] * 4, range(len(instance.modes)))
+    cost = crisp.flow[i, j] * (
+        instance.collection * expected[0, i, k]
+        + problem.cost_discount * expected[m, k, l]
+        + instance.distribution * expected[0, l, j]
+    )
+    time = problem.critical_time(i, k, l, j, m)
+    usable = time <= crisp.cap
+    return Paths(np.where(usable, cost, 0), np.where(usable, time, 0), usable)

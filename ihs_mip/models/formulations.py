@@ -1,0 +1,141 @@
+"""Models (12) and (13) in Pyomo, as printed and in a tight form.
+
+The two models differ only in the critical times, which Theorem 2 gives for either side of
+alpha = 1/2. Nodes and modes are indexed by their positions, counted from 0.
+"""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ihs_core import InputError, Problem
+from ihs_core.support.errors import check_choice, check_type
+
+from .coefficients import Paths, path_coefficients
+
+FORMULATIONS = ("paper", "tight")
+
+
+def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteModel:
+    """Build the crisp model, in the instance's own units.
+
+    ``Z[i,k]`` allocates node i to hub k, ``X[i,j,k,l,m]`` sends the pair (i, j) through hubs k
+    and l in mode m, and ``T`` is the time. The formulation ``paper`` is::
+
+        minimise  weight * sum cost * X + (1 - weight) * T
+        (2)  critical[i,j,k,l,m] * X[i,j,k,l,m] <= T
+        (3)  sum_m X[i,j,k,l,m] >= Z[i,k] + Z[j,l] - 1
+        (4)  sum_k Z[i,k] = 1        (5)  Z[i,k] <= Z[k,k]        (6)  sum_k Z[k,k] = p
+
+    ``tight`` reaches the same optimum through stronger rows in place of (2) and (3)::
+
+        sum_{l,m} X[i,j,k,l,m] = Z[i,k]        sum_{k,m} X[i,j,k,l,m] = Z[j,l]
+        sum_{k,l,m} critical[i,j,k,l,m] * X[i,j,k,l,m] <= T
+
+    Absent links, ``max_time`` and open or closed nodes set upper bounds to zero. Mode choice
+    ``link`` adds ``Y[k,l,m]``, the one mode between two hubs.
+    """
+    check_formulation(problem, formulation)
+    weights = (problem.weight, 1 - problem.weight)
+    return assemble(problem, formulation, path_coefficients(problem), weights)
+
+
+def check_formulation(problem: Problem, formulation: str) -> None:
+    check_type(problem, Problem)
+    check_choice("formulation", formulation, FORMULATIONS)
+    if problem.service == "joint":
+        raise InputError("the linear model promises each path's time, not the joint time")
+
+
+def assemble(
+    problem: Problem, formulation: str, paths: Paths, weights: tuple[float, float]
+) -> pyo.ConcreteModel:
+    """The model with the given coefficients, and with `weights` on its cost and its time."""
+    model = pyo.ConcreteModel(formulation)
+    _variables(model, problem, paths)
+    _objective(model, weights, paths)
+    (_paper_routing if formulation == "paper" else _tight_routing)(model, paths)
+    _allocation(model, problem.p)
+    if problem.mode_choice == "link":
+        _one_mode_per_link(model)
+    return model
+
+
+def _variables(model: pyo.ConcreteModel, problem: Problem, paths: Paths) -> None:
+    model.N = N = pyo.RangeSet(0, problem.n - 1)
+    model.M = M = pyo.RangeSet(0, len(problem.instance.modes) - 1)
+    served = [(i, j) for i, j in np.argwhere(problem.crisp.served).tolist()]
+    model.pairs = pyo.Set(initialize=served, dimen=2)
+    model.Z = pyo.Var(N, N, domain=pyo.Binary)
+    model.X = pyo.Var(model.pairs, N, N, M, domain=pyo.Binary)
+    model.T = pyo.Var(domain=pyo.NonNegativeReals)
+    for i, k in np.argwhere(problem.crisp.access == np.inf).tolist():
+        model.Z[i, k].setub(0)
+    for path, X in model.X.items():
+        if not paths.usable[path]:
+            X.setub(0)
+
+
+def _objective(model: pyo.ConcreteModel, weights: tuple[float, float], paths: Paths) -> None:
+    F1 = pyo.quicksum(paths.cost.item(path) * X for path, X in model.X.items())
+    model.objective = pyo.Objective(expr=weights[0] * F1 + weights[1] * model.T)
+
+
+def _paper_routing(model: pyo.ConcreteModel, paths: Paths) -> None:
+    N, M, Z, X, T = model.N, model.M, model.Z, model.X, model.T
+
+    @model.Constraint(model.pairs, N, N, M)
+    def path_on_time(_: Any, i: int, j: int, k: int, l: int, m: int) -> Any:  # (2), as (10) or (11)
+        return paths.time.item(i, j, k, l, m) * X[i, j, k, l, m] <= T
+
+    @model.Constraint(model.pairs, N, N)
+    def path_follows_hubs(_: Any, i: int, j: int, k: int, l: int) -> Any:  # (3)
+        return sum(X[i, j, k, l, m] for m in M) >= Z[i, k] + Z[j, l] - 1
+
+
+def _tight_routing(model: pyo.ConcreteModel, paths: Paths) -> None:
+    N, M, Z, X, T = model.N, model.M, model.Z, model.X, model.T
+
+    @model.Constraint(model.pairs, N)
+    def leaves_by_own_hub(_: Any, i: int, j: int, k: int) -> Any:
+        return sum(X[i, j, k, l, m] for l in N for m in M) == Z[i, k]
+
+    @model.Constraint(model.pairs, N)
+    def arrives_by_own_hub(_: Any, i: int, j: int, l: int) -> Any:
+        return sum(X[i, j, k, l, m] for k in N for m in M) == Z[j, l]
+
+    @model.Constraint(model.pairs)
+    def pair_on_time(_: Any, i: int, j: int) -> Any:
+        options = ((i, j, k, l, m) for k in N for l in N for m in M)
+        return sum(paths.time.item(path) * X[path] for path in options) <= T
+
+
+def _allocation(model: pyo.ConcreteModel, p: int) -> None:
+    N, Z = model.N, model.Z
+
+    @model.Constraint(N)
+    def one_hub_each(_: Any, i: int) -> Any:  # (4)
+        return sum(Z[i, k] for k in N) == 1
+
+    @model.Constraint(N, N)
+    def only_open_hubs(_: Any, i: int, k: int) -> Any:  # (5)
+        return Z[i, k] <= Z[k, k]
+
+    @model.Constraint()
+    def p_hubs(_: Any) -> Any:  # (6)
+        return sum(Z[k, k] for k in N) == p
+
+
+def _one_mode_per_link(model: pyo.ConcreteModel) -> None:
+    N, M, X = model.N, model.M, model.X
+    model.links = pyo.Set(initialize=[(k, l) for k in N for l in N if k < l], dimen=2)
+    model.Y = Y = pyo.Var(model.links, M, domain=pyo.Binary)
+
+    @model.Constraint(model.links)
+    def one_mode_each(_: Any, k: int, l: int) -> Any:
+        return sum(Y[k, l, m] for m in M) == 1
+
+    @model.Constraint(model.pairs, model.links, M)
+    def path_takes_link_mode(_: Any, i: int, j: int, k: int, l: int, m: int) -> Any:
+        return X[i, j, k, l, m] + X[i, j, l, k, m] <= Y[k, l, m]

@@ -1,0 +1,112 @@
+"""Solving a Pyomo formulation: scale it, hand its matrix to HiGHS, read back design and bound."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+
+from ihs_core import Design, Problem, evaluate
+from ihs_core.support.arrays import Floats
+from ihs_core.support.clock import Watch
+from ihs_mip.highs import Entries, Program
+from ihs_mip.incumbent import Incumbent
+
+from .coefficients import Paths, path_coefficients
+from .formulations import assemble, check_formulation
+
+SCALED_OBJECTIVE = 1e3  # far above HiGHS's absolute tolerances, far below its largest coefficient
+RESCALE = 100  # solve again if the optimum is this much smaller than the scale assumed
+
+
+def solve_model(problem: Problem, formulation: str, best: Incumbent, watch: Watch) -> float:
+    """Improve `best`, and return a lower bound on every design's objective."""
+    paths = path_coefficients(problem)
+    best.construct(watch)
+    scale, bound = min(best.objective, _worst(paths, problem.weight)) or 1.0, 0.0
+    while not watch.expired:
+        bound = _solve_scaled(problem, formulation, paths, scale, best, watch)
+        if not 0 < best.objective < scale / RESCALE:
+            break
+        scale, bound = best.objective, 0.0  # that bound may be lost in the tolerances
+    watch.record(0, best.objective, min(bound, best.objective))
+    return bound
+
+
+def relaxation_bound(problem: Problem, formulation: str = "tight") -> float | None:
+    """The optimum of a formulation whose binaries may be fractions; ``None`` if it has none."""
+    check_formulation(problem, formulation)
+    paths, weight = path_coefficients(problem), problem.weight
+    unit = (_worst(paths, weight) or 1.0) / (10 * SCALED_OBJECTIVE)  # so that nothing is cut back
+    model = assemble(problem, formulation, _scaled(paths, weight, unit), weights=(1, 1))
+    program, _ = _as_program(model, relaxed=True)
+    program.solve_linear(Watch(None))
+    return program.objective * unit if program.optimal else None
+
+
+def _worst(paths: Paths, weight: float) -> float:
+    """An objective that no design exceeds."""
+    return weight * paths.cost.max(axis=(2, 3, 4)).sum() + (1 - weight) * max(paths.time.max(), 0)
+
+
+def _solve_scaled(
+    problem: Problem, formulation: str, paths: Paths, scale: float, best: Incumbent, watch: Watch
+) -> float:
+    unit = scale / SCALED_OBJECTIVE
+    scaled = _scaled(paths, problem.weight, unit)
+    model = assemble(problem, formulation, scaled, weights=(1, 1))
+    if watch.expired:
+        return 0.0
+    program, variables = _as_program(model)
+    start = None if best.hub_of is None else _start(model, variables, problem, scaled, best)
+    program.solve_integer(
+        watch, start, lambda found, bound: watch.record(0, found * unit, max(0, bound) * unit)
+    )
+    if (values := program.values) is not None:
+        value_of = dict(zip(map(id, variables), values, strict=True))
+        Z = np.array([[value_of[id(model.Z[i, k])] for k in model.N] for i in model.N])
+        best.offer(Z.argmax(axis=1))
+    return program.integer_bound * unit
+
+
+def _scaled(paths: Paths, weight: float, unit: float) -> Paths:
+    """Weighted coefficients in `unit`, without extremes.
+
+    A path that alone costs more than a known design is in no optimum, even once it is cut back.
+    """
+    most = 10 * SCALED_OBJECTIVE
+    cost = np.minimum(weight * paths.cost / unit, most)
+    return Paths(cost, np.clip((1 - weight) * paths.time / unit, -most, most), paths.usable)
+
+
+def _as_program(model: pyo.ConcreteModel, relaxed: bool = False) -> tuple[Program, list[Any]]:
+    """A model of non-negative variables as a HiGHS program, and the variable in each column."""
+    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+    variables, rhs = form.columns, np.array(form.rhs, float)
+    program = Program(
+        form.c.toarray()[0].astype(float),
+        np.array([np.inf if v.ub is None else v.ub for v in variables], float),
+        None if relaxed else np.array([v.is_integer() for v in variables]),
+    )
+    sense = np.array([row.bound_type for row in form.rows])  # -1: >=, 0: =, 1: <=
+    lower, upper = np.where(sense <= 0, rhs, -np.inf), np.where(sense >= 0, rhs, np.inf)
+    matrix = form.A.tocoo()
+    program.add_rows(Entries(matrix.row, matrix.col, matrix.data.astype(float)), lower, upper)
+    return program, variables
+
+
+def _start(
+    model: pyo.ConcreteModel, variables: list[Any], problem: Problem, paths: Paths, best: Incumbent
+) -> Floats:
+    """The best design so far, as values of the variables."""
+    design = evaluate(problem, Design(best.hub_of)).design
+    assert design.modes is not None
+    hub, modes = design.hub_of.tolist(), np.maximum(design.modes, 0)
+    used = [(i, j, hub[i], hub[j], modes.item(i, j)) for i, j in model.pairs]
+    chosen = [model.Z[i, k] for i, k in enumerate(hub)] + [model.X[path] for path in used]
+    if problem.mode_choice == "link":
+        mode_on = {(min(k, l), max(k, l)): m for _, _, k, l, m in used}
+        chosen += [model.Y[link, mode_on.get(link, 0)] for link in model.links]
+    values = {id(variable): 1.0 for variable in chosen}
+    values[id(model.T)] = max([0.0, *(paths.time[path] for path in used)])
+    return np.array([values.get(id(variable), 0.0) for variable in variables])

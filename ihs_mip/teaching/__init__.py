@@ -1,0 +1,1 @@
+"""`explain`, which shows the linear model of a problem step by step."""

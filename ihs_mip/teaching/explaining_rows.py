@@ -1,0 +1,99 @@
+"""The second half of the explanation: the model's rows, and what their relaxations prove."""
+
+from ihs_core import Problem
+from ihs_mip.models.exporting import safe_names
+from ihs_mip.models.model_solving import relaxation_bound
+from ihs_mip.solving import solve
+
+from .lesson import Lesson
+
+SMALL = 35_000  # path variables, up to which both relaxations are solved
+
+
+def shown(value: float) -> str:
+    return f"{value + 0.0:.8g}"
+
+
+def explain_rows(
+    lesson: Lesson, problem: Problem, path: tuple[int, ...], cost: float, time: float
+) -> None:
+    n, count, pairs = problem.n, len(problem.instance.modes), int(problem.crisp.served.sum())
+    nodes = safe_names(problem.instance.nodes)
+    modes = safe_names([mode.name for mode in problem.instance.modes])
+    (i, j, k, l), m = (nodes[at] for at in path[:4]), modes[path[4]]
+    X = f"X({i},{j},{k},{l},{m})"
+
+    lesson.heading("4. The row")
+    lesson.say(
+        "Z(i,k) is 1 if node i uses hub k, and X(i,j,k,l,m) if the pair (i, j) goes through hubs "
+        "k and l in mode m. The chance constraint of this path is now one linear row:"
+    )
+    lesson.code(f"{shown(time)} {X} <= T")
+    if time > problem.crisp.cap:
+        lesson.say("That time exceeds max_time, so the model fixes this X at 0 instead.")
+    lesson.say("In the objective, the path's cost is weighted against the time T:")
+    lesson.code(
+        f"minimise ... + {shown(problem.weight * cost)} {X} + {shown(1 - problem.weight)} T"
+    )
+
+    def total(terms: list[str]) -> str:
+        return " + ".join(terms if len(terms) <= 3 else [terms[0], "...", terms[-1]])
+
+    by_mode = total([f"X({i},{j},{k},{l},{mode})" for mode in modes])
+    leaving = total([f"X({i},{j},{k},{hub},{mode})" for hub in nodes for mode in modes])
+    arriving = total([f"X({i},{j},{hub},{l},{mode})" for hub in nodes for mode in modes])
+    printed = [
+        ("(2) path_on_time", pairs * n * n * count, f"{shown(time)} {X} <= T"),
+        ("(3) path_follows_hubs", pairs * n * n, f"{by_mode} >= Z({i},{k}) + Z({j},{l}) - 1"),
+    ]
+    common = [
+        ("(4) one_hub_each", n, total([f"Z({i},{hub})" for hub in nodes]) + " = 1"),
+        ("(5) only_open_hubs", n * n, f"Z({i},{k}) <= Z({k},{k})"),
+        ("(6) p_hubs", 1, total([f"Z({hub},{hub})" for hub in nodes]) + f" = {problem.p}"),
+    ]
+    tight = [
+        ("leaves_by_own_hub", pairs * n, f"{leaving} = Z({i},{k})"),
+        ("arrives_by_own_hub", pairs * n, f"{arriving} = Z({j},{l})"),
+        ("pair_on_time", pairs, f"... + {shown(time)} {X} + ... <= T"),
+    ]
+    links = n * (n - 1) // 2 * (problem.mode_choice == "link")
+    if links:
+        a, b = nodes[:2]
+        both_ways = f"X({i},{j},{a},{b},{m}) + X({i},{j},{b},{a},{m}) <= Y({a},{b},{m})"
+        common.append(("one_mode_each", links, total([f"Y({a},{b},{x})" for x in modes]) + " = 1"))
+        common.append(("path_takes_link_mode", pairs * links * count, both_ways))
+
+    lesson.heading("5. The families of constraints")
+    binaries = pairs * n * n * count + n * n + links * count
+    rows = sum(size for _, size, _ in printed + common)
+    lesson.say(f"As printed, the model has {binaries:,} binaries, T, and {rows:,} constraints.")
+    _families(lesson, printed + common)
+    lesson.say("The tight formulation keeps the variables, and replaces (2) and (3) by:")
+    _families(lesson, tight)
+
+
+def _families(lesson: Lesson, families: list[tuple[str, int, str]]) -> None:
+    for name, size, example in families:
+        lesson.say(f"{name}: {size:,} row{'s, such as' if size != 1 else ''}")
+        lesson.code(example)
+
+
+def explain_bounds(lesson: Lesson, problem: Problem) -> None:
+    lesson.heading("6. Weak against tight")
+    lesson.say(
+        "A solver proves by bounds from the relaxation, where Z may be a fraction. With every Z at "
+        "1/2 or less, (3) asks nothing of X: freight travels free, and the bound is nearly empty. "
+        "The tight rows make each pair pay for one whole path, however Z is split."
+    )
+    if len(problem.instance.modes) * problem.n**4 > SMALL:
+        lesson.say(f"Both bounds are shown for models of up to {SMALL:,} path variables.")
+        return
+    if (optimum := solve(problem).objective) is None:
+        lesson.say("This problem is infeasible, so there is no optimum to compare the bounds with.")
+        return
+    values = {f"{name} relaxation": relaxation_bound(problem, name) for name in ("paper", "tight")}
+    rows = [["", "value", "share of the optimum"]]
+    for name, value in (values | {"proven optimum": optimum}).items():
+        if value is not None:
+            rows.append([name, shown(value), f"{value / optimum:.1%}" if optimum else ""])
+    lesson.table(rows)

@@ -1,0 +1,1 @@
+"""Files that hold a whole network. Each layout has its own reader."""

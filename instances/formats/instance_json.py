@@ -1,0 +1,174 @@
+"""The instance file, ``"format": "ihs-instance/1"``, read and written."""
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode
+from ihs_core.instance import check_size
+from ihs_core.support.arrays import Floats
+from ihs_core.support.errors import check_choice, place
+from ihs_core.support.text import parse_json, validated
+
+FORMAT = "ihs-instance/1"
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+class _Number(_Strict):
+    center: Any
+    left: Any = 0
+    right: Any = 0
+    core: Any = 0
+
+
+class _Mode(_Strict):
+    name: str
+    cost: Any = None
+    time: Any = None
+    like: str | None = None
+    cost_ratio: float = 1
+    time_ratio: float = 1
+
+
+class _File(_Strict):
+    format: str
+    nodes: list[str]
+    modes: list[Any]
+    name: str | None = None
+    source: str = ""
+    coordinates: list[list[float]] | None = None
+    flow: Any = 1
+    collection: float = 1
+    distribution: float = 1
+    defaults: dict[str, float] = {}
+
+
+def read_json(text: str, name: str) -> Instance:
+    content = parse_json(text)
+    if isinstance(content, dict) and content.get("format", FORMAT) != FORMAT:
+        raise InputError(f"its format is {content['format']!r}; an instance has {FORMAT!r}")
+    file = validated(_File, content)
+    check_size(n := len(file.nodes), len(file.modes))
+    modes: list[Mode] = []
+    for position, entry in enumerate(file.modes, start=1):
+        with place(f"mode {position}"):
+            modes.append(_read_mode(validated(_Mode, entry), modes, n))
+    return Instance(
+        file.nodes,
+        modes,
+        flow=_read_value("flow", file.flow, n),
+        name=name if file.name is None else file.name,
+        **file.model_dump(exclude={"format", "nodes", "modes", "flow", "name"}),
+    )
+
+
+def _read_mode(entry: _Mode, earlier: list[Mode], n: int) -> Mode:
+    given = entry.model_fields_set - {"name"}
+    if given == {"cost", "time"}:
+        cost, time = (_read_number(key, getattr(entry, key), n) for key in ("cost", "time"))
+        return Mode(entry.name, cost, time)
+    if entry.like is None or given & {"cost", "time"}:
+        raise InputError("give either 'cost' and 'time', or 'like' with its two ratios")
+    if not earlier:
+        raise InputError("the first mode needs its own 'cost' and 'time'")
+    known = {mode.name: mode for mode in earlier}
+    base = known[check_choice("earlier mode", entry.like, known)]
+    return base.scaled(entry.name, entry.cost_ratio, entry.time_ratio)
+
+
+def _read_number(key: str, content: Any, n: int) -> FuzzyRandom:
+    with place(key):
+        widths = dict(validated(_Number, content))
+        center = widths.pop("center")
+        if isinstance(center, dict):
+            if "distribution" not in center:
+                raise InputError("center: the key 'distribution' is missing")
+            family = center.pop("distribution")
+            center = Distribution(family, **{k: _read_value(k, v, n) for k, v in center.items()})
+        else:
+            center = _read_value("center", center, n)
+        return FuzzyRandom(center, **{k: _read_value(k, v, n) for k, v in widths.items()})
+
+
+def _read_value(key: str, content: Any, n: int) -> Floats:
+    """One number or an ``n x n`` matrix, in which null becomes infinity."""
+    if not isinstance(content, list):
+        if not _is_number(content):
+            raise InputError(f"{key} must be a finite number or a matrix, not {_shown(content)}")
+        return np.array(float(content))
+    if len(content) != n:
+        raise InputError(f"{key} has {len(content)} rows, but there are {n} nodes")
+    matrix = np.empty((n, n))
+    for i, row in enumerate(content):
+        if not isinstance(row, list) or len(row) != n:
+            raise InputError(f"{key}, row {i + 1} must be a list of {n} numbers")
+        for j, cell in enumerate(row):
+            if cell is not None and not _is_number(cell):
+                where = f"{key}, row {i + 1}, column {j + 1}"
+                raise InputError(f"{where}: {_shown(cell)} is not a finite number")
+        matrix[i] = row
+    return np.nan_to_num(matrix, copy=False, nan=math.inf)
+
+
+def _is_number(cell: object) -> bool:
+    return (type(cell) is float or type(cell) is int) and -1e300 < cell < 1e300
+
+
+def _shown(content: object) -> str:
+    return json.dumps(content, ensure_ascii=False)[:40]
+
+
+def write_json(instance: Instance) -> str:
+    modes = [_mode(mode, instance.modes[:m]) for m, mode in enumerate(instance.modes)]
+    content = {
+        "format": FORMAT,
+        "name": instance.name,
+        "source": instance.source,
+        "nodes": instance.nodes,
+        "defaults": instance.defaults,
+        "collection": instance.collection,
+        "distribution": instance.distribution,
+        "coordinates": instance.coordinates,
+        "flow": instance.flow,
+        "modes": modes,
+    }
+    return _layout({key: value for key, value in content.items() if value is not None}) + "\n"
+
+
+def _mode(mode: Mode, earlier: tuple[Mode, ...]) -> dict[str, Any]:
+    if mode.like and mode.like[0] in earlier:
+        base, cost, time = mode.like
+        return {"name": mode.name, "like": base.name, "cost_ratio": cost, "time_ratio": time}
+    with place(mode.name):
+        return {
+            "name": mode.name,
+            "cost": _write_number(mode.cost),
+            "time": _write_number(mode.time),
+        }
+
+
+def _write_number(number: FuzzyRandom) -> dict[str, Any]:
+    if not isinstance(center := number.center, Distribution):
+        raise InputError("a file holds only named distributions, not SciPy objects or observations")
+    named = {"distribution": center.name, **center.parameters}
+    widths = {key: width for key, width in number.widths.items() if width.any()}
+    return {"center": center.mean if center.name == "fixed" else named, **widths}
+
+
+def _layout(content: Any, indent: str = "") -> str:
+    """JSON with one matrix row on each line."""
+    inner = indent + "  "
+    if isinstance(content, dict) and content:
+        items = (f'{inner}"{key}": {_layout(value, inner)}' for key, value in content.items())
+        return "{\n" + ",\n".join(items) + f"\n{indent}}}"
+    if isinstance(content, list) or np.ndim(content) == 2:
+        return "[\n" + ",\n".join(inner + _layout(x, inner) for x in content) + f"\n{indent}]"
+    if isinstance(content, np.ndarray):
+        content = np.where(np.isfinite(content), content, np.array(None)).tolist()
+    return json.dumps(content, ensure_ascii=False)

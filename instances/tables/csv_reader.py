@@ -1,0 +1,77 @@
+"""A text table as a sheet, whatever parts its cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from ihs_core import InputError
+from ihs_core.support import limits
+
+from .link_columns import is_link_header
+from .numerals import is_number
+from .sheets import Sheet
+
+DELIMITERS = (";", "\t", "|", ",", " ")
+_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)', re.ASCII)
+_SAMPLE_LINES, _SAMPLE_WIDTH = 40, 2000
+
+
+def read_delimited(text: str, decimal: str | None) -> Sheet:
+    if declared := re.match(r'"?sep=([^\n"])"?\n', text):  # as Excel writes and reads it
+        text = text[declared.end() - 1 :]
+    delimiter = declared[1] if declared else _delimiter(text)
+    if text.count("\n") + (delimiter != " ") * text.count(delimiter) > limits.CELLS:
+        raise InputError(f"it has more cells than the limit of {limits.CELLS:,}")
+    lines = text.split("\n")
+    if delimiter == " ":
+        rows = ((at, words) for at, words in enumerate(map(_words, lines), start=1) if words)
+        return Sheet.of(rows, decimal=decimal, delimiter=delimiter)
+    return Sheet.of(_rows(lines, delimiter), decimal=decimal, delimiter=delimiter)
+
+
+def _rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row with the number of its first line."""
+    lines.append("")  # only a cell whose quote is never closed runs on into this line
+    reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    start = 1
+    with suppress(csv.Error):
+        for row in reader:
+            if reader.line_num == len(lines) > start:
+                break
+            if row:
+                yield start, [*map(str.strip, row)]
+            start = reader.line_num + 1
+    if start <= len(lines):
+        raise InputError(f"row {start}: a quote is left open, or a cell is far too long")
+
+
+def _words(line: str) -> list[str]:
+    if '"' not in line and line.isascii():
+        return line.split()
+    return [(bare or quoted.replace('""', '"')).strip() for quoted, bare in _WORD.findall(line)]
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return _words(line)
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def _delimiter(text: str) -> str:
+    """A link table's header settles it. Else commas and spaces compete: both occur in numbers."""
+    lines = [line for line in text.split("\n", 10_000)[:10_000] if line.strip()]
+    sample = [line[:_SAMPLE_WIDTH] for line in lines[:_SAMPLE_LINES] + lines[-10:]]
+    split = {mark: [_split(line, mark) for line in sample if line] for mark in DELIMITERS}
+    for mark, rows in split.items():
+        if any(is_link_header(row[:200], of_words=mark == " ") for row in rows):
+            return mark
+    score = {
+        mark: sum(len(cell) for row in rows if len(row) > 1 for cell in row if is_number(cell))
+        for mark, rows in split.items()
+    }
+    for mark in DELIMITERS[:3]:
+        if score[mark] > max(score.values()) / 3:
+            return mark
+    return " " if score[" "] > score[","] else ","

@@ -1,0 +1,184 @@
+"""Finding a matrix whose nodes are listed twice: in a row above it and in a column beside it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ihs_core import InputError
+from ihs_core.support.errors import suggestion, warn
+
+from .names import counts_up, folded, respelt, unique_names
+from .numerals import is_number, is_text
+from .sheets import Cells, Sheet, as_name
+
+TOP_ROWS, SIDE_COLUMNS = 20, 4
+UNCLEAR = "the first row or column may hold numbers or labels; set --labels or --no-labels"
+
+
+class Found(NamedTuple):
+    """A matrix's cells, the nodes of its rows, and those of its columns if they are given too."""
+
+    body: Sheet
+    names: list[str] | None = None
+    top: list[str] | None = None
+
+
+def labelled_both_ways(sheet: Sheet, labels: bool | None, n: int | None) -> Found | None:
+    """`labels`, else the number of nodes `n`, says whether a row and column of numbers label."""
+    table = sheet.compact()
+    rows = range(min(TOP_ROWS, len(table.rows) - 1))
+    columns = range(min(SIDE_COLUMNS, len(table.columns)))
+    for row in rows:
+        for column in columns:
+            shared = _shared(table.cells[row], table.cells[row + 1 :, column])
+            named = sum(map(is_text, shared)) > len(shared) / 2
+            if named and (len(shared) > 1 or not is_number(table.cells[row, column])):
+                return _cut_out(table, row, column)
+    for row in rows:
+        rest = table.part(slice(row, None)).compact()
+        if _shared(rest.cells[0], rest.cells[1:, 0]) and _numbers_are_labels(rest, labels, n):
+            return _cut_out(rest, 0, 0)
+        if not any(map(is_text, rest.cells[0])):
+            break  # only titles stand above the labels
+    return None
+
+
+def _shared(row: Cells, column: Cells) -> set[str]:
+    """What a row and a column both list, if that is enough for them to be labels."""
+    across, down = ({folded(cell) for cell in line if cell != ""} for line in (row, column))
+    shared = across & down
+    enough = len(shared) >= min(len(across) - 1, len(down)) / 2
+    return shared if enough and len(shared) >= min(len(column), 2) else set()
+
+
+def _numbers_are_labels(table: Sheet, labels: bool | None, n: int | None) -> bool:
+    """A symmetric matrix also has the same first row and column; its corner tells them apart."""
+    if labels is not None:
+        return labels
+    corner, diagonal = table.cells[0, 0], table.cells.diagonal()[1:]
+    heading = [as_name(cell) for cell in table.cells[0, table.filled[0]]]
+    top = heading[corner != "" :]
+    side = [as_name(cell) for cell in table.cells[1 : len(top) + 1, 0]]
+    if sorted(heading) == sorted(map(as_name, table.cells[1:, 0])) and corner != "":
+        unique = len(set(heading)) == len(heading)  # a header without a corner
+        return unique and (counts_up(heading) or _are_codes(table, heading, n))
+    if not is_number(corner) and corner not in diagonal:
+        return top != side or counts_up(top) or _are_codes(table, top, n)
+    if is_text(corner) or len(set(top)) < len(top) or set(top) != set(side):
+        return False
+    if top != side and not is_number(corner):
+        return True
+    if n is not None:
+        return n == len(top)
+    if is_number(corner):
+        if len(top) > 2 and counts_up(top):
+            raise InputError(f"{table.where(0, 0)}: {UNCLEAR}")
+        return False
+    if any(is_text(name) or (name[0] == "0" and name.isdecimal()) for name in top):
+        return True
+    if corner != "" or not all(map(str.isdecimal, top)):
+        return False
+    labelled = len(top) > 1 and counts_up(top)
+    taken, option = ("labels", "--no-labels") if labelled else ("numbers", "--labels")
+    warn(f"The first row and column were read as {taken}. If that is wrong, set {option}.")
+    return labelled
+
+
+def _are_codes(table: Sheet, top: list[str], n: int | None) -> bool:
+    """Whether numbers such as postcodes label a matrix, or a symmetric one has a bad corner."""
+    if n is not None:
+        return n != len(top) + 1
+    if not all(name.isdecimal() or is_text(name) for name in top):
+        raise InputError(f"{table.where(0, 0)}: {UNCLEAR}")
+    warn("The first row and column were read as labels. If that is wrong, set --no-labels.")
+    return True
+
+
+def _cut_out(table: Sheet, row: int, column: int) -> Found:
+    """The matrix under the labels in `row` and beside those in `column`."""
+    lines = table.part(slice(row + 1, None))
+    heading = {folded(cell) for cell in table.cells[row]} - {""}
+    if _repeats_corner(table.part(slice(row, None), slice(column, None))):
+        heading.discard(folded(table.cells[row, column]))
+    while len(lines.rows) > 1 and _is_subheading(lines.cells[0, column:], heading):
+        lines = lines.part(slice(1, None))
+    lines = without_remarks(lines, heading)
+    beside = lines.part(columns=[column])
+    side = unique_names(beside)
+    if folded(side[-1]) in ("total", "sum"):
+        raise InputError(f"{beside.where(-1, 0)}: remove the totals from the matrix")
+
+    at, known = np.flatnonzero(table.filled[row]), set(map(folded, side))
+    first = next((i for i, cell in enumerate(table.cells[row, at]) if folded(cell) in known), 0)
+    if at[first] <= column:  # the header has no corner, so it stands too far to the left
+        at = at[first:]
+        numbered = _is_numbering(lines, column + 1, len(at))
+        under = column + 1 + numbered + np.arange(len(at))
+    else:
+        at = at[at > column]
+        stranger = folded(table.cells[row, at[0]]) not in known
+        under = at = at[int(stranger and len(at) > 1 and counts_up(lines.cells[:, at[0]])) :]
+    above = table.part([row], at)
+    top = respelt(unique_names(above), side)
+    lines = lines.framed(0, 0, 0, max(under[-1] + 1 - len(lines.columns), 0), written=False)
+    unheaded = np.arange(len(lines.columns)) > under[0]
+    unheaded[under] = False
+    lines.refuse(lines.filled & unheaded, "{} stands under no label")
+    body = lines.part(columns=under)
+
+    # A triangle may leave out the row and the column that would be empty.
+    if len(top) > 1 and top[1:] == side[:-1] and not np.triu(body.filled, 1).any():
+        return Found(body, top + side[-1:])
+    if len(top) > 1 and side[1:] == top[:-1] and not np.tril(body.filled, -1).any():
+        return Found(body, side + top[-1:])
+    check_listed(beside, side, top, "column")
+    check_listed(above, top, side, "row, so the file may be cut off")
+    return Found(body, side, top)
+
+
+def _repeats_corner(table: Sheet) -> bool:
+    """Whether a second header row starts as the first does, with a word that is no node."""
+    filled = table.filled
+    if len(filled) < 3 or table.cells[0, 0] != table.cells[1, 0] or (filled[0] != filled[1]).any():
+        return False
+    last = np.flatnonzero(filled[0])[-1]
+    if filled[2:, last + 1 :].any():
+        return False  # the header has no corner, and starts with the first node
+    return bool(not filled[0, :last].all() or filled[2:, last].any())
+
+
+def _is_numbering(lines: Sheet, column: int, n: int) -> bool:
+    """Whether a column numbers the nodes, and stands before the `n` of the matrix."""
+    return len(lines.columns) == column + 1 + n and counts_up(lines.cells[:, column])
+
+
+def _is_subheading(line: Cells, heading: set[str]) -> bool:
+    """A row of node numbers or of units, under the row of names."""
+    rest = [cell for cell in line[1:] if cell != ""]
+    numbered = counts_up(rest) or counts_up([line[0], *rest])
+    units = all(map(is_text, rest)) or (line[0] == "" and not any(map(is_number, rest)))
+    return folded(line[0]) not in heading and (numbered or units)
+
+
+def check_listed(cells: Sheet, names: list[str], others: list[str], lacking: str) -> None:
+    """Refuse the first of the `names` in `cells` that the `others` lack."""
+    known = set(others)
+    if strangers := [name for name in names if name not in known]:
+        bad = np.array([name == strangers[0] for name in names]).reshape(cells.cells.shape)
+        spare = sorted(known - set(names))
+        hint = f"; {suggestion(strangers[0], spare)}" if spare else ""
+        cells.refuse(bad, f"the node {{}} has no {lacking}{hint}")
+
+
+def without_remarks(lines: Sheet, heading: set[str] | None = None) -> Sheet:
+    """Without the last rows that hold one remark each, or only text."""
+    end = len(lines.rows)
+    while end > 1:
+        cells = [cell for cell in lines.cells[end - 1] if cell != ""]
+        remark = all(map(is_text, cells)) or (heading and len(cells) == 1)
+        if not remark or (heading and heading & set(map(folded, cells))):
+            break
+        end -= 1
+    if end < len(lines.rows):
+        warn(f"What stands in row {lines.rows[end]} and below was taken as a remark.")
+    return lines.part(slice(end))

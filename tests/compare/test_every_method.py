@@ -1,0 +1,88 @@
+"""Edge cases that all six methods must get right."""
+
+import signal
+
+import numpy as np
+import pytest
+
+import instances
+from compare.studies.methods import solve_by_name
+from ihs_core import Distribution, FuzzyRandom, Instance, Mode, Problem
+
+PROVING = ["exact", "tight", "paper"]
+
+
+@pytest.fixture(params=[*PROVING, "hmsa", "hga", "vns"])
+def method(request):
+    return request.param
+
+
+def assert_finds(method, problem, objective):
+    result = solve_by_name(problem, method, seed=0)
+    assert result.status == ("optimal" if method in PROVING else "feasible")
+    assert result.objective == pytest.approx(objective)
+
+
+def islands():
+    cost = np.where(np.kron(np.eye(2), np.ones((2, 2))), 3.0, np.inf)
+    return Instance("abcd", [Mode("road", cost, 5)], flow=np.isfinite(cost).astype(float))
+
+
+@pytest.mark.parametrize("p", [1, 2])
+def test_two_islands_cannot_be_joined(method, p):
+    result = solve_by_name(Problem(islands(), p), method, seed=0)
+    assert result.status == ("infeasible" if method in PROVING else "no_solution")
+    assert result.objective is result.design is result.bound is None
+
+
+def test_two_islands_can_each_serve_themselves(method):
+    assert_finds(method, Problem(islands(), 2, pairs="with-flow"), (2 * 4 * 3 + 10) / 2)
+
+
+@pytest.mark.parametrize("pairs", ["all", "distinct"])
+def test_one_node(method, pairs):
+    assert_finds(method, Problem(instances.generate_random(1), 1, pairs=pairs), 0)
+
+
+def test_no_flow_at_all(method):
+    assert_finds(method, Problem(islands().replace(flow=0), 2, pairs="with-flow"), 0)
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "cost", "time"), [(0, 0, 8, 8), (0, 4, 9, 8 + 0.7 * 4), (4, 0, 7, 8)]
+)
+def test_widths_of_zero_and_a_peak_at_one_end(method, left, right, cost, time):
+    number = FuzzyRandom(Distribution("normal", mean=8, sd=0), left, right)
+    problem = Problem(Instance("abc", [Mode("road", number, number)]), 1)
+    assert_finds(method, problem, (12 * cost + 2 * time) / 2)
+
+
+@pytest.mark.parametrize(("peak", "mean"), [(3, 4), (6, 5)])
+def test_a_triangular_centre_with_its_peak_at_one_end(method, peak, mean):
+    center = Distribution("triangular", low=3, mode=peak, high=6)
+    assert_finds(
+        method, Problem(Instance("abc", [Mode("road", center, center)]), 1, weight=1), 12 * mean
+    )
+
+
+def test_p_8_and_then_p_5(method):
+    # All links cost 1, and hubs are joined free: each spoke pays for sending and receiving 8.
+    network = Instance(range(8), [Mode("road", 1, 1)])
+    options = {"weight": 1, "discount": 0, "open": range(4)}
+    for p in (8, 5):
+        assert_finds(method, Problem(network, p, **options, closed=range(p, 8)), (8 - p) * 16)
+
+
+def test_ctrl_c_keeps_the_best_design(method):
+    def interrupt(point):
+        if point.objective is not None and not sent:
+            sent.append(signal.raise_signal(signal.SIGINT))
+
+    network, sent = instances.generate_random(8 if method in ("tight", "paper") else 60), []
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        result = solve_by_name(Problem(network, 4, weight=0.001), method, 0, progress=interrupt)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert (result.status, result.interrupted) == ("feasible", True)
+    assert result.bound is None if method not in PROVING else 0 <= result.bound < result.objective

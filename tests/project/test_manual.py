@@ -1,0 +1,79 @@
+"""The README, the manual and the notebooks do what they say."""
+
+import importlib
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import nbclient
+import nbformat
+import pytest
+from typer.main import get_command
+
+from ihs_cli.app import app
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(bash|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def text(page):
+    return page.read_text(encoding="utf-8")
+
+
+def each(paths):
+    return pytest.mark.parametrize("path", paths, ids=lambda path: path.name)
+
+
+@each([page for page in PAGES if BLOCK.search(text(page))])
+@pytest.mark.filterwarnings("ignore::ihs_core.DataWarning")
+def test_the_samples_run(path, ihs, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    names = {}
+    for language, code in BLOCK.findall(text(path)):
+        if language == "python":
+            exec(code, names)
+            continue
+        for line in code.replace("\\\n", "").splitlines():
+            program, *arguments = shlex.split(line, comments=True)
+            done = ihs(*arguments)
+            assert (program, done.code) == ("ihs", 0), done.err
+
+
+@each(PAGES)
+def test_links_lead_somewhere(path):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text(path)):
+        target = path.parent / file if file else path
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text(target).lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_every_public_name_is_in_the_reference():
+    packages = ("ihs_core", "instances", "ihs_mip", "ihs_heuristic", "compare", "ihs_cli")
+    for package in map(importlib.import_module, packages):
+        for name in package.__all__:
+            assert getattr(package, name)
+            assert f"`{name}`" in text(ROOT / "docs" / "api.md")
+
+
+def test_every_flag_is_in_the_manual():
+    def flags(command):
+        yield from (flag for option in command.params for flag in option.opts if flag[0] == "-")
+        for inner in getattr(command, "commands", {}).values():
+            yield from flags(inner)
+
+    mentioned = set(re.findall(r"-[\w-]+", " ".join(map(text, PAGES))))
+    assert {"--weight", "--data"} < set(flags(get_command(app))) <= mentioned
+
+
+@each(sorted((ROOT / "examples").glob("*.ipynb")))
+def test_a_notebook_runs_and_draws(path, tmp_path):
+    notebook = nbformat.read(path, 4)
+    nbclient.execute(notebook, cwd=tmp_path, timeout=300)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert sum("image/png" in output.get("data", {}) for output in outputs) >= 3
