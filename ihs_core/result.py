@@ -16,7 +16,7 @@ from .design import Design
 from .evaluation import evaluate
 from .problem import Problem
 from .simulation.algorithms import Simulation, simulate
-from .support.clock import Progress, Watch
+from .support.clock import Progress, SolveClock
 from .support.errors import ProofError
 from .support.files import write_whole
 from .support.markup import labelled
@@ -135,11 +135,11 @@ _PLAIN = (
 )
 
 
-def conclude(
+def make_result(
     problem: Problem,
     method: str,
     design: Design | None,
-    watch: Watch,
+    clock: SolveClock,
     *,
     bound: float | None = None,
     seed: int | None = None,
@@ -158,13 +158,13 @@ def conclude(
             bound = min(bound, found.objective)
         proven = bound is not None and bound >= found.objective * (1 - TOLERANCE)
         outcome = {"status": "optimal" if proven else "feasible", **vars(found)}
-    seconds = watch.seconds
+    seconds = clock.seconds
     if problem.sampled:
         notes.append(
             f"Times come from {problem.samples:,} samples (seed {problem.sample_seed}), so the "
             "status and figures hold for the sampled problem."
         )
-    if problem.sampled and design is not None and not watch.interrupted:
+    if problem.sampled and design is not None and not clock.interrupted:
         outcome["check"] = check = simulate(problem, found.design, samples=max(2, problem.samples))
         fresh = check.joint_time if problem.service == "joint" else check.time
         notes.append(f"On a fresh sample this design's time is {fresh}.")
@@ -175,8 +175,8 @@ def conclude(
         bound=None if bound is None or bound == math.inf else float(bound),
         seconds=seconds,
         seed=seed,
-        trace=tuple(watch.trace),
-        interrupted=watch.interrupted,
+        trace=tuple(clock.trace),
+        interrupted=clock.interrupted,
         notes=tuple(notes),
     )
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ihs_core.support.arrays import Floats, Ints
-from ihs_core.support.clock import Watch
+from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling import inlined
 
 POLL_SECONDS = 0.002
@@ -36,19 +36,19 @@ def log_best(monitor: Monitor, step: int, objective: float) -> None:
     monitor.logged[0] += 1
 
 
-def run_watched(watch: Watch, search: Callable[..., None], *arguments: Any) -> None:
-    """Call ``search(monitor, *arguments)`` until it returns or the watch expires."""
+def run_on_clock(clock: SolveClock, search: Callable[..., None], *arguments: Any) -> None:
+    """Call ``search(monitor, *arguments)`` until it returns or the clock expires."""
     monitor = Monitor(np.zeros(1, np.int64), np.zeros(1, np.int64), np.empty((LOG_ROWS, 2)))
-    monitor.stop[0], seen, done = watch.expired, 0, False
+    monitor.stop[0], seen, done = clock.expired, 0, False
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(search, monitor, *arguments)
         try:
             while not done:
                 done = bool(wait([running], POLL_SECONDS).done)
-                monitor.stop[0], logged = watch.expired, int(monitor.logged[0])
+                monitor.stop[0], logged = clock.expired, int(monitor.logged[0])
                 for row in range(max(seen, logged - LOG_ROWS), logged):
                     step, objective = monitor.log[row % LOG_ROWS]
-                    watch.record(int(step), objective)
+                    clock.record(int(step), objective)
                 seen = logged
         finally:
             monitor.stop[0] = 1

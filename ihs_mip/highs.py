@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 
 from ihs_core.support.arrays import Floats, Ints, Mask
-from ihs_core.support.clock import Watch
+from ihs_core.support.clock import SolveClock
 
 Status = highspy.HighsModelStatus
 SLICE_SECONDS = 0.5
@@ -62,17 +62,17 @@ class Program:
         status = self._highs.changeColsBounds(len(columns), columns.astype(np.int32), zeros, zeros)
         _checked(status, "the bounds")
 
-    def solve_linear(self, watch: Watch) -> None:
+    def solve_linear(self, clock: SolveClock) -> None:
         """Run the simplex method from the last basis, in slices so that Ctrl-C is seen."""
         while True:
-            seconds = min(watch.remaining, SLICE_SECONDS + 0.1 * self._highs.getRunTime())
+            seconds = min(clock.remaining, SLICE_SECONDS + 0.1 * self._highs.getRunTime())
             self._set("time_limit", self._highs.getRunTime() + seconds)  # earlier runs count
             self._highs.run()
-            if self._highs.getModelStatus() != Status.kTimeLimit or watch.expired:
+            if self._highs.getModelStatus() != Status.kTimeLimit or clock.expired:
                 return
 
     def solve_integer(
-        self, watch: Watch, start: Floats | None, report: Callable[[float, float], None]
+        self, clock: SolveClock, start: Floats | None, report: Callable[[float, float], None]
     ) -> None:
         """Branch and cut to a gap of zero; `report` hears of the objective and the bound."""
 
@@ -82,12 +82,12 @@ class Program:
         if start is not None:
             every = np.arange(len(start), dtype=np.int32)
             _checked(self._highs.setSolution(len(start), every, start), "the start")
-        self._set("time_limit", watch.remaining)
+        self._set("time_limit", clock.remaining)
         self._highs.cbMipInterrupt.subscribe(poll)
         with ThreadPoolExecutor(1) as pool:  # this thread stays free to handle Ctrl-C
             running = pool.submit(self._highs.run)
             try:
-                while not wait([running], POLL_SECONDS).done and not watch.interrupted:
+                while not wait([running], POLL_SECONDS).done and not clock.interrupted:
                     pass
             finally:
                 self._set("time_limit", 0.0)  # presolve calls no callback, but reads the clock

@@ -5,10 +5,10 @@ import numpy as np
 from ihs_core.best_modes import best_modes
 from ihs_core.crisp import Crisp
 from ihs_core.support.arrays import Floats, Ints
-from ihs_core.support.clock import Watch
+from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling import lean
 
-from .transfer_prices import Lanes, make_lanes, pair_price
+from .transfer_prices import TransferPrices, make_prices, pair_price
 
 PASSES = 6
 
@@ -26,21 +26,23 @@ class Incumbent:
             if objective < self.objective:
                 self.objective, self.hub_of = objective, hub_of.copy()
 
-    def construct(self, watch: Watch) -> None:
+    def construct(self, clock: SolveClock) -> None:
         """Open hubs greedily, by access cost and again by access time."""
-        lanes = make_lanes(self.crisp, self.crisp.cap)
+        prices = make_prices(self.crisp, self.crisp.cap)
         for distance in (self.crisp.access, remoteness(self.crisp)):
-            if not watch.expired:
+            if not clock.expired:
                 hubs = _greedy_hubs(distance, self.crisp.p)
-                self.complete(lanes, hubs, -distance, watch)
+                self.complete(prices, hubs, -distance, clock)
 
-    def complete(self, lanes: Lanes, hubs: Ints, preference: Floats, watch: Watch) -> None:
+    def complete(
+        self, prices: TransferPrices, hubs: Ints, preference: Floats, clock: SolveClock
+    ) -> None:
         """Allocate each node to the hub that it prefers, then move nodes while that helps."""
         hub_of = hubs[preference[:, hubs].argmax(axis=1)]
         hub_of[hubs] = hubs
         self.offer(hub_of)
         for _ in range(PASSES):
-            if watch.expired or not _reallocate(lanes, self.crisp.access, hubs, hub_of):
+            if clock.expired or not _reallocate(prices, self.crisp.access, hubs, hub_of):
                 return
             self.offer(hub_of)
 
@@ -68,7 +70,7 @@ def _greedy_hubs(distance: Floats, p: int) -> Ints:
 
 
 @lean
-def _reallocate(lanes: Lanes, access: Floats, hubs: Ints, hub_of: Ints) -> bool:
+def _reallocate(prices: TransferPrices, access: Floats, hubs: Ints, hub_of: Ints) -> bool:
     """Give each spoke in turn the hub with the fewest conflicts, then the least cost."""
     moved = False
     for i in range(len(hub_of)):
@@ -80,7 +82,7 @@ def _reallocate(lanes: Lanes, access: Floats, hubs: Ints, hub_of: Ints) -> bool:
             if cost == np.inf:
                 continue
             for j in range(len(hub_of)):
-                price, conflict = pair_price(lanes, i, k, j, k if j == i else hub_of[j])
+                price, conflict = pair_price(prices, i, k, j, k if j == i else hub_of[j])
                 conflicts, cost = conflicts + conflict, cost + price
                 if conflicts > fewest or (conflicts == fewest and cost >= least):
                     break

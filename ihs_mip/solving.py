@@ -1,8 +1,8 @@
 """The one entry to every method that proves."""
 
 from ihs_core import Design, DesignError, Problem, Result, evaluate
-from ihs_core.result import conclude
-from ihs_core.support.clock import Listener, Watch
+from ihs_core.result import make_result
+from ihs_core.support.clock import Listener, SolveClock
 from ihs_core.support.errors import check_choice, check_type, place
 
 from .exact.search import search
@@ -37,26 +37,26 @@ def solve(
     check_choice("method", method, METHODS)
     joint = problem.service == "joint"
     per_path = problem.replace(service="per-path") if joint else problem
-    with Watch(time_limit, progress) as watch:
+    with SolveClock(time_limit, progress) as clock:
         best = Incumbent(per_path.crisp)
         if start is not None:
             with place("the starting design"):
                 best.offer(evaluate(per_path, start).design.hub_of.copy())
         if method == "exact":
-            bound = search(per_path.crisp, best, watch)
+            bound = search(per_path.crisp, best, clock)
         else:
             from .models.model_solving import solve_model  # Pyomo is slow to import
 
-            bound = solve_model(per_path, method, best, watch)
+            bound = solve_model(per_path, method, best, clock)
         design = None if best.hub_of is None else Design(best.hub_of)
         notes = [_NOT_JOINT] if joint else []
         try:
-            return conclude(problem, method, design, watch, bound=bound, notes=notes)
+            return make_result(problem, method, design, clock, bound=bound, notes=notes)
         except DesignError:
             if not joint:
                 raise
             notes.append("The best per-path design exceeds max_time jointly: try vns.")
-            return conclude(problem, method, None, watch, bound=bound, notes=notes)
+            return make_result(problem, method, None, clock, bound=bound, notes=notes)
 
 
 _NOT_JOINT = (

@@ -10,7 +10,7 @@ from ihs_core.support.arrays import Floats, Mask
 from ihs_core.support.compiling import inlined
 
 
-class Lanes(NamedTuple):
+class TransferPrices(NamedTuple):
     """The hub links under one cap, with shortcuts for the usual case that it does not bind."""
 
     cap: float
@@ -26,7 +26,7 @@ class Lanes(NamedTuple):
     times: Times
 
 
-def make_lanes(crisp: Crisp, cap: float, modes: Mask | None = None) -> Lanes:
+def make_prices(crisp: Crisp, cap: float, modes: Mask | None = None) -> TransferPrices:
     trunk = crisp.trunk if modes is None else np.where(modes, crisp.trunk, np.inf)
     cheapest = trunk.min(axis=0)
     ceiling = np.where(trunk == cheapest, crisp.times.trunk_ceiling, np.inf).min(axis=0)
@@ -34,7 +34,7 @@ def make_lanes(crisp: Crisp, cap: float, modes: Mask | None = None) -> Lanes:
     ceiling[cheapest == np.inf], dearest[cheapest == np.inf] = np.inf, dearest.max()
     by_link = crisp.by_link and len(trunk) > 1
     longest_leg = np.max(crisp.times.leg_ceiling, where=crisp.times.leg < np.inf, initial=0)
-    return Lanes(
+    return TransferPrices(
         float(cap),
         by_link,
         bool(by_link or 2 * longest_leg + ceiling.max() > cap),
@@ -50,43 +50,43 @@ def make_lanes(crisp: Crisp, cap: float, modes: Mask | None = None) -> Lanes:
 
 
 @inlined
-def pair_cost(lanes: Lanes, i: int, k: int, j: int, l: int) -> float:
+def pair_cost(prices: TransferPrices, i: int, k: int, j: int, l: int) -> float:
     """The least trunk cost both ways between i at hub k and j at hub l; infinite if too slow."""
-    if not lanes.by_link:
-        return _one_way(lanes, i, k, l, j) + _one_way(lanes, j, l, k, i)
+    if not prices.by_link:
+        return _one_way(prices, i, k, l, j) + _one_way(prices, j, l, k, i)
     best = np.inf
-    for m in range(len(lanes.trunk)):
-        best = min(best, mode_cost(lanes, i, k, l, j, m) + mode_cost(lanes, j, l, k, i, m))
+    for m in range(len(prices.trunk)):
+        best = min(best, mode_cost(prices, i, k, l, j, m) + mode_cost(prices, j, l, k, i, m))
     return best
 
 
 @inlined
-def pair_price(lanes: Lanes, i: int, k: int, j: int, l: int) -> tuple[float, bool]:
+def pair_price(prices: TransferPrices, i: int, k: int, j: int, l: int) -> tuple[float, bool]:
     """`pair_cost` with a finite stand-in, and whether the two allocations conflict."""
-    cost = pair_cost(lanes, i, k, j, l)
+    cost = pair_cost(prices, i, k, j, l)
     if cost < np.inf:
         return cost, False
-    return lanes.flow[i, j] * lanes.dearest[k, l] + lanes.flow[j, i] * lanes.dearest[l, k], True
+    return prices.flow[i, j] * prices.dearest[k, l] + prices.flow[j, i] * prices.dearest[l, k], True
 
 
 @inlined
-def mode_cost(lanes: Lanes, i: int, k: int, l: int, j: int, m: int) -> float:
-    if not lanes.served[i, j]:
+def mode_cost(prices: TransferPrices, i: int, k: int, l: int, j: int, m: int) -> float:
+    if not prices.served[i, j]:
         return 0.0
-    if lanes.trunk[m, k, l] < np.inf and path_within(lanes.times, i, k, l, j, m, lanes.cap):
-        return lanes.flow[i, j] * lanes.trunk[m, k, l]
+    if prices.trunk[m, k, l] < np.inf and path_within(prices.times, i, k, l, j, m, prices.cap):
+        return prices.flow[i, j] * prices.trunk[m, k, l]
     return np.inf
 
 
 @inlined
-def _one_way(lanes: Lanes, i: int, k: int, l: int, j: int) -> float:
-    if not lanes.served[i, j]:
+def _one_way(prices: TransferPrices, i: int, k: int, l: int, j: int) -> float:
+    if not prices.served[i, j]:
         return 0.0
-    legs = lanes.times.leg_ceiling
-    if legs[i, k] + lanes.ceiling[k, l] + legs[l, j] <= lanes.cap:
-        return lanes.flow[i, j] * lanes.cheapest[k, l]
+    legs = prices.times.leg_ceiling
+    if legs[i, k] + prices.ceiling[k, l] + legs[l, j] <= prices.cap:
+        return prices.flow[i, j] * prices.cheapest[k, l]
     best = np.inf
-    for m in range(len(lanes.trunk)):
-        if lanes.trunk[m, k, l] < best and path_within(lanes.times, i, k, l, j, m, lanes.cap):
-            best = lanes.trunk[m, k, l]
-    return lanes.flow[i, j] * best if best < np.inf else np.inf
+    for m in range(len(prices.trunk)):
+        if prices.trunk[m, k, l] < best and path_within(prices.times, i, k, l, j, m, prices.cap):
+            best = prices.trunk[m, k, l]
+    return prices.flow[i, j] * best if best < np.inf else np.inf

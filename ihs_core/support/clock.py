@@ -22,7 +22,7 @@ class Progress(NamedTuple):
 Listener = Callable[[Progress], None]
 
 
-class Watch:
+class SolveClock:
     """While entered, the first Ctrl-C only asks the solver to stop; a second one raises."""
 
     def __init__(self, time_limit: float | None, listener: Listener | None = None) -> None:
@@ -61,9 +61,9 @@ class Watch:
     def expired(self) -> bool:
         return self.remaining == 0
 
-    def share(self, fraction: float) -> "Watch":
-        """A watch for one phase of the solve: part of the time left, and a trace of its own."""
-        part = Watch(None)
+    def share(self, fraction: float) -> "SolveClock":
+        """A clock for one phase of the solve: part of the time left, and a trace of its own."""
+        part = SolveClock(None)
         part._limit, part._whole = fraction * self.remaining, self
         return part
 

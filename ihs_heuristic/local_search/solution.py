@@ -10,15 +10,15 @@ from ihs_core.support.compiling import inlined, inner
 
 
 class Prices(NamedTuple):
-    """Costs with every pair in its cheapest mode. What is not allowed has a penalty instead."""
+    """Costs with every pair in its cheapest mode. What is not allowed has a very high price."""
 
     access: Floats  # [i, k]
     trunk: Floats  # [k, l]
     ceiling: Floats  # [k, l] no less than the time of the cheapest mode
-    penalty: float  # outweighs what any one move can save
+    violation_price: float  # outweighs what any one move can save
 
 
-class Layout(NamedTuple):
+class Solution(NamedTuple):
     group: Ints  # [i]
     hub: Ints  # [a]
     sent: Floats  # [b, i] the flow from node i to the other nodes of group b
@@ -32,64 +32,66 @@ def prices_of(crisp: Crisp) -> Prices:
     ceiling = np.where(crisp.trunk == trunk, crisp.times.trunk_ceiling, np.inf).min(axis=0)
     dearest = np.max(crisp.trunk, where=crisp.trunk < np.inf, initial=0)
     worst = np.max(crisp.access, axis=1, where=crisp.access < np.inf, initial=0).sum()
-    penalty = float(worst + dearest * crisp.flow.sum()) or 1.0
-    access = np.minimum(crisp.access, len(trunk) * penalty)
-    return Prices(access, np.minimum(trunk, dearest), ceiling, penalty)
+    violation_price = float(worst + dearest * crisp.flow.sum()) or 1.0
+    access = np.minimum(crisp.access, len(trunk) * violation_price)
+    return Prices(access, np.minimum(trunk, dearest), ceiling, violation_price)
 
 
-def empty_layout(crisp: Crisp) -> Layout:
+def empty_solution(crisp: Crisp) -> Solution:
     n, p = len(crisp.access), crisp.p
     group, hub = np.zeros(n, np.int64), np.zeros(p, np.int64)
-    return Layout(group, hub, np.zeros((p, n)), np.zeros((p, n)), np.zeros((2, p)), group.copy())
+    return Solution(group, hub, np.zeros((p, n)), np.zeros((p, n)), np.zeros((2, p)), group.copy())
 
 
 @inner
-def recount(crisp: Crisp, layout: Layout) -> None:
-    layout.sent[:], layout.received[:] = 0.0, 0.0
-    for j in range(len(layout.group)):
-        _add_flows(crisp, layout, j, layout.group[j], 1.0)
+def recount(crisp: Crisp, solution: Solution) -> None:
+    solution.sent[:], solution.received[:] = 0.0, 0.0
+    for j in range(len(solution.group)):
+        _add_flows(crisp, solution, j, solution.group[j], 1.0)
 
 
 @inner
-def reassign(crisp: Crisp, layout: Layout, j: int, b: int) -> None:
-    if layout.group[j] != b:
-        _add_flows(crisp, layout, j, layout.group[j], -1.0)
-        _add_flows(crisp, layout, j, b, 1.0)
-        layout.group[j] = b
+def reassign(crisp: Crisp, solution: Solution, j: int, b: int) -> None:
+    if solution.group[j] != b:
+        _add_flows(crisp, solution, j, solution.group[j], -1.0)
+        _add_flows(crisp, solution, j, b, 1.0)
+        solution.group[j] = b
 
 
 @inlined
-def _add_flows(crisp: Crisp, layout: Layout, j: int, b: int, sign: float) -> None:
-    own_sent, own_received = layout.sent[b, j], layout.received[b, j]
-    for i in range(len(layout.group)):
-        layout.sent[b, i] += sign * crisp.flow[i, j]
-        layout.received[b, i] += sign * crisp.flow[j, i]
-    layout.sent[b, j], layout.received[b, j] = own_sent, own_received
+def _add_flows(crisp: Crisp, solution: Solution, j: int, b: int, sign: float) -> None:
+    own_sent, own_received = solution.sent[b, j], solution.received[b, j]
+    for i in range(len(solution.group)):
+        solution.sent[b, i] += sign * crisp.flow[i, j]
+        solution.received[b, i] += sign * crisp.flow[j, i]
+    solution.sent[b, j], solution.received[b, j] = own_sent, own_received
 
 
 @inner
-def adopt(crisp: Crisp, layout: Layout, group: Ints, hub: Ints) -> None:
-    """Turn the layout into the given solution, paying only for the nodes that differ."""
+def adopt(crisp: Crisp, solution: Solution, group: Ints, hub: Ints) -> None:
+    """Turn the solution into the given solution, paying only for the nodes that differ."""
     for i in range(len(group)):
-        reassign(crisp, layout, i, group[i])
+        reassign(crisp, solution, i, group[i])
     for a in range(len(hub)):
-        layout.hub[a] = hub[a]
+        solution.hub[a] = hub[a]
 
 
 @inlined
-def node_cost(prices: Prices, layout: Layout, i: int, k: int) -> float:
+def node_cost(prices: Prices, solution: Solution, i: int, k: int) -> float:
     """All that node i's freight costs, in both directions, if its hub is k."""
     cost = prices.access[i, k]
-    for b in range(len(layout.hub)):
-        l = layout.hub[b]
-        cost += layout.sent[b, i] * prices.trunk[k, l] + layout.received[b, i] * prices.trunk[l, k]
+    for b in range(len(solution.hub)):
+        l = solution.hub[b]
+        cost += (
+            solution.sent[b, i] * prices.trunk[k, l] + solution.received[b, i] * prices.trunk[l, k]
+        )
     return cost
 
 
 @inner
-def total_cost(prices: Prices, layout: Layout) -> float:
+def total_cost(prices: Prices, solution: Solution) -> float:
     cost = 0.0
-    for i in range(len(layout.group)):
-        k = layout.hub[layout.group[i]]
-        cost += prices.access[i, k] + node_cost(prices, layout, i, k)  # counts everything twice
+    for i in range(len(solution.group)):
+        k = solution.hub[solution.group[i]]
+        cost += prices.access[i, k] + node_cost(prices, solution, i, k)  # counts everything twice
     return cost / 2

@@ -8,15 +8,15 @@ import numpy as np
 from ihs_core import Design, DesignError, Problem, Result, evaluate
 from ihs_core.best_modes import best_modes
 from ihs_core.crisp import NO_CAP, Crisp
-from ihs_core.result import conclude
-from ihs_core.support.clock import Listener, Watch
+from ihs_core.result import make_result
+from ihs_core.support.clock import Listener, SolveClock
 from ihs_core.support.compiling import compiled, inner
 from ihs_core.support.errors import check_integer, check_type
-from ihs_heuristic.monitor import Monitor, run_watched, stopped
+from ihs_heuristic.monitor import Monitor, run_on_clock, stopped
 from ihs_heuristic.paper.encoding import (
     BEST,
-    FAULTS,
     OBJECTIVE,
+    VIOLATIONS,
     Pool,
     Roles,
     better,
@@ -31,8 +31,17 @@ from ihs_heuristic.paper.encoding import (
 from ihs_heuristic.paper.hmsa import Schedule, anneal
 from ihs_heuristic.paper.scoring import keep_best
 
-from .descent import COST_ONLY, GAIN, descend, measure_reach, strain
-from .solution import Layout, Prices, adopt, empty_layout, prices_of, reassign, recount, total_cost
+from .descent import COST_ONLY, GAIN, descend, measure_reach, penalty
+from .solution import (
+    Prices,
+    Solution,
+    adopt,
+    empty_solution,
+    prices_of,
+    reassign,
+    recount,
+    total_cost,
+)
 
 CURRENT, TRIAL = 0, 1  # rows of the pool
 TOLERANCE = 0.02  # the mean loss that a step accepts, as a share of the objective per hub
@@ -72,29 +81,29 @@ def vns(
     """
     check_type(problem, Problem)
     rng = np.random.default_rng(seed := check_integer("seed", seed))
-    with Watch(60 if time_limit is None else time_limit, progress) as watch:
+    with SolveClock(60 if time_limit is None else time_limit, progress) as clock:
         if problem.service == "joint":
-            design = _joint(problem, watch, rng)
+            design = _joint(problem, clock, rng)
         else:
-            design = _per_path(problem.crisp, watch, rng)
-        return conclude(problem, "vns", design, watch, seed=seed)
+            design = _per_path(problem.crisp, clock, rng)
+        return make_result(problem, "vns", design, clock, seed=seed)
 
 
-def _per_path(crisp: Crisp, watch: Watch, rng: np.random.Generator) -> Design | None:
+def _per_path(crisp: Crisp, clock: SolveClock, rng: np.random.Generator) -> Design | None:
     pool = empty_pool(crisp, 3)
     randomise(crisp, pool, 1, rng)
-    roles, layout = roles_of(crisp), empty_layout(crisp)
+    roles, solution = roles_of(crisp), empty_solution(crisp)
     patience = max(5000, 100 * len(crisp.access) * crisp.p)
     if crisp.times.sampled.any():  # each step is far dearer
         patience //= 10
-    run_watched(watch, _search, crisp, prices_of(crisp), roles, layout, pool, patience, rng)
-    return None if pool.score[BEST, FAULTS] else Design(pool.hub[BEST, pool.group[BEST]])
+    run_on_clock(clock, _search, crisp, prices_of(crisp), roles, solution, pool, patience, rng)
+    return None if pool.score[BEST, VIOLATIONS] else Design(pool.hub[BEST, pool.group[BEST]])
 
 
-def _joint(problem: Problem, watch: Watch, rng: np.random.Generator) -> Design | None:
+def _joint(problem: Problem, clock: SolveClock, rng: np.random.Generator) -> Design | None:
     """The joint time does not split into pairs: anneal the per-path best under it, gently."""
     crisp = problem.crisp
-    first = _per_path(crisp, watch.share(0.5), rng)
+    first = _per_path(crisp, clock.share(0.5), rng)
     pool, found = empty_pool(crisp, 3), []
     randomise(crisp, pool, 1, rng)
     if first:
@@ -102,9 +111,9 @@ def _joint(problem: Problem, watch: Watch, rng: np.random.Generator) -> Design |
         with suppress(DesignError):  # it may exceed max_time jointly
             found.append(evaluate(problem, first))
             encode(found[0].design, pool, CURRENT)
-            watch.record(0, found[0].objective)
+            clock.record(0, found[0].objective)
     schedule = JOINT_SCHEDULE._replace(iterations=max(JOINT_SCHEDULE.iterations, 10 * problem.n))
-    run_watched(watch, anneal, crisp, roles_of(crisp), pool, schedule, rng)
+    run_on_clock(clock, anneal, crisp, roles_of(crisp), pool, schedule, rng)
     if second := decode(pool, BEST):
         found.append(evaluate(problem, second))
     return min(found, key=lambda item: item.objective).design if found else None
@@ -116,50 +125,50 @@ def _search(
     crisp: Crisp,
     prices: Prices,
     roles: Roles,
-    layout: Layout,
+    solution: Solution,
     pool: Pool,
     patience: int,
     rng: np.random.Generator,
 ) -> None:
-    n, p, best, scores = len(layout.group), crisp.p, len(pool.group) - 1, pool.score
+    n, p, best, scores = len(solution.group), crisp.p, len(pool.group) - 1, pool.score
     scratch, weight = pool.scratch, crisp.weight
     time = record = np.inf  # the current solution's time; the best objective since the restart
     timed = weight < 1 or crisp.cap < NO_CAP
-    recount(crisp, layout)
+    recount(crisp, solution)
     step = improved = settled = 0
     while step - improved < patience and not (step and stopped(monitor)):
         restart = step == 0 or step - settled > max(50, 2 * n * p)
         step += 1
         if restart:
             scores[CURRENT], time, record = np.inf, np.inf, np.inf
-        valid, current = scores[CURRENT, FAULTS] == 0, scores[CURRENT, OBJECTIVE]
-        enough = current * (1 - TOLERANCE / p * math.log(1 - rng.random()))
+        valid, current = scores[CURRENT, VIOLATIONS] == 0, scores[CURRENT, OBJECTIVE]
+        acceptance_threshold = current * (1 - TOLERANCE / p * math.log(1 - rng.random()))
 
         # Where time decides, the cheapest hubs and allocations mostly lead astray.
         time_share = (1 - weight) * time / current if valid and current else 0.0
         by_cost = restart or rng.random() < 0.9 - 0.7 * time_share
         swaps = p if restart else _swaps(rng, timed)
-        adopt(crisp, layout, pool.group[CURRENT], pool.hub[CURRENT])
-        _shake(crisp, prices, roles, layout, swaps, by_cost or rng.random() < 0.5, rng)
+        adopt(crisp, solution, pool.group[CURRENT], pool.hub[CURRENT])
+        _shake(crisp, prices, roles, solution, swaps, by_cost or rng.random() < 0.5, rng)
         if swaps and by_cost:
-            descend(monitor, crisp, prices, roles, layout, COST_ONLY, scratch)
+            descend(monitor, crisp, prices, roles, solution, COST_ONLY, scratch)
 
         cap = _draw_cap(rng, time, crisp.cap) if valid and weight < 1 else crisp.cap
-        affordable = enough - (1 - weight) * 0.8 * min(time, cap) if valid else np.inf
-        if swaps and weight * total_cost(prices, layout) > affordable:
+        affordable = acceptance_threshold - (1 - weight) * 0.8 * min(time, cap) if valid else np.inf
+        if swaps and weight * total_cost(prices, solution) > affordable:
             continue
         if rng.random() < 0.9:
-            descend(monitor, crisp, prices, roles, layout, cap, scratch)
-        if weight * total_cost(prices, layout) > affordable or (
-            valid and _is_current(layout, pool)
+            descend(monitor, crisp, prices, roles, solution, cap, scratch)
+        if weight * total_cost(prices, solution) > affordable or (
+            valid and _is_current(solution, pool)
         ):
             continue
 
-        new_time = _judge(crisp, prices, layout, pool)
+        new_time = _judge(crisp, prices, solution, pool)
         objective = scores[TRIAL, OBJECTIVE]
         if objective < GAIN * record or (not valid and better(scores, TRIAL, CURRENT)):
             settled, record = step, objective
-        if objective <= enough if valid else not better(scores, CURRENT, TRIAL):
+        if objective <= acceptance_threshold if valid else not better(scores, CURRENT, TRIAL):
             copy(pool, TRIAL, CURRENT)
             time = new_time
             if keep_best(monitor, pool, CURRENT, best, step):
@@ -167,9 +176,9 @@ def _search(
 
 
 @inner
-def _is_current(layout: Layout, pool: Pool) -> bool:
-    for i in range(len(layout.group)):
-        if layout.hub[layout.group[i]] != pool.hub[CURRENT, pool.group[CURRENT, i]]:
+def _is_current(solution: Solution, pool: Pool) -> bool:
+    for i in range(len(solution.group)):
+        if solution.hub[solution.group[i]] != pool.hub[CURRENT, pool.group[CURRENT, i]]:
             return False
     return True
 
@@ -194,7 +203,7 @@ def _shake(
     crisp: Crisp,
     prices: Prices,
     roles: Roles,
-    layout: Layout,
+    solution: Solution,
     swaps: int,
     attract: bool,
     rng: np.random.Generator,
@@ -203,17 +212,17 @@ def _shake(
 
     A new hub takes over the spokes to which it is nearer only if it is to `attract` them.
     """
-    group, hub = layout.group, layout.hub
+    group, hub = solution.group, solution.hub
     for _ in range(0 if swaps else pick(rng, 4)):
         i = pick(rng, len(group))
         if hub[group[i]] != i:
-            reassign(crisp, layout, i, pick(rng, len(hub)))
+            reassign(crisp, solution, i, pick(rng, len(hub)))
     for _ in range(swaps):
         a, k = pick(rng, len(hub)), pick(rng, len(group))
         if hub[group[k]] == k or not roles.may_open[k] or roles.must_open[hub[a]]:
             continue
         hub[a] = k
-        reassign(crisp, layout, k, a)
+        reassign(crisp, solution, k, a)
         for i in range(len(group)):
             nearest = group[i]
             if hub[nearest] != i and (
@@ -222,24 +231,25 @@ def _shake(
                 for b in range(len(hub)):
                     if prices.access[i, hub[b]] < prices.access[i, hub[nearest]]:
                         nearest = b
-                reassign(crisp, layout, i, nearest)
+                reassign(crisp, solution, i, nearest)
 
 
 @compiled
-def _judge(crisp: Crisp, prices: Prices, layout: Layout, pool: Pool) -> float:
-    """Store the layout as the trial, with its true score. Returns its time."""
-    hub_of = np.empty(len(layout.group), np.int64)
+def _judge(crisp: Crisp, prices: Prices, solution: Solution, pool: Pool) -> float:
+    """Store the solution as the trial, with its true score. Returns its time."""
+    hub_of = np.empty(len(solution.group), np.int64)
     for i in range(len(hub_of)):
-        pool.group[TRIAL, i] = layout.group[i]
-        pool.hub[TRIAL, layout.group[i]] = hub_of[i] = layout.hub[layout.group[i]]
+        pool.group[TRIAL, i] = solution.group[i]
+        pool.hub[TRIAL, solution.group[i]] = hub_of[i] = solution.hub[solution.group[i]]
     objective, time, _ = best_modes(crisp, hub_of)
-    faults = 0.0
+    violations = 0.0
     if objective == np.inf:
-        measure_reach(crisp, layout)
+        measure_reach(crisp, solution)
         for i in range(len(hub_of)):
-            faults += 1 / len(hub_of) + (crisp.access[i, hub_of[i]] == np.inf)
-            faults += (
-                strain(crisp, prices, layout, i, hub_of[i], crisp.cap, np.inf) / prices.penalty
+            violations += 1 / len(hub_of) + (crisp.access[i, hub_of[i]] == np.inf)
+            violations += (
+                penalty(crisp, prices, solution, i, hub_of[i], crisp.cap, np.inf)
+                / prices.violation_price
             )
-    pool.score[TRIAL, FAULTS], pool.score[TRIAL, OBJECTIVE] = faults, objective
+    pool.score[TRIAL, VIOLATIONS], pool.score[TRIAL, OBJECTIVE] = violations, objective
     return time

@@ -9,7 +9,7 @@ from ihs_core.crisp import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.compiling import inlined, inner
 
-FAULTS, OBJECTIVE = 0, 1  # the columns of a score
+VIOLATIONS, OBJECTIVE = 0, 1  # the columns of a score
 BEST = -1  # the row of a pool in which a search leaves its best solution
 
 
@@ -21,7 +21,7 @@ class Pool(NamedTuple):
     mode: Ints  # [s, a, b] symmetric
     flow: Floats  # [s, a, b] all flow from group a to group b
     pairs: Ints  # [s, a, b] how many pairs are served from group a to group b
-    score: Floats  # [s] faults, then objective; a solution is valid if it has no faults
+    score: Floats  # [s] violations, then objective; a solution is valid if it has no violations
     scratch: Floats  # [2, a] room for whoever needs it
 
 
@@ -75,7 +75,7 @@ def encode(design: Design, pool: Pool, s: int) -> None:
 
 
 def decode(pool: Pool, s: int) -> Design | None:
-    if pool.score[s, FAULTS] > 0:
+    if pool.score[s, VIOLATIONS] > 0:
         return None
     group = pool.group[s]
     return Design(pool.hub[s, group], pool.mode[s][np.ix_(group, group)])
@@ -129,9 +129,9 @@ def _copy(source: Ints | Floats, target: Ints | Floats) -> None:
 
 @inlined
 def better(score: Floats, s: int, t: int) -> bool:
-    """Fewer faults, then a smaller objective by more than rounding error."""
-    if score[s, FAULTS] != score[t, FAULTS]:
-        return score[s, FAULTS] < score[t, FAULTS]
+    """Fewer violations, then a smaller objective by more than rounding error."""
+    if score[s, VIOLATIONS] != score[t, VIOLATIONS]:
+        return score[s, VIOLATIONS] < score[t, VIOLATIONS]
     return score[s, OBJECTIVE] < score[t, OBJECTIVE] * (1 - 1e-12)
 
 

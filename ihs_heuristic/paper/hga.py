@@ -9,12 +9,12 @@ import numpy as np
 
 from ihs_core import Problem, Result
 from ihs_core.crisp import Crisp
-from ihs_core.result import conclude
+from ihs_core.result import make_result
 from ihs_core.support.arrays import Floats, Ints
-from ihs_core.support.clock import Listener, Watch
+from ihs_core.support.clock import Listener, SolveClock
 from ihs_core.support.compiling import compiled, inner
 from ihs_core.support.errors import check_integer, check_number, check_type
-from ihs_heuristic.monitor import Monitor, run_watched, stopped
+from ihs_heuristic.monitor import Monitor, run_on_clock, stopped
 
 from .encoding import (
     BEST,
@@ -80,12 +80,12 @@ def hga(
         else check_number("mutation", mutation, 0, 1),
     )
     rng = np.random.default_rng(seed := check_integer("seed", seed))
-    with Watch(100 if time_limit is None else time_limit, progress) as watch:
+    with SolveClock(100 if time_limit is None else time_limit, progress) as clock:
         crisp = problem.crisp
         pool = empty_pool(crisp, 2 * population + 1)
         randomise(crisp, pool, population, rng)
-        run_watched(watch, _evolve, crisp, roles_of(crisp), pool, rates, rng)
-        return conclude(problem, "hga", decode(pool, BEST), watch, seed=seed)
+        run_on_clock(clock, _evolve, crisp, roles_of(crisp), pool, rates, rng)
+        return make_result(problem, "hga", decode(pool, BEST), clock, seed=seed)
 
 
 @compiled

@@ -7,16 +7,16 @@ import numpy as np
 
 from ihs_core import InputError, Problem, Result
 from ihs_core.crisp import Crisp
-from ihs_core.result import conclude
-from ihs_core.support.clock import Listener, Watch
+from ihs_core.result import make_result
+from ihs_core.support.clock import Listener, SolveClock
 from ihs_core.support.compiling import lean
 from ihs_core.support.errors import check_integer, check_number, check_type
-from ihs_heuristic.monitor import Monitor, run_watched, stopped
+from ihs_heuristic.monitor import Monitor, run_on_clock, stopped
 
 from .encoding import (
     BEST,
-    FAULTS,
     OBJECTIVE,
+    VIOLATIONS,
     Pool,
     Roles,
     copy,
@@ -101,12 +101,14 @@ def hmsa(
     if final_temperature > start_temperature:
         raise InputError("final_temperature must not exceed start_temperature")
     rng = np.random.default_rng(seed := check_integer("seed", seed))
-    with Watch((100 if large else 10) if time_limit is None else time_limit, progress) as watch:
+    with SolveClock(
+        (100 if large else 10) if time_limit is None else time_limit, progress
+    ) as clock:
         crisp = problem.crisp
         pool = empty_pool(crisp, starts + 2)
         randomise(crisp, pool, starts, rng)
-        run_watched(watch, anneal, crisp, roles_of(crisp), pool, schedule, rng)
-        return conclude(problem, "hmsa", decode(pool, BEST), watch, seed=seed)
+        run_on_clock(clock, anneal, crisp, roles_of(crisp), pool, schedule, rng)
+        return make_result(problem, "hmsa", decode(pool, BEST), clock, seed=seed)
 
 
 @lean
@@ -138,11 +140,15 @@ def anneal(
                 move(crisp, roles, pool, trial, schedule.exchange, schedule.mode_move, rng)
                 # Drawing the tolerated loss first lets scoring give up on a hopeless trial.
                 luck = -math.log(1 - rng.random())
-                faults = pool.score[s, FAULTS]
-                enough = pool.score[s, OBJECTIVE] + luck * schedule.boltzmann * temperature * unit
-                score(crisp, pool, trial, np.inf if faults else enough)
-                tolerable = pool.score[trial, FAULTS] <= faults * (1 + luck / 5)
-                if tolerable and (faults or pool.score[trial, OBJECTIVE] <= enough):
+                violations = pool.score[s, VIOLATIONS]
+                acceptance_threshold = (
+                    pool.score[s, OBJECTIVE] + luck * schedule.boltzmann * temperature * unit
+                )
+                score(crisp, pool, trial, np.inf if violations else acceptance_threshold)
+                tolerable = pool.score[trial, VIOLATIONS] <= violations * (1 + luck / 5)
+                if tolerable and (
+                    violations or pool.score[trial, OBJECTIVE] <= acceptance_threshold
+                ):
                     copy(pool, trial, s)
                     if keep_best(monitor, pool, s, best, step):
                         idle = 0

@@ -8,35 +8,41 @@ from ihs_core.path_time import path_time, path_within
 from ihs_core.support.compiling import compiled, inlined
 from ihs_heuristic.monitor import Monitor, log_best
 
-from .encoding import FAULTS, OBJECTIVE, Pool, better, copy
+from .encoding import OBJECTIVE, VIOLATIONS, Pool, better, copy
 
 
 @inlined
-def score(crisp: Crisp, pool: Pool, s: int, enough: float) -> None:
-    """Set the score of solution `s`, or any that exceeds `enough` if it does.
+def score(crisp: Crisp, pool: Pool, s: int, acceptance_threshold: float) -> None:
+    """Set the score of solution `s`, or any that exceeds `acceptance_threshold` if it does.
 
-    Each absent link is a fault, and so is a time above the cap.
+    Each absent link is a violation, and so is a time above the cap.
     """
-    group, hub, faults, cost = pool.group[s], pool.hub[s], 0.0, 0.0
+    group, hub, violations, cost = pool.group[s], pool.hub[s], 0.0, 0.0
     for i in range(len(group)):
         access = crisp.access[i, hub[group[i]]]
-        faults += access == np.inf
+        violations += access == np.inf
         cost += access if access < np.inf else 0.0
     for a in range(len(hub)):
         for b in range(len(hub)):
             if a != b and pool.pairs[s, a, b]:
                 trunk = crisp.trunk[pool.mode[s, a, b], hub[a], hub[b]]
-                faults += trunk == np.inf
+                violations += trunk == np.inf
                 cost += pool.flow[s, a, b] * trunk if trunk < np.inf else 0.0
     objective = crisp.weight * max(cost, 0.0)
-    if faults == 0 and objective <= enough and (crisp.weight < 1 or crisp.cap < NO_CAP):
-        too_slow = (enough - objective) / (1 - crisp.weight) if crisp.weight < 1 else np.inf
+    if (
+        violations == 0
+        and objective <= acceptance_threshold
+        and (crisp.weight < 1 or crisp.cap < NO_CAP)
+    ):
+        too_slow = (
+            (acceptance_threshold - objective) / (1 - crisp.weight) if crisp.weight < 1 else np.inf
+        )
         time = _per_path_time(crisp, pool, s, too_slow)
         if crisp.joint and time <= too_slow:
             time = max(time, _joint_time(crisp, pool, s))
-        faults = (time - crisp.cap) / time if time > crisp.cap else 0.0
+        violations = (time - crisp.cap) / time if time > crisp.cap else 0.0
         objective += (1 - crisp.weight) * time
-    pool.score[s, FAULTS], pool.score[s, OBJECTIVE] = faults, objective
+    pool.score[s, VIOLATIONS], pool.score[s, OBJECTIVE] = violations, objective
 
 
 @inlined
@@ -45,7 +51,7 @@ def keep_best(monitor: Monitor, pool: Pool, s: int, best: int, step: int) -> boo
     if not better(pool.score, s, best):
         return False
     copy(pool, s, best)
-    if not pool.score[s, FAULTS]:
+    if not pool.score[s, VIOLATIONS]:
         log_best(monitor, step, pool.score[s, OBJECTIVE])
     return True
 

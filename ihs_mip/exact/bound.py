@@ -12,7 +12,7 @@ import numpy as np
 from ihs_core.support.arrays import Floats
 
 from .region import CONFLICT, Region, Rows
-from .relaxation import Solution
+from .relaxation import LinearOptimum
 
 
 class CostBound(NamedTuple):
@@ -21,7 +21,9 @@ class CostBound(NamedTuple):
     if_closed: Floats  # [k] the bound for designs without hub k
 
 
-def cost_bound(region: Region, rows: Rows, access: Floats, p: int, solution: Solution) -> CostBound:
+def cost_bound(
+    region: Region, rows: Rows, access: Floats, p: int, solution: LinearOptimum
+) -> CostBound:
     duals = solution.row_duals.copy()
     is_cut = rows.group != CONFLICT
     totals = np.bincount(rows.group[is_cut], duals[is_cut])

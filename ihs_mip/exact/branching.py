@@ -5,7 +5,7 @@ import numpy as np
 from ihs_core.crisp import NO_CAP
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.compiling import lean
-from ihs_mip.transfer_prices import Lanes, mode_cost, pair_cost
+from ihs_mip.transfer_prices import TransferPrices, mode_cost, pair_cost
 
 from .region import Region
 
@@ -14,7 +14,9 @@ TIME_SHARE = 0.7  # halving the interval of time pays if it explains this share 
 WIDE = 0.1  # an interval this large, beside its upper end, is halved before anything else
 
 
-def branch(region: Region, Z: Floats, lanes: Lanes, weight: float, gap: float) -> list[Region]:
+def branch(
+    region: Region, Z: Floats, prices: TransferPrices, weight: float, gap: float
+) -> list[Region]:
     """The parts of a region that has more than one allocation, the most promising last."""
     undecided = region.live & (region.live.sum(axis=1) > 1)[:, None]
     doubt = np.where(undecided, np.minimum(Z, 1 - Z), 0)
@@ -26,7 +28,7 @@ def branch(region: Region, Z: Floats, lanes: Lanes, weight: float, gap: float) -
     if doubt.diagonal().max() > FRACTIONAL:
         k = int((doubt.diagonal() * load).argmax())
         return _by_allocation(region, k, k)
-    by_mode = _by_mode(region, Z.argmax(axis=1), lanes) if lanes.by_link else []
+    by_mode = _by_mode(region, Z.argmax(axis=1), prices) if prices.by_link else []
     if time_pays and not by_mode and doubt.max() <= FRACTIONAL:
         return _by_time(region)
     if (uncertain_hubs := undecided.diagonal() & (Z.diagonal() > 0.5)).any():
@@ -50,10 +52,10 @@ def _by_allocation(region: Region, i: int, k: int) -> list[Region]:
     return [without, within]
 
 
-def _by_mode(region: Region, hub_of: Ints, lanes: Lanes) -> list[Region]:
+def _by_mode(region: Region, hub_of: Ints, prices: TransferPrices) -> list[Region]:
     """One part for each mode of the hub link whose pairs gain most by mixing modes."""
     shared, mixed = np.zeros(region.modes.shape), np.zeros(region.live.shape)
-    _link_costs(lanes, hub_of, shared, mixed)
+    _link_costs(prices, hub_of, shared, mixed)
     open_choice = (region.modes.sum(axis=0) > 1) & (mixed < np.inf)
     gain = np.where(open_choice, shared.min(axis=0) - np.where(open_choice, mixed, 0), 0)
     k, l = np.unravel_index(gain.argmax(), gain.shape)
@@ -67,13 +69,13 @@ def _by_mode(region: Region, hub_of: Ints, lanes: Lanes) -> list[Region]:
 
 
 @lean
-def _link_costs(lanes: Lanes, hub_of: Ints, shared: Floats, mixed: Floats) -> None:
+def _link_costs(prices: TransferPrices, hub_of: Ints, shared: Floats, mixed: Floats) -> None:
     """Each hub link's cost in each one mode, and with the best mode for each two nodes."""
     for i in range(len(hub_of)):
         for j in range(len(hub_of)):
             k, l = hub_of[i], hub_of[j]
             if k < l:
-                mixed[k, l] += pair_cost(lanes, i, k, j, l)
+                mixed[k, l] += pair_cost(prices, i, k, j, l)
                 for m in range(len(shared)):
-                    shared[m, k, l] += mode_cost(lanes, i, k, l, j, m)
-                    shared[m, k, l] += mode_cost(lanes, j, l, k, i, m)
+                    shared[m, k, l] += mode_cost(prices, i, k, l, j, m)
+                    shared[m, k, l] += mode_cost(prices, j, l, k, i, m)

@@ -16,9 +16,9 @@ from scipy import sparse
 
 from ihs_core.crisp import Crisp
 from ihs_core.support.arrays import Floats, Ints
-from ihs_core.support.clock import Watch
+from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling import compiled, inlined, inner
-from ihs_mip.transfer_prices import Lanes, pair_price
+from ihs_mip.transfer_prices import TransferPrices, pair_price
 
 from .region import Columns, Rows
 from .slicing import slices
@@ -43,7 +43,12 @@ def group_count(cluster: Ints) -> int:
 
 
 def trunk_cuts(
-    lanes: Lanes, columns: Columns, Z: Floats, cluster: Ints, most: float, watch: Watch
+    prices: TransferPrices,
+    columns: Columns,
+    Z: Floats,
+    cluster: Ints,
+    most: float,
+    clock: SolveClock,
 ) -> Rows:
     """One cut for each two clusters, tight at `Z`. No price counts for more than `most`.
 
@@ -55,8 +60,8 @@ def trunk_cuts(
 
     def share(thread: int) -> Floats:
         slopes = np.zeros((count, len(z)))
-        for nodes in slices(lanes, columns, watch, thread, threads):
-            _add_pairs(lanes, columns, z, cluster, most, nodes, slopes)
+        for nodes in slices(prices, columns, clock, thread, threads):
+            _add_pairs(prices, columns, z, cluster, most, nodes, slopes)
         return slopes
 
     with ThreadPoolExecutor(threads) as pool:
@@ -73,7 +78,7 @@ def trunk_cuts(
 
 @compiled
 def _add_pairs(
-    lanes: Lanes,
+    prices: TransferPrices,
     columns: Columns,
     z: Floats,
     cluster: Ints,
@@ -88,12 +93,12 @@ def _add_pairs(
         ks, zi = columns.hub[start[i] : start[i + 1]], z[start[i] : start[i + 1]]
         used_i = _support(zi)
         for j in range(i + 1, n):
-            if lanes.flow[i, j] == 0 and lanes.flow[j, i] == 0:
+            if prices.flow[i, j] == 0 and prices.flow[j, i] == 0:
                 continue
             ls, zj = columns.hub[start[j] : start[j + 1]], z[start[j] : start[j + 1]]
             used_j = _support(zj)
             price = space[: len(ks) * len(ls)].reshape(len(ks), len(ls))
-            _fill_prices(lanes, i, ks, j, ls, most, price)
+            _fill_prices(prices, i, ks, j, ls, most, price)
             u, v = _solve_support(price, zi, used_i, zj, used_j)
             _extend(price, used_i, u, used_j, v, duals)
             for a in range(len(ks)):
@@ -113,15 +118,15 @@ def _support(z: Floats) -> Ints:
 
 @inner
 def _fill_prices(
-    lanes: Lanes, i: int, ks: Ints, j: int, ls: Ints, most: float, price: Floats
+    prices: TransferPrices, i: int, ks: Ints, j: int, ls: Ints, most: float, price: Floats
 ) -> None:
-    there, back = lanes.flow[i, j], lanes.flow[j, i]
+    there, back = prices.flow[i, j], prices.flow[j, i]
     for a in range(len(ks)):
-        if lanes.binding:
+        if prices.binding:
             for b in range(len(ls)):
-                price[a, b] = min(most, pair_price(lanes, i, ks[a], j, ls[b])[0])
+                price[a, b] = min(most, pair_price(prices, i, ks[a], j, ls[b])[0])
         else:
-            outward, homeward = lanes.cheapest[ks[a]], lanes.cheapest_back[ks[a]]
+            outward, homeward = prices.cheapest[ks[a]], prices.cheapest_back[ks[a]]
             for b in range(len(ls)):
                 l = np.uint64(ls[b])  # unsigned, or Numba checks each index for wrapping round
                 price[a, b] = min(most, there * outward[l] + back * homeward[l])

@@ -4,9 +4,9 @@ import numpy as np
 
 from ihs_core.path_time import path_time, path_within
 from ihs_core.support.arrays import Ints, Mask
-from ihs_core.support.clock import Watch
+from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling import inner, lean
-from ihs_mip.transfer_prices import Lanes, mode_cost, pair_cost
+from ihs_mip.transfer_prices import TransferPrices, mode_cost, pair_cost
 
 from .bound import CostBound
 from .conflicts import conflict
@@ -21,16 +21,16 @@ def drop_dear(region: Region, bound: CostBound, budget: float) -> None:
         region.allocate(k, k)
 
 
-def drop_impossible(region: Region, lanes: Lanes, p: int, watch: Watch) -> bool:
+def drop_impossible(region: Region, prices: TransferPrices, p: int, clock: SolveClock) -> bool:
     """Apply the constraints and the cap until nothing changes. False if nothing is left."""
     while apply_structure(region, p):
         before = region.live.sum()
         columns = Columns.of(region.live)
-        for nodes in slices(lanes, columns, watch) if lanes.binding else ():
-            _drop_unsupported(lanes, columns, nodes, region.live)
+        for nodes in slices(prices, columns, clock) if prices.binding else ():
+            _drop_unsupported(prices, columns, nodes, region.live)
         if region.live.sum() == before:
-            if lanes.by_link:
-                _drop_slow_modes(lanes, columns, region.modes)
+            if prices.by_link:
+                _drop_slow_modes(prices, columns, region.modes)
             return True
     return False
 
@@ -52,31 +52,31 @@ def apply_structure(region: Region, p: int) -> bool:
     return True
 
 
-def raise_low(region: Region, lanes: Lanes, watch: Watch) -> None:
+def raise_low(region: Region, prices: TransferPrices, clock: SolveClock) -> None:
     """No design is faster than the fastest live path of any one pair."""
     columns = Columns.of(region.live)
-    for nodes in slices(lanes, columns, watch):
-        region.low = _slowest_pair(lanes, columns, nodes, region.low)
+    for nodes in slices(prices, columns, clock):
+        region.low = _slowest_pair(prices, columns, nodes, region.low)
 
 
 @lean
-def _drop_unsupported(lanes: Lanes, columns: Columns, nodes: Ints, live: Mask) -> None:
+def _drop_unsupported(prices: TransferPrices, columns: Columns, nodes: Ints, live: Mask) -> None:
     """Drop i at hub k if its round trip is too slow, or some node has no hub that suits it."""
     start, hub = columns.start, columns.hub
     for i in nodes:
         for k in hub[start[i] : start[i + 1]]:
-            live[i, k] = pair_cost(lanes, i, k, i, k) < np.inf
+            live[i, k] = pair_cost(prices, i, k, i, k) < np.inf
         for j in range(len(live)):
             hint = j  # the hub that suited last time usually suits again
             for k in hub[start[i] : start[i + 1]]:
                 if (
                     j == i
                     or not live[i, k]
-                    or (live[j, hint] and not conflict(lanes, i, k, j, hint))
+                    or (live[j, hint] and not conflict(prices, i, k, j, hint))
                 ):
                     continue
                 for l in hub[start[j] : start[j + 1]]:
-                    if live[j, l] and not conflict(lanes, i, k, j, l):
+                    if live[j, l] and not conflict(prices, i, k, j, l):
                         hint = l
                         break
                 else:
@@ -84,7 +84,7 @@ def _drop_unsupported(lanes: Lanes, columns: Columns, nodes: Ints, live: Mask) -
 
 
 @lean
-def _drop_slow_modes(lanes: Lanes, columns: Columns, modes: Mask) -> None:
+def _drop_slow_modes(prices: TransferPrices, columns: Columns, modes: Mask) -> None:
     """A hub link's one mode must suit every pair that is certain to use the link."""
     start, n = columns.start, len(columns.start) - 1
     for i in range(n):
@@ -92,28 +92,28 @@ def _drop_slow_modes(lanes: Lanes, columns: Columns, modes: Mask) -> None:
             k, l = columns.hub[start[i]], columns.hub[start[j]]
             if start[i + 1] - start[i] == 1 and start[j + 1] - start[j] == 1 and k != l:
                 for m in range(len(modes)):
-                    if mode_cost(lanes, i, k, l, j, m) == np.inf:
+                    if mode_cost(prices, i, k, l, j, m) == np.inf:
                         modes[m, k, l] = modes[m, l, k] = False
 
 
 @lean
-def _slowest_pair(lanes: Lanes, columns: Columns, nodes: Ints, low: float) -> float:
+def _slowest_pair(prices: TransferPrices, columns: Columns, nodes: Ints, low: float) -> float:
     for i in nodes:
-        for j in range(len(lanes.served)):
-            if lanes.served[i, j] and low < np.inf:
-                low = _fastest_path(lanes, columns, i, j, low)
+        for j in range(len(prices.served)):
+            if prices.served[i, j] and low < np.inf:
+                low = _fastest_path(prices, columns, i, j, low)
     return low
 
 
 @inner
-def _fastest_path(lanes: Lanes, columns: Columns, i: int, j: int, low: float) -> float:
+def _fastest_path(prices: TransferPrices, columns: Columns, i: int, j: int, low: float) -> float:
     """The pair's least time, or `low` if that is larger."""
-    start, hub, times, least = columns.start, columns.hub, lanes.times, np.inf
+    start, hub, times, least = columns.start, columns.hub, prices.times, np.inf
     for k in hub[start[i] : start[i + 1]]:
         for l in hub[start[j] : start[j + 1]]:
-            for m in range(len(lanes.trunk)):
-                usable = lanes.trunk[m, k, l] < np.inf and (i != j or k == l)
-                if usable and path_within(times, i, k, l, j, m, min(least, lanes.cap)):
+            for m in range(len(prices.trunk)):
+                usable = prices.trunk[m, k, l] < np.inf and (i != j or k == l)
+                if usable and path_within(times, i, k, l, j, m, min(least, prices.cap)):
                     least = path_time(times, i, k, l, j, m)
                     if least <= low:
                         return low

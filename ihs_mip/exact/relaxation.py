@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ihs_core.support.arrays import Floats, Mask
-from ihs_core.support.clock import Watch
+from ihs_core.support.clock import SolveClock
 from ihs_mip.highs import Entries, Program
 
 from .region import CONFLICT, Columns, Region, Rows
@@ -13,7 +13,7 @@ from .region import CONFLICT, Columns, Region, Rows
 SCALED_COST = 1e4
 
 
-class Solution(NamedTuple):
+class LinearOptimum(NamedTuple):
     Z: Floats  # [i, k]
     trunk: Floats  # each group's trunk cost, as far as the cuts know it
     node_duals: Floats  # of (4)
@@ -77,10 +77,10 @@ class Relaxation:
         self._row_scale = np.concatenate([self._row_scale, scale])
         self.rows = self.rows.plus(rows)
 
-    def solve(self, live: Mask, watch: Watch) -> Solution | None:
+    def solve(self, live: Mask, clock: SolveClock) -> LinearOptimum | None:
         """The optimum; ``None`` if it is `infeasible`, or HiGHS ran out of time or precision."""
         self._program.forbid(np.flatnonzero(~live.ravel()[self._flat]))
-        self._program.solve_linear(watch)
+        self._program.solve_linear(clock)
         if not self._program.optimal or (values := self._program.values) is None:
             return None
         Z = np.zeros((self._n, self._n))
@@ -90,4 +90,6 @@ class Relaxation:
         binding = (row_duals > 0) | (
             (self.rows.group == CONFLICT) & (self.rows.matrix @ Z.ravel() > 0.99)
         )
-        return Solution(Z, values[self.size :] * self._unit, duals[: self._n], row_duals, binding)
+        return LinearOptimum(
+            Z, values[self.size :] * self._unit, duals[: self._n], row_duals, binding
+        )

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ihs_core.support.arrays import Ints
-from ihs_core.support.clock import Watch
-from ihs_mip.transfer_prices import Lanes
+from ihs_core.support.clock import SolveClock
+from ihs_mip.transfer_prices import TransferPrices
 
 from .region import Columns
 
@@ -14,10 +14,10 @@ SLICE_PATHS = 2e7
 
 
 def slices(
-    lanes: Lanes, columns: Columns, watch: Watch, first: int = 0, stride: int = 1
+    prices: TransferPrices, columns: Columns, clock: SolveClock, first: int = 0, stride: int = 1
 ) -> Iterator[Ints]:
-    """Every `stride`-th node in groups, until the watch expires. Work left out only weakens."""
-    n = len(lanes.served)
-    paths_per_node = len(columns.hub) ** 2 / n * (1 + lanes.times.noise.shape[3] / 20)
+    """Every `stride`-th node in groups, until the clock expires. Work left out only weakens."""
+    n = len(prices.served)
+    paths_per_node = len(columns.hub) ** 2 / n * (1 + prices.times.noise.shape[3] / 20)
     nodes, step = np.arange(first, n, stride), max(1, int(SLICE_PATHS / paths_per_node))
-    return (nodes[at : at + step] for at in range(0, len(nodes), step) if not watch.expired)
+    return (nodes[at : at + step] for at in range(0, len(nodes), step) if not clock.expired)

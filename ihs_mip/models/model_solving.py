@@ -8,7 +8,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 
 from ihs_core import Design, Problem, evaluate
 from ihs_core.support.arrays import Floats
-from ihs_core.support.clock import Watch
+from ihs_core.support.clock import SolveClock
 from ihs_mip.highs import Entries, Program
 from ihs_mip.incumbent import Incumbent
 
@@ -19,17 +19,17 @@ SCALED_OBJECTIVE = 1e3  # far above HiGHS's absolute tolerances, far below its l
 RESCALE = 100  # solve again if the optimum is this much smaller than the scale assumed
 
 
-def solve_model(problem: Problem, formulation: str, best: Incumbent, watch: Watch) -> float:
+def solve_model(problem: Problem, formulation: str, best: Incumbent, clock: SolveClock) -> float:
     """Improve `best`, and return a lower bound on every design's objective."""
     paths = path_coefficients(problem)
-    best.construct(watch)
+    best.construct(clock)
     scale, bound = min(best.objective, _worst(paths, problem.weight)) or 1.0, 0.0
-    while not watch.expired:
-        bound = _solve_scaled(problem, formulation, paths, scale, best, watch)
+    while not clock.expired:
+        bound = _solve_scaled(problem, formulation, paths, scale, best, clock)
         if not 0 < best.objective < scale / RESCALE:
             break
         scale, bound = best.objective, 0.0  # that bound may be lost in the tolerances
-    watch.record(0, best.objective, min(bound, best.objective))
+    clock.record(0, best.objective, min(bound, best.objective))
     return bound
 
 
@@ -40,7 +40,7 @@ def relaxation_bound(problem: Problem, formulation: str = "tight") -> float | No
     unit = (_worst(paths, weight) or 1.0) / (10 * SCALED_OBJECTIVE)  # so that nothing is cut back
     model = assemble(problem, formulation, _scaled(paths, weight, unit), weights=(1, 1))
     program, _ = _as_program(model, relaxed=True)
-    program.solve_linear(Watch(None))
+    program.solve_linear(SolveClock(None))
     return program.objective * unit if program.optimal else None
 
 
@@ -50,17 +50,22 @@ def _worst(paths: Paths, weight: float) -> float:
 
 
 def _solve_scaled(
-    problem: Problem, formulation: str, paths: Paths, scale: float, best: Incumbent, watch: Watch
+    problem: Problem,
+    formulation: str,
+    paths: Paths,
+    scale: float,
+    best: Incumbent,
+    clock: SolveClock,
 ) -> float:
     unit = scale / SCALED_OBJECTIVE
     scaled = _scaled(paths, problem.weight, unit)
     model = assemble(problem, formulation, scaled, weights=(1, 1))
-    if watch.expired:
+    if clock.expired:
         return 0.0
     program, variables = _as_program(model)
     start = None if best.hub_of is None else _start(model, variables, problem, scaled, best)
     program.solve_integer(
-        watch, start, lambda found, bound: watch.record(0, found * unit, max(0, bound) * unit)
+        clock, start, lambda found, bound: clock.record(0, found * unit, max(0, bound) * unit)
     )
     if (values := program.values) is not None:
         value_of = dict(zip(map(id, variables), values, strict=True))

@@ -9,8 +9,8 @@ from truth import assert_proves, known, random_case
 import ihs_mip
 import instances
 from ihs_core import Design, DesignError, Problem, ProofError
-from ihs_core.result import conclude
-from ihs_core.support.clock import Watch
+from ihs_core.result import make_result
+from ihs_core.support.clock import SolveClock
 
 SCALES = [1, 1e-10, 1e13]
 OPTIONS = ("p", "weight", "cost_discount", "time_discount", "alpha")
@@ -124,4 +124,4 @@ def test_a_start_is_kept_when_there_is_no_time(rg10, method):
 
 def test_a_design_below_its_bound_is_an_error(rg10):
     with pytest.raises(ProofError):
-        conclude(Problem(rg10, 1), "exact", Design([3] * 10), Watch(None), bound=3400)
+        make_result(Problem(rg10, 1), "exact", Design([3] * 10), SolveClock(None), bound=3400)
