@@ -1,8 +1,8 @@
 """Local search under a cap on time: move spokes between groups, and hubs within them.
 
 A solution is priced as its cost in the cheapest modes plus the *penalty* of the cap: what each
-pair pays extra for the cheapest mode that keeps the cap, or a large fine if none does. The penalty is
-never negative, so it is only computed for a move that could gain.
+pair pays extra for the cheapest mode that keeps the cap, or a fine if none does. The penalty
+is never negative, so it is only computed for a move that could gain.
 """
 
 import numpy as np

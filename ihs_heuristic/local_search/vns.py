@@ -1,50 +1,42 @@
 """`vns`: variable neighbourhood search, with the best modes for every solution it judges."""
 
-import math
 from contextlib import suppress
 
 import numpy as np
 
 from ihs_core import Design, DesignError, Problem, Result, evaluate
 from ihs_core.best_modes import best_modes
-from ihs_core.crisp import NO_CAP, Crisp
+from ihs_core.crisp import Crisp, sampled_modes
 from ihs_core.result import make_result
+from ihs_core.support import limits
 from ihs_core.support.clock import Listener, SolveClock
-from ihs_core.support.compiling import compiled, inner
-from ihs_core.support.errors import check_integer, check_type
-from ihs_heuristic.monitor import Monitor, run_on_clock, stopped
+from ihs_core.support.errors import check_integer, check_number, check_type
+from ihs_heuristic.monitor import run_on_clock
 from ihs_heuristic.paper.encoding import (
     BEST,
-    OBJECTIVE,
     VIOLATIONS,
-    Pool,
-    Roles,
-    better,
-    copy,
     decode,
     empty_pool,
     encode,
-    pick,
     randomise,
     roles_of,
 )
 from ihs_heuristic.paper.hmsa import Schedule, anneal
-from ihs_heuristic.paper.scoring import keep_best
 
-from .descent import COST_ONLY, GAIN, descend, measure_reach, penalty
+from .search import CURRENT, Search, run
+from .settings import Settings
 from .solution import (
-    Prices,
-    Solution,
-    adopt,
     empty_solution,
     prices_of,
-    reassign,
-    recount,
-    total_cost,
 )
 
-CURRENT, TRIAL = 0, 1  # rows of the pool
-TOLERANCE = 0.02  # the mean loss that a step accepts, as a share of the objective per hub
+TIME_LIMIT = 60
+PATIENCE, LEAST_PATIENCE = 100, 5000  # steps for each of the n p ways to swap a hub; and in all
+RESTART_AFTER, LEAST_RESTART_AFTER = 2, 50  # likewise
+SAMPLED_SLOWDOWN = 10  # on sampled times a step takes about this much longer
+KEEP_HUBS, KEEP_HUBS_UNTIMED = 0.3, 0.1
+PER_PATH_SHARE = 0.5  # of the time limit, under joint service
+JOINT_MOVES = 10  # for each node and temperature, on large networks
 JOINT_SCHEDULE = Schedule(
     start_temperature=100.0,
     final_temperature=0.1,
@@ -63,47 +55,144 @@ def vns(
     seed: int = 0,
     *,
     time_limit: float | None = None,
+    patience: int | None = None,
+    restart_after: int | None = None,
+    tolerance: float = 0.02,
+    keep_hubs: float | None = None,
+    further_swap: float = 0.35,
+    scatter: int = 3,
+    attract: float = 0.5,
+    cost_descent: float = 0.9,
+    cost_descent_drop: float = 0.7,
+    capped_descent: float = 0.9,
+    cap_step: float = 0.3,
+    cap_step_range: float = 1000.0,
+    cap_down: float = 0.7,
+    hoped_time: float = 0.8,
     progress: Listener | None = None,
 ) -> Result:
-    """Our best heuristic. It has nothing to tune, and does not depend on the units of the data.
+    """Find a good design with our best heuristic, a variable neighbourhood search.
 
-    Each step shakes the current solution, draws a cap on time near its own, descends under that
-    cap, and gives every pair its best mode. A slightly worse solution is accepted now and then.
-    The search ends after ``100 n p`` steps, and at least 5,000, without a new best;
-    on sampled times, after a tenth of that.
+    Each step shakes the current solution, draws a cap on time near its own, improves the solution
+    under that cap, and gives every pair its best mode. A slightly worse solution is accepted now
+    and then. All settings are relative, so the defaults suit data in any units.
 
     Parameters
     ----------
+    problem
+        The problem to solve.
+    seed
+        The same seed gives the same design, unless the time limit ends the search.
     time_limit
-        By default 60 seconds.
+        Seconds; by default 60.
+    patience
+        Stop after this many steps without a new best design. By default ``100 n p``, which tries
+        each swap of a hub about 100 times, and at least 5,000. On sampled times the default is a
+        tenth of that, because each step is slower.
+    restart_after
+        Start again from random hubs after this many steps without progress. By default ``2 n p``,
+        which tries most swaps of a hub, and at least 50.
+    tolerance
+        The mean loss that a step accepts, as a share of the objective divided by p. It is
+        divided by p because one step changes about one hub's part of the network.
+    keep_hubs
+        The chance that a step changes only the cap and the allocation. By default 0.3, but 0.1
+        where time plays no part, as there is then no cap to search.
+    further_swap
+        The chance that a step replaces one more hub. It is low, as most gains need one swap.
+    scatter
+        The most spokes that a step which keeps the hubs sends to random hubs. The descent would
+        only undo a larger change.
+    attract
+        The chance that a new hub takes over the spokes that are nearer to it, in a step that
+        skips the descent on cost. Where time counts, the nearest hub is not always the best.
+    cost_descent, cost_descent_drop
+        A step first descends on cost alone with the chance
+        ``cost_descent - cost_descent_drop * share``, where ``share`` is time's share of the
+        objective. That descent is quick, but where time decides it mostly leads astray.
+    capped_descent
+        The chance that a step descends under its cap. The other steps judge solutions that no
+        descent would end in.
+    cap_step, cap_step_range
+        The cap differs from the current time by a share between ``cap_step / cap_step_range``
+        and `cap_step`. Small steps tune a design, and large ones reach other modes.
+    cap_down
+        The chance that the cap is below the current time. It is above one half, because
+        a descent on cost lets the time rise by itself.
+    hoped_time
+        A step gives up if its cost is too high even with this share of the current time.
+        That saves judging most bad solutions, and one step seldom gains more.
     progress
-        Called with each new point of the result's ``trace``.
+        A function that is called with each new point of the result's ``trace``.
+
+    Returns
+    -------
+    Result
+        Its status is ``feasible``, or ``no_solution`` if no valid design was found.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of its range.
+
+    Examples
+    --------
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> from ihs_heuristic import vns
+    >>> vns(Problem(instances.load("rg10"), p=3), seed=1).hubs
+    ['4', '8', '9']
     """
     check_type(problem, Problem)
+    if patience is None:
+        patience = max(LEAST_PATIENCE, PATIENCE * problem.n * problem.p)
+        patience //= SAMPLED_SLOWDOWN if sampled_modes(problem.instance, problem).any() else 1
+    if restart_after is None:
+        restart_after = max(LEAST_RESTART_AFTER, RESTART_AFTER * problem.n * problem.p)
+    if keep_hubs is None:
+        timed = problem.weight < 1 or problem.max_time is not None
+        keep_hubs = KEEP_HUBS if timed else KEEP_HUBS_UNTIMED
+    settings = Settings(
+        check_integer("patience", patience, 1, 2**40),
+        check_integer("restart_after", restart_after, 1, 2**40),
+        check_number("tolerance", tolerance),
+        check_number("keep_hubs", keep_hubs, 0, 1),
+        check_number("further_swap", further_swap, 0, 0.99),
+        check_integer("scatter", scatter, 0, limits.NODES),
+        check_number("attract", attract, 0, 1),
+        check_number("cost_descent", cost_descent, 0, 1),
+        check_number("cost_descent_drop", cost_descent_drop, 0, 1),
+        check_number("capped_descent", capped_descent, 0, 1),
+        check_number("cap_step", cap_step, 0, 1),
+        check_number("cap_step_range", cap_step_range, 1),
+        check_number("cap_down", cap_down, 0, 1),
+        check_number("hoped_time", hoped_time, 0, 1),
+    )
     rng = np.random.default_rng(seed := check_integer("seed", seed))
-    with SolveClock(60 if time_limit is None else time_limit, progress) as clock:
+    with SolveClock(TIME_LIMIT if time_limit is None else time_limit, progress) as clock:
         if problem.service == "joint":
-            design = _joint(problem, clock, rng)
+            design = _joint(problem, settings, clock, rng)
         else:
-            design = _per_path(problem.crisp, clock, rng)
+            design = _per_path(problem.crisp, settings, clock, rng)
         return make_result(problem, "vns", design, clock, seed=seed)
 
 
-def _per_path(crisp: Crisp, clock: SolveClock, rng: np.random.Generator) -> Design | None:
+def _per_path(
+    crisp: Crisp, settings: Settings, clock: SolveClock, rng: np.random.Generator
+) -> Design | None:
     pool = empty_pool(crisp, 3)
     randomise(crisp, pool, 1, rng)
-    roles, solution = roles_of(crisp), empty_solution(crisp)
-    patience = max(5000, 100 * len(crisp.access) * crisp.p)
-    if crisp.times.sampled.any():  # each step is far dearer
-        patience //= 10
-    run_on_clock(clock, _search, crisp, prices_of(crisp), roles, solution, pool, patience, rng)
+    search = Search(crisp, prices_of(crisp), roles_of(crisp), settings, empty_solution(crisp), pool)
+    run_on_clock(clock, run, search, rng)
     return None if pool.score[BEST, VIOLATIONS] else Design(pool.hub[BEST, pool.group[BEST]])
 
 
-def _joint(problem: Problem, clock: SolveClock, rng: np.random.Generator) -> Design | None:
+def _joint(
+    problem: Problem, settings: Settings, clock: SolveClock, rng: np.random.Generator
+) -> Design | None:
     """The joint time does not split into pairs: anneal the per-path best under it, gently."""
     crisp = problem.crisp
-    first = _per_path(crisp, clock.share(0.5), rng)
+    first = _per_path(crisp, settings, clock.share(PER_PATH_SHARE), rng)
     pool, found = empty_pool(crisp, 3), []
     randomise(crisp, pool, 1, rng)
     if first:
@@ -112,144 +201,10 @@ def _joint(problem: Problem, clock: SolveClock, rng: np.random.Generator) -> Des
             found.append(evaluate(problem, first))
             encode(found[0].design, pool, CURRENT)
             clock.record(0, found[0].objective)
-    schedule = JOINT_SCHEDULE._replace(iterations=max(JOINT_SCHEDULE.iterations, 10 * problem.n))
+    schedule = JOINT_SCHEDULE._replace(
+        iterations=max(JOINT_SCHEDULE.iterations, JOINT_MOVES * problem.n)
+    )
     run_on_clock(clock, anneal, crisp, roles_of(crisp), pool, schedule, rng)
     if second := decode(pool, BEST):
         found.append(evaluate(problem, second))
     return min(found, key=lambda item: item.objective).design if found else None
-
-
-@compiled
-def _search(
-    monitor: Monitor,
-    crisp: Crisp,
-    prices: Prices,
-    roles: Roles,
-    solution: Solution,
-    pool: Pool,
-    patience: int,
-    rng: np.random.Generator,
-) -> None:
-    n, p, best, scores = len(solution.group), crisp.p, len(pool.group) - 1, pool.score
-    scratch, weight = pool.scratch, crisp.weight
-    time = record = np.inf  # the current solution's time; the best objective since the restart
-    timed = weight < 1 or crisp.cap < NO_CAP
-    recount(crisp, solution)
-    step = improved = settled = 0
-    while step - improved < patience and not (step and stopped(monitor)):
-        restart = step == 0 or step - settled > max(50, 2 * n * p)
-        step += 1
-        if restart:
-            scores[CURRENT], time, record = np.inf, np.inf, np.inf
-        valid, current = scores[CURRENT, VIOLATIONS] == 0, scores[CURRENT, OBJECTIVE]
-        acceptance_threshold = current * (1 - TOLERANCE / p * math.log(1 - rng.random()))
-
-        # Where time decides, the cheapest hubs and allocations mostly lead astray.
-        time_share = (1 - weight) * time / current if valid and current else 0.0
-        by_cost = restart or rng.random() < 0.9 - 0.7 * time_share
-        swaps = p if restart else _swaps(rng, timed)
-        adopt(crisp, solution, pool.group[CURRENT], pool.hub[CURRENT])
-        _shake(crisp, prices, roles, solution, swaps, by_cost or rng.random() < 0.5, rng)
-        if swaps and by_cost:
-            descend(monitor, crisp, prices, roles, solution, COST_ONLY, scratch)
-
-        cap = _draw_cap(rng, time, crisp.cap) if valid and weight < 1 else crisp.cap
-        affordable = acceptance_threshold - (1 - weight) * 0.8 * min(time, cap) if valid else np.inf
-        if swaps and weight * total_cost(prices, solution) > affordable:
-            continue
-        if rng.random() < 0.9:
-            descend(monitor, crisp, prices, roles, solution, cap, scratch)
-        if weight * total_cost(prices, solution) > affordable or (
-            valid and _is_current(solution, pool)
-        ):
-            continue
-
-        new_time = _judge(crisp, prices, solution, pool)
-        objective = scores[TRIAL, OBJECTIVE]
-        if objective < GAIN * record or (not valid and better(scores, TRIAL, CURRENT)):
-            settled, record = step, objective
-        if objective <= acceptance_threshold if valid else not better(scores, CURRENT, TRIAL):
-            copy(pool, TRIAL, CURRENT)
-            time = new_time
-            if keep_best(monitor, pool, CURRENT, best, step):
-                improved = step
-
-
-@inner
-def _is_current(solution: Solution, pool: Pool) -> bool:
-    for i in range(len(solution.group)):
-        if solution.hub[solution.group[i]] != pool.hub[CURRENT, pool.group[CURRENT, i]]:
-            return False
-    return True
-
-
-@inner
-def _swaps(rng: np.random.Generator, timed: bool) -> int:
-    """How many hubs to replace: mostly one. None, to search the cap and the allocation alone."""
-    if rng.random() < (0.3 if timed else 0.1):
-        return 0
-    return 1 + int(math.log(1 - rng.random()) / math.log(0.35))
-
-
-@inner
-def _draw_cap(rng: np.random.Generator, time: float, most: float) -> float:
-    """A cap that differs from `time` by 0.03% to 30%, mostly downwards."""
-    change = 0.3 * 1000 ** -rng.random()
-    return min(most, time * (1 - change if rng.random() < 0.7 else 1 + change))
-
-
-@inner
-def _shake(
-    crisp: Crisp,
-    prices: Prices,
-    roles: Roles,
-    solution: Solution,
-    swaps: int,
-    attract: bool,
-    rng: np.random.Generator,
-) -> None:
-    """Replace some hubs by random spokes or, with no swaps, send a few spokes anywhere.
-
-    A new hub takes over the spokes to which it is nearer only if it is to `attract` them.
-    """
-    group, hub = solution.group, solution.hub
-    for _ in range(0 if swaps else pick(rng, 4)):
-        i = pick(rng, len(group))
-        if hub[group[i]] != i:
-            reassign(crisp, solution, i, pick(rng, len(hub)))
-    for _ in range(swaps):
-        a, k = pick(rng, len(hub)), pick(rng, len(group))
-        if hub[group[k]] == k or not roles.may_open[k] or roles.must_open[hub[a]]:
-            continue
-        hub[a] = k
-        reassign(crisp, solution, k, a)
-        for i in range(len(group)):
-            nearest = group[i]
-            if hub[nearest] != i and (
-                nearest == a or (attract and prices.access[i, k] < prices.access[i, hub[nearest]])
-            ):
-                for b in range(len(hub)):
-                    if prices.access[i, hub[b]] < prices.access[i, hub[nearest]]:
-                        nearest = b
-                reassign(crisp, solution, i, nearest)
-
-
-@compiled
-def _judge(crisp: Crisp, prices: Prices, solution: Solution, pool: Pool) -> float:
-    """Store the solution as the trial, with its true score. Returns its time."""
-    hub_of = np.empty(len(solution.group), np.int64)
-    for i in range(len(hub_of)):
-        pool.group[TRIAL, i] = solution.group[i]
-        pool.hub[TRIAL, solution.group[i]] = hub_of[i] = solution.hub[solution.group[i]]
-    objective, time, _ = best_modes(crisp, hub_of)
-    violations = 0.0
-    if objective == np.inf:
-        measure_reach(crisp, solution)
-        for i in range(len(hub_of)):
-            violations += 1 / len(hub_of) + (crisp.access[i, hub_of[i]] == np.inf)
-            violations += (
-                penalty(crisp, prices, solution, i, hub_of[i], crisp.cap, np.inf)
-                / prices.violation_price
-            )
-    pool.score[TRIAL, VIOLATIONS], pool.score[TRIAL, OBJECTIVE] = violations, objective
-    return time

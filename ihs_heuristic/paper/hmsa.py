@@ -30,6 +30,8 @@ from .moves import move
 from .scoring import keep_best, score
 
 LARGE = 50  # nodes, from which the paper uses its settings for large networks
+SCALED_UNITS = 10_000  # with `scaled`, the first objective counts as this many degrees
+VIOLATION_TOLERANCE = 5  # on average, a move may add one part in this many to the violations
 
 
 class Schedule(NamedTuple):
@@ -127,7 +129,7 @@ def anneal(
         tally(crisp, pool, s)
         score(crisp, pool, s, np.inf)
         keep_best(monitor, pool, s, best, 0)
-    unit = pool.score[0, OBJECTIVE] / 10_000 if schedule.scaled else 1.0
+    unit = pool.score[0, OBJECTIVE] / SCALED_UNITS if schedule.scaled else 1.0
     temperature, idle, step = schedule.start_temperature, 0, 0
     while temperature >= schedule.final_temperature and idle < schedule.patience:
         idle += 1
@@ -145,7 +147,9 @@ def anneal(
                     pool.score[s, OBJECTIVE] + luck * schedule.boltzmann * temperature * unit
                 )
                 score(crisp, pool, trial, np.inf if violations else acceptance_threshold)
-                tolerable = pool.score[trial, VIOLATIONS] <= violations * (1 + luck / 5)
+                tolerable = pool.score[trial, VIOLATIONS] <= violations * (
+                    1 + luck / VIOLATION_TOLERANCE
+                )
                 if tolerable and (
                     violations or pool.score[trial, OBJECTIVE] <= acceptance_threshold
                 ):

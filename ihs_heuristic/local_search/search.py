@@ -1,0 +1,156 @@
+"""The main loop of `vns`: shake, descend, judge, accept."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ihs_core.best_modes import best_modes
+from ihs_core.crisp import Crisp
+from ihs_core.support.compiling import compiled, inner
+from ihs_heuristic.monitor import Monitor, stopped
+from ihs_heuristic.paper.encoding import OBJECTIVE, VIOLATIONS, Pool, Roles, better, copy
+from ihs_heuristic.paper.scoring import keep_best
+
+from .descent import COST_ONLY, GAIN, descend, measure_reach, penalty
+from .settings import Settings
+from .shaking import draw_cap, draw_swaps, scatter_spokes, swap_hub
+from .solution import Prices, Solution, adopt, recount, total_cost
+
+CURRENT, TRIAL, KEPT = 0, 1, 2  # the rows of the pool; the best solution is kept in the last
+
+
+class Search(NamedTuple):
+    """All that the steps of one search share."""
+
+    crisp: Crisp
+    prices: Prices
+    roles: Roles
+    settings: Settings
+    solution: Solution  # the one that is being changed
+    pool: Pool
+
+
+@compiled
+def run(monitor: Monitor, search: Search, rng: np.random.Generator) -> None:
+    """Search until patience or time runs out, leaving the best solution in the pool."""
+    settings, pool, scores = search.settings, search.pool, search.pool.score
+    time = record = np.inf  # the current solution's time; the best objective since the restart
+    step = last_best = last_record = 0
+    recount(search.crisp, search.solution)
+    while step - last_best < settings.patience and not (step and stopped(monitor)):
+        restart = step == 0 or step - last_record > settings.restart_after
+        step += 1
+        if restart:
+            scores[CURRENT], time, record = np.inf, np.inf, np.inf
+        threshold = _acceptance_threshold(search, rng)
+        swapped = _shake(monitor, search, time, restart, rng)
+        if not _descend(monitor, search, time, threshold, swapped, rng):
+            continue
+        trial_time = _judge(search.crisp, search.prices, search.solution, pool)
+        if _is_progress(pool, record):
+            last_record, record = step, scores[TRIAL, OBJECTIVE]
+        if _is_accepted(pool, threshold):
+            copy(pool, TRIAL, CURRENT)
+            time = trial_time
+            if keep_best(monitor, pool, CURRENT, KEPT, step):
+                last_best = step
+
+
+@inner
+def _acceptance_threshold(search: Search, rng: np.random.Generator) -> float:
+    """The worst objective that this step accepts. Drawing it first lets a step give up early."""
+    loss = search.settings.tolerance / search.crisp.p * -math.log(1 - rng.random())
+    return search.pool.score[CURRENT, OBJECTIVE] * (1 + loss)
+
+
+@inner
+def _shake(
+    monitor: Monitor, search: Search, time: float, restart: bool, rng: np.random.Generator
+) -> bool:
+    """Change a copy of the current solution at random. Returns whether hubs were swapped."""
+    crisp, prices, roles, settings, solution, pool = search
+    current = pool.score[CURRENT, OBJECTIVE]
+    time_share = (1 - crisp.weight) * time / current if _is_valid(pool) and current else 0.0
+    chance = settings.cost_descent - settings.cost_descent_drop * time_share
+    by_cost = restart or rng.random() < chance
+    swaps = crisp.p if restart else draw_swaps(settings, rng)
+    attract = by_cost or rng.random() < settings.attract
+    adopt(crisp, solution, pool.group[CURRENT], pool.hub[CURRENT])
+    if not swaps:
+        scatter_spokes(crisp, solution, settings.scatter, rng)
+    for _ in range(swaps):
+        swap_hub(crisp, prices, roles, solution, attract, rng)
+    if swaps and by_cost:
+        descend(monitor, crisp, prices, roles, solution, COST_ONLY, pool.scratch)
+    return swaps > 0
+
+
+@inner
+def _descend(
+    monitor: Monitor,
+    search: Search,
+    time: float,
+    threshold: float,
+    swapped: bool,
+    rng: np.random.Generator,
+) -> bool:
+    """Improve the solution under a new cap. Returns whether it is worth judging."""
+    crisp, prices, roles, settings, solution, pool = search
+    valid, weight = _is_valid(pool), crisp.weight
+    cap = draw_cap(settings, time, crisp.cap, rng) if valid and weight < 1 else crisp.cap
+    budget = threshold - (1 - weight) * settings.hoped_time * min(time, cap) if valid else np.inf
+    if swapped and weight * total_cost(prices, solution) > budget:
+        return False
+    if rng.random() < settings.capped_descent:
+        descend(monitor, crisp, prices, roles, solution, cap, pool.scratch)
+    too_dear = weight * total_cost(prices, solution) > budget
+    return not (too_dear or (valid and _is_current(solution, pool)))
+
+
+@compiled
+def _judge(crisp: Crisp, prices: Prices, solution: Solution, pool: Pool) -> float:
+    """Store the solution as the trial, with its true score. Returns its time."""
+    hub_of = np.empty(len(solution.group), np.int64)
+    for i in range(len(hub_of)):
+        pool.group[TRIAL, i] = solution.group[i]
+        pool.hub[TRIAL, solution.group[i]] = hub_of[i] = solution.hub[solution.group[i]]
+    objective, time, _ = best_modes(crisp, hub_of)
+    violations = 0.0
+    if objective == np.inf:
+        measure_reach(crisp, solution)
+        for i in range(len(hub_of)):
+            violations += 1 / len(hub_of) + (crisp.access[i, hub_of[i]] == np.inf)
+            violations += (
+                penalty(crisp, prices, solution, i, hub_of[i], crisp.cap, np.inf)
+                / prices.violation_price
+            )
+    pool.score[TRIAL, VIOLATIONS], pool.score[TRIAL, OBJECTIVE] = violations, objective
+    return time
+
+
+@inner
+def _is_progress(pool: Pool, record: float) -> bool:
+    if pool.score[TRIAL, OBJECTIVE] < GAIN * record:
+        return True
+    return not _is_valid(pool) and better(pool.score, TRIAL, CURRENT)
+
+
+@inner
+def _is_accepted(pool: Pool, threshold: float) -> bool:
+    if _is_valid(pool):
+        return pool.score[TRIAL, OBJECTIVE] <= threshold
+    return not better(pool.score, CURRENT, TRIAL)
+
+
+@inner
+def _is_valid(pool: Pool) -> bool:
+    return pool.score[CURRENT, VIOLATIONS] == 0
+
+
+@inner
+def _is_current(solution: Solution, pool: Pool) -> bool:
+    for i in range(len(solution.group)):
+        if solution.hub[solution.group[i]] != pool.hub[CURRENT, pool.group[CURRENT, i]]:
+            return False
+    return True
