@@ -3,9 +3,9 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .fingerprints import grid
 from .gaps import gap
 from .studies.experiments import reproduce_ap, reproduce_center, reproduce_rg
+from .studies.grid import grid
 from .studies.study import study
 from .tradeoff import frontier
 from .verifying import read_design, verify

@@ -10,8 +10,6 @@ from ihs_core.support import markup
 from ihs_core.support.clock import Listener
 from ihs_core.support.errors import check_integer
 
-from .reports.display import figure
-
 DISTINCT = 3e-9  # just above the precision of the exact method
 
 
@@ -43,14 +41,14 @@ class Frontier:
         before = None
         for result, low, high in self.points:
             cost, time = _figures(result)
-            price = figure((cost - before[0]) / (before[1] - time)) if before else ""
+            price = markup.figure((cost - before[0]) / (before[1] - time)) if before else ""
             hubs, before = " ".join(result.hubs or []), (cost, time)
             rows.append(
                 [
                     f"{low:.6g}",
                     f"{high:.6g}",
-                    figure(cost),
-                    figure(time),
+                    markup.figure(cost),
+                    markup.figure(time),
                     price,
                     result.status,
                     hubs,

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict
 import ihs_mip
 from ihs_core import Design, DesignError, InputError, Instance, Problem, Result, evaluate
 from ihs_core.evaluation import Evaluation
+from ihs_core.options import Options
 from ihs_core.result import FORMAT
 from ihs_core.support.clock import Listener
 from ihs_core.support.errors import check_choice, place, warn
@@ -137,7 +138,7 @@ def _read(instance: Instance, path: PathName) -> tuple[Problem, _Claim]:
                 warn(f"The key {key!r} is not checked; did you mean {near[0]!r}?")
         with place("parameters"):
             for key in claim.parameters:
-                check_choice("option", key, ["discount", *list(Problem.__annotations__)[1:]])
+                check_choice("option", key, ["discount", *Options.__annotations__])
             given = {key: value for key, value in claim.parameters.items() if value is not None}
             return Problem(instance, **given), claim
 

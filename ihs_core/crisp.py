@@ -2,18 +2,18 @@
 
 import math
 import sys
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from .cost import access_and_trunk
+from .instance import Instance
+from .options import Options
 from .path_time import Times
 from .support import limits
 from .support.arrays import Floats, Mask, Noise, spread
 from .support.errors import InputError
-from .uncertainty.theorems import credibility_offset, expected_value, normal_quantile
-
-if TYPE_CHECKING:
-    from .problem import Problem
+from .uncertainty.theorems import credibility_offset, normal_quantile
 
 NO_CAP = sys.float_info.max  # finite, so that the infinite time of an absent link exceeds it
 CAP_SLACK = 1e-12  # a time that equals max_time on paper may exceed it by rounding
@@ -34,52 +34,46 @@ class Crisp(NamedTuple):
     times: Times
 
 
-def make_crisp(problem: "Problem") -> Crisp:
-    instance, n = problem.instance, problem.n
+def make_crisp(instance: Instance, options: Options) -> Crisp:
+    n = instance.n
     served = np.ones((n, n), bool)
-    if problem.pairs == "distinct":
+    if options.pairs == "distinct":
         np.fill_diagonal(served, False)
-    elif problem.pairs == "with-flow":
+    elif options.pairs == "with-flow":
         served &= instance.flow > 0
     flow = np.where(served, instance.flow, 0.0)
     links = np.array([mode.links(n) for mode in instance.modes])
     present = links | np.eye(n, dtype=bool)
-    cost = link_costs(problem)
-    access = (
-        instance.collection * flow.sum(axis=1)[:, None] * cost[0]
-        + instance.distribution * flow.sum(axis=0)[:, None] * cost[0].T
-    )
+    access, trunk = access_and_trunk(instance, options.cost_discount, flow)
     return Crisp(
-        p=problem.p,
-        weight=problem.weight,
-        cap=NO_CAP if problem.max_time is None else problem.max_time * (1 + CAP_SLACK),
-        by_link=problem.mode_choice == "link",
-        joint=problem.service == "joint" and problem.alpha < 1,  # at 1 the two promises are one
+        p=options.p,
+        weight=options.weight,
+        cap=NO_CAP if options.max_time is None else options.max_time * (1 + CAP_SLACK),
+        by_link=options.mode_choice == "link",
+        joint=options.service == "joint" and options.alpha < 1,  # at 1 the two promises are one
         served=served,
         flow=flow,
-        access=np.where(present[0] & present[0].T & _permitted(problem), access, np.inf),
-        trunk=np.where(present, problem.cost_discount * cost, np.inf),
-        times=_times(problem, links, present),
+        access=np.where(present[0] & present[0].T & _permitted(instance, options), access, np.inf),
+        trunk=np.where(present, trunk, np.inf),
+        times=_times(instance, options, links, present),
     )
 
 
-def link_costs(problem: "Problem") -> Floats:
-    """``[m, i, j]`` expected costs, zero from a node to itself and on absent links."""
-    modes = problem.instance.modes
-    return np.array([np.where(m.links(problem.n), expected_value(m.cost), 0.0) for m in modes])
-
-
-def _permitted(problem: "Problem") -> Mask:
+def _permitted(instance: Instance, options: Options) -> Mask:
     """The allocations that the open and closed nodes leave."""
-    must = np.array([node in problem.open for node in problem.instance.nodes])
-    must_not = np.array([node in problem.closed for node in problem.instance.nodes])
-    return ~must_not & (~must[:, None] | np.eye(problem.n, dtype=bool))
+    must = np.array([node in options.open for node in instance.nodes])
+    must_not = np.array([node in options.closed for node in instance.nodes])
+    return ~must_not & (~must[:, None] | np.eye(instance.n, dtype=bool))
 
 
-def sampled_modes(problem: "Problem") -> Mask:
+def sampled_modes(instance: Instance, options: Options) -> Mask:
     """The modes whose paths have no closed form. At alpha 1 there is one: the upper bounds."""
-    other = np.array([mode.time.center.normal_sd is None for mode in problem.instance.modes])
-    return (other | other[0]) & (problem.alpha < 1)
+    other = np.array([mode.time.center.normal_sd is None for mode in instance.modes])
+    return (other | other[0]) & (options.alpha < 1)
+
+
+def is_sampled(instance: Instance, options: Options) -> bool:
+    return options.service == "joint" or bool(sampled_modes(instance, options).any())
 
 
 def quantile_rank(alpha: float, samples: int) -> int:
@@ -87,23 +81,23 @@ def quantile_rank(alpha: float, samples: int) -> int:
     return max(1, math.floor(round(alpha * samples, 6)))
 
 
-def _times(problem: "Problem", links: Mask, present: Mask) -> Times:
-    certain = problem.alpha == 1
+def _times(instance: Instance, options: Options, links: Mask, present: Mask) -> Times:
+    certain = options.alpha == 1
     time, sd = np.zeros(links.shape), np.zeros(links.shape)
-    for m, mode in enumerate(problem.instance.modes):
+    for m, mode in enumerate(instance.modes):
         center = mode.time.center
         np.add(
             center.high if certain else center.mean,
-            credibility_offset(mode.time, problem.alpha),
+            credibility_offset(mode.time, options.alpha),
             out=time[m],
             where=links[m],
         )
         if (normal_sd := center.normal_sd) is not None:
             np.copyto(sd[m], normal_sd, where=links[m])
-    z = 0.0 if certain else normal_quantile(problem.alpha)
-    noise = _noise(problem, links)
+    z = 0.0 if certain else normal_quantile(options.alpha)
+    noise = _noise(instance, options, links)
     ceiling = time + np.maximum(max(z, 0) * sd, noise.max(axis=3, initial=0) * (1 + 1e-5))
-    discount = problem.time_discount
+    discount = options.time_discount
     return Times(
         leg=np.where(present[0], time[0], np.inf),
         trunk=np.where(present, discount * time, np.inf),
@@ -112,10 +106,10 @@ def _times(problem: "Problem", links: Mask, present: Mask) -> Times:
         leg_ceiling=np.where(present[0], ceiling[0], np.inf),
         trunk_ceiling=np.where(present, discount * ceiling, np.inf),
         z=z,
-        sampled=sampled_modes(problem),
+        sampled=sampled_modes(instance, options),
         noise=noise,
         discount=np.float32(discount),
-        rank=quantile_rank(problem.alpha, problem.samples),
+        rank=quantile_rank(options.alpha, options.samples),
     )
 
 
@@ -127,14 +121,14 @@ def check_sample_size(links: int, samples: int) -> None:
         )
 
 
-def _noise(problem: "Problem", links: Mask) -> Noise:
+def _noise(instance: Instance, options: Options, links: Mask) -> Noise:
     """Common random numbers: one sample for each link, shared by every design and method."""
-    n = problem.n
-    size = problem.samples if problem.sampled and problem.alpha < 1 else 0
+    n = instance.n
+    size = options.samples if is_sampled(instance, options) and options.alpha < 1 else 0
     check_sample_size(links.size, size)
     noise = np.zeros((*links.shape, size), np.float32)
-    for m, mode in enumerate(problem.instance.modes if size else ()):
-        rng = np.random.default_rng([problem.sample_seed, m])
+    for m, mode in enumerate(instance.modes if size else ()):
+        rng = np.random.default_rng([options.sample_seed, m])
         mean = spread("mean", mode.time.center.mean, n)
         for i in range(n):
             j = np.flatnonzero(links[m, i])

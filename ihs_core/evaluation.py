@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .best_modes import NO_MODE, best_modes
+from .cost import design_cost
 from .crisp import NO_CAP, Crisp
 from .design import Design
 from .joint_time import joint_time
@@ -44,9 +45,7 @@ def evaluate(problem: Problem, design: Design) -> Evaluation:
     _check_modes(problem, hub_of, given, needs_mode, chosen_here=design.modes is None)
     modes = np.where(needs_mode, given, NO_MODE).astype(np.int8)
 
-    trunk = crisp.trunk[np.maximum(modes, 0), hub_of[:, None], hub_of]
-    cost = crisp.access[np.arange(problem.n), hub_of].sum()
-    cost = float(cost + (crisp.flow[needs_mode] * trunk[needs_mode]).sum())
+    cost = design_cost(crisp.access, crisp.trunk, crisp.flow, hub_of, modes)
     time = float(pair_times(crisp, hub_of, modes).max(initial=0))
     if crisp.joint:
         time = max(time, joint_time(crisp, hub_of, modes))  # joint is never the smaller

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .crisp import Crisp, link_costs, make_crisp, sampled_modes
+from .cost import link_costs
+from .crisp import Crisp, is_sampled, make_crisp
 from .instance import OPTION_RANGES, Instance
+from .options import Options
 from .path_time import path_times
 from .support import limits
 from .support.arrays import Floats
@@ -19,7 +21,7 @@ FALLBACKS = {"weight": 0.5, "alpha": 0.85, "cost_discount": 0.2, "time_discount"
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Problem:
+class Problem(Options):
     """Choose `p` hubs, an allocation and modes to minimise ``weight*cost + (1-weight)*time``.
 
     An option left out comes from the instance's ``defaults``, else it is weight 0.5, discount
@@ -50,19 +52,6 @@ class Problem:
     """
 
     instance: Instance
-    p: int
-    weight: float
-    alpha: float
-    cost_discount: float
-    time_discount: float
-    pairs: str
-    mode_choice: str
-    max_time: float | None
-    open: tuple[str, ...]
-    closed: tuple[str, ...]
-    service: str
-    samples: int
-    sample_seed: int
 
     def __init__(
         self,
@@ -138,17 +127,17 @@ class Problem:
     @property
     def parameters(self) -> dict[str, Any]:
         """Every option: ``Problem(instance, **parameters)`` is the same problem."""
-        return {field.name: getattr(self, field.name) for field in fields(self)[1:]}
+        return {field.name: getattr(self, field.name) for field in fields(Options)}
 
     @property
     def sampled(self) -> bool:
         """Whether times come from the sample, for want of a closed form."""
-        return self.service == "joint" or bool(sampled_modes(self).any())
+        return is_sampled(self.instance, self)
 
     def expected_costs(self) -> Floats:
         """``[mode, from, to]`` by Theorem 1, without discount; infinite for an absent link."""
         links = np.array([mode.links(self.n) for mode in self.instance.modes])
-        return np.where(links | np.eye(self.n, dtype=bool), link_costs(self), np.inf)
+        return np.where(links | np.eye(self.n, dtype=bool), link_costs(self.instance), np.inf)
 
     def critical_time(self, i: Any, k: Any, l: Any, j: Any, mode: Any = 0) -> Any:
         """The time that the path ``i -> k -> l -> j`` keeps at level alpha, by Theorem 2.
@@ -167,7 +156,7 @@ class Problem:
     @cached_property
     def crisp(self) -> Crisp:
         """The arrays that solvers see. Internal: their layout may change."""
-        return make_crisp(self)
+        return make_crisp(self.instance, self)
 
     def replace(self, **changes: Any) -> "Problem":
         """A copy with some options changed."""

@@ -7,7 +7,7 @@ from ihs_core import Instance
 from ihs_core.support.errors import place
 from ihs_core.support.files import PathName, write_whole
 
-from .formats.ap_and_cab import read_benchmark
+from .formats.classic import read_benchmark
 from .formats.instance_json import read_json, write_json
 from .formats.link_table import link_header, read_links
 from .tables.sources import Source

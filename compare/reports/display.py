@@ -1,12 +1,13 @@
 """A study as a reader sees it, whatever the file format: short tables of text, and notes."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-if TYPE_CHECKING:
-    from .study_tables import Study
+from ihs_core.support.markup import figure
+
+from .study_tables import StudyTables
 
 AT_MOST = "≤"
 UNPROVEN = f"{AT_MOST} marks an unproven reference: the gap is to its bound, and so an upper limit."
@@ -34,8 +35,13 @@ class Block(NamedTuple):
     caption: str
     cells: pd.DataFrame  # of strings
 
+    @property
+    def rows(self) -> list[list[str]]:
+        """The heading, and then each row."""
+        return [list(self.cells.columns), *self.cells.to_numpy().tolist()]
 
-def blocks(study: "Study") -> list[Block]:
+
+def blocks(study: StudyTables) -> list[Block]:
     shown = [_gaps(study), _averages(study)]
     if len(tests := study.tests):
         caption = (
@@ -46,17 +52,12 @@ def blocks(study: "Study") -> list[Block]:
     return shown
 
 
-def notes(study: "Study") -> list[str]:
+def notes(study: StudyTables) -> list[str]:
     lines = [UNPROVEN] * bool(study.table["gap_is_upper_limit"].any())
     if any(case.problem.sampled for case in study.cases):
         lines.append("Where a row has samples, its figures and proof hold for the sampled problem.")
     facts = (f"{key.replace('_', ' ').capitalize()}: {v}." for key, v in study.provenance.items())
     return [*lines, *study.remarks, " ".join(facts)]
-
-
-def figure(value: float) -> str:
-    """Six significant digits, and no exponent in the ordinary range."""
-    return f"{value:.2f}" if 1e3 <= abs(value) < 1e15 else f"{value:#.6g}"
 
 
 def _text(column: pd.Series, form: Callable[[Any], str] = str) -> pd.Series:
@@ -68,7 +69,7 @@ def _gap_text(gaps: pd.Series, upper_limit: pd.Series) -> pd.Series:
     return text.where(~upper_limit | (text == ""), AT_MOST + text)
 
 
-def _gaps(study: "Study") -> Block:
+def _gaps(study: StudyTables) -> Block:
     """Options that are the same in every row move to the caption."""
     table, cells, common = study.table, {}, []
     for key, heading in _CASE_HEADINGS.items():
@@ -98,7 +99,7 @@ def _gaps(study: "Study") -> Block:
     return Block(f"{study.title}: {', '.join(common)}", pd.DataFrame(cells))
 
 
-def _averages(study: "Study") -> Block:
+def _averages(study: StudyTables) -> Block:
     summary = study.summary
     unproven = pd.Series([study.table["gap_is_upper_limit"].any()] * len(summary))
     cells = {

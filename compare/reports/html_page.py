@@ -11,13 +11,13 @@ from ihs_core import Design, evaluate
 
 from . import network_plot, plots
 from .display import blocks, notes
-from .study_tables import Case, Study
+from .study_tables import Case, StudyTables
 
 PICTURED_CASES = 4
 FRONTIER_POINTS, QUICK_SECONDS = 8, 3
 
 
-def render(study: Study) -> str:
+def render(study: StudyTables) -> str:
     source = (resources.files(__package__) / "html_page.html").read_text(encoding="utf-8")
     pictures = [(caption, base64.b64encode(png).decode()) for caption, png in _pictures(study)]
     return jinja2.Template(source, autoescape=True).render(
@@ -25,7 +25,7 @@ def render(study: Study) -> str:
     )
 
 
-def _pictures(study: Study) -> Iterator[tuple[str, bytes]]:
+def _pictures(study: StudyTables) -> Iterator[tuple[str, bytes]]:
     yield "The gap of every run", plots.picture(lambda ax: plots.plot_gaps(study, ax))
     hardest: dict[int, Case] = {}
     for case in sorted(study.cases, key=_worst_gap, reverse=True):

@@ -14,7 +14,7 @@ from compare.tradeoff import Frontier
 from ihs_core import Result
 from ihs_core.support.markup import plain
 
-from .study_tables import Study
+from .study_tables import StudyTables
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
@@ -94,7 +94,7 @@ def draw_traces(
     return ax
 
 
-def plot_gaps(study: Study, ax: Axes | None = None) -> Axes:
+def plot_gaps(study: StudyTables, ax: Axes | None = None) -> Axes:
     """Every run's gap, by method, with the mean. A gap to an unproven bound is a triangle."""
     ax, runs = axes(ax), study.runs
     entries: dict[str, object] = {}

@@ -10,10 +10,9 @@ import numpy as np
 import pandas as pd
 
 from compare.gaps import gap_to
-from compare.studies.runs import Run
+from compare.run_record import Run
 from ihs_core import Problem
 from ihs_core.result import TOLERANCE
-from ihs_core.support.files import PathName
 
 _FIGURES = ["best", "mean", "cost", "time", "seconds", "optimum", "bound", "reference_seconds"]
 _FIGURES += [
@@ -38,8 +37,8 @@ class Case(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Study:
-    """The outcome of `study`. Printing it shows the gap table with its averages and tests."""
+class StudyTables:
+    """The figures of a study, which every writer and picture reads."""
 
     cases: list[Case]
     title: str = "Gap table"
@@ -114,17 +113,6 @@ class Study:
             "reference": proofs[0].method + ("" if proof_limit is None else f", {proof_limit:g} s"),
             "versions": ", ".join(used),
         }
-
-    def save(self, path: PathName) -> None:
-        """Write a .csv, .md, .tex, .xlsx or .html file, whole or not at all."""
-        from .writers import save_study  # the writers need this class
-
-        save_study(self, path)
-
-    def __repr__(self) -> str:
-        from .writers import as_text
-
-        return as_text(self)
 
 
 def _case_columns(problem: Problem) -> dict[str, Any]:

@@ -7,12 +7,11 @@ from typing import Any
 import pandas as pd
 
 import instances
-from compare.fingerprints import grid
-from compare.reports.study_tables import Study
 from ihs_core import FuzzyRandom, Instance, Mode
 
+from .grid import grid
 from .methods import Methods
-from .study import study
+from .study import Study, study
 
 ALPHAS = [0.85, 0.90, 0.95]
 AP_SIZES = (50, 70, 100)

@@ -4,12 +4,11 @@ import json
 import os
 from pathlib import Path
 
+from compare.run_record import Run
 from ihs_core import InputError
 from ihs_core.support.errors import place, warn
 from ihs_core.support.files import PathName, check_output
 from ihs_core.support.text import validated
-
-from .runs import Run
 
 FORMAT = "ihs-journal/1"
 _OPENING = b'{"format": "ihs-journal/'

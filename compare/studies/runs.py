@@ -1,4 +1,4 @@
-"""One run: a method on a case with a seed, and the record that it leaves."""
+"""One run: a method on a case with a seed."""
 
 import sys
 import threading
@@ -7,9 +7,8 @@ from contextlib import nullcontext, redirect_stdout
 from dataclasses import dataclass
 from typing import Any
 
-from pydantic import BaseModel
-
 from compare.fingerprints import digest
+from compare.run_record import Run
 from ihs_core import Design, DesignError, Problem, Result, evaluate
 from ihs_core.result import versions
 from ihs_core.support.compiling import working_time
@@ -34,36 +33,14 @@ class Task:
         version = versions()["intermodal-hubs"]
         return digest(self.case, self.method.digest, self.seed, self.time_limit, version)
 
-
-class Run(BaseModel, frozen=True):
-    """A line of the journal. `status` is a result's, or ``invalid`` or ``crashed``."""
-
-    key: str
-    instance: str
-    parameters: dict[str, Any]
-    method: str
-    seed: int | None
-    time_limit: float | None
-    versions: dict[str, str]
-    status: str
-    seconds: float | None = None
-    objective: float | None = None
-    cost: float | None = None
-    time: float | None = None
-    bound: float | None = None
-    hub_of: list[int] | None = None
-    trace: list[tuple[float, float]] = []  # seconds, best objective
-    error: str = ""
-
-    @classmethod
-    def of(cls, task: Task, status: str, **outcome: Any) -> "Run":
-        return cls(
-            key=task.key,
-            instance=task.problem.instance.name,
-            parameters=task.problem.parameters,
-            method=task.method.label,
-            seed=task.seed,
-            time_limit=task.time_limit,
+    def record(self, status: str, **outcome: Any) -> Run:
+        return Run(
+            key=self.key,
+            instance=self.problem.instance.name,
+            parameters=self.problem.parameters,
+            method=self.method.label,
+            seed=self.seed,
+            time_limit=self.time_limit,
             versions=versions(),
             status=status,
             **outcome,
@@ -81,8 +58,8 @@ def execute(task: Task) -> Run:
         figures = {key: getattr(result, key) for key in ("objective", "cost", "time", "bound")}
         hub_of = result.design and result.design.hub_of.tolist()
         trace = _thinned(result)
-        return Run.of(
-            task, result.status, seconds=result.seconds, hub_of=hub_of, trace=trace, **figures
+        return task.record(
+            result.status, seconds=result.seconds, hub_of=hub_of, trace=trace, **figures
         )
     return _execute_theirs(task, problem)
 
@@ -99,15 +76,14 @@ def _execute_theirs(task: Task, problem: Problem) -> Run:
         seconds = working_time() - start
         trace = _thinned(_unless_interrupted(answer)) if isinstance(answer, Result) else []
         if (design := _as_design(problem, answer)) is None:
-            return Run.of(task, "no_solution", seconds=seconds)
+            return task.record("no_solution", seconds=seconds)
         found = evaluate(problem, design)
     except DesignError as error:
-        return Run.of(task, "invalid", seconds=working_time() - start, error=str(error))
+        return task.record("invalid", seconds=working_time() - start, error=str(error))
     except (Exception, SystemExit) as error:
         message = f"{type(error).__name__}: {error}"
-        return Run.of(task, "crashed", seconds=working_time() - start, error=message)
-    return Run.of(
-        task,
+        return task.record("crashed", seconds=working_time() - start, error=message)
+    return task.record(
         "feasible",
         seconds=seconds,
         objective=found.objective,

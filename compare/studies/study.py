@@ -8,7 +8,8 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from compare.fingerprints import case_digest
-from compare.reports.study_tables import Case, Study
+from compare.reports.study_tables import Case, StudyTables
+from compare.reports.writers import as_text, save_study
 from ihs_core import InputError, Problem
 from ihs_core.support import limits
 from ihs_core.support.errors import check_choice, check_integer, check_number
@@ -17,7 +18,18 @@ from ihs_core.support.files import PathName
 from . import workers
 from .journal import Journal
 from .methods import PROVING, Method, Methods, resolve
-from .runs import Run, Task
+from .runs import Task
+
+
+class Study(StudyTables):
+    """The outcome of `study`. Printing it shows the gap table with its averages and tests."""
+
+    def save(self, path: PathName) -> None:
+        """Write a .csv, .md, .tex, .xlsx or .html file, whole or not at all."""
+        save_study(self, path)
+
+    def __repr__(self) -> str:
+        return as_text(self)
 
 
 def study(
@@ -87,7 +99,7 @@ def study(
         for task, run in _workers(chosen, jobs, scheduler, stack).run(missing):
             if run and book:  # a death is not kept: the cause may lie outside the method
                 book.append(run)
-            done[task.key] = run or Run.of(task, "crashed", error="its process died")
+            done[task.key] = run or task.record("crashed", error="its process died")
             bar.advance(counter)
 
     results = []

@@ -13,9 +13,10 @@ from typing import Any
 
 import loky
 
+from compare.run_record import Run
 from ihs_core import InputError
 
-from .runs import Run, Task, execute
+from .runs import Task, execute
 
 CONNECT_SECONDS = 10
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ihs_core.cost import leg_factors
 from ihs_core.design import Design
 from ihs_core.problem import Problem
 from ihs_core.support.arrays import Floats, spread
@@ -25,7 +26,7 @@ class Routes:
         self.problem = problem
         self.paths = paths.reshape(3, -1).T
         self.mode, self.start, self.end = np.unravel_index(links, (len(instance.modes), n, n))
-        factors = [instance.collection, problem.cost_discount, instance.distribution]
+        factors = leg_factors(instance, problem.cost_discount)
         carried = np.outer(problem.crisp.flow[i, j], factors)
         self.load = np.bincount(self.paths.ravel(), carried.ravel(), len(links))
 

@@ -1,4 +1,4 @@
-"""Users' names, made to stay plain text in a terminal, in Markdown and in LaTeX."""
+"""Text for a terminal, Markdown or LaTeX, in which users' names stay plain text."""
 
 import re
 
@@ -28,6 +28,11 @@ def markdown(text: str) -> str:
 def latex(text: str) -> str:
     escaped = plain(text).translate(str.maketrans(_LATEX))
     return re.sub("-(?=-)", "-{}", escaped)  # or two hyphens would become a dash
+
+
+def figure(value: float) -> str:
+    """Six significant digits, and no exponent in the ordinary range."""
+    return f"{value:.2f}" if 1e3 <= abs(value) < 1e15 else f"{value:#.6g}"
 
 
 def markdown_table(rows: list[list[str]]) -> str:

@@ -1,5 +1,6 @@
 """The random centre of a cost or time: a named distribution, one from SciPy, or observations."""
 
+import sys
 from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Any
@@ -204,6 +205,12 @@ class SciPyCenter(Center):
 
     def scaled(self, ratio: float) -> "SciPyCenter":
         return SciPyCenter(self.frozen, self.ratio * ratio)
+
+
+# A journal knows an instance by a digest of its pickled centres, and a pickle names the module of
+# each class. This name is therefore part of ihs-journal/1, wherever the classes live.
+Observed.__module__ = SciPyCenter.__module__ = "ihs_core.centers"
+sys.modules["ihs_core.centers"] = sys.modules[__name__]
 
 
 def as_center(center: Any) -> Center:

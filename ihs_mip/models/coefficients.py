@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ihs_core import InputError, Problem
-from ihs_core.crisp import link_costs
+from ihs_core.cost import unit_path_cost
 from ihs_core.support.arrays import Floats, Mask
 
 MAX_PATH_VARIABLES = 1_500_000
@@ -26,13 +26,8 @@ def path_coefficients(problem: Problem) -> Paths:
             f"the Pyomo model of {problem.n} nodes would have {size:,} path variables, and the "
             f"limit is {MAX_PATH_VARIABLES:,}: use the method 'exact', which has the same optimum"
         )
-    expected = link_costs(problem)
     i, j, k, l, m = np.ix_(*[range(problem.n)] * 4, range(len(instance.modes)))
-    cost = crisp.flow[i, j] * (
-        instance.collection * expected[0, i, k]
-        + problem.cost_discount * expected[m, k, l]
-        + instance.distribution * expected[0, l, j]
-    )
+    cost = crisp.flow[i, j] * unit_path_cost(instance, problem.cost_discount, i, k, l, j, m)
     time = problem.critical_time(i, k, l, j, m)
     usable = time <= crisp.cap
     return Paths(np.where(usable, cost, 0), np.where(usable, time, 0), usable)

@@ -1,0 +1,25 @@
+"""A study as LaTeX tables."""
+
+from ihs_core.support import markup
+
+from .display import blocks, notes
+from .study_tables import StudyTables
+
+LATEX_ROWS = 45  # to a page: a tabular does not break
+
+
+def as_latex(study: StudyTables) -> str:
+    """A fragment for ``\\input`` that needs only the booktabs package."""
+    lines = ["% Needs \\usepackage{booktabs}"]
+    for block in blocks(study):
+        heading, *body = (" & ".join(map(markup.latex, row)) + r" \\" for row in block.rows)
+        columns = "".join("p{9em}" if name == "note" else "r" for name in block.cells.columns)
+        for top in range(0, len(body), LATEX_ROWS):
+            caption = markup.latex(block.caption) + (" (continued)" if top else "")
+            lines += [r"\begin{center}\scriptsize\setlength{\tabcolsep}{3pt}"]
+            lines += [caption + r"\par\nopagebreak\smallskip"]
+            lines += [rf"\makebox[\linewidth]{{\begin{{tabular}}{{{columns}}}"]  # even if too wide
+            lines += [r"\toprule", heading, r"\midrule", *body[top : top + LATEX_ROWS]]
+            lines += [r"\bottomrule", r"\end{tabular}}", r"\end{center}"]
+    lines += [rf"{{\scriptsize\noindent {markup.latex(note)}\par}}" for note in notes(study)]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,26 @@
+"""The record that one run leaves. Studies write it, and reports read it."""
+
+from typing import Any
+
+from pydantic import BaseModel
+
+
+class Run(BaseModel, frozen=True):
+    """A line of the journal. `status` is a result's, or ``invalid`` or ``crashed``."""
+
+    key: str
+    instance: str
+    parameters: dict[str, Any]
+    method: str
+    seed: int | None
+    time_limit: float | None
+    versions: dict[str, str]
+    status: str
+    seconds: float | None = None
+    objective: float | None = None
+    cost: float | None = None
+    time: float | None = None
+    bound: float | None = None
+    hub_of: list[int] | None = None
+    trace: list[tuple[float, float]] = []  # seconds, best objective
+    error: str = ""

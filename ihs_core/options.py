@@ -1,0 +1,20 @@
+"""The options of a problem, without its network. `Problem` checks and documents them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Options:
+    p: int
+    weight: float
+    alpha: float
+    cost_discount: float
+    time_discount: float
+    pairs: str
+    mode_choice: str
+    max_time: float | None
+    open: tuple[str, ...]
+    closed: tuple[str, ...]
+    service: str
+    samples: int
+    sample_seed: int

@@ -1,0 +1,28 @@
+"""An AP file of the OR-Library: coordinates, flows, p and three factors."""
+
+import numpy as np
+
+from ihs_core import Instance, Mode
+from instances.generators import distances, numbered
+from instances.tables.numerals import numbers
+from instances.tables.sheets import Sheet
+
+
+def read_ap(sheet: Sheet, n: int, name: str) -> Instance:
+    filled = sheet.filled
+    values = numbers(sheet, signed=True)
+    after_coordinates = filled.cumsum().reshape(filled.shape) > 1 + 2 * n
+    sheet.refuse(after_coordinates & (values < 0), "{} is negative")
+    points, flow, tail = np.split(values[filled][1:], [2 * n, 2 * n + n * n])
+    p, collection, transfer, distribution = tail.tolist()
+    distance = distances(points.reshape(n, 2)) / 1000
+    return Instance(
+        numbered(n),
+        [Mode("road", distance, distance)],
+        flow=flow.reshape(n, n),
+        collection=collection,
+        distribution=distribution,
+        coordinates=points.reshape(n, 2),
+        defaults={"p": p, "weight": 1, "cost_discount": transfer, "time_discount": transfer},
+        name=name,
+    )
