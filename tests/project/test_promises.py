@@ -1,0 +1,28 @@
+"""What release 853b4f6 offered still works, and what it stored still opens."""
+
+import shutil
+from pathlib import Path
+
+from seeded_runs import journalled_study, seeded_runs
+from surface import surface
+
+STORED = Path(__file__).parents[1] / "stored"
+
+
+def lines(name):
+    return (STORED / name).read_text(encoding="utf-8").splitlines()
+
+
+def test_every_released_name_attribute_parameter_and_flag_is_still_there(tmp_path):
+    assert set(lines("surface-853b4f6.txt")) - set(surface(tmp_path)) == set()
+
+
+def test_the_same_seeds_give_the_same_designs():
+    assert list(seeded_runs()) == lines("seeded-runs-853b4f6.txt")
+
+
+def test_a_released_journal_resumes_without_running_anything_again(tmp_path):
+    journal = Path(shutil.copy(STORED / "journal-1-resumed.jsonl", tmp_path))
+    before = journal.read_bytes()
+    assert journalled_study(journal).table["proven"].all()
+    assert journal.read_bytes() == before
