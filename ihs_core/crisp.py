@@ -17,6 +17,7 @@ from .uncertainty.theorems import credibility_offset, normal_quantile
 
 NO_CAP = sys.float_info.max  # finite, so that the infinite time of an absent link exceeds it
 CAP_SLACK = 1e-12  # a time that equals max_time on paper may exceed it by rounding
+SAMPLE_SLACK = 1e-5  # keeps an upper bound true although samples are summed in single precision
 
 
 class Crisp(NamedTuple):
@@ -50,7 +51,7 @@ def make_crisp(instance: Instance, options: Options) -> Crisp:
         weight=options.weight,
         cap=NO_CAP if options.max_time is None else options.max_time * (1 + CAP_SLACK),
         by_link=options.mode_choice == "link",
-        joint=options.service == "joint" and options.alpha < 1,  # at 1 the two promises are one
+        joint=options.service == "joint" and options.alpha < 1,  # at 1 joint equals per-path
         served=served,
         flow=flow,
         access=np.where(present[0] & present[0].T & _permitted(instance, options), access, np.inf),
@@ -96,7 +97,7 @@ def _times(instance: Instance, options: Options, links: Mask, present: Mask) -> 
             np.copyto(sd[m], normal_sd, where=links[m])
     z = 0.0 if certain else normal_quantile(options.alpha)
     noise = _noise(instance, options, links)
-    ceiling = time + np.maximum(max(z, 0) * sd, noise.max(axis=3, initial=0) * (1 + 1e-5))
+    ceiling = time + np.maximum(max(z, 0) * sd, noise.max(axis=3, initial=0) * (1 + SAMPLE_SLACK))
     discount = options.time_discount
     return Times(
         leg=np.where(present[0], time[0], np.inf),

@@ -48,7 +48,7 @@ class Task:
 
 
 def execute(task: Task) -> Run:
-    """Do a task. A fault in someone else's method is its outcome; one in ours is raised."""
+    """Do a task. An error in a user's method is recorded; one in ours is raised."""
     problem = _recent.get(task.case) or task.problem.replace()
     _recent.clear()
     _recent[task.case] = problem

@@ -19,6 +19,9 @@ from ihs_core import InputError
 from .runs import Task, execute
 
 CONNECT_SECONDS = 10
+FIRST_WORKER_SECONDS = 60
+TASKS_PER_THREAD, LEAST_TASKS = 4, 64  # queued on a cluster, so that late workers find work too
+PARENT_CHECK_SECONDS = 0.5
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -66,16 +69,16 @@ def cluster(address: str, stack: ExitStack) -> Workers:
         ) from None
     try:
         client = stack.enter_context(Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
-        client.wait_for_workers(1, timeout=6 * CONNECT_SECONDS)
+        client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"no Dask scheduler with workers answers at {address}: {error}") from None
     executor = client.get_executor(pure=False)
-    room = max(64, 4 * sum(client.nthreads().values()))  # enough for workers that join later
+    room = max(LEAST_TASKS, TASKS_PER_THREAD * sum(client.nthreads().values()))
     return Workers([lambda task: executor.submit(execute, task)] * room, (KilledWorker,))
 
 
 class _Process:
-    """A pool of one process, so that a death is laid at the door of the right task."""
+    """A pool of one process, so that a crash is blamed on the right task."""
 
     _pool: Any = None
 
@@ -101,11 +104,11 @@ class _Process:
 def _follow(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
 
-    def watch() -> None:
+    def exit_with_parent() -> None:
         while os.getppid() == parent:
-            time.sleep(0.5)
+            time.sleep(PARENT_CHECK_SECONDS)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+        threading.Thread(target=exit_with_parent, daemon=True).start()

@@ -24,6 +24,9 @@ _MARKS = {
 }
 _CODE_PAGES = ["cp1252", "cp1254", "cp1250", "cp1251", "cp1253", "cp1257", "cp1255", "cp1256"]
 _CODE_PAGES += ["cp932", "cp936", "cp949", "cp950"]
+_HEAD_BYTES = 4096  # enough to recognise UTF-16 by its zero bytes
+_GUESS_BYTES = 2**24  # how much of a file is read to guess its code page
+_MOST_ACCENTED = 0.7  # words with a larger share of bytes outside ASCII are not in Latin script
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
@@ -42,14 +45,14 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 
 
 def _guess(data: bytes) -> str:
-    head = data[:4096]
+    head = data[:_HEAD_BYTES]
     if head.count(0) > len(head) / 8:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         data.decode()
     except UnicodeDecodeError as error:
-        mended = data[: 2**24].decode(errors="ignore")
-        broken = min(len(data), 2**24) - len(mended.encode())
+        mended = data[:_GUESS_BYTES].decode(errors="ignore")
+        broken = min(len(data), _GUESS_BYTES) - len(mended.encode())
         if len(mended) - len(mended.encode("ascii", "ignore")) > broken:
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(
@@ -61,7 +64,7 @@ def _guess(data: bytes) -> str:
 
 def _code_page(data: bytes) -> str:
     """No file states its code page. It affects names only, so the guess is shown, not hidden."""
-    pieces = dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data[: 2**24]))
+    pieces = dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data[:_GUESS_BYTES]))
     words = b" ".join(piece for piece in pieces if not piece.isascii())
     chosen = _latin_page(words)
     if chosen is None:
@@ -75,7 +78,7 @@ def _code_page(data: bytes) -> str:
 def _latin_page(words: bytes) -> str | None:
     """The code page that spells a few names with the least rare letters, if they are Latin."""
     accented = {byte for byte in words if byte >= 0x80}
-    if sum(byte >= 0x80 for byte in words) > 0.7 * len(words.replace(b" ", b"")):
+    if sum(byte >= 0x80 for byte in words) > _MOST_ACCENTED * len(words.replace(b" ", b"")):
         return None
     for page, letters in (
         ("cp1252", "áàâãäåæçéèêëíîïñóôõöøœúùûüß\xa0–—’“”€°²"),

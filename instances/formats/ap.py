@@ -7,6 +7,8 @@ from instances.generators import distances, numbered
 from instances.tables.numerals import numbers
 from instances.tables.sheets import Sheet
 
+DISTANCE_UNIT = 1000  # the published optima count distances in thousands of coordinate units
+
 
 def read_ap(sheet: Sheet, n: int, name: str) -> Instance:
     filled = sheet.filled
@@ -15,7 +17,7 @@ def read_ap(sheet: Sheet, n: int, name: str) -> Instance:
     sheet.refuse(after_coordinates & (values < 0), "{} is negative")
     points, flow, tail = np.split(values[filled][1:], [2 * n, 2 * n + n * n])
     p, collection, transfer, distribution = tail.tolist()
-    distance = distances(points.reshape(n, 2)) / 1000
+    distance = distances(points.reshape(n, 2)) / DISTANCE_UNIT
     return Instance(
         numbered(n),
         [Mode("road", distance, distance)],

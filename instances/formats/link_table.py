@@ -9,19 +9,29 @@ from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode
 from ihs_core.instance import check_size
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.errors import warn
-from instances.tables.link_columns import COLUMNS, REQUIRED, SPREADS, column_name, is_link_header
+from instances.tables.link_columns import (
+    COLUMNS,
+    HEADER_COLUMNS,
+    REQUIRED,
+    SPREADS,
+    column_name,
+    is_link_header,
+)
 from instances.tables.names import folded
 from instances.tables.numerals import is_dash, numbers
-from instances.tables.sheets import FAULT, Sheet, as_name
+from instances.tables.sheets import ERROR_MARK, Sheet, as_name
 
-HEADER_ROWS = 40
+HEADER_ROWS = 40  # how far down the headings are looked for
+MISSPELLING = 0.8  # an unknown heading that is this similar to a known one is refused
 
 
 def link_header(sheet: Sheet) -> int | None:
     """The row that holds a link table's headings, if there is one."""
     rows = np.flatnonzero(sheet.filled.any(axis=1))[:HEADER_ROWS]
     of_words = sheet.delimiter == " "
-    found = [int(row) for row in rows if is_link_header(sheet.cells[row, :200], of_words)]
+    found = [
+        int(row) for row in rows if is_link_header(sheet.cells[row, :HEADER_COLUMNS], of_words)
+    ]
     return found[0] if found else None
 
 
@@ -84,7 +94,9 @@ def _body(sheet: Sheet) -> tuple[Sheet, dict[str, int]]:
         elif heading != "":
             ignored.append((at, key))
     for at, key in ignored:
-        if near := difflib.get_close_matches(key, set(COLUMNS) - set(column), n=1, cutoff=0.8):
+        if near := difflib.get_close_matches(
+            key, set(COLUMNS) - set(column), n=1, cutoff=MISSPELLING
+        ):
             raise InputError(f"{table.where(0, at)}: unknown column {key!r}; is it {near[0]!r}?")
     needed = [*REQUIRED, *["time"] * any(key.startswith("time_") for key in column)]
     if missing := [key for key in needed if key not in column]:
@@ -104,7 +116,7 @@ def _names(cells: Sheet, kind: str) -> tuple[Ints, list[str]]:
     codes, distinct = pd.factorize(cells.cells.ravel())
     merged, names = pd.factorize(np.array([*map(as_name, distinct)], dtype=object))
     positions = merged[codes].reshape(cells.cells.shape)
-    unnamed = np.array([name[:1] in ("", FAULT) for name in names], bool)
+    unnamed = np.array([name[:1] in ("", ERROR_MARK) for name in names], bool)
     cells.refuse(unnamed[positions], f"the {kind}'s name is missing")
     return positions, list(names)
 

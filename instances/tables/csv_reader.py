@@ -8,13 +8,14 @@ from contextlib import suppress
 from ihs_core import InputError
 from ihs_core.support import limits
 
-from .link_columns import is_link_header
+from .link_columns import HEADER_COLUMNS, is_link_header
 from .numerals import is_number
 from .sheets import Sheet
 
 DELIMITERS = (";", "\t", "|", ",", " ")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)', re.ASCII)
 _SAMPLE_LINES, _SAMPLE_WIDTH = 40, 2000
+_SCANNED_LINES, _LAST_LINES = 10_000, 10  # the sample also has the last few of the lines scanned
 
 
 def read_delimited(text: str, decimal: str | None) -> Sheet:
@@ -61,11 +62,11 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 def _delimiter(text: str) -> str:
     """A link table's header settles it. Else commas and spaces compete: both occur in numbers."""
-    lines = [line for line in text.split("\n", 10_000)[:10_000] if line.strip()]
-    sample = [line[:_SAMPLE_WIDTH] for line in lines[:_SAMPLE_LINES] + lines[-10:]]
+    lines = [line for line in text.split("\n", _SCANNED_LINES)[:_SCANNED_LINES] if line.strip()]
+    sample = [line[:_SAMPLE_WIDTH] for line in lines[:_SAMPLE_LINES] + lines[-_LAST_LINES:]]
     split = {mark: [_split(line, mark) for line in sample if line] for mark in DELIMITERS}
     for mark, rows in split.items():
-        if any(is_link_header(row[:200], of_words=mark == " ") for row in rows):
+        if any(is_link_header(row[:HEADER_COLUMNS], of_words=mark == " ") for row in rows):
             return mark
     score = {
         mark: sum(len(cell) for row in rows if len(row) > 1 for cell in row if is_number(cell))

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 REQUIRED = ("from", "to", "cost")
 SPREADS = tuple(f"{kind}_{part}" for kind in ("cost", "time") for part in ("sd", "left", "right"))
 COLUMNS = (*REQUIRED, "mode", "time", "flow", *SPREADS)
+HEADER_COLUMNS = 200  # how far along a row the headings are looked for
 _ALIASES = {"origin": "from", "destination": "to"}
 
 

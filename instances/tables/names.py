@@ -4,14 +4,14 @@ import unicodedata
 
 import numpy as np
 
-from .sheets import FAULT, Cells, Sheet, as_name
+from .sheets import ERROR_MARK, Cells, Sheet, as_name
 
 
 def unique_names(cells: Sheet) -> list[str]:
     """One row or column of names."""
     names = [as_name(cell) for cell in cells.cells.ravel()]
     shape = cells.cells.shape
-    unnamed = np.array([name[:1] in ("", FAULT) for name in names], bool)
+    unnamed = np.array([name[:1] in ("", ERROR_MARK) for name in names], bool)
     cells.refuse(unnamed.reshape(shape), "a node's name is missing")
     repeated = np.ones(len(names), bool)
     repeated[np.unique(np.array(names, object), return_index=True)[1]] = False

@@ -14,7 +14,7 @@ from ihs_core.support import limits
 from ihs_core.support.arrays import Ints, Mask
 
 Cells = NDArray[np.object_]
-FAULT = "\ufffe"  # starts a cell that holds no value, but the reason why it has none
+ERROR_MARK = "\ufffe"  # starts a cell that holds no value, but the reason why it has none
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,9 @@ class Sheet:
         if bad.any():
             row, column = np.unravel_index(bad.argmax(), bad.shape)
             cell = as_name(self.cells[row, column])
-            fault = cell[1:] if cell.startswith(FAULT) else fault.replace("{}", repr(cell[:40]), 1)
+            fault = (
+                cell[1:] if cell.startswith(ERROR_MARK) else fault.replace("{}", repr(cell[:40]), 1)
+            )
             raise InputError(f"{self.where(int(row), int(column))}: {fault}")
 
 

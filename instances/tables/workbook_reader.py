@@ -16,7 +16,7 @@ import xlrd
 from ihs_core import InputError
 from ihs_core.support import limits
 
-from .sheets import FAULT, Cells, Sheet, as_cell, check_extent
+from .sheets import ERROR_MARK, Cells, Sheet, as_cell, check_extent
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FILLED = re.compile(rb'<c\s[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)><(?!/)')
@@ -62,7 +62,7 @@ class Workbook:
         for at, row in enumerate(rows):
             cells[at, :width] = [*map(as_cell, row)]
         for (number, column), fault in faults.items():
-            cells[number - 1, column - 1] = FAULT + fault
+            cells[number - 1, column - 1] = ERROR_MARK + fault
         return cells
 
 
@@ -80,7 +80,7 @@ def _damage() -> Iterator[None]:
 
 def _old_value(cell: Any) -> float | str:
     if cell.ctype == xlrd.XL_CELL_ERROR:
-        return FAULT + _ERROR_VALUE
+        return ERROR_MARK + _ERROR_VALUE
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return str(bool(cell.value))
     return f"date {cell.value:g}" if cell.ctype == xlrd.XL_CELL_DATE else as_cell(cell.value)
