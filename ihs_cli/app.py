@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from . import designs, networks, studies, teaching
-from .console import BAD_INPUT, FAULT, say
+from .console import BAD_INPUT, BUG, say
 from .options import flattened
 
 app = typer.Typer(
@@ -19,8 +19,11 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-reproduce = typer.Typer(help="Run one of the paper's experiments.", no_args_is_help=True)
-generate = typer.Typer(help="Make a seeded instance.", no_args_is_help=True)
+reproduce = typer.Typer(
+    help="Run one of the paper's experiments. The paper is Yang, Yang and Gao (2016).",
+    no_args_is_help=True,
+)
+generate = typer.Typer(help="Make a test network from random numbers.", no_args_is_help=True)
 app.add_typer(reproduce, name="reproduce")
 app.add_typer(generate, name="generate")
 
@@ -54,10 +57,15 @@ def _show_version(wanted: bool) -> None:
 @app.callback()
 def _root(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+        bool,
+        typer.Option("--version", callback=_show_version, help="Show the version number and exit."),
     ] = False,
 ) -> None:
-    """Design intermodal hub networks under fuzzy random costs and times, with proven optima."""
+    """Design hub networks over road, rail and air when costs and times are uncertain.
+
+    For a first example, run 'ihs solve rg10 -p 3'. To learn about a command, add --help after
+    its name.
+    """
 
 
 class _Say(logging.Handler):
@@ -66,6 +74,24 @@ class _Say(logging.Handler):
 
 
 def main() -> None:
+    """Run the ``ihs`` command with the arguments in ``sys.argv``.
+
+    Raises
+    ------
+    SystemExit
+        When the command ends. The status is 0 for success, 1 for a result that ``verify``
+        rejects, 2 for bad input, 3 for an infeasible problem, 4 if no design was found, 70
+        if a design beat a proven bound, and 130 after Ctrl-C.
+
+    Examples
+    --------
+    >>> from contextlib import suppress
+    >>> from unittest.mock import patch
+    >>> from ihs_cli import main
+    >>> with patch("sys.argv", ["ihs", "--version"]), suppress(SystemExit):
+    ...     main()
+    intermodal-hubs ...
+    """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -81,4 +107,4 @@ def main() -> None:
         if not isinstance(error, InputError | ProofError | MemoryError):
             raise
         say(f"Error: {'out of memory. ' if isinstance(error, MemoryError) else ''}{error}")
-        sys.exit(FAULT if isinstance(error, ProofError) else BAD_INPUT)
+        sys.exit(BUG if isinstance(error, ProofError) else BAD_INPUT)

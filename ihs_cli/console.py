@@ -9,7 +9,7 @@ import typer
 if TYPE_CHECKING:
     from ihs_core.support.clock import Listener, Progress
 
-INVALID, BAD_INPUT, INFEASIBLE, NO_DESIGN, FAULT, INTERRUPTED = 1, 2, 3, 4, 70, 130
+INVALID, BAD_INPUT, INFEASIBLE, NO_DESIGN, BUG, INTERRUPTED = 1, 2, 3, 4, 70, 130
 INFEASIBLE_MESSAGE = (
     "The problem is infeasible: links are missing, or --max-time, --open or --closed, if given, "
     "ask too much. Each node needs links to and from its hub in the first mode; see ihs info."

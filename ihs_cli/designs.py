@@ -26,23 +26,57 @@ def solve(
     instance: InstanceName,
     options: ProblemOptions,
     reading: ReadingOptions,
-    method: Annotated[str, Option(help="exact, tight, paper, hmsa, hga or vns.")] = "exact",
+    method: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="Solve with this method. Three methods prove the optimum: exact is the fastest, "
+            "and tight and paper solve a linear model of a small network. Three are "
+            "heuristics, which prove nothing: hmsa and hga are from the paper, and vns is "
+            "our own.",
+        ),
+    ] = "exact",
     time_limit: TimeLimit = None,
     as_json: AsJson = False,
-    output: Annotated[Path | None, Option(metavar="FILE", help="Save the result as JSON.")] = None,
+    output: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the result in this JSON file.")
+    ] = None,
     plot: Plot = None,
     plot_convergence: Annotated[
-        Path | None, Option(metavar="FILE", help="Draw the run's gap to the optimum over time.")
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Draw how the gap to the optimum fell over time, in this .png, .svg or .pdf file. "
+            "After a heuristic, up to 60 more seconds are spent on finding the optimum.",
+        ),
     ] = None,
     start: Annotated[
-        Path | None, Option(metavar="RESULT", help="A design to start a proof.")
+        Path | None,
+        Option(
+            metavar="RESULT",
+            help="Start from the design in this result file. Only the methods exact, tight and "
+            "paper can do so.",
+        ),
     ] = None,
     setting: Annotated[
         list[str] | None,
-        Option("--set", metavar="NAME=VALUE", help="A setting of hmsa or hga, as mode_move=0."),
+        Option(
+            "--set",
+            metavar="NAME=VALUE",
+            help="Change a setting of hmsa, hga or vns, as in --set mode_move=0 for hmsa. Repeat "
+            "the option to change several. The manual's page on heuristics lists the "
+            "settings.",
+        ),
     ] = None,
 ) -> None:
-    """Find one design, by default the proven optimum."""
+    """Find the best design for a network.
+
+    A design says which nodes are hubs, which hub serves each node, and which modes are used
+    between the hubs. By default the design is proven to be optimal. Press Ctrl-C to stop early
+    and keep the best design so far.
+
+    Example: ihs solve rg10 -p 3 --output result.json
+    """
     import compare
     import ihs_mip
     from compare.studies.methods import settings_of, solve_by_name
@@ -94,7 +128,13 @@ def verify(
     time_limit: TimeLimit = None,
     as_json: AsJson = False,
 ) -> None:
-    """Audit any program's result: is it valid, are its figures right, how far off is it?"""
+    """Check a result file from any program.
+
+    This tells whether the design is valid, whether the figures in the file are right, and how
+    far the design is from the optimum.
+
+    Example: ihs verify rg10 result.json
+    """
     import compare
 
     verdict = compare.verify(
@@ -111,14 +151,31 @@ def simulate(
     instance: InstanceName,
     result: ResultFile,
     reading: ReadingOptions,
-    samples: Annotated[int, Option(metavar="N", help="Draws of the random centres.")] = 10_000,
+    samples: Annotated[
+        int,
+        Option(
+            metavar="N",
+            help="Draw each random cost and time this many times. More draws give narrower "
+            "confidence intervals.",
+        ),
+    ] = 10_000,
     seed: Seed = 0,
     fuzzy_samples: Annotated[
-        int | None, Option(metavar="N", help="Sample the fuzzy step as the paper does (biased).")
+        int | None,
+        Option(
+            metavar="N",
+            help="Also draw this many points of the fuzzy numbers, as the paper does. That gives "
+            "biased figures. By default the fuzzy part is computed exactly.",
+        ),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Estimate a design's cost and times by the paper's Algorithms 1 and 2."""
+    """Estimate a design's cost and travel times by simulation.
+
+    This uses the paper's Algorithms 1 and 2, and gives each figure a 95% confidence interval.
+
+    Example: ihs simulate rg10 result.json
+    """
     import compare
     import ihs_core
     from ihs_core.support.errors import place
@@ -138,12 +195,25 @@ def frontier(
     instance: InstanceName,
     options: ProblemOptions,
     reading: ReadingOptions,
-    points: Annotated[int | None, Option(metavar="N", help="Stop at this many designs.")] = None,
+    points: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            help="Stop when this many designs are found. By default the search goes on until it is "
+            "complete.",
+        ),
+    ] = None,
     time_limit: TimeLimit = None,
     as_json: AsJson = False,
     plot: Plot = None,
 ) -> None:
-    """Trace the trade-off between cost and time, as the weight goes from 1 to 0."""
+    """Show the trade-off between cost and time.
+
+    This lists the designs that are optimal as the weight on cost goes from 1 to 0, from the
+    cheapest to the fastest. The option --weight has no effect here.
+
+    Example: ihs frontier rg10 -p 3
+    """
     import compare
 
     check_plot(plot)

@@ -12,32 +12,104 @@ from .options import Data, InstanceName, ReadingOptions, Seed, Times
 if TYPE_CHECKING:
     from ihs_core import Instance
 
-Output = Annotated[Path | None, Option(metavar="FILE", help="Else to standard output.")]
-Spread = Annotated[str | None, Option(metavar="SRC", help="A matrix, or one number.")]
+Output = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Save the network in this JSON file. By default it is printed."),
+]
+
+
+def _matrix(meaning: str) -> Any:
+    return Option(metavar="SRC", help=f"{meaning} Give a matrix, or one number for all links.")
 
 
 def import_matrices(
-    cost: Annotated[str, Option(metavar="SRC", help="A matrix: FILE or FILE#SHEET.")],
+    cost: Annotated[
+        str,
+        Option(
+            metavar="SRC",
+            help="Read the mean cost of each link from this matrix. A blank cell off the diagonal "
+            "means that there is no link.",
+        ),
+    ],
     reading: ReadingOptions,
     output: Output = None,
-    time: Annotated[str | None, Option(metavar="SRC", help="By default the cost.")] = None,
-    flow: Annotated[str | None, Option(metavar="SRC", help="By default 1.")] = None,
-    cost_sd: Spread = None,
-    time_sd: Spread = None,
-    cost_left: Spread = None,
-    cost_right: Spread = None,
-    time_left: Spread = None,
-    time_right: Spread = None,
-    coordinates: Annotated[str | None, Option(metavar="SRC", help="Rows of name, x, y.")] = None,
-    mode: Annotated[
-        list[str] | None, Option(metavar="NAME:COST_RATIO:TIME_RATIO", help="Repeatable.")
+    time: Annotated[
+        str | None,
+        Option(
+            metavar="SRC",
+            help="Read the mean travel time of each link from this matrix, or give one number. By "
+            "default the times equal the costs.",
+        ),
     ] = None,
-    name: Annotated[str | None, Option(help="By default the output's.")] = None,
+    flow: Annotated[
+        str | None,
+        Option(
+            metavar="SRC",
+            help="Read how much is sent between each two nodes from this matrix, or give one "
+            "number. By default every flow is 1.",
+        ),
+    ] = None,
+    cost_sd: Annotated[
+        str | None, _matrix("Make each cost normally distributed, with this standard deviation.")
+    ] = None,
+    time_sd: Annotated[
+        str | None, _matrix("Make each time normally distributed, with this standard deviation.")
+    ] = None,
+    cost_left: Annotated[
+        str | None,
+        _matrix("The left fuzzy width: how far a cost may lie below its most plausible value."),
+    ] = None,
+    cost_right: Annotated[
+        str | None,
+        _matrix("The right fuzzy width: how far a cost may lie above its most plausible value."),
+    ] = None,
+    time_left: Annotated[
+        str | None,
+        _matrix("The left fuzzy width: how far a time may lie below its most plausible value."),
+    ] = None,
+    time_right: Annotated[
+        str | None,
+        _matrix("The right fuzzy width: how far a time may lie above its most plausible value."),
+    ] = None,
+    coordinates: Annotated[
+        str | None,
+        Option(
+            metavar="SRC",
+            help="Read the positions of the nodes from this table, whose rows hold a name, an x "
+            "and a y. They are used only for pictures.",
+        ),
+    ] = None,
+    mode: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME:COST_RATIO:TIME_RATIO",
+            help="Add a mode whose cost and time are multiples of those of road, as in --mode "
+            "rail:0.8:1.2. Repeat the option to add several.",
+        ),
+    ] = None,
+    name: Annotated[
+        str | None,
+        Option(
+            metavar="TEXT",
+            help="Give the network this name. By default it is named after the output file.",
+        ),
+    ] = None,
     labels: Annotated[
-        bool | None, Option(help="Whether a first row and column of numbers are labels.")
+        bool | None,
+        Option(
+            help="Say whether the first row and column are the names of nodes. Use it if they hold "
+            "numbers, and so could also be data."
+        ),
     ] = None,
 ) -> None:
-    """Build an instance from matrices in text files or workbooks."""
+    """Make a network from matrices in spreadsheets or text files.
+
+    In a matrix, each row is an origin and each column a destination. For SRC, give the path of
+    a file, or FILE#SHEET for one sheet of a workbook. The matrices describe the first mode,
+    which is called road.
+
+    Example: ihs import --cost km.csv --output network.json
+    """
     import instances
 
     matrices = {"time": time, "flow": flow, "cost_sd": cost_sd, "time_sd": time_sd}
@@ -73,16 +145,28 @@ def _mode(text: str) -> tuple[str, float, float]:
 
 
 def info(instance: InstanceName, reading: ReadingOptions) -> None:
-    """Show what was understood of an instance."""
+    """Show how a network's file was read.
+
+    Use this to check the nodes, modes, links and flows before you solve.
+
+    Example: ihs info rg10
+    """
     import instances
 
     print(instances.describe(reading.load(instance)))
 
 
 def random(
-    nodes: Annotated[int, Option(metavar="N")], seed: Seed = 0, output: Output = None
+    nodes: Annotated[int, Option(metavar="N", help="Give the network this many nodes.")],
+    seed: Seed = 0,
+    output: Output = None,
 ) -> None:
-    """A three-mode network in the style of rg10."""
+    """Make a random network with road, rail and air.
+
+    Its costs and times are in the style of rg10, the paper's network of 10 nodes.
+
+    Example: ihs generate random --nodes 40 --output forty.json
+    """
     import instances
 
     _check(output)
@@ -91,12 +175,20 @@ def random(
 
 def ap(
     data: Data,
-    nodes: Annotated[int | None, Option(metavar="N", help="The first N; by default all.")] = None,
+    nodes: Annotated[
+        int | None,
+        Option(
+            metavar="N", help="Use only the first N nodes of the file. By default all are used."
+        ),
+    ] = None,
     seed: Seed = 0,
     times: Times = "drawn",
     output: Output = None,
 ) -> None:
-    """A three-mode network from an AP file, by the paper's recipe."""
+    """Make a network from Australia Post (AP) data.
+
+    The network has road, rail and air, and is made as in Section 7.2 of the paper.
+    """
     import instances
 
     _check(output, data)

@@ -15,17 +15,77 @@ from typer import Argument, Option
 if TYPE_CHECKING:
     from ihs_core import Instance, Problem
 
-InstanceName = Annotated[str, Argument(metavar="INSTANCE", help="rg10, or the path of a file.")]
-ResultFile = Annotated[Path, Argument(metavar="RESULT", help="A result file from any program.")]
-AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
-Seed = Annotated[int, Option(metavar="N", help="Seeds everything that is random.")]
-Samples = Annotated[int, Option(metavar="N", help="Sample size where no closed form exists.")]
-TimeLimit = Annotated[float | None, Option(metavar="S", help="Seconds for each solve.")]
-Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw a .png, .svg or .pdf picture.")]
-ModeChoice = Annotated[str, Option(metavar="pair|link", help="What gets a mode.")]
-Data = Annotated[Path, Option(metavar="FILE", help="An OR-Library AP file.")]
+InstanceName = Annotated[
+    str,
+    Argument(
+        metavar="INSTANCE",
+        help="The network: give the path of its file, or rg10 for the paper's network of 10 nodes.",
+    ),
+]
+ResultFile = Annotated[
+    Path,
+    Argument(
+        metavar="RESULT",
+        help="The JSON file that holds the design. It may come from 'ihs solve --output' or from "
+        "another program.",
+    ),
+]
+AsJson = Annotated[
+    bool, Option("--json", help="Print the answer as JSON, for another program to read.")
+]
+Seed = Annotated[
+    int,
+    Option(
+        metavar="N",
+        help="Start the random numbers from this seed. The same seed gives the same numbers.",
+    ),
+]
+Samples = Annotated[
+    int,
+    Option(
+        metavar="N",
+        help="Draw each link's time this many times, if no formula gives the time of a route. "
+        "That is so under joint service, and for times that are neither normal nor certain.",
+    ),
+]
+TimeLimit = Annotated[
+    float | None,
+    Option(
+        metavar="S",
+        help="Stop each solve after this many seconds, and keep its best design. By default an "
+        "exact method has no limit, and a heuristic has its own.",
+    ),
+]
+Plot = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE",
+        help="Draw a picture of the answer in this file. Its name must end in .png, .svg or .pdf.",
+    ),
+]
+ModeChoice = Annotated[
+    str,
+    Option(
+        metavar="pair|link",
+        help="Choose a mode for each origin and destination (pair), or one mode for each hub "
+        "link (link).",
+    ),
+]
+Data = Annotated[
+    Path,
+    Option(
+        metavar="FILE",
+        help="Take the flows and distances from this Australia Post (AP) file, in the layout of "
+        "the OR-Library.",
+    ),
+]
 Times = Annotated[
-    str, Option(help="drawn: time centres are drawn once. uniform: they stay random.")
+    str,
+    Option(
+        metavar="drawn|uniform",
+        help="Draw each link's time once and treat it as known (drawn), or keep it as a uniform "
+        "random variable (uniform).",
+    ),
 ]
 
 
@@ -35,10 +95,24 @@ def _text(*names: str, metavar: str, help: str) -> Any:
 
 @dataclass
 class ReadingOptions:
-    """What settles an ambiguous text file."""
+    """How to read a text file that could be read in more than one way."""
 
-    encoding: Annotated[str | None, _text(metavar="NAME", help="Of a text file, as cp1254.")] = None
-    decimal: Annotated[str | None, _text(metavar=".|,", help="The decimal mark of a table.")] = None
+    encoding: Annotated[
+        str | None,
+        _text(
+            metavar="NAME",
+            help="Read text files in this character encoding, such as cp1254. Use it if names look "
+            "wrong. By default the encoding is guessed.",
+        ),
+    ] = None
+    decimal: Annotated[
+        str | None,
+        _text(
+            metavar=".|,",
+            help="Say whether your tables use a point or a comma as the decimal mark. Use it if a "
+            "number such as 1,234 could be read in two ways.",
+        ),
+    ] = None
 
     def load(self, source: str | Path) -> "Instance":
         import instances
@@ -50,18 +124,91 @@ class ReadingOptions:
 class ProblemOptions:
     """Kept as text, because `compare` takes comma lists where other commands take one value."""
 
-    p: Annotated[str | None, _text("-p", "--hubs", metavar="N", help="Number of hubs.")] = None
-    weight: Annotated[str | None, _text(metavar="W", help="On cost, 0 to 1. Default 0.5.")] = None
-    discount: Annotated[str | None, _text(metavar="D", help="Sets both. Default 0.2.")] = None
-    cost_discount: Annotated[str | None, _text(metavar="D", help="d1, on hub links.")] = None
-    time_discount: Annotated[str | None, _text(metavar="D", help="d2, on hub links.")] = None
-    alpha: Annotated[str | None, _text(metavar="A", help="Service level. Default 0.85.")] = None
-    pairs: Annotated[str, Option(metavar="all|distinct|with-flow", help="Who is served.")] = "all"
+    p: Annotated[
+        str | None,
+        _text(
+            "-p",
+            "--hubs",
+            metavar="N",
+            help="Choose this many hubs. You must give it, unless the network's file does.",
+        ),
+    ] = None
+    weight: Annotated[
+        str | None,
+        _text(
+            metavar="W",
+            help="How much cost counts against time: 1 minimises cost alone, and 0 the longest "
+            "travel time alone. The default is 0.5, unless the network's file gives another.",
+        ),
+    ] = None
+    discount: Annotated[
+        str | None,
+        _text(
+            metavar="D",
+            help="Multiply the cost and the time of each link between two hubs by this factor. The "
+            "default is 0.2, unless the network's file gives another.",
+        ),
+    ] = None
+    cost_discount: Annotated[
+        str | None,
+        _text(
+            metavar="D",
+            help="Use this factor, instead of --discount, for the cost between two hubs. The paper "
+            "calls it d1.",
+        ),
+    ] = None
+    time_discount: Annotated[
+        str | None,
+        _text(
+            metavar="D",
+            help="Use this factor, instead of --discount, for the time between two hubs. The paper "
+            "calls it d2.",
+        ),
+    ] = None
+    alpha: Annotated[
+        str | None,
+        _text(
+            metavar="A",
+            help="The service level, between 0 and 1: how sure it must be that a route takes no "
+            "longer than the reported time. The default is 0.85, unless the network's file "
+            "gives another.",
+        ),
+    ] = None
+    pairs: Annotated[
+        str,
+        Option(
+            metavar="all|distinct|with-flow",
+            help="Serve every pair of nodes, including the round trip from a node to itself (all), "
+            "only pairs of two different nodes (distinct), or only pairs with a flow above 0 "
+            "(with-flow).",
+        ),
+    ] = "all"
     mode_choice: ModeChoice = "pair"
-    max_time: Annotated[str | None, _text(metavar="T", help="No design may be slower.")] = None
-    service: Annotated[str, Option(metavar="per-path|joint", help="The promise.")] = "per-path"
-    open: Annotated[list[str] | None, _text(metavar="NODES", help="Must be hubs: a,b.")] = None
-    closed: Annotated[list[str] | None, _text(metavar="NODES", help="Must not be hubs.")] = None
+    max_time: Annotated[
+        str | None,
+        _text(metavar="T", help="Allow only designs whose longest travel time is at most T."),
+    ] = None
+    service: Annotated[
+        str,
+        Option(
+            metavar="per-path|joint",
+            help="Whether each route (per-path) or all routes together (joint) must be on time "
+            "with probability alpha.",
+        ),
+    ] = "per-path"
+    open: Annotated[
+        list[str] | None,
+        _text(
+            metavar="NODES",
+            help="These nodes must be hubs. Separate their names with commas, as in --open 1,4.",
+        ),
+    ] = None
+    closed: Annotated[
+        list[str] | None,
+        _text(
+            metavar="NODES", help="These nodes must not be hubs. Separate their names with commas."
+        ),
+    ] = None
     samples: Samples = 1000
     seed: Seed = 0
 

@@ -27,19 +27,66 @@ from .pictures import check_plot, save_plot
 @dataclass
 class StudyOptions:
     methods: Annotated[
-        str | None, Option(metavar="LIST", help="As hmsa,hga,vns or package.module:function.")
+        str | None,
+        Option(
+            metavar="LIST",
+            help="Measure these methods, separated by commas. Choose from hmsa, hga, vns, exact, "
+            "tight and paper, or name a function of your own as package.module:function. The "
+            "default is hmsa; for 'reproduce ap' it is hmsa,hga,vns.",
+        ),
     ] = None
-    reference: Annotated[str, Option(help="What proves: exact, tight or paper.")] = "exact"
-    runs: Annotated[int, Option(metavar="N", help="Of each heuristic on each case.")] = 10
+    reference: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="Prove each case's optimum with this method: exact, tight or paper.",
+        ),
+    ] = "exact"
+    runs: Annotated[
+        int,
+        Option(
+            metavar="N",
+            help="Run each heuristic this many times on each case, each time with the next seed.",
+        ),
+    ] = 10
     time_limit: TimeLimit = None
     reference_time_limit: Annotated[
-        float | None, Option(metavar="S", help="For the reference, if not --time-limit.")
+        float | None,
+        Option(
+            metavar="S",
+            help="Stop each proof of an optimum after this many seconds. By default --time-limit "
+            "applies.",
+        ),
     ] = None
-    jobs: Annotated[int, Option(metavar="N", help="Local processes.")] = 1
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Of a Dask cluster.")] = None
-    journal: Annotated[Path | None, Option(metavar="FILE", help="Keep runs; resume.")] = None
+    jobs: Annotated[
+        int,
+        Option(
+            metavar="N",
+            help="Do this many runs at the same time, each in its own process on this computer.",
+        ),
+    ] = 1
+    scheduler: Annotated[
+        str | None,
+        Option(
+            metavar="ADDRESS",
+            help="Do the runs on the Dask cluster whose scheduler has this address.",
+        ),
+    ] = None
+    journal: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Keep each finished run in this file. If the study is stopped, repeat the same "
+            "command to continue it.",
+        ),
+    ] = None
     output: Annotated[
-        list[Path] | None, Option(metavar="FILE", help=".csv, .md, .tex, .xlsx, .html; repeatable.")
+        list[Path] | None,
+        Option(
+            metavar="FILE",
+            help="Save the tables in this file. Its name must end in .csv, .md, .tex, .xlsx or "
+            ".html. Repeat the option to save several files.",
+        ),
     ] = None
     plot: Plot = None
 
@@ -73,12 +120,26 @@ class StudyOptions:
 
 
 def run_study(
-    instance: Annotated[list[str], Argument(metavar="INSTANCE...", help="rg10, or paths.")],
+    instance: Annotated[
+        list[str],
+        Argument(
+            metavar="INSTANCE",
+            help="The networks: give the paths of their files, or rg10 for the paper's network "
+            "of 10 nodes.",
+        ),
+    ],
     options: ProblemOptions,
     study: StudyOptions,
     reading: ReadingOptions,
 ) -> None:
-    """Print a gap table, by default for hmsa. Problem options take comma lists, as -p 3,5."""
+    """Measure how far heuristics are from the optimum.
+
+    This proves the optimum of each case, runs each method several times, and prints a table of
+    the gaps. A gap is the percentage by which a design is worse than the optimum. An option
+    such as -p, --weight or --alpha may be a list with commas, and every combination is a case.
+
+    Example: ihs compare rg10 -p 3,5 --methods hmsa,vns
+    """
     import compare
 
     networks = [reading.load(source) for source in instance]
@@ -92,7 +153,10 @@ def run_study(
 
 
 def rg(study: StudyOptions, mode_choice: ModeChoice = "pair", seed: Seed = 0) -> None:
-    """Tables 4 and 5: 36 cases on rg10, with the printed figures beside the proven ones."""
+    """Run the 36 cases of Tables 4 and 5, on the network rg10.
+
+    The table shows the proven optimum of each case beside the figures that the paper prints.
+    """
     import compare
 
     study.run(compare.reproduce_rg, mode_choice=mode_choice, seed=seed)
@@ -101,13 +165,24 @@ def rg(study: StudyOptions, mode_choice: ModeChoice = "pair", seed: Seed = 0) ->
 def ap(
     data: Data,
     study: StudyOptions,
-    nodes: Annotated[str | None, Option(metavar="LIST", help="Default 50,70,100.")] = None,
+    nodes: Annotated[
+        str | None,
+        Option(
+            metavar="LIST",
+            help="Make networks of these sizes, separated by commas. The default is 50,70,100, as "
+            "far as the file has enough nodes.",
+        ),
+    ] = None,
     times: Times = "drawn",
     mode_choice: ModeChoice = "pair",
     samples: Samples = 1000,
     seed: Seed = 0,
 ) -> None:
-    """Table 6: HMSA, HGA and vns on the paper's AP recipe, with the optimum that it lacks."""
+    """Run the cases of Table 6, on Australia Post (AP) data.
+
+    The networks are made as the paper describes. The table also shows each case's optimum,
+    which the paper does not give.
+    """
     import compare
     import instances
 
@@ -123,7 +198,11 @@ def ap(
 
 
 def center(study: StudyOptions, seed: Seed = 0) -> None:
-    """Table 7: the fuzzy p-hub center problem."""
+    """Run the cases of Table 7, the fuzzy p-hub center problem.
+
+    That problem minimises the longest travel time alone. The paper does not give its data, so
+    the road times of rg10 are used.
+    """
     import compare
 
     study.run(compare.reproduce_center, seed=seed)

@@ -13,13 +13,41 @@ def explain(
     options: ProblemOptions,
     reading: ReadingOptions,
     path: Annotated[
-        str | None, Option(metavar="I,K,L,J", help="Origin, its hub, the other hub, destination.")
+        str | None,
+        Option(
+            metavar="I,K,L,J",
+            help="Explain this route. Name four nodes: the origin, its hub, the hub of the "
+            "destination, and the destination. By default a route through the first nodes is "
+            "chosen.",
+        ),
     ] = None,
-    mode: Annotated[str | None, Option(metavar="NAME", help="The mode between the hubs.")] = None,
-    markdown: Annotated[bool, Option("--markdown", help="Print Markdown with LaTeX.")] = False,
-    output: Annotated[Path | None, Option(metavar="FILE", help="Save as .md or .txt.")] = None,
+    mode: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="Use this mode between the two hubs. By default it is the last mode that has the "
+            "link.",
+        ),
+    ] = None,
+    markdown: Annotated[
+        bool,
+        Option("--markdown", help="Write Markdown with LaTeX formulas, instead of plain text."),
+    ] = False,
+    output: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Save the explanation in this .md or .txt file, instead of printing it.",
+        ),
+    ] = None,
 ) -> None:
-    """Work one path through the two theorems, down to its rows in the linear model."""
+    """Show step by step how the linear model is derived.
+
+    This follows one route from its uncertain costs and times, through the paper's two theorems,
+    to its coefficients and constraints in the model.
+
+    Example: ihs explain rg10 -p 3
+    """
     import ihs_mip
     from ihs_core.support.files import check_output, write_whole
 
@@ -37,12 +65,29 @@ def explain(
 
 def export(
     instance: InstanceName,
-    output: Annotated[Path, Option(metavar="FILE", help="An .lp or .mps file.")],
+    output: Annotated[
+        Path,
+        Option(
+            metavar="FILE", help="Write the model to this file. Its name must end in .lp or .mps."
+        ),
+    ],
     options: ProblemOptions,
     reading: ReadingOptions,
-    formulation: Annotated[str, Option(metavar="paper|tight")] = "tight",
+    formulation: Annotated[
+        str,
+        Option(
+            metavar="paper|tight",
+            help="Write the model as the paper prints it (paper), or a form that has the same "
+            "optimum and is much faster to solve (tight).",
+        ),
+    ] = "tight",
 ) -> None:
-    """Write the model for any solver, in the instance's own units."""
+    """Write the linear model as a file for another solver.
+
+    The model is in the same units as the network.
+
+    Example: ihs export rg10 -p 3 --output model.lp
+    """
     import ihs_mip
 
     problem = options.problem(reading.load(instance))

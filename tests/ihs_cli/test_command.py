@@ -1,6 +1,7 @@
 """The `ihs` command: what it prints, what it saves, and how it fails."""
 
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -9,8 +10,10 @@ from importlib import metadata
 import pandas as pd
 import pytest
 from truth import known
+from typer.main import get_command
 
 import instances
+from ihs_cli.app import app
 from ihs_core import Instance, Mode
 
 IHS = [sys.executable, "-m", "ihs_cli"]
@@ -29,6 +32,27 @@ def test_help_imports_no_solver():
     assert "typer" in imported
     assert not imported & {"numpy", "numba", "pyomo", "highspy", "pandas"}
     assert "reproduce" in done.stdout
+
+
+def commands(name, command):
+    yield name, command
+    for key, inner in getattr(command, "commands", {}).items():
+        yield from commands(f"{name} {key}", inner)
+
+
+COMMANDS = dict(commands("ihs", get_command(app)))
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_and_option_is_explained_in_a_sentence(ihs, name):
+    command, done = COMMANDS[name], ihs(*name.split()[1:], "--help")
+    texts = {item.name: item.help for item in command.params}
+    texts[name] = (command.help or "").partition("\n")[0]
+    assert done.code == 0
+    for key, text in texts.items():
+        assert re.fullmatch(r"[A-Z]\S*( \S+){3,}\.", text or ""), key
+        assert "".join(text.split()) in "".join(done.out.split())
+    assert not re.search(r"[a-z]\.\.\.$", done.out, re.MULTILINE), "a summary is cut off"
 
 
 def test_version(ihs):
@@ -76,6 +100,11 @@ def test_a_setting_reaches_the_heuristic(ihs):
     assert {point["step"] for point in json.loads(done.out)["trace"]} == {0}
 
 
+def test_a_setting_reaches_vns(ihs):
+    done = ihs("solve", "rg10", "-p", 3, "--method", "vns", "--set", "keep_hubs=2")
+    assert done.code == 2 and "keep_hubs must be a finite number from 0 to 1" in done.err
+
+
 @pytest.mark.parametrize(
     ("command", "status", "message"),
     [
@@ -118,8 +147,9 @@ def test_a_failure_has_one_message_and_its_status(ihs, tmp_path, command, status
     (tmp_path / "broken.json").write_text('{"nodes": [')
     done = ihs(*command.split())
     assert done.code == status
-    assert message in done.err
-    assert "Traceback" not in done.err
+    not_messages = ("Usage: ", "Try ", "Compiling ")
+    (said,) = [line for line in done.err.splitlines() if line and not line.startswith(not_messages)]
+    assert message in said
 
 
 def test_ctrl_c_prints_the_best_design_and_its_bound():
@@ -140,7 +170,8 @@ def test_ctrl_c_prints_the_best_design_and_its_bound():
 
 def test_a_generated_network_follows_its_seed(ihs):
     first, again, other = (ihs("generate", "random", "--nodes", 6, "--seed", s) for s in (1, 1, 2))
-    assert first.out == again.out != other.out
+    assert first.out == again.out
+    assert json.loads(first.out)["modes"] != json.loads(other.out)["modes"]  # the names always do
 
 
 def test_simulate_and_frontier_print_json(ihs):
