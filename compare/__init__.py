@@ -37,3 +37,8 @@ def __getattr__(name: str) -> Any:
         module = ".reports.network_plot" if name == "plot_network" else ".reports.plots"
         return getattr(importlib.import_module(module, __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    """List the names that are imported on first use too, for `dir` and `help`."""
+    return sorted({*globals(), *__all__})

@@ -7,20 +7,45 @@ from ihs_core.result import check_bound
 
 from .fingerprints import case_digest
 
+ROUNDING = 1e-12  # a relative difference this small is rounding error, and no gap
+
 
 def gap(found: Result, reference: Result) -> float | None:
-    """``(found - optimum) / optimum``, as a fraction.
+    """Measure how far a design is from the optimum, as ``(found - optimum) / optimum``.
 
-    Where the reference is not proven, the gap is to its bound, and so an upper limit. It is
-    ``None`` if `found` has no design or `reference` no bound.
+    Parameters
+    ----------
+    found
+        The result to judge, usually that of a heuristic.
+    reference
+        A result of `ihs_mip.solve` for the same problem. If it is not proven optimal, its bound
+        takes the place of the optimum, and the true gap may be smaller.
+
+    Returns
+    -------
+    float or None
+        The gap as a fraction, so that 0.01 is 1%. It is ``None`` if `found` has no design or
+        `reference` has no bound.
 
     Raises
     ------
     InputError
-        If the two are results of different problems. A design with mode choice ``link`` may
-        be held against the optimum with ``pair``.
+        If the two results are for different problems. One difference is allowed: a design
+        with mode choice ``link`` may be measured against the optimum with ``pair``.
     ProofError
-        If `found` beats what the reference claims to have proven.
+        If `found` is better than what the reference claims to have proven.
+
+    Examples
+    --------
+    >>> import compare
+    >>> import ihs_heuristic
+    >>> import ihs_mip
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> problem = Problem(instances.load("rg10"), p=3, weight=0.1)
+    >>> found, best = ihs_heuristic.hmsa(problem, seed=1), ihs_mip.solve(problem)
+    >>> print(f"{compare.gap(found, best):.2%}")
+    0.12%
     """
     problem = found.problem
     if reference.problem.mode_choice == "pair":
@@ -39,6 +64,6 @@ def gap_to(
     if objective is None or floor is None:
         return None
     check_bound(objective, floor)
-    if objective <= floor * (1 + 1e-12):
+    if objective <= floor * (1 + ROUNDING):
         return 0.0
     return (objective - floor) / floor if floor else math.inf

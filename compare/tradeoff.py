@@ -14,7 +14,17 @@ DISTINCT = 3e-9  # just above the precision of the exact method
 
 
 class Point(NamedTuple):
-    """A design and the range of weights for which it is optimal."""
+    """One design of a frontier, and the range of weights for which it is optimal.
+
+    Attributes
+    ----------
+    result
+        The result that holds the design, its cost and its time.
+    weight_low
+        The lowest weight of the range.
+    weight_high
+        The highest weight of the range.
+    """
 
     result: Result
     weight_low: float
@@ -23,7 +33,21 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Frontier:
-    """The `points` from cheapest to fastest. Unless `complete`, others may lie between them."""
+    """The trade-off between cost and time that `frontier` found. Printing it shows a table.
+
+    Attributes
+    ----------
+    problem
+        The problem that was studied.
+    points
+        The designs, from the cheapest to the fastest. Each point has ``result``,
+        ``weight_low`` and ``weight_high``.
+    complete
+        Whether the search ended with every solve proven. If not, other designs may lie
+        between the points.
+    interrupted
+        Whether Ctrl-C ended the search.
+    """
 
     problem: Problem
     points: list[Point]
@@ -31,6 +55,14 @@ class Frontier:
     interrupted: bool
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the frontier as plain Python values.
+
+        Returns
+        -------
+        dict
+            The keys are ``complete`` and ``points``. Each point is the content of a result
+            file, with its ``weight_range`` added.
+        """
         points = [result.to_dict() | {"weight_range": weights} for result, *weights in self.points]
         return {"complete": self.complete, "points": points}
 
@@ -66,19 +98,43 @@ def frontier(
     time_limit: float | None = None,
     progress: Listener | None = None,
 ) -> Frontier:
-    """Find one design for each corner of the lower convex hull of cost and time.
+    """Find the designs that are optimal as the weight on cost goes from 1 to 0.
 
-    Between two known corners, solve at the weight that makes them tie: either a new corner
-    appears, or none lies between them. The problem's own weight is not used.
+    They are the corners of the lower convex hull of cost and time. Between two known corners,
+    the problem is solved at the weight that makes them equally good. Either a new corner
+    appears, or none lies between them. Ctrl-C returns what has been found so far.
 
     Parameters
     ----------
+    problem
+        The problem to study. Its own weight is not used.
     points
-        Stop at this many, having searched the widest spaces first.
+        Stop when this many designs are found. The widest spaces between known designs are
+        searched first. By default the search goes on until it is complete.
     time_limit
-        Seconds for each solve. Ctrl-C, too, returns what has been found.
+        The most seconds for each solve. By default there is no limit.
     progress
-        Hears of each solve, as in `ihs_mip.solve`.
+        A function that is called with each new point of each solve's ``trace``.
+
+    Returns
+    -------
+    Frontier
+        The designs from the cheapest to the fastest. It has none if the problem is infeasible.
+
+    Raises
+    ------
+    InputError
+        If the problem has joint service, or `points` or `time_limit` is out of its range.
+
+    Examples
+    --------
+    >>> import compare
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> found = compare.frontier(Problem(instances.load("rg10"), p=3), points=2)
+    >>> cheapest, fastest = (point.result for point in found.points)
+    >>> round(cheapest.cost), round(fastest.time, 2)
+    (3455, 33.24)
     """
     if problem.service == "joint":
         raise InputError("a frontier needs proofs, and no exact method minimises the joint time")

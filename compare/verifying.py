@@ -21,6 +21,7 @@ from ihs_core.support.text import decode, parse_json, validated
 from .gaps import gap_to
 
 AGREEMENT = 1e-6  # a stated figure may differ from the recomputed one by this share
+MISSPELLING = 0.85  # an unknown key that is this similar to a known one is pointed out
 
 
 class _Claim(BaseModel):
@@ -40,7 +41,21 @@ class _Claim(BaseModel):
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """What `verify` found. `valid` means a valid design with no wrong claim about it."""
+    """What `verify` found. Printing it shows a summary.
+
+    Attributes
+    ----------
+    problem
+        The problem that the file states.
+    faults
+        One sentence for each thing that is wrong with the design or with the file's claims.
+    notes
+        What a reader must know to understand the figures.
+    found
+        The design's recomputed figures, or ``None`` if the design is not valid.
+    reference
+        The solve that the gap is measured against, or ``None`` if the design is not valid.
+    """
 
     problem: Problem
     faults: list[str]
@@ -50,9 +65,18 @@ class Verdict:
 
     @property
     def valid(self) -> bool:
+        """Whether the design is valid, and every claim that was checked is right."""
         return not self.faults
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the verdict as plain Python values.
+
+        Returns
+        -------
+        dict
+            The keys are ``valid``, ``objective``, ``cost``, ``time``, ``optimum``, ``bound``,
+            ``proven``, ``gap_percent``, ``faults`` and ``notes``.
+        """
         found, proof = self.found, self.reference
         content: dict[str, Any] = {"valid": self.valid}
         content |= {key: found and getattr(found, key) for key in ("objective", "cost", "time")}
@@ -78,7 +102,43 @@ class Verdict:
 
 
 def read_design(instance: Instance, path: PathName) -> tuple[Problem, Design]:
-    """The problem and the design that a result file states."""
+    """Read the problem and the design from a result file.
+
+    The design is not checked against the problem; `ihs_core.evaluate` and `verify` do that.
+
+    Parameters
+    ----------
+    instance
+        The network that the result is for.
+    path
+        A JSON result file. It needs only the keys ``parameters`` and ``allocation``.
+
+    Returns
+    -------
+    problem : Problem
+        The network with the options that the file states.
+    design : Design
+        The design that the file states.
+
+    Raises
+    ------
+    DesignError
+        If the file holds no design, leaves out a node, or names an unknown node or mode.
+    InputError
+        If the file cannot be read, or an option in it cannot be used.
+
+    Examples
+    --------
+    >>> import compare
+    >>> import ihs_mip
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> network = instances.load("rg10")
+    >>> ihs_mip.solve(Problem(network, p=3)).save("result.json")
+    >>> problem, design = compare.read_design(network, "result.json")
+    >>> problem.p, design.hubs.tolist()
+    (3, [3, 7, 8])
+    """
     problem, claim = _read(instance, path)
     with place(path):
         return problem, _design(instance, claim)
@@ -91,14 +151,43 @@ def verify(
     time_limit: float | None = None,
     progress: Listener | None = None,
 ) -> Verdict:
-    """Check a result file, which needs only ``parameters`` and ``allocation``.
+    """Check a result file from any program: its design, its figures and its gap.
 
     Parameters
     ----------
+    instance
+        The network that the result is for.
+    path
+        A JSON result file. It needs only the keys ``parameters`` and ``allocation``. If it
+        also states hubs, figures, a bound or the status ``optimal``, those are checked too.
     time_limit
-        Seconds for proving the optimum that the gap is measured against.
+        The most seconds for proving the optimum that the gap is measured against. By default
+        there is no limit.
     progress
-        Hears of that proof, as in `ihs_mip.solve`.
+        A function that is called with each new point of that proof's ``trace``.
+
+    Returns
+    -------
+    Verdict
+        An invalid design or a wrong figure raises no error. It makes ``valid`` false, and is
+        listed in ``faults``.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or an option in it cannot be used.
+
+    Examples
+    --------
+    >>> import compare
+    >>> import ihs_heuristic
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> network = instances.load("rg10")
+    >>> ihs_heuristic.hmsa(Problem(network, p=3, weight=0.1), seed=1).save("result.json")
+    >>> verdict = compare.verify(network, "result.json")
+    >>> verdict.valid, round(verdict.to_dict()["gap_percent"], 2)
+    (True, 0.12)
     """
     problem, claim = _read(instance, path)
     picked = "the best ones per path" if problem.service == "joint" else "the best ones"
@@ -134,7 +223,7 @@ def _read(instance: Instance, path: PathName) -> tuple[Problem, _Claim]:
         claim = validated(_Claim, content)
         for key in content.keys() - _Claim.model_fields.keys():
             absent = _Claim.model_fields.keys() - content.keys()
-            if near := difflib.get_close_matches(key.lower(), absent, n=1, cutoff=0.85):
+            if near := difflib.get_close_matches(key.lower(), absent, n=1, cutoff=MISSPELLING):
                 warn(f"The key {key!r} is not checked; did you mean {near[0]!r}?")
         with place("parameters"):
             for key in claim.parameters:

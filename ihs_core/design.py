@@ -15,15 +15,29 @@ from .support.errors import DesignError, suggestion
 
 @dataclass(frozen=True, eq=False, init=False)
 class Design:
-    """Nodes and modes by their positions in the instance, counted from 0.
+    """A solution: the hub of each node, and the mode that each pair uses between its hubs.
+
+    Nodes and modes are given by their positions in the instance, counted from 0. To give them
+    by name, use `from_names`. `evaluate` tells whether a design is valid for a problem.
 
     Parameters
     ----------
     hub_of
-        For each node its hub; a hub is its own.
+        For each node, the position of its hub. A hub is its own hub.
     modes
-        ``n x n`` modes of the middle leg, -1 where a pair has no such leg. Without
-        it, `evaluate` picks the best modes.
+        An ``n x n`` matrix with the mode that each pair uses between its two hubs, and -1 for
+        a pair that needs none. If it is left out, `evaluate` picks the best modes.
+
+    Raises
+    ------
+    DesignError
+        If `hub_of` is not a list of positions, or `modes` is not a matrix of them.
+
+    Examples
+    --------
+    >>> from ihs_core import Design
+    >>> Design([1, 1, 2, 2]).hubs.tolist()
+    [1, 2]
     """
 
     hub_of: Ints
@@ -44,7 +58,28 @@ class Design:
         allocation: Mapping[str, str],
         modes: Sequence[Sequence[str | None]] | None = None,
     ) -> "Design":
-        """A design from ``{node: hub}`` and, optionally, ``n x n`` mode names."""
+        """Make a design from the names of nodes and modes.
+
+        Parameters
+        ----------
+        instance
+            The network that the names belong to.
+        allocation
+            The hub of every node, as ``{node: hub}``.
+        modes
+            An ``n x n`` table of mode names, with ``None`` for a pair that needs no mode. If
+            it is left out, `evaluate` picks the best modes.
+
+        Returns
+        -------
+        Design
+            The same design, by positions.
+
+        Raises
+        ------
+        DesignError
+            If a name is unknown, or a node has no hub.
+        """
         node_at = {name: position for position, name in enumerate(instance.nodes)}
         hub_of = {
             _find("node", node, node_at): _find("hub", hub, node_at)
@@ -61,6 +96,7 @@ class Design:
 
     @property
     def hubs(self) -> Ints:
+        """The positions of the hubs, in rising order."""
         return np.unique(self.hub_of)
 
     def __eq__(self, other: object) -> bool:

@@ -15,12 +15,24 @@ from .support.arrays import Floats, Ints, Mask, Modes
 from .support.compiling import compiled
 from .support.errors import DesignError, check_type
 
-JOINT_STEPS = 16
+JOINT_STEPS = 16  # ever lower caps on time to try, until the modes keep max_time jointly
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """The figures of a valid design, and that design with its modes filled in."""
+    """The figures of a valid design, as `evaluate` returns them.
+
+    Attributes
+    ----------
+    design
+        The design, with its modes filled in.
+    objective
+        ``weight * cost + (1 - weight) * time``.
+    cost
+        The expected total cost.
+    time
+        The longest travel time of any served pair, at the service level alpha.
+    """
 
     design: Design
     objective: float
@@ -29,12 +41,35 @@ class Evaluation:
 
 
 def evaluate(problem: Problem, design: Design) -> Evaluation:
-    """Check a design against every rule of the problem and compute its figures.
+    """Check a design against every rule of the problem, and compute its figures.
+
+    Parameters
+    ----------
+    problem
+        The problem that the design is meant for.
+    design
+        The design to check. If it has no modes, the best modes are picked. Under joint service
+        the picked modes are good, but may not be the best.
+
+    Returns
+    -------
+    Evaluation
+        Its ``objective``, ``cost`` and ``time``, and the ``design`` with its modes.
 
     Raises
     ------
     DesignError
-        Names the first rule that the design breaks.
+        If the design breaks a rule. The message names the first such rule.
+    InputError
+        If an argument is not a `Problem` or a `Design`.
+
+    Examples
+    --------
+    >>> from ihs_core import Design, Instance, Mode, Problem, evaluate
+    >>> network = Instance(["A", "B"], [Mode("road", cost=10, time=3)])
+    >>> found = evaluate(Problem(network, p=1, pairs="distinct"), Design([0, 0]))
+    >>> print(found.cost, found.time, found.objective)
+    20.0 3.0 11.5
     """
     check_type(problem, Problem)
     check_type(design, Design)
@@ -104,11 +139,11 @@ def _check_modes(
 ) -> None:
     nodes, n = problem.instance.nodes, problem.n
 
-    def refuse(bad: Mask, fault: str) -> None:
+    def refuse(bad: Mask, reason: str) -> None:
         if (bad := bad & needs_mode).any():
             i, j = np.argwhere(bad)[0]
             hubs = f"{nodes[hub_of[i]]!r} and {nodes[hub_of[j]]!r}"
-            raise DesignError(f"from {nodes[i]!r} to {nodes[j]!r}, via the hubs {hubs}, {fault}")
+            raise DesignError(f"from {nodes[i]!r} to {nodes[j]!r}, via the hubs {hubs}, {reason}")
 
     if modes.shape != (n, n) or modes.max() >= len(problem.instance.modes):
         raise DesignError(f"modes must be {n} x {n} and name the instance's modes")

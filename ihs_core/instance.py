@@ -23,15 +23,35 @@ OPTION_RANGES = {
 
 @dataclass(frozen=True, eq=False, init=False)
 class Mode:
-    """A means of transport.
+    """A means of transport, with the cost and the time of each of its links.
 
     Parameters
     ----------
     name
-        Such as ``"road"``.
-    cost, time
-        Each a `FuzzyRandom`, or anything that its centre may be. A link that is absent from
-        either is absent from the mode.
+        The name of the mode, such as ``"road"``.
+    cost
+        The cost of sending one unit of flow over each link. It is a `FuzzyRandom`, or anything
+        that may be the centre of one: a number, a matrix or a distribution.
+    time
+        The travel time of each link, in the same forms. The mode has a link only if both its
+        cost and its time are given; ``None`` or infinity marks an absent link.
+
+    Attributes
+    ----------
+    like
+        For a mode made by `scaled`, the original mode and the two ratios. Otherwise ``None``.
+
+    Raises
+    ------
+    InputError
+        If `cost` or `time` has none of these forms.
+
+    Examples
+    --------
+    >>> from ihs_core import Mode
+    >>> road = Mode("road", cost=[[0, 10], [None, 0]], time=3)
+    >>> road.links(2).tolist()
+    [[False, True], [False, False]]
     """
 
     name: str
@@ -44,7 +64,25 @@ class Mode:
         vars(self).update(name=str(name), cost=cost, time=time, like=None)
 
     def scaled(self, name: str, cost_ratio: float, time_ratio: float) -> "Mode":
-        """Another mode on the same links, with the whole cost and time multiplied."""
+        """Make another mode on the same links, with a multiple of this cost and time.
+
+        Parameters
+        ----------
+        name
+            The name of the new mode.
+        cost_ratio, time_ratio
+            The factors on cost and time. They multiply the centres and the widths alike.
+
+        Returns
+        -------
+        Mode
+            The new mode.
+
+        Raises
+        ------
+        InputError
+            If a ratio is not a number above 0.
+        """
         for key, ratio in (("cost_ratio", cost_ratio), ("time_ratio", time_ratio)):
             if check_number(f"{name} {key}", ratio, 0, limits.MAGNITUDE) == 0:
                 raise InputError(f"{name} {key} must be above 0")
@@ -53,12 +91,40 @@ class Mode:
         return mode
 
     def links(self, n: int) -> Mask:
-        """Which directed links between two different nodes this mode has."""
+        """Tell which directed links this mode has.
+
+        Parameters
+        ----------
+        n
+            The number of nodes in the network.
+
+        Returns
+        -------
+        numpy.ndarray
+            An ``n x n`` array, true where a link exists. The diagonal is false.
+
+        Raises
+        ------
+        InputError
+            If the mode's matrices are not ``n x n``.
+        """
         cost = spread(f"{self.name} cost", self.cost.center.mean, n)
         time = spread(f"{self.name} time", self.time.center.mean, n)
         return (cost != np.inf) & (time != np.inf) & ~np.eye(n, dtype=bool)
 
     def check(self, nodes: tuple[str, ...]) -> None:
+        """Check the mode's costs and times. `Instance` does this for each of its modes.
+
+        Parameters
+        ----------
+        nodes
+            The names of the network's nodes.
+
+        Raises
+        ------
+        InputError
+            If a value cannot be used, such as a negative width. The message names the link.
+        """
         n = len(nodes)
         used = self.links(n)
         self.cost.check(f"{self.name} cost", used, nodes)
@@ -73,22 +139,46 @@ class Mode:
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Instance:
-    """A network, checked and immutable.
+    """A network: its nodes, its modes of transport, and the flows between the nodes.
+
+    An instance is checked when it is made, and cannot be changed afterwards. To read one from
+    a file, use `instances.load`.
 
     Parameters
     ----------
     nodes
-        Unique names.
+        The names of the nodes, all different. Each is turned into text.
     modes
-        The first serves the legs between a node and its hub.
+        The modes of transport. The first one serves the legs between a node and its hub.
     flow
-        One number or a matrix (row: from, column: to). Its diagonal counts.
-    collection, distribution
-        Factors on the cost of a path's first and last leg.
+        How much is sent from each node (row) to each node (column): a matrix, or one number
+        for all pairs. The diagonal is the flow from a node to itself, and it counts too.
+    collection
+        The factor on the cost of a route's first leg, from the origin to its hub.
+    distribution
+        The factor on the cost of a route's last leg, from a hub to the destination.
     coordinates
-        ``n x 2`` positions, used only for pictures.
+        An x and a y for each node. They are used only for pictures.
     defaults
-        Any of ``p``, ``weight``, ``alpha``, ``cost_discount`` and ``time_discount``.
+        The values that a `Problem` takes for options that are left out. The keys may be ``p``,
+        ``weight``, ``alpha``, ``cost_discount`` and ``time_discount``.
+    name
+        What the network is called in results and tables.
+    source
+        A note on where the data comes from.
+
+    Raises
+    ------
+    InputError
+        If a name is repeated, a matrix has the wrong size, or a value cannot be used.
+
+    Examples
+    --------
+    >>> from ihs_core import Instance, Mode
+    >>> km = [[0, 40, 90], [40, 0, 60], [90, 60, 0]]
+    >>> network = Instance(["A", "B", "C"], [Mode("road", cost=km, time=km)], name="small")
+    >>> network.with_mode("air", cost_ratio=2, time_ratio=0.5)
+    <Instance small: 3 nodes; road, air>
     """
 
     nodes: tuple[str, ...]
@@ -136,14 +226,50 @@ class Instance:
 
     @property
     def n(self) -> int:
+        """The number of nodes."""
         return len(self.nodes)
 
     def replace(self, **changes: Any) -> "Instance":
-        """A copy with some arguments changed."""
+        """Make a copy with some arguments changed.
+
+        Parameters
+        ----------
+        **changes
+            New values for any of ``nodes``, ``modes``, ``flow``, ``collection``,
+            ``distribution``, ``coordinates``, ``defaults``, ``name`` and ``source``.
+
+        Returns
+        -------
+        Instance
+            The changed copy.
+
+        Raises
+        ------
+        InputError
+            If a new value cannot be used.
+        """
         return replace(self, **changes)
 
     def with_mode(self, name: str, cost_ratio: float, time_ratio: float) -> "Instance":
-        """A copy with one more mode, whose cost and time are multiples of the first mode's."""
+        """Make a copy with one more mode, whose cost and time are multiples of the first mode's.
+
+        Parameters
+        ----------
+        name
+            The name of the new mode.
+        cost_ratio, time_ratio
+            The factors on the first mode's cost and time.
+
+        Returns
+        -------
+        Instance
+            The copy, with the new mode last.
+
+        Raises
+        ------
+        InputError
+            If the name is already in use, or a ratio is not a number above 0.
+        """
         return self.replace(modes=[*self.modes, self.modes[0].scaled(name, cost_ratio, time_ratio)])
 
     def __repr__(self) -> str:

@@ -22,33 +22,68 @@ FALLBACKS = {"weight": 0.5, "alpha": 0.85, "cost_discount": 0.2, "time_discount"
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Problem(Options):
-    """Choose `p` hubs, an allocation and modes to minimise ``weight*cost + (1-weight)*time``.
+    """A network and the options that make it one optimisation problem.
 
-    An option left out comes from the instance's ``defaults``, else it is weight 0.5, discount
-    0.2 and alpha 0.85. `p` has no such fallback.
+    The task is to choose `p` hubs, a hub for each node, and the modes between the hubs, so as
+    to minimise ``weight * cost + (1 - weight) * time``. The cost is the expected total cost.
+    The time is the longest travel time of any served pair, at the service level `alpha`.
+
+    If `p`, `weight`, `alpha` or a discount is left out, the instance's ``defaults`` give it.
+    Failing that, the weight is 0.5, alpha is 0.85 and both discounts are 0.2.
 
     Parameters
     ----------
+    instance
+        The network.
     p
-        The number of hubs.
+        The number of hubs. It must be given, unless the instance has a default for it.
     weight
-        The paper's lambda, from 0 (time alone) to 1 (cost alone).
+        How much cost counts against time, the paper's lambda. 1 minimises cost alone, and 0
+        the longest travel time alone.
     discount
-        Sets both `cost_discount` and `time_discount`, the paper's d1 and d2 on hub links.
+        Sets both `cost_discount` and `time_discount`, unless they are given themselves.
     alpha
-        The level at which the time is promised, in (0, 1); 1 only if all times are bounded.
+        The service level: how sure it must be that a route takes no longer than the reported
+        time. It lies above 0 and below 1, and may be 1 if every time has an upper bound.
+    cost_discount
+        The factor on the cost of a link between two hubs, the paper's d1.
+    time_discount
+        The factor on the time of a link between two hubs, the paper's d2.
     pairs
-        Who is served: ``all`` (each node's round trip too), ``distinct`` or ``with-flow``.
+        Which pairs of origin and destination are served. ``all`` includes the round trip from
+        each node to itself, ``distinct`` leaves those out, and ``with-flow`` serves only the
+        pairs whose flow is above 0.
     mode_choice
-        Whether a mode is picked for every ``pair``, or once for a whole hub ``link``.
+        Whether a mode is chosen for each ``pair`` of nodes, or once for each hub ``link``.
     max_time
-        No design may be slower.
-    open, closed
-        Names of nodes that must be hubs, and that must not.
+        The longest time that a design may have. By default there is no limit.
+    open
+        The names of nodes that must be hubs.
+    closed
+        The names of nodes that must not be hubs.
     service
-        Whether alpha applies to one pair at a time (``per-path``) or to all together (``joint``).
-    samples, sample_seed
-        The one sample of link times that is used where no closed form exists.
+        Whether each route (``per-path``) or all routes together (``joint``) must be on time
+        with probability `alpha`.
+    samples
+        How many times each link's time is drawn, if no formula gives the time of a route.
+        That is so under joint service, and for times that are neither normal nor certain.
+    sample_seed
+        The seed of those draws. Every method sees the same sample.
+
+    Raises
+    ------
+    InputError
+        If an option is out of its range, or two options contradict each other.
+
+    Examples
+    --------
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> problem = Problem(instances.load("rg10"), p=3, weight=0.1, open=["4"])
+    >>> problem.n, problem.p, problem.alpha
+    (10, 3, 0.85)
+    >>> problem.replace(discount=0.6).time_discount
+    0.6
     """
 
     instance: Instance
@@ -122,27 +157,54 @@ class Problem(Options):
 
     @property
     def n(self) -> int:
+        """The number of nodes."""
         return self.instance.n
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """Every option: ``Problem(instance, **parameters)`` is the same problem."""
+        """Every option by name. ``Problem(instance, **parameters)`` is the same problem."""
         return {field.name: getattr(self, field.name) for field in fields(Options)}
 
     @property
     def sampled(self) -> bool:
-        """Whether times come from the sample, for want of a closed form."""
+        """Whether some times are estimated from a sample, because no formula gives them."""
         return is_sampled(self.instance, self)
 
     def expected_costs(self) -> Floats:
-        """``[mode, from, to]`` by Theorem 1, without discount; infinite for an absent link."""
+        """Compute the expected cost of every link, by Theorem 1 and without any discount.
+
+        Returns
+        -------
+        numpy.ndarray
+            An array indexed by ``[mode, from, to]``. An absent link costs infinity.
+        """
         links = np.array([mode.links(self.n) for mode in self.instance.modes])
         return np.where(links | np.eye(self.n, dtype=bool), link_costs(self.instance), np.inf)
 
     def critical_time(self, i: Any, k: Any, l: Any, j: Any, mode: Any = 0) -> Any:
-        """The time that the path ``i -> k -> l -> j`` keeps at level alpha, by Theorem 2.
+        """Compute the time of the route ``i -> k -> l -> j`` at level alpha, by Theorem 2.
 
-        Nodes and the mode are positions, or arrays of them. An absent link gives infinity.
+        Each argument is a position counted from 0, or an array of positions. Arrays are
+        broadcast against each other, as in NumPy.
+
+        Parameters
+        ----------
+        i, k
+            The origin and its hub.
+        l, j
+            The hub of the destination, and the destination.
+        mode
+            The mode between the two hubs.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            The time of each route. It is infinite if the route uses an absent link.
+
+        Raises
+        ------
+        InputError
+            If a position is not a whole number, or is out of range.
         """
         paths = np.stack(np.broadcast_arrays(i, k, l, j, mode), axis=-1)
         sizes = [self.n] * 4 + [len(self.instance.modes)]
@@ -155,11 +217,30 @@ class Problem(Options):
 
     @cached_property
     def crisp(self) -> Crisp:
-        """The arrays that solvers see. Internal: their layout may change."""
+        """The plain arrays that the solvers work on. They are internal, and may change."""
         return make_crisp(self.instance, self)
 
     def replace(self, **changes: Any) -> "Problem":
-        """A copy with some options changed."""
+        """Make a copy with some options changed.
+
+        Parameters
+        ----------
+        **changes
+            New values for ``instance``, or for any of
+            ``p``, ``weight``, ``discount``, ``alpha``, ``cost_discount``, ``time_discount``,
+            ``pairs``, ``mode_choice``, ``max_time``, ``open``, ``closed``, ``service``,
+            ``samples`` and ``sample_seed``.
+
+        Returns
+        -------
+        Problem
+            The changed copy.
+
+        Raises
+        ------
+        InputError
+            If a new value is out of its range, or contradicts another option.
+        """
         kept: dict[str, Any] = {"instance": self.instance} | self.parameters
         if "discount" in changes:
             del kept["cost_discount"], kept["time_discount"]
@@ -172,7 +253,18 @@ class Problem(Options):
         return self.describe()
 
     def describe(self, without: Iterable[str] = ()) -> str:
-        """The instance's name and the options in force, on one line."""
+        """Describe the problem on one line.
+
+        Parameters
+        ----------
+        without
+            The names of options to leave out, such as ``["weight"]``.
+
+        Returns
+        -------
+        str
+            The name of the instance, and the options in force.
+        """
         shown = {key: value for key, value in self.parameters.items() if key not in without}
         if not self.sampled:
             del shown["service"], shown["samples"], shown["sample_seed"]

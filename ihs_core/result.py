@@ -27,26 +27,54 @@ TOLERANCE = 1e-7  # "optimal" means that the bound meets the objective to this, 
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """The outcome of one solve. A figure that does not exist is ``None``.
+    """The outcome of one solve. Every method returns one, and printing it gives a summary.
+
+    A figure that does not exist is ``None``. The objective, cost and time are always
+    recomputed from the design, and never taken from a solver.
 
     Attributes
     ----------
+    problem
+        The problem that was solved.
+    method
+        The name of the method, such as ``exact`` or ``hmsa``.
     status
-        ``optimal`` (proven), ``feasible``, ``infeasible`` (proven) or ``no_solution``.
-    objective, cost, time
-        Recomputed from `design`, never read from a solver.
+        ``optimal``: the design is proven to be the best. ``feasible``: it is valid, but not
+        proven to be the best. ``infeasible``: it is proven that no design exists.
+        ``no_solution``: no design was found, and nothing is proven.
+    design
+        The best design that was found.
+    objective
+        ``weight * cost + (1 - weight) * time``.
+    cost
+        The expected total cost of the design.
+    time
+        The longest travel time of any served pair, at the service level alpha.
     bound
-        No design has a smaller objective.
+        A proven lower bound: no design has a smaller objective. A heuristic gives none.
     seconds
-        The time taken, without compiling.
+        How long the solve took, not counting compilation.
+    seed
+        The seed of a heuristic's run.
     trace
-        The best objective and bound, each time one moved.
+        One point for each time that the best objective or the bound changed. A point has
+        ``step``, ``seconds``, ``objective`` and ``bound``.
     interrupted
         Whether Ctrl-C ended the solve.
     notes
-        What a reader must know to interpret the figures.
+        What a reader must know to understand the figures.
     check
-        For a sampled problem, the design simulated on a fresh sample.
+        For a sampled problem, a simulation of the design on a fresh sample.
+
+    Examples
+    --------
+    >>> import ihs_mip
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> result = ihs_mip.solve(Problem(instances.load("rg10"), p=3))
+    >>> result.status, result.hubs, round(result.objective, 2)
+    ('optimal', ['4', '8', '9'], 1745.93)
+    >>> result.save("result.json")
     """
 
     problem: Problem
@@ -66,20 +94,26 @@ class Result:
 
     @property
     def hubs(self) -> list[str] | None:
-        """The hubs' names."""
+        """The names of the hubs, or ``None`` if there is no design."""
         nodes = self.problem.instance.nodes
         return [nodes[k] for k in self.design.hubs] if self.design else None
 
     @property
     def allocation(self) -> dict[str, str] | None:
-        """Each node's hub, by name."""
+        """The hub of each node as ``{node: hub}``, or ``None`` if there is no design."""
         nodes = self.problem.instance.nodes
         if self.design is None:
             return None
         return {nodes[i]: nodes[k] for i, k in enumerate(self.design.hub_of)}
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of the result file."""
+        """Give the result as plain Python values.
+
+        Returns
+        -------
+        dict
+            The content of the result file, with nodes and modes by name.
+        """
         names = np.array([mode.name for mode in self.problem.instance.modes] + [None], object)
         return {
             "format": FORMAT,
@@ -93,6 +127,13 @@ class Result:
         }
 
     def to_json(self) -> str:
+        """Give the result as JSON.
+
+        Returns
+        -------
+        str
+            The text of the result file.
+        """
         lines = (
             f"  {json.dumps(key)}: {json.dumps(value, ensure_ascii=False, allow_nan=False)}"
             for key, value in self.to_dict().items()
@@ -100,7 +141,18 @@ class Result:
         return "{\n" + ",\n".join(lines) + "\n}"
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the result file, whole or not at all."""
+        """Write the result as a JSON file. If writing fails, an older file stays as it was.
+
+        Parameters
+        ----------
+        path
+            The file to write.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written.
+        """
         write_whole(path, self.to_json() + "\n")
 
     def __repr__(self) -> str:

@@ -19,19 +19,50 @@ def solve(
     start: Design | None = None,
     progress: Listener | None = None,
 ) -> Result:
-    """Find the best design and prove it. A time limit or Ctrl-C keeps the design and the bound.
+    """Find the best design, and prove that it is the best.
+
+    If the time limit or Ctrl-C ends the search, the result still has the best design and bound
+    so far. Under joint service these methods solve the per-path problem, whose optimum is a
+    lower bound, and the result's notes say so.
 
     Parameters
     ----------
+    problem
+        The problem to solve.
     method
-        ``exact`` reaches hundreds of nodes. ``tight`` and ``paper`` solve the Pyomo models of
-        `build_model`, and stop near 10 to 15 nodes.
+        ``exact`` is the method for large networks. ``tight`` and ``paper`` solve the Pyomo
+        models of `build_model`, and are practical up to about 10 to 15 nodes.
     time_limit
-        Seconds, without compiling.
+        The most seconds to spend, not counting compilation. By default there is no limit.
     start
-        A valid design to start from.
+        A valid design to start from, such as one that a heuristic found.
     progress
-        Called with each new point of the result's ``trace``.
+        A function that is called with each new point of the result's ``trace``.
+
+    Returns
+    -------
+    Result
+        Its status is ``optimal`` or ``infeasible`` if the proof is complete. Otherwise it is
+        ``feasible``, or ``no_solution`` if no valid design was found.
+
+    Raises
+    ------
+    InputError
+        If the method is unknown, the time limit is negative, or the problem is too large for
+        the method.
+    DesignError
+        If `start` is not a valid design.
+    ProofError
+        If a design beats the proven bound, which would be a bug in the toolkit.
+
+    Examples
+    --------
+    >>> import ihs_mip
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> result = ihs_mip.solve(Problem(instances.load("rg10"), p=3))
+    >>> result.status, result.hubs
+    ('optimal', ['4', '8', '9'])
     """
     check_type(problem, Problem)
     check_choice("method", method, METHODS)

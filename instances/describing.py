@@ -10,7 +10,28 @@ NAMED_NODES = 100
 
 
 def describe(instance: Instance) -> str:
-    """Nodes, modes, absent links, symmetry, ranges and total flow, as lines of text."""
+    """Summarise a network, so that you can check that it was read as you meant it.
+
+    Parameters
+    ----------
+    instance
+        The network.
+
+    Returns
+    -------
+    str
+        Lines of text that give the nodes, the modes, the number of absent links, the ranges
+        of costs and times, whether they are symmetric, and the total flow.
+
+    Examples
+    --------
+    >>> import instances
+    >>> print(instances.describe(instances.load("rg10")))
+    name         rg10
+    ...
+    modes        3: road; rail; air
+    ...
+    """
     n, flow = instance.n, spread("flow", instance.flow, instance.n)
     names = "; ".join(instance.nodes[:NAMED_NODES]) + "; ..." * (n > NAMED_NODES)
     rows = [("name", instance.name), *[("source", instance.source)] * bool(instance.source)]

@@ -7,6 +7,10 @@ from ihs_core.support import limits
 from ihs_core.support.arrays import Floats, spread
 from ihs_core.support.errors import check_choice, check_integer
 
+RAIL, AIR = (0.8, 1.2), (2.0, 0.5)  # the paper's cost and time, as multiples of those of road
+SQUARE_SIDE = 100  # of the area in which random nodes lie
+AP_TIME_LOW, AP_TIME_HIGH = 10, 100  # the range of time centres in the paper's Section 7.2
+
 
 def distances(points: Floats) -> Floats:
     """Straight-line distances between all points."""
@@ -20,14 +24,39 @@ def numbered(n: int) -> list[str]:
 
 
 def generate_random(nodes: int, seed: int = 0) -> Instance:
-    """A network like rg10, on points drawn uniformly from a square of side 100.
+    """Make a random network with road, rail and air, in the style of the paper's rg10.
 
-    A link's mean road cost is 1 more than its length, and its standard deviation a tenth of
-    that; the widths are 3 and 1. Its mean time is half its mean cost, with standard deviation
-    and widths 1. Rail and air are as in rg10.
+    The nodes are drawn uniformly from a square of side 100. A road link's mean cost is its
+    length plus 1, with a standard deviation of a tenth of that, and fuzzy widths 3 (left) and
+    1 (right). Its mean time is half its mean cost, with standard deviation and widths 1. Rail
+    has 0.8 times the cost and 1.2 times the time of road; air has 2 and 0.5 times.
+
+    Parameters
+    ----------
+    nodes
+        The number of nodes, from 1 to 5,000.
+    seed
+        The same seed gives the same network.
+
+    Returns
+    -------
+    Instance
+        The network, with a flow of 1 for every pair.
+
+    Raises
+    ------
+    InputError
+        If `nodes` or `seed` is out of its range.
+
+    Examples
+    --------
+    >>> import instances
+    >>> instances.generate_random(20, seed=1)
+    <Instance random20-1: 20 nodes; road, rail, air>
     """
     n = check_integer("the number of nodes", nodes, 1, limits.NODES)
-    points = np.random.default_rng(check_integer("seed", seed)).uniform(0, 100, (n, 2)).round(2)
+    rng = np.random.default_rng(check_integer("seed", seed))
+    points = rng.uniform(0, SQUARE_SIDE, (n, 2)).round(2)
     mean = ((distances(points) + 1) * ~np.eye(n, dtype=bool)).round(2)
     cost = FuzzyRandom(Distribution("normal", mean=mean, sd=(mean / 10).round(3)), left=3, right=1)
     time = FuzzyRandom(Distribution("normal", mean=mean / 2, sd=1), left=1, right=1)
@@ -43,28 +72,53 @@ def generate_random(nodes: int, seed: int = 0) -> Instance:
 def generate_ap(
     data: Instance, nodes: int | None = None, seed: int = 0, times: str = "drawn"
 ) -> Instance:
-    """The paper's recipe (Section 7.2) applied to the first `nodes` nodes of an AP network.
+    """Make a three-mode network from Australia Post (AP) data, as in the paper's Section 7.2.
 
-    A link's cost centre is uniform between 0 and its flow times its distance. All widths
-    are 1, flows leave the objective, and rail and air are as in rg10.
+    The centre of a link's cost is uniform between 0 and the link's flow times its distance.
+    The flows are then part of the costs, so the new network has a flow of 1 for every pair.
+    All fuzzy widths of road are 1, and rail and air are as in `generate_random`.
 
     Parameters
     ----------
     data
-        The network that gives flows and distances; its first mode's mean cost is the distance.
+        The network that gives the flows and distances, usually an AP file read by `load`. The
+        mean cost of its first mode is taken as the distance.
+    nodes
+        Use only this many nodes, the first ones. By default all are used.
+    seed
+        The seed with which the times are drawn.
     times
-        ``drawn``: each time centre is drawn once from (10, 100) with `seed`, and is then certain.
-        ``uniform``: each time centre is itself a uniform random variable on (10, 100).
+        With ``drawn``, the centre of each time is drawn once between 10 and 100, and is then
+        certain. With ``uniform``, it stays a uniform random variable on that range.
+
+    Returns
+    -------
+    Instance
+        The network with road, rail and air.
+
+    Raises
+    ------
+    InputError
+        If `data` lacks a flow matrix or a distance, or an option is out of its range.
+
+    Examples
+    --------
+    >>> import instances
+    >>> km = [[0, 40, 90], [40, 0, 60], [90, 60, 0]]
+    >>> data = instances.from_matrices(km, flow=[[1, 2, 3], [4, 5, 6], [7, 8, 9]])
+    >>> instances.generate_ap(data, nodes=2, seed=1)
+    <Instance ap2-1: 2 nodes; road, rail, air>
     """
     n = data.n if nodes is None else check_integer("the number of nodes", nodes, 1, data.n)
     distance = spread("distance", data.modes[0].cost.center.mean, data.n)[:n, :n]
     if not data.flow.ndim or not np.isfinite(distance).all():
         raise InputError(f"the AP recipe needs a flow matrix and all distances, unlike {data.name}")
     cost = Distribution("uniform", low=0, high=data.flow[:n, :n] * distance)
-    time: Floats | Distribution = Distribution("uniform", low=10, high=100)
+    time: Floats | Distribution = Distribution("uniform", low=AP_TIME_LOW, high=AP_TIME_HIGH)
     if check_choice("times", times, ["drawn", "uniform"]) == "drawn":
         rng = np.random.default_rng(check_integer("seed", seed))
-        time = rng.uniform(10, 100, (data.n, data.n))[:n, :n] * ~np.eye(n, dtype=bool)
+        drawn = rng.uniform(AP_TIME_LOW, AP_TIME_HIGH, (data.n, data.n))
+        time = drawn[:n, :n] * ~np.eye(n, dtype=bool)
     return Instance(
         data.nodes[:n],
         _three_modes(FuzzyRandom(cost, left=1, right=1), FuzzyRandom(time, left=1, right=1)),
@@ -76,4 +130,4 @@ def generate_ap(
 
 def _three_modes(cost: FuzzyRandom, time: FuzzyRandom) -> list[Mode]:
     road = Mode("road", cost, time)
-    return [road, road.scaled("rail", 0.8, 1.2), road.scaled("air", 2.0, 0.5)]
+    return [road, road.scaled("rail", *RAIL), road.scaled("air", *AIR)]

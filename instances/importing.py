@@ -25,7 +25,37 @@ from .tables.triangles import empty_half
 
 
 def from_links(frame: pd.DataFrame, name: str = "instance") -> Instance:
-    """An instance from a frame with the columns of a link table: from, to, cost and so on."""
+    """Make a network from a pandas frame that has one row for each link.
+
+    A link that is listed in only one direction is used in both.
+
+    Parameters
+    ----------
+    frame
+        It needs the columns ``from``, ``to`` and ``cost``. It may also have ``mode``,
+        ``time``, ``flow``, ``cost_sd``, ``cost_left``, ``cost_right``, ``time_sd``,
+        ``time_left`` and ``time_right``.
+    name
+        What the network is called in results and tables.
+
+    Returns
+    -------
+    Instance
+        The network.
+
+    Raises
+    ------
+    InputError
+        If a column is missing or a cell cannot be used. The message names the place.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import instances
+    >>> frame = pd.DataFrame({"from": ["A", "B"], "to": ["B", "C"], "cost": [40, 60]})
+    >>> instances.from_links(frame).nodes
+    ('A', 'B', 'C')
+    """
     if not isinstance(frame, pd.DataFrame):
         raise InputError("from_links takes a pandas frame; instances.load reads a file")
     return read_links(frame_sheet(frame), name)
@@ -50,21 +80,69 @@ def from_matrices(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Instance:
-    """An instance whose first mode, road, has the given matrices.
+    """Make a network from matrices, in which a row is an origin and a column a destination.
 
-    Each is an array, a frame, ``"FILE"`` or ``"FILE#SHEET"``; all but `cost` may be one number.
-    Labelled matrices are matched by name. A blank or NaN off the diagonal is an absent link, or
-    zero in a flow or a spread. Without `time`, the time is the mean cost.
+    The matrices describe the first mode, which is called road. Each may be an array, a pandas
+    frame, the path of a file, or ``"FILE#SHEET"`` for one sheet of a workbook. All but `cost`
+    may also be one number for every link. Matrices with labels are matched by name, so their
+    orders may differ. Off the diagonal, a blank or NaN is an absent link in `cost` and `time`,
+    and zero in the others.
 
     Parameters
     ----------
+    cost
+        The mean cost of sending one unit of flow over each link.
+    time
+        The mean travel time of each link. By default it equals the mean cost.
+    flow
+        How much is sent between each two nodes. By default it is 1.
+    cost_sd, time_sd
+        Standard deviations. If one is given, that cost or time is normally distributed.
+    cost_left, cost_right, time_left, time_right
+        The fuzzy widths: how far a value may lie below (left) and above (right) its centre.
+        By default they are 0.
+    coordinates
+        A table with an x and a y for each node, and optionally its name. It is used only for
+        pictures.
     modes
-        More modes, as ``(name, cost_ratio, time_ratio)`` of the first.
+        Further modes, each as ``(name, cost_ratio, time_ratio)``. The ratios multiply the cost
+        and the time of road.
     nodes
-        Names, by default those of the first labelled matrix, else ``1`` to ``n``.
-    labels, encoding, decimal
-        Settle an ambiguous file: whether a first row and column of numbers are labels, its
-        code page, and its decimal mark.
+        The names of the nodes. By default they are the labels of the first matrix that has
+        labels, or else ``1`` to ``n``.
+    name
+        What the network is called in results and tables.
+    labels
+        Whether a file's first row and column are labels, if they hold numbers and could also
+        be data.
+    encoding
+        The character encoding of a text file, such as ``"cp1254"``. By default it is guessed.
+    decimal
+        The decimal mark, ``"."`` or ``","``. Give it if a number such as ``1,234`` could be
+        read in two ways.
+
+    Returns
+    -------
+    Instance
+        The network.
+
+    Raises
+    ------
+    InputError
+        If a file or a cell cannot be read, or the matrices do not fit each other. The message
+        names the place.
+
+    Warns
+    -----
+    DataWarning
+        For each assumption that was made, such as mirroring a triangle into a full matrix.
+
+    Examples
+    --------
+    >>> import instances
+    >>> km = [[0, 40, 90], [40, 0, 60], [90, 60, 0]]
+    >>> instances.from_matrices(km, time_sd=5, modes=[("air", 2, 0.5)], name="small")
+    <Instance small: 3 nodes; road, air>
     """
     given = {"cost": cost, "time": time, "flow": flow, "cost_sd": cost_sd, "time_sd": time_sd}
     given |= {"cost_left": cost_left, "cost_right": cost_right}

@@ -16,15 +16,43 @@ BUNDLED = ("rg10",)
 
 
 def load(source: PathName, *, encoding: str | None = None, decimal: str | None = None) -> Instance:
-    """Read a bundled instance (``"rg10"``) or a file, whose layout is told from its content.
+    """Read a network from a file, or take the one that comes with the package.
 
-    The layouts are our JSON, OR-Library AP, CAB, and a link table as text or in a workbook
-    (``FILE#SHEET`` picks a sheet).
+    The layout of a file is recognised from its content. It may be the JSON that `save` writes,
+    an AP file of the OR-Library, a CAB file, or a table with one row for each link, as text or
+    in a workbook. For files that hold one matrix each, use `from_matrices`.
 
     Parameters
     ----------
-    encoding, decimal
-        Settle an ambiguous file: its code page, and its decimal mark (``"."`` or ``","``).
+    source
+        The path of a file, ``"FILE#SHEET"`` for one sheet of a workbook, or ``"rg10"`` for
+        the paper's network of 10 nodes.
+    encoding
+        The character encoding of a text file, such as ``"cp1254"``. By default it is guessed.
+    decimal
+        The decimal mark, ``"."`` or ``","``. Give it if a number such as ``1,234`` could be
+        read in two ways.
+
+    Returns
+    -------
+    Instance
+        The network.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be opened or understood. The message names the place.
+
+    Warns
+    -----
+    DataWarning
+        For each assumption that was made, such as a guessed encoding.
+
+    Examples
+    --------
+    >>> import instances
+    >>> instances.load("rg10")
+    <Instance rg10: 10 nodes; road, rail, air>
     """
     if source in BUNDLED:
         bundled = resources.files(__package__) / "data" / f"{source}.json"
@@ -44,5 +72,26 @@ def _is_json(text: str) -> bool:
 
 
 def save(instance: Instance, path: PathName) -> None:
-    """Write an instance as JSON, whole or not at all."""
+    """Write a network as a JSON file. If writing fails, an older file stays as it was.
+
+    Parameters
+    ----------
+    instance
+        The network.
+    path
+        The file to write. `load` reads it back.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or the network has an `Observed` or a SciPy centre,
+        which the file cannot hold.
+
+    Examples
+    --------
+    >>> import instances
+    >>> instances.save(instances.generate_random(5), "five.json")
+    >>> instances.load("five.json").n
+    5
+    """
     write_whole(path, write_json(instance))

@@ -19,9 +19,36 @@ NAMED_SPOKES = 30  # in a larger network only hubs are named
 
 
 def plot_network(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw a result's design. A hub link's width shows how many pairs use that mode on it.
+    """Draw a design: its hubs, its spokes, and the links between the hubs by mode.
 
-    Without coordinates, nodes are placed by multidimensional scaling of the first mode's costs.
+    The more pairs use a mode on a hub link, the wider its line is. If the network has no
+    coordinates, the nodes are placed so that their distances resemble the first mode's costs.
+
+    Parameters
+    ----------
+    result
+        The result whose design is drawn.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If the result has no design.
+
+    Examples
+    --------
+    >>> import compare
+    >>> import ihs_mip
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> result = ihs_mip.solve(Problem(instances.load("rg10"), p=3))
+    >>> compare.plot_network(result).figure.savefig("network.png")
     """
     if result.design is None:
         raise InputError(f"there is no design to draw: the status is {result.status}")

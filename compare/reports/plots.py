@@ -51,7 +51,35 @@ def legend(ax: Axes, entries: Sequence[tuple[str, Any]], **placement: Any) -> No
 def plot_convergence(
     results: Result | Iterable[Result], reference: Result | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Each result's best objective over time, against the optimum or bound of `reference`."""
+    """Draw how the best objective of each run improved over time.
+
+    Parameters
+    ----------
+    results
+        One result, or several for the same problem. Each method gets its own colour.
+    reference
+        A result of `ihs_mip.solve`. If it is given, the picture shows the gap to its optimum
+        or bound, in percent. Otherwise it shows the objective itself.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import compare
+    >>> import ihs_heuristic
+    >>> import ihs_mip
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> problem = Problem(instances.load("rg10"), p=3)
+    >>> runs = [ihs_heuristic.hmsa(problem, seed) for seed in range(3)]
+    >>> compare.plot_convergence(runs, ihs_mip.solve(problem)).get_ylabel()
+    'gap to the optimum, %'
+    """
     traces: dict[str, list[Trace]] = {}
     for result in [results] if isinstance(results, Result) else results:
         trace = [(p.seconds, p.objective) for p in result.trace if p.objective is not None]
@@ -95,7 +123,30 @@ def draw_traces(
 
 
 def plot_gaps(study: StudyTables, ax: Axes | None = None) -> Axes:
-    """Every run's gap, by method, with the mean. A gap to an unproven bound is a triangle."""
+    """Draw the gap of every run in a study, grouped by method, with each method's mean.
+
+    A run is a dot. It is a triangle if its optimum is not proven, so that the true gap may be
+    smaller.
+
+    Parameters
+    ----------
+    study
+        A finished study.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import compare
+    >>> import instances
+    >>> done = compare.study(compare.grid(instances.load("rg10"), p=[3, 5]), "hmsa", runs=2)
+    >>> compare.plot_gaps(done).figure.savefig("gaps.png")
+    """
     ax, runs = axes(ax), study.runs
     entries: dict[str, object] = {}
     labels, rng = list(runs["method"].unique()), np.random.default_rng(0)
@@ -128,7 +179,30 @@ def _gap_scale(ax: Axes) -> None:
 
 
 def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
-    """Cost against time for the frontier's designs, with what each step of speed costs."""
+    """Draw cost against time for the designs of a frontier.
+
+    The label between two designs is the extra cost of each unit of time saved.
+
+    Parameters
+    ----------
+    frontier
+        What `compare.frontier` returned.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import compare
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> found = compare.frontier(Problem(instances.load("rg10"), p=3), points=3)
+    >>> compare.plot_frontier(found).figure.savefig("frontier.png")
+    """
     ax, results = axes(ax), [point.result for point in reversed(frontier.points)]
     points = [(result.time or 0.0, result.cost or 0.0) for result in results]
     time, cost = np.array(points).reshape(-1, 2).T

@@ -25,12 +25,43 @@ _FIGURES += [
 
 
 class Case(NamedTuple):
+    """One problem of a study, with all its runs.
+
+    Attributes
+    ----------
+    problem
+        The problem.
+    reference
+        The solve that gives its optimum, or a bound on it.
+    runs
+        The runs of each method, by the method's label.
+    extra
+        Further columns for the table.
+    """
+
     problem: Problem
     reference: Run
     runs: dict[str, list[Run]]  # by the method's label
     extra: dict[str, float] = {}  # noqa: RUF012  (further columns; never changed in place)
 
     def gap_percent(self, objective: float | None) -> float | None:
+        """Measure an objective against this case's optimum, or its bound if that is unproven.
+
+        Parameters
+        ----------
+        objective
+            The objective of a design, or ``None`` if there is no design.
+
+        Returns
+        -------
+        float or None
+            The gap in percent, or ``None`` if there is no design or no bound.
+
+        Raises
+        ------
+        ProofError
+            If the objective is below the proven bound.
+        """
         proof = self.reference
         fraction = gap_to(objective, proof.status, proof.objective, proof.bound)
         return None if fraction is None else 100 * fraction
@@ -46,13 +77,18 @@ class StudyTables:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """One row for each case and method; docs/studies.md explains the columns."""
+        """The gap table, as a frame with one row for each case and method.
+
+        Beside the options of the case, its main columns are ``method``, ``optimum``, the
+        ``best`` and ``mean`` objective of the runs, their ``gap_percent`` and
+        ``mean_gap_percent``, and ``hits``, the number of runs that reached the optimum.
+        """
         rows = [_row(case, label) for case in self.cases for label in case.runs]
         return pd.DataFrame(rows).astype(dict.fromkeys(_FIGURES, float) | {"hits": "Int64"})
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """One row for each run."""
+        """A frame with one row for each run: its case, method, seed, status, figures and gap."""
         shown = {"seed", "status", "objective", "cost", "time", "seconds", "error"}
         return pd.DataFrame(
             _case_columns(case.problem)
@@ -66,7 +102,11 @@ class StudyTables:
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        """Each method's averages over the cases. It has no gaps if it left a feasible case open."""
+        """A frame with each method's averages over the cases.
+
+        A method that found no design for some feasible case has no average gap, because
+        leaving out a hard case would make it look better.
+        """
         table = self.table.assign(solved=self.table["hits"].fillna(0) > 0)
         left_open = table["best"].isna() & table["reference_status"].isin(["optimal", "feasible"])
         unfair = table["method"].isin(table["method"][left_open])
@@ -85,7 +125,11 @@ class StudyTables:
 
     @cached_property
     def tests(self) -> pd.DataFrame:
-        """For each two methods, the two-sided Wilcoxon signed-rank test on the cases' mean gaps."""
+        """A frame that tells, for each two methods, whether their gaps differ significantly.
+
+        Its ``p_value`` is from the two-sided Wilcoxon signed-rank test on the mean gaps of the
+        cases. ``wins`` counts the cases in which the ``first`` method has the smaller gap.
+        """
         by_method = self.table.groupby("method", sort=False)["mean_gap_percent"]
         gaps = {label: column.to_numpy() for label, column in by_method}
         rows = []
@@ -101,7 +145,7 @@ class StudyTables:
 
     @property
     def provenance(self) -> dict[str, str]:
-        """The seeds, time limits and versions behind the figures."""
+        """The seeds, time limits and software versions behind the figures, as texts."""
         proofs = [case.reference for case in self.cases]
         runs = [run for case in self.cases for group in case.runs.values() for run in group]
         seeds = sorted({run.seed for run in runs if run.seed is not None})

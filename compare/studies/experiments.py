@@ -18,7 +18,35 @@ AP_SIZES = (50, 70, 100)
 
 
 def reproduce_rg(methods: Methods = "hmsa", *, mode_choice: str = "pair", **options: Any) -> Study:
-    """Tables 4 and 5: the 36 cases on rg10, beside the printed figures. Options are `study`'s."""
+    """Run the experiment of the paper's Tables 4 and 5: 36 cases on its network rg10.
+
+    Parameters
+    ----------
+    methods
+        The methods to measure, in any form that `study` takes.
+    mode_choice
+        Whether a mode is chosen for each ``pair`` of nodes, or once for each hub ``link``.
+    **options
+        Passed on to `study`: ``runs``, ``seed``, ``reference``, ``time_limit``,
+        ``reference_time_limit``, ``jobs``, ``scheduler``, ``journal`` and ``progress``.
+
+    Returns
+    -------
+    Study
+        Its table also has the paper's figures, as ``printed_cost`` and ``printed_time``.
+
+    Raises
+    ------
+    InputError
+        If a method is unknown, or an option is out of its range.
+
+    Examples
+    --------
+    >>> import compare
+    >>> table = compare.reproduce_rg(runs=1).table
+    >>> print(len(table), round(table["optimum"][0], 3))
+    36 377.981
+    """
     axes = {"p": [3, 5], "weight": [0.1, 0.5, 0.9], "discount": [0.2, 0.6], "alpha": ALPHAS}
     done = study(grid(instances.load("rg10"), **axes, mode_choice=mode_choice), methods, **options)
     with (resources.files(__package__) / "rg10_printed.csv").open() as file:
@@ -52,14 +80,54 @@ def reproduce_ap(
     seed: int = 0,
     **options: Any,
 ) -> Study:
-    """Table 6: the paper's recipe on an AP network. Other options are `study`'s.
+    """Run the experiment of the paper's Table 6, on networks made from Australia Post data.
+
+    Each size of network gives six cases: 3 and 5 hubs, each at three values of alpha.
 
     Parameters
     ----------
+    data
+        The network that gives the flows and distances, usually an AP file read by
+        `instances.load`.
+    methods
+        The methods to measure, in any form that `study` takes.
     nodes
-        The sizes; by default those of 50, 70 and 100 that `data` is large enough for, else its own.
-    times, seed
-        As in `instances.generate_ap`. The seed is also the first run's and the sample's.
+        The sizes of the networks. By default they are those of 50, 70 and 100 that `data` is
+        large enough for. If it is smaller than 50, its own size is used.
+    times
+        ``drawn`` draws each link's time once, and ``uniform`` keeps it random. See
+        `instances.generate_ap`.
+    mode_choice
+        Whether a mode is chosen for each ``pair`` of nodes, or once for each hub ``link``.
+    samples
+        How many times each link's time is drawn, if `times` is ``uniform``.
+    seed
+        The seed of the networks, of the sample, and of each heuristic's first run.
+    **options
+        Passed on to `study`: ``runs``, ``reference``, ``time_limit``,
+        ``reference_time_limit``, ``jobs``, ``scheduler``, ``journal`` and ``progress``.
+
+    Returns
+    -------
+    Study
+        Its ``remarks`` say what was assumed where the paper is silent.
+
+    Raises
+    ------
+    InputError
+        If `data` lacks a flow matrix or a distance, a method is unknown, or an option is out
+        of its range.
+
+    Examples
+    --------
+    A small made-up network stands in for the AP file here.
+
+    >>> import numpy as np
+    >>> import compare
+    >>> import instances
+    >>> data = instances.generate_random(6).replace(flow=np.full((6, 6), 2))
+    >>> compare.reproduce_ap(data, "hmsa", runs=1).table["p"].tolist()
+    [3, 3, 3, 5, 5, 5]
     """
     sizes = nodes or [size for size in AP_SIZES if size <= data.n] or [data.n]
     networks = [instances.generate_ap(data, size, seed, times) for size in sizes]
@@ -76,7 +144,36 @@ def reproduce_ap(
 
 
 def reproduce_center(methods: Methods = "hmsa", **options: Any) -> Study:
-    """Table 7: the fuzzy p-hub center problem. Options are `study`'s."""
+    """Run the experiment of the paper's Table 7: 18 cases of the fuzzy p-hub center problem.
+
+    That problem minimises the longest travel time alone. The paper does not give its data, so
+    the road links of rg10 are used, with their fuzzy widths and without their randomness.
+
+    Parameters
+    ----------
+    methods
+        The methods to measure, in any form that `study` takes.
+    **options
+        Passed on to `study`: ``runs``, ``seed``, ``reference``, ``time_limit``,
+        ``reference_time_limit``, ``jobs``, ``scheduler``, ``journal`` and ``progress``.
+
+    Returns
+    -------
+    Study
+        The gaps of the methods to the proven optima.
+
+    Raises
+    ------
+    InputError
+        If a method is unknown, or an option is out of its range.
+
+    Examples
+    --------
+    >>> import compare
+    >>> table = compare.reproduce_center(runs=1).table
+    >>> print(len(table), table["proven"].all())
+    18 True
+    """
     rg10 = instances.load("rg10")
     road = rg10.modes[0]
     cost, time = (FuzzyRandom(x.center.mean, **x.widths) for x in (road.cost, road.time))

@@ -10,10 +10,36 @@ from ihs_core.support import limits
 
 
 def grid(instances: Instance | Iterable[Instance], **options: Any) -> list[Problem]:
-    """One problem for each instance and each combination of options.
+    """Make the cases of a study: one problem for each network and combination of options.
 
-    Options are those of `Problem`, each a value or a list of values; the last varies fastest.
-    ``open`` and ``closed`` are lists of nodes, and hold for all cases.
+    Parameters
+    ----------
+    instances
+        One network, or several.
+    **options
+        Options of `Problem`, each as one value or a list of values. They are
+        ``p``, ``weight``, ``discount``, ``alpha``, ``cost_discount``, ``time_discount``,
+        ``pairs``, ``mode_choice``, ``max_time``, ``open``, ``closed``, ``service``,
+        ``samples`` and ``sample_seed``.
+        The lists ``open`` and ``closed`` name nodes, and are the same in every case.
+
+    Returns
+    -------
+    list of Problem
+        Every combination. The option that is given last changes fastest.
+
+    Raises
+    ------
+    InputError
+        If an option is out of its range, or there are more than 100,000 combinations.
+
+    Examples
+    --------
+    >>> import compare
+    >>> import instances
+    >>> cases = compare.grid(instances.load("rg10"), p=[3, 5], weight=[0.1, 0.9])
+    >>> [(case.p, case.weight) for case in cases]
+    [(3, 0.1), (3, 0.9), (5, 0.1), (5, 0.9)]
     """
     networks = [instances] if isinstance(instances, Instance) else list(instances)
     axes = {}

@@ -20,12 +20,38 @@ from .journal import Journal
 from .methods import PROVING, Method, Methods, resolve
 from .runs import Task
 
+JOBS_PER_CORE = 8  # more processes than this are surely a typing error
+
 
 class Study(StudyTables):
-    """The outcome of `study`. Printing it shows the gap table with its averages and tests."""
+    """The outcome of `study`. Printing it shows the gap table with its averages and tests.
+
+    The same figures are in the pandas frames `table`, `runs`, `summary` and `tests`.
+
+    Attributes
+    ----------
+    cases
+        For each case, its ``problem``, its ``reference`` solve, and its ``runs`` by method.
+    title
+        The caption of the gap table.
+    remarks
+        Sentences that are printed below the tables.
+    """
 
     def save(self, path: PathName) -> None:
-        """Write a .csv, .md, .tex, .xlsx or .html file, whole or not at all."""
+        """Write the tables to a file. If writing fails, an older file stays as it was.
+
+        Parameters
+        ----------
+        path
+            The file to write. Its ending chooses the format: ``.csv``, ``.md``, ``.tex``,
+            ``.xlsx`` or ``.html``.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written, or has another ending.
+        """
         save_study(self, path)
 
     def __repr__(self) -> str:
@@ -48,29 +74,65 @@ def study(
 ) -> Study:
     """Run every method on every problem, and measure its gap to the proven optimum.
 
+    If a function of your own raises an error or returns an invalid design, that run is
+    recorded as failed and the study continues.
+
     Parameters
     ----------
+    problems
+        One problem, or several. `grid` makes a list of them.
     methods
-        Names (``hmsa``, ``hga``, ``vns``, ``exact``, ``tight``, ``paper``), strings of the form
-        ``package.module:function``, or callables; a dict gives them labels. A callable takes a
-        problem and a seed, and ``time_limit`` if it has that parameter. It returns a `Design`,
-        a `Result`, each node's hub by position or by name, or ``None``.
-    runs, seed
-        A heuristic runs with the seeds ``seed, seed + 1, ...``; a method that proves runs once.
+        One method, a list of them, or a dict from a label to a method. A method is a name
+        (``hmsa``, ``hga``, ``vns``, ``exact``, ``tight`` or ``paper``), a function, or a text
+        of the form ``package.module:function``. A function is given a problem and a seed, and
+        also ``time_limit`` if it has that parameter. It returns a `Design`, a `Result`, a list
+        of each node's hub by position, a dict ``{node: hub}`` of names, or ``None``.
+    runs
+        How many times each heuristic runs on each problem. An exact method runs once.
+    seed
+        The seed of the first run. The later runs have ``seed + 1``, ``seed + 2`` and so on.
+    reference
+        The method that proves each optimum: ``exact``, ``tight`` or ``paper``.
     time_limit
-        Seconds for each solve, the reference's too unless `reference_time_limit` is given.
-    jobs, scheduler
-        The number of local processes, or the address of a Dask scheduler.
+        The most seconds for each solve. By default each method has its own limit.
+    reference_time_limit
+        The most seconds for each proof of an optimum. By default it is `time_limit`.
+    jobs
+        The number of processes to use on this computer.
+    scheduler
+        The address of a Dask scheduler. If it is given, the runs are done on that cluster.
     journal
-        A file that keeps each finished run. What it already holds is not run again.
+        A file that keeps each finished run, so that a stopped study can continue. A run that
+        the file already holds is not done again.
     progress
-        Show a progress bar on standard error.
+        Show a progress bar on standard error, if that is a terminal.
+
+    Returns
+    -------
+    Study
+        The gap table, every run, the averages, and significance tests.
+
+    Raises
+    ------
+    InputError
+        If a method cannot be found, an option is out of its range, the journal cannot be
+        used, or the scheduler does not answer.
+
+    Examples
+    --------
+    >>> import compare
+    >>> import instances
+    >>> cases = compare.grid(instances.load("rg10"), p=3, weight=[0.1, 0.5])
+    >>> done = compare.study(cases, "hmsa", runs=3)
+    >>> done.table["gap_percent"].round(2).tolist()
+    [0.12, 0.0]
+    >>> done.save("table.tex")
     """
     cases = [problems] if isinstance(problems, Problem) else list(problems)
     chosen = resolve(methods)
     (prover,) = resolve(check_choice("reference", reference, PROVING))
     first, runs = check_integer("seed", seed), check_integer("runs", runs, 1)
-    jobs = check_integer("jobs", jobs, 1, 8 * (os.cpu_count() or 1))
+    jobs = check_integer("jobs", jobs, 1, JOBS_PER_CORE * (os.cpu_count() or 1))
     check_integer("the number of cases", len(cases), 1, limits.CASES)
     if (total := len(cases) * len(chosen) * runs) > limits.RUNS:
         raise InputError(f"the study has {total:,} runs, and the limit is {limits.RUNS:,}")
@@ -97,7 +159,7 @@ def study(
         bar = stack.enter_context(_bar(progress))
         counter = bar.add_task("runs", total=len(wanted), completed=len(done))
         for task, run in _workers(chosen, jobs, scheduler, stack).run(missing):
-            if run and book:  # a death is not kept: the cause may lie outside the method
+            if run and book:  # a dead process is not recorded: the cause may lie outside the method
                 book.append(run)
             done[task.key] = run or task.record("crashed", error="its process died")
             bar.advance(counter)

@@ -29,7 +29,19 @@ _Z = normal_quantile((1 + CONFIDENCE) / 2)
 
 @dataclass(frozen=True)
 class Estimate:
-    """A simulated figure with its standard error and its 95% interval."""
+    """A simulated figure, and how precise it is.
+
+    Attributes
+    ----------
+    value
+        The estimate.
+    standard_error
+        Its standard error.
+    low
+        The lower end of its 95% confidence interval.
+    high
+        The upper end of that interval.
+    """
 
     value: float
     standard_error: float
@@ -42,18 +54,24 @@ class Estimate:
 
 @dataclass(frozen=True, repr=False)
 class Simulation:
-    """What `simulate` found.
+    """What `simulate` found. Each of the first four attributes is an `Estimate`.
 
     Attributes
     ----------
     cost
-        The expected cost (Algorithm 1).
+        The expected cost (the paper's Algorithm 1).
     time
-        The time that each pair, taken alone, keeps at level alpha.
+        The time within which each pair, taken alone, arrives at the service level alpha.
     joint_time
-        The time that all pairs keep at once at level alpha (Algorithm 2).
+        The time within which all pairs together arrive at that level (Algorithm 2).
     all_on_time
-        The probability that all pairs at once keep `time` with credibility alpha.
+        The probability that all pairs together arrive within `time`, with credibility alpha.
+    samples
+        How many times each random centre was drawn.
+    seed
+        The seed of the draws.
+    fuzzy_samples
+        How many points of the fuzzy numbers were drawn, or ``None`` if none were.
     """
 
     cost: Estimate
@@ -65,7 +83,14 @@ class Simulation:
     fuzzy_samples: int | None
 
     def to_dict(self) -> dict[str, Any]:
-        """Each figure beside its ``_standard_error`` and its ``_interval``."""
+        """Give the simulation as plain Python values.
+
+        Returns
+        -------
+        dict
+            Every attribute by name. An estimate such as ``cost`` gives three keys: ``cost``,
+            ``cost_standard_error`` and ``cost_interval``.
+        """
         content: dict[str, Any] = {}
         for key, item in asdict(self).items():
             content[key] = item["value"] if isinstance(item, dict) else item
@@ -93,17 +118,49 @@ def simulate(
     seed: int | None = None,
     fuzzy_samples: int | None = None,
 ) -> Simulation:
-    """Estimate a design's cost and times on a sample that no solver has seen.
+    """Estimate a design's cost and times from a fresh sample, which no solver has seen.
 
     Parameters
     ----------
+    problem
+        The problem that the design is meant for.
+    design
+        The design to simulate. If it has no modes, `evaluate` picks them.
     samples
-        How many times every random centre is drawn.
+        How many times each random centre is drawn.
     seed
-        By default the problem's ``sample_seed``. The draws differ from the problem's own
-        sample whatever the seed.
+        The seed of the draws; by default the problem's ``sample_seed``. Whatever the seed, the
+        draws differ from the problem's own sample.
     fuzzy_samples
-        Sample the fuzzy step too, with this many points, as the paper does. That is biased.
+        Draw this many points of the fuzzy numbers too, as the paper does. That gives biased
+        figures. By default the fuzzy part is computed exactly.
+
+    Returns
+    -------
+    Simulation
+        Estimates of ``cost``, ``time``, ``joint_time`` and ``all_on_time``, each with a
+        standard error and a 95% confidence interval.
+
+    Raises
+    ------
+    DesignError
+        If the design is not valid for the problem.
+    InputError
+        If a number of samples is below 2, or too large to hold.
+
+    Warns
+    -----
+    DataWarning
+        If there are too few samples to give the times an interval at this alpha.
+
+    Examples
+    --------
+    >>> import instances
+    >>> from ihs_core import Design, Problem, evaluate, simulate
+    >>> problem, design = Problem(instances.load("rg10"), p=1), Design([3] * 10)
+    >>> cost = simulate(problem, design, samples=2000).cost
+    >>> cost.low < evaluate(problem, design).cost < cost.high
+    True
     """
     check_type(problem, Problem)
     samples = check_integer("samples", samples, 2, limits.SAMPLES)

@@ -15,19 +15,70 @@ _places: ContextVar[str] = ContextVar("places", default="")
 
 
 class InputError(ValueError):
-    """Data or an option that cannot be used. The message names the cause and the place."""
+    """Data or an option cannot be used. The message names the cause and the place.
+
+    Examples
+    --------
+    >>> import instances
+    >>> from ihs_core import InputError, Problem
+    >>> try:
+    ...     Problem(instances.load("rg10"), p=11)
+    ... except InputError as error:
+    ...     print(error)
+    p must be from 1 to 10, not 11
+    """
 
 
 class DesignError(InputError):
-    """A design that breaks a rule of its problem."""
+    """A design breaks a rule of its problem. This is a kind of `InputError`.
+
+    Examples
+    --------
+    >>> import instances
+    >>> from ihs_core import Design, DesignError, Problem, evaluate
+    >>> try:
+    ...     evaluate(Problem(instances.load("rg10"), p=3), Design([0] * 10))
+    ... except DesignError as error:
+    ...     print(error)
+    it has 1 hubs, but p is 3
+    """
 
 
 class ProofError(RuntimeError):
-    """A design is better than a bound that was taken as proven, so neither can be trusted."""
+    """A design is better than a bound that was taken as proven, so neither can be trusted.
+
+    Unless a result was changed by hand, as below, this shows a bug in the toolkit.
+
+    Examples
+    --------
+    >>> from dataclasses import replace
+    >>> import compare
+    >>> import ihs_mip
+    >>> import instances
+    >>> from ihs_core import Problem, ProofError
+    >>> best = ihs_mip.solve(Problem(instances.load("rg10"), p=3))
+    >>> try:
+    ...     compare.gap(replace(best, objective=1.0), best)
+    ... except ProofError as error:
+    ...     print(error)
+    a valid design has objective 1.0, below the proven bound 1745.92...
+    """
 
 
 class DataWarning(UserWarning):
-    """The data was read under an assumption that its owner should know of."""
+    """The data was used under an assumption, which its owner should check.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import instances
+    >>> from ihs_core import DataWarning
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", DataWarning)
+    ...     network = instances.from_matrices([[9, 5], [5, 9]])
+    >>> print(caught[0].message)
+    cost: The diagonal is not zero, and is ignored.
+    """
 
 
 @contextmanager

@@ -25,39 +25,104 @@ class Center(ABC):
 
     @property
     @abstractmethod
-    def mean(self) -> Floats: ...
+    def mean(self) -> Floats:
+        """The expected value on each link, as one number or a matrix."""
 
     @property
     @abstractmethod
     def high(self) -> Floats:
-        """The largest possible value, infinite where there is none."""
+        """The largest possible value on each link. It is infinite where there is none."""
 
     @property
     def normal_sd(self) -> Floats | None:
-        """The standard deviation if Theorem 2 covers this centre, else ``None``."""
+        """The standard deviation if the centre is normal or certain, and otherwise ``None``."""
         return None
 
     @abstractmethod
     def sample(self, n: int, i: Ints, j: Ints, size: int, rng: np.random.Generator) -> Floats:
-        """One row of `size` draws for each link ``i -> j`` of a network of `n` nodes."""
+        """Draw random values for some links.
+
+        Parameters
+        ----------
+        n
+            The number of nodes in the network.
+        i, j
+            Two arrays of node positions: where each link starts, and where it ends.
+        size
+            How many values to draw for each link.
+        rng
+            The NumPy random generator to draw with.
+
+        Returns
+        -------
+        numpy.ndarray
+            One row of `size` values for each link.
+        """
 
     @abstractmethod
-    def scaled(self, ratio: float) -> "Center": ...
+    def scaled(self, ratio: float) -> "Center":
+        """Multiply the random variable by a number.
+
+        Parameters
+        ----------
+        ratio
+            The factor, above 0.
+
+        Returns
+        -------
+        Center
+            A new centre of the same kind.
+        """
 
     def check(self, name: str, used: Mask, nodes: tuple[str, ...]) -> None:
+        """Check the values on the given links. `Instance` does this when it is made.
+
+        Parameters
+        ----------
+        name
+            What to call this quantity in a message, such as ``"road cost"``.
+        used
+            An ``n x n`` array that is true for the links to check.
+        nodes
+            The names of the nodes, for the message.
+
+        Raises
+        ------
+        InputError
+            If a value cannot be used. The message names the link.
+        """
         check_value(name, self.mean, used, nodes, signed=True)
 
 
 class Distribution(Center):
-    """A centre of a named family, such as ``Distribution("normal", mean=matrix, sd=1)``.
+    """A random cost or time on every link, from a named family of distributions.
+
+    Use it as the centre of a `FuzzyRandom`, or directly as the cost or time of a `Mode`. The
+    links are independent of each other.
 
     Parameters
     ----------
     name
-        ``normal``, ``lognormal`` or ``gamma`` (``mean``, ``sd``), ``uniform`` (``low``,
-        ``high``), ``triangular`` (``low``, ``mode``, ``high``) or ``fixed`` (``value``).
+        The family: ``normal``, ``lognormal``, ``gamma``, ``uniform``, ``triangular``, or
+        ``fixed`` for a value that is certain.
     **parameters
-        Each is one number or a matrix. ``None`` or infinity marks an absent link.
+        The family's parameters. The first three families take ``mean`` and ``sd``, the mean
+        and standard deviation of the value itself. ``uniform`` takes ``low`` and ``high``;
+        ``triangular`` takes ``low``, ``mode`` and ``high``; and ``fixed`` takes ``value``.
+        Each is one number or a matrix, in which ``None`` or infinity marks an absent link.
+
+    Raises
+    ------
+    InputError
+        If the family is unknown, a parameter is unknown or missing, or the matrices differ in
+        size.
+
+    Examples
+    --------
+    >>> from ihs_core import Distribution
+    >>> hours = Distribution("uniform", low=2, high=[[2, 4], [6, 2]])
+    >>> hours.mean.tolist()
+    [[2.0, 3.0], [4.0, 2.0]]
     """
 
     def __init__(self, name: str, /, **parameters: Any) -> None:
@@ -72,6 +137,7 @@ class Distribution(Center):
 
     @cached_property
     def mean(self) -> Floats:
+        """The expected value on each link, as one number or a matrix."""
         values = self.parameters
         if "value" in values:
             return values["value"]
@@ -84,6 +150,7 @@ class Distribution(Center):
 
     @cached_property
     def high(self) -> Floats:
+        """The largest possible value on each link. It is infinite where there is none."""
         if "sd" in self.parameters:
             return np.where(self.parameters["sd"] > 0, np.inf, self.mean)
         return self.parameters["value" if self.name == "fixed" else "high"]
@@ -138,12 +205,27 @@ class Distribution(Center):
 
 
 class Observed(Center):
-    """A centre known by observations, from which each link draws independently.
+    """A random cost or time on every link, known only from past observations.
+
+    Each link draws from its own observations, independently of the other links. So one
+    observed matrix is not kept together as a scenario for the whole network.
 
     Parameters
     ----------
     samples
-        An array of shape ``(observations, n, n)``. Infinity marks an absent link.
+        One ``n x n`` matrix for each observation. Infinity marks an absent link.
+
+    Raises
+    ------
+    InputError
+        If `samples` is not an array of numbers of shape ``(observations, n, n)``.
+
+    Examples
+    --------
+    >>> from ihs_core import Observed
+    >>> monday, tuesday = [[0, 4], [5, 0]], [[0, 6], [9, 0]]
+    >>> Observed([monday, tuesday]).mean.tolist()
+    [[0.0, 5.0], [7.0, 0.0]]
     """
 
     def __init__(self, samples: Any) -> None:
@@ -157,10 +239,12 @@ class Observed(Center):
 
     @cached_property
     def mean(self) -> Floats:
+        """The average of the observations on each link."""
         return self.samples.mean(axis=0)
 
     @cached_property
     def high(self) -> Floats:
+        """The largest observation on each link."""
         return self.samples.max(axis=0)
 
     def sample(self, n: int, i: Ints, j: Ints, size: int, rng: np.random.Generator) -> Floats:

@@ -55,19 +55,51 @@ def hga(
     mutation: float | None = None,
     progress: Listener | None = None,
 ) -> Result:
-    """Evolve a population in HMSA's encoding. The defaults are the paper's.
+    """Find a good design with HGA, the genetic algorithm that the paper compares HMSA with.
 
-    Parents are drawn by roulette on their rank, and the best solution always survives.
-    Crossover is uniform over hubs, allocations and modes; a mutation is one of HMSA's moves.
+    Parents are drawn by roulette wheel on their rank, and the best solution always survives.
+    Crossover is uniform over hubs, allocations and modes, and a mutation is one of HMSA's
+    moves. The default settings are the paper's.
 
     Parameters
     ----------
+    problem
+        The problem to solve.
+    seed
+        The same seed gives the same design, unless the time limit ends the search.
     time_limit
-        By default 100 seconds.
+        The most seconds to spend; by default 100.
+    population
+        The number of solutions in each generation.
+    generations
+        Stop after this many generations.
+    crossover
+        The chance that a child is made from two parents, and not copied from one.
     mutation
-        By default 0.2, 0.3 or 0.4, as alpha is nearest to 0.85, 0.90 or 0.95.
+        The chance that a child is changed by one random move. By default it is 0.2, 0.3 or
+        0.4, according to whether alpha is nearest to 0.85, 0.90 or 0.95.
     progress
-        Called with each new point of the result's ``trace``, whose steps are generations.
+        A function that is called with each new point of the result's ``trace``.
+        The steps of the trace are generations.
+
+    Returns
+    -------
+    Result
+        Its status is ``feasible``, or ``no_solution`` if no valid design was found.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of its range.
+
+    Examples
+    --------
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> from ihs_heuristic import hga
+    >>> result = hga(Problem(instances.load("rg10"), p=3), seed=1, generations=200)
+    >>> result.status, len(result.hubs)
+    ('feasible', 3)
     """
     check_type(problem, Problem)
     nearest = min(MUTATION_BY_ALPHA, key=lambda alpha: abs(alpha - problem.alpha))

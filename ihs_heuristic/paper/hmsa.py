@@ -63,28 +63,66 @@ def hmsa(
     scaled: bool = False,
     progress: Listener | None = None,
 ) -> Result:
-    """Anneal several random solutions side by side. The defaults are the paper's.
+    """Find a good design with HMSA, the paper's hybrid multi-start simulated annealing.
 
-    A move that loses ``delta`` survives with chance ``exp(-delta / (boltzmann * temperature))``.
-    The encoding holds one mode for each two hubs, so it can miss an optimum that mixes modes.
+    Several random solutions are improved side by side, by small random moves. A move that makes
+    the objective worse by ``delta`` is accepted with the chance
+    ``exp(-delta / (boltzmann * temperature))``. A solution holds one mode for each two hubs, so
+    HMSA can miss an optimum that mixes modes on a hub link. The default settings are the
+    paper's, except that the paper has no move that changes a mode.
 
     Parameters
     ----------
-    time_limit, starts
-        By default 10 seconds and 2 solutions; from 50 nodes, 100 seconds and 5.
-    cooling, iterations
-        The temperature is multiplied by `cooling` after `iterations` moves of each solution.
+    problem
+        The problem to solve.
+    seed
+        The same seed gives the same design, unless the time limit ends the search.
+    time_limit
+        The most seconds to spend. By default 10, or 100 on networks of 50 nodes or more.
+    starts
+        The number of solutions. By default 2, or 5 on networks of 50 nodes or more.
+    start_temperature
+        The temperature at the start.
+    final_temperature
+        Stop when the temperature falls below this.
+    cooling
+        Each cooling multiplies the temperature by this factor.
+    iterations
+        The number of moves that each solution tries between two coolings.
     patience
-        Stop after this many coolings without a new best.
+        Stop after this many coolings without a new best design.
+    boltzmann
+        The factor on the temperature in the formula above. A larger one accepts more moves.
     exchange
-        The probability of an exchange, as against a shift.
+        The chance that a move which keeps the modes is an exchange, and not a shift. An
+        exchange makes a spoke the hub of its group. A shift moves a spoke to another hub.
     mode_move
-        The probability of changing one hub link's mode instead; 0 is the printed algorithm.
+        The chance that a move changes the mode of one hub link. With 0, the algorithm is the
+        one that the paper prints.
     scaled
-        Count temperatures in 1/10,000 of the first solution's objective, so that the search
+        Measure temperatures in 1/10,000 of the first solution's objective, so that the search
         does not depend on the units of the data.
     progress
-        Called with each new point of the result's ``trace``, whose steps are iterations.
+        A function that is called with each new point of the result's ``trace``.
+        The steps of the trace are iterations.
+
+    Returns
+    -------
+    Result
+        Its status is ``feasible``, or ``no_solution`` if no valid design was found.
+
+    Raises
+    ------
+    InputError
+        If a setting is out of its range.
+
+    Examples
+    --------
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> from ihs_heuristic import hmsa
+    >>> hmsa(Problem(instances.load("rg10"), p=3), seed=1).hubs
+    ['4', '8', '9']
     """
     check_type(problem, Problem)
     large = problem.n >= LARGE

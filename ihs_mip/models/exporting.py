@@ -18,9 +18,35 @@ _WITH_MODE = ("X", "Y", "path_on_time", "path_takes_link_mode")  # whose last in
 
 
 def export(problem: Problem, path: PathName, formulation: str = "tight") -> None:
-    """Write the model in the instance's own units, as `path`'s suffix says: .lp or .mps.
+    """Write the linear model as a file that other solvers can read.
 
-    Names read like ``X(Koln,Izmir,Wien,Wien,rail)``: see docs/formulations.md.
+    The model is in the units of the instance. Its variables and constraints are named after
+    nodes and modes, like ``X(Koln,Izmir,Wien,Wien,rail)``.
+
+    Parameters
+    ----------
+    problem
+        The problem to write.
+    path
+        The file to write. Its ending, ``.lp`` or ``.mps``, chooses the format.
+    formulation
+        ``paper`` is the model as printed. ``tight`` has the same optimum and a much stronger
+        linear relaxation.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, has another ending, or `build_model` refuses the problem.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import ihs_mip
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> ihs_mip.export(Problem(instances.generate_random(4), p=2), "model.lp")
+    >>> "X(1,2,3,4,rail)" in Path("model.lp").read_text()
+    True
     """
     check_output(path, SUFFIXES)
     model, suffix = build_model(problem, formulation), Path(path).suffix.lower()

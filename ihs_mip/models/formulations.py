@@ -35,6 +35,34 @@ def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteMod
 
     Absent links, ``max_time`` and open or closed nodes set upper bounds to zero. Mode choice
     ``link`` adds ``Y[k,l,m]``, the one mode between two hubs.
+
+    Parameters
+    ----------
+    problem
+        The problem to model.
+    formulation
+        ``paper`` is the model as printed. ``tight`` has the same optimum and a much stronger
+        linear relaxation.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        The model, not yet solved. Nodes and modes are indexed by position, counted from 0.
+
+    Raises
+    ------
+    InputError
+        If the formulation is unknown, the problem has joint service, or the model would have
+        more than 1,500,000 path variables.
+
+    Examples
+    --------
+    >>> import ihs_mip
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> model = ihs_mip.build_model(Problem(instances.generate_random(3), p=2), "paper")
+    >>> print(model.p_hubs.expr)
+    Z[0,0] + Z[1,1] + Z[2,2]  ==  2
     """
     check_formulation(problem, formulation)
     weights = (problem.weight, 1 - problem.weight)

@@ -34,7 +34,39 @@ def solve_model(problem: Problem, formulation: str, best: Incumbent, clock: Solv
 
 
 def relaxation_bound(problem: Problem, formulation: str = "tight") -> float | None:
-    """The optimum of a formulation whose binaries may be fractions; ``None`` if it has none."""
+    """Solve a model's linear relaxation, in which binary variables may be fractions.
+
+    The nearer this lower bound is to the true optimum, the stronger the formulation is.
+
+    Parameters
+    ----------
+    problem
+        The problem to model.
+    formulation
+        ``paper`` is the model as printed. ``tight`` has the same optimum and a much stronger
+        linear relaxation.
+
+    Returns
+    -------
+    float or None
+        The optimum of the relaxation, or ``None`` if it has none.
+
+    Raises
+    ------
+    InputError
+        If the formulation is unknown, the problem has joint service, or the model would have
+        more than 1,500,000 path variables.
+
+    Examples
+    --------
+    >>> import ihs_mip
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> problem = Problem(instances.generate_random(4), p=2)
+    >>> paper, tight = (ihs_mip.relaxation_bound(problem, name) for name in ("paper", "tight"))
+    >>> print(paper < tight)
+    True
+    """
     check_formulation(problem, formulation)
     paths, weight = path_coefficients(problem), problem.weight
     unit = (_worst(paths, weight) or 1.0) / (10 * SCALED_OBJECTIVE)  # so that nothing is cut back

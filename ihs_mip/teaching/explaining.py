@@ -24,17 +24,41 @@ def explain(
     *,
     markdown: bool = False,
 ) -> str:
-    """A worked derivation of the linear model, along one path of the problem.
+    """Show, step by step, how one route's uncertain costs and times enter the linear model.
 
     Parameters
     ----------
+    problem
+        The problem to explain.
     path
-        Four node names: origin, its hub, the destination's hub, destination. By default a path
-        through the first nodes.
+        The route, as four node names: the origin, its hub, the hub of the destination, and
+        the destination. By default a route through the first nodes is chosen.
     mode
-        The mode between the hubs, by default the last one that has the link.
+        The name of the mode between the hubs. By default it is the last mode that has the link.
     markdown
-        Give Markdown with LaTeX instead of plain text.
+        Give Markdown with LaTeX formulas, instead of plain text.
+
+    Returns
+    -------
+    str
+        The worked example, ready to print.
+
+    Raises
+    ------
+    InputError
+        If a name is unknown, the route lacks a link or is not served, or the problem has joint
+        service.
+
+    Examples
+    --------
+    >>> import ihs_mip
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> problem = Problem(instances.load("rg10"), p=3)
+    >>> print(ihs_mip.explain(problem, ["1", "4", "8", "2"], "rail"))
+    Problem: rg10, p 3, ...
+    Path: 1 -> 4 -> 8 -> 2, by rail between the hubs.
+    ...
     """
     check_formulation(problem, "paper")
     chosen, lesson = _choose(problem, path, mode), Lesson()
