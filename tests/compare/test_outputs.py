@@ -1,6 +1,7 @@
 """A study's tables and pictures in every format."""
 
 import html.parser
+import re
 import shutil
 import subprocess
 
@@ -62,7 +63,7 @@ def test_an_unproven_reference_has_no_optimum(study):
     assert pd.isna(row["optimum"])
     assert pd.isna(row["hits"])
     assert row["gap_percent"] == pytest.approx(100 * (row["best"] / row["bound"] - 1))
-    assert "unproven" in str(study)
+    assert re.search(r" unproven +\d", str(study))  # in its row, before the bound
 
 
 @pytest.mark.parametrize("suffix", [".html", ".md"])
@@ -72,7 +73,7 @@ def test_a_page_shows_names_as_text(study, tmp_path, suffix):
     assert {*NAMES, "<i>_", "unproven"} <= set(page.texts)
     assert not page.tags & {"b", "i", "em", "script"}
     assert all(link.startswith("data:image/png") for link in page.links)
-    assert len(page.links) > 4 or suffix == ".md"
+    assert len(page.links) > 4 if suffix == ".html" else page.links == []
     assert all(word in text for word in ("Wilcoxon", "Seeds: 0 to 1", "highspy", "≤"))
 
 
@@ -96,7 +97,7 @@ def test_a_csv_file_holds_no_formula(study, tmp_path):
 def test_latex_escapes_names_and_marks_an_unproven_gap(study, tmp_path):
     text = saved(study, tmp_path, ".tex").read_text()
     assert r"\textless{}b\textgreater{}\&\_\%" in text
-    assert r"$\le$" in text
+    assert re.search(r"\$\\le\$\d", text)  # before a gap, not only in the note below the table
     assert latex("a---b") == "a-{}-{}-b"
 
 

@@ -19,6 +19,7 @@ import ihs_mip
 import instances
 from compare.fingerprints import pickled
 from compare.studies import runs
+from compare.studies.journal import Journal
 from ihs_core import DataWarning, Design, InputError, Problem, ProofError, evaluate
 from ihs_heuristic import hmsa
 
@@ -50,7 +51,13 @@ def test_a_row_holds_the_figures_of_its_runs(rg10):
     assert row["cost"] == found[objectives.idxmin()].cost
     assert row["gap_percent"] == pytest.approx(100 * (objectives.min() / optimum - 1), abs=1e-6)
     assert row["mean_gap_percent"] == pytest.approx(100 * (objectives.mean() / optimum - 1))
-    assert row["hits"] == (objectives < optimum + 1e-5).sum()
+
+
+def test_hits_count_the_runs_that_reach_the_optimum(rg10):
+    best_hub = ihs_mip.solve(problem := Problem(rg10, 1)).design.hubs[0]
+    hits = sum(rivals.random_hubs(problem, seed)[0] == best_hub for seed in range(40))
+    assert 0 < hits < 40
+    assert compare.study(problem, rivals.random_hubs, runs=40).table["hits"][0] == hits
 
 
 def test_gap(rg10):
@@ -78,7 +85,8 @@ def test_faults_are_reported_in_their_row(rg10, capfd):
     assert study.table["failed"].tolist() == [4, 0]
     assert "ZeroDivisionError: by zero" in study.table["note"][0]
     assert "it has 1 hubs, but p is 3" in study.table["note"][0]
-    assert "chatter" not in capfd.readouterr().out
+    out, err = capfd.readouterr()
+    assert "chatter" in err and "chatter" not in out
 
 
 def test_wilcoxon_on_six_wins(rg10):
@@ -128,7 +136,7 @@ def test_a_half_written_line_is_run_again(rg10, tmp_path, executed):
 
 def test_a_stored_journal_of_format_1_is_read(tmp_path):
     path = shutil.copy(TESTS / "stored" / "journal-1.jsonl", tmp_path)
-    kept = list(compare.journal.Journal(path).runs.values())
+    kept = list(Journal(path).runs.values())
     assert [(run.method, run.seed) for run in kept] == [("exact", None), ("hmsa", 0)]
     assert kept[0].objective == pytest.approx(1745.927347)
 

@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from truth import random_case
 
@@ -74,8 +74,8 @@ def test_alpha_1_takes_the_upper_bounds():
 @settings(max_examples=60)
 def test_the_sweep_gives_an_allocation_its_best_modes(seed):
     case = random_case(seed, max_time=None)
-    if (hub_of := next(case.allocations(), None)) is None:
-        return
+    hub_of = next(case.allocations(), None)
+    assume(hub_of is not None)
     case.allocations = lambda: [hub_of]
     if case.optimum is None:
         with pytest.raises(DesignError, match="no mode runs"):

@@ -74,8 +74,12 @@ def test_the_printed_moves_never_change_a_mode(rg10):
 
 def test_a_scaled_hmsa_does_not_depend_on_units():
     case = random_case(5, sizes=[12], p=3, max_time=None, weight=0.1)
-    runs = [hmsa(case.problem(scale, scale), scaled=True) for scale in (1, 2.0**-30)]
-    assert [point.step for point in runs[0].trace] == [point.step for point in runs[1].trace]
+
+    def steps(scale, scaled):
+        return [point.step for point in hmsa(case.problem(scale, scale), scaled=scaled).trace]
+
+    assert steps(1, scaled=True) == steps(2.0**-30, scaled=True)
+    assert steps(1, scaled=False) != steps(2.0**-30, scaled=False)
 
 
 def test_vns_reaches_every_rg10_optimum(rg10):
@@ -92,7 +96,7 @@ def test_vns_reaches_a_proven_optimum_of_30_nodes():
 def test_a_limit_of_zero_still_gives_a_design(heuristic):
     result = heuristic(Problem(instances.generate_random(60), 5), time_limit=0)
     assert result.status == "feasible"
-    assert all(point.step <= 1 for point in result.trace)
+    assert max(point.step for point in result.trace) <= 1
 
 
 @pytest.mark.parametrize(

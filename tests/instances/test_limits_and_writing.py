@@ -54,7 +54,8 @@ def cheap_refusal(*arguments):
 @pytest.mark.parametrize("case", TOO_LARGE)
 def test_a_small_file_that_asks_for_too_much(tmp_path, case):
     content, limit = TOO_LARGE[case]
-    assert f"{limit:,}" in cheap_refusal(instances.load, put(tmp_path, content))
+    message = cheap_refusal(instances.load, path := put(tmp_path, content))
+    assert f"{limit:,}" in message.removeprefix(str(path))  # the path may hold a 16 or a 32
 
 
 def test_too_many_nodes_in_an_array():

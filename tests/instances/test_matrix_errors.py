@@ -63,10 +63,10 @@ def test_a_bad_cell_is_named(tmp_path, form, row, column, cell, cause):
         ("n/a,2.5,6\n2.5,0,7\n6,7,0\n", "row 1, column 1", "--labels"),
         ("A,B,C,D\n0\n5,0\n6,7,0\n", "row 4, column 3", "3 rows for 4 labels"),
         (',A,B\n"A,0,5\nB,7,0\n', "row 2", "quote"),
-        ("", "the file is empty", ""),
-        (" \n\n", "it holds no table", ""),
+        ("", "the file", "is empty"),
+        (" \n\n", "it holds", "no table"),
         ("from,to,cost\nA,B,1\n", "this is a link table", "INSTANCE"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "it is not", ""),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "it is not", "text"),
         ("Köln,Münster\n".encode() + b"0,\xff\n", "line 2", "--encoding"),
     ],
 )
