@@ -1,6 +1,7 @@
 """The README, the manual and the notebooks do what they say."""
 
 import importlib
+import inspect
 import re
 import shlex
 import shutil
@@ -11,11 +12,13 @@ import nbformat
 import pytest
 from typer.main import get_command
 
+import ihs_heuristic
 from ihs_cli.app import app
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(bash|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+CONSOLE = re.compile(r"^```console\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def text(page):
@@ -41,6 +44,54 @@ def test_the_samples_run(path, ihs, tmp_path, monkeypatch):
             program, *arguments = shlex.split(line, comments=True)
             done = ihs(*arguments)
             assert (program, done.code) == ("ihs", 0), done.err
+
+
+def steady(output):
+    """The words of each line, without the timings and versions."""
+    output = re.sub(r"after [\d.]+ s|Versions: .*", "", output)
+    lines, timings = [], 0
+    for line in output.splitlines():
+        words = line.split()
+        lines.append(words[: len(words) - timings])
+        if not words or line.endswith((" run s", " proof s")):  # a table ends, or begins
+            timings = words.count("s")
+    return lines
+
+
+@each([page for page in PAGES if CONSOLE.search(text(page))])
+def test_the_output_shown_is_the_output_printed(path, ihs, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    session = "".join(CONSOLE.findall(text(path))).replace("\\\n", "")
+    before, *steps = re.split(r"^\$ ", session, flags=re.MULTILINE)
+    assert not before
+    for step in steps:
+        command, _, shown = step.partition("\n")
+        program, *arguments = shlex.split(command)
+        if program == "cat":
+            printed = text(Path(*arguments))
+        else:
+            done = ihs(*arguments)
+            assert (program, done.code) == ("ihs", 0), done.err
+            # The rest of standard error is progress, which depends on the machine's speed.
+            said = re.findall(r"^(?:Wrote|Warning).*\n", done.err, re.MULTILINE)
+            printed = "".join(said) + done.out
+        assert steady(printed) == steady(shown), command
+
+
+@each(PAGES)
+def test_the_source_files_named_exist(path):
+    for name in re.findall(r"`((?:ihs_\w+|instances|compare|tests)/[\w/.]*)`", text(path)):
+        assert (ROOT / name).exists(), name
+
+
+@pytest.mark.parametrize("name", ihs_heuristic.__all__)
+def test_every_setting_of_a_heuristic_is_in_its_section(name):
+    sections = text(ROOT / "docs" / "heuristics.md").lower().split("\n## ")
+    (section,) = (part for part in sections if part.startswith(name))
+    settings = set(inspect.signature(getattr(ihs_heuristic, name)).parameters)
+    missing = settings - set(re.findall(r"`(\w+)`", section))
+    assert missing <= {"problem", "seed", "time_limit", "progress"}
 
 
 @each(PAGES)
