@@ -1,0 +1,70 @@
+site_name: intermodal-hubs
+strict: true
+use_directory_urls: false
+exclude_docs: site/*.py
+hooks: [docs/site/hooks.py]  # adds index.md and reference/, and typesets the mathematics
+watch: [README.md]
+
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
+extra_css: [site/style.css]
+
+nav:
+  - Home: index.md
+  - Tutorial: tutorial.md
+  - Using it:
+      - Files: files.md
+      - Commands: commands.md
+      - Studies: studies.md
+      - Cluster: cluster.md
+  - How it works:
+      - Model: model.md
+      - Paper: paper.md
+      - Formulations: formulations.md
+      - Exact method: exact.md
+      - Heuristics: heuristics.md
+      - Uncertainty: uncertainty.md
+  - Results:
+      - Experiments: experiments.md
+      - Benchmarks: benchmarks.md
+      - Known optima: tests/optima/README.md
+  - API reference:
+      - Overview: api.md
+      - ihs_core: reference/ihs_core.md
+      - instances: reference/instances.md
+      - ihs_mip: reference/ihs_mip.md
+      - ihs_heuristic: reference/ihs_heuristic.md
+      - compare: reference/compare.md
+      - ihs_cli: reference/ihs_cli.md
+  - Architecture: architecture.md
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+markdown_extensions:
+  - tables
+  - toc: {permalink: true}
+  - pymdownx.arithmatex: {generic: true}
+  - pymdownx.highlight
+  - pymdownx.superfences
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            filters: ["!^_"]
+            inherited_members: true
+            merge_init_into_class: true
+            separate_signature: true
+            show_root_heading: true
+            show_source: false
