@@ -118,6 +118,14 @@ class Program:
         return np.array(self._highs.getSolution().row_dual)
 
     @property
+    def dual_ray(self) -> Floats | None:
+        """Weights on the rows, signed like `duals`, that are said to show infeasibility."""
+        if not self.infeasible:
+            return None
+        _, exists, ray = self._highs.getDualRay()
+        return np.array(ray) if exists else None
+
+    @property
     def integer_bound(self) -> float:
         if self.infeasible:
             return np.inf

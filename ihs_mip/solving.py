@@ -5,7 +5,7 @@ from ihs_core.result import make_result
 from ihs_core.support.clock import Listener, SolveClock
 from ihs_core.support.errors import check_choice, check_type, place
 
-from .exact.regions.tree import search
+from .exact.search import search
 from .incumbent import Incumbent
 
 METHODS = ("exact", "tight", "paper")

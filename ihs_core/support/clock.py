@@ -61,10 +61,10 @@ class SolveClock:
     def expired(self) -> bool:
         return self.remaining == 0
 
-    def share(self, fraction: float) -> "SolveClock":
-        """A clock for one phase of the solve: part of the time left, and a trace of its own."""
+    def part(self, seconds: float) -> "SolveClock":
+        """A clock for one phase of the solve, with a trace of its own. It ends when this does."""
         part = SolveClock(None)
-        part._limit, part._whole = fraction * self.remaining, self
+        part._limit, part._whole = min(seconds, self.remaining), self._whole
         return part
 
     def record(self, step: int, objective: float, bound: float = math.inf) -> None:

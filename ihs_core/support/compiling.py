@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import re
 import sys
 import threading
 import time
@@ -41,8 +42,9 @@ def _jit(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     config: Any = numba.config
     chosen = config.CACHE_DIR
-    package = _folder(function.__module__)
-    config.CACHE_DIR = str(Path(chosen or package / "__pycache__") / _fingerprint(package))
+    file = Path(str(sys.modules[function.__module__].__file__))
+    root = file.parents[function.__module__.count(".")]
+    config.CACHE_DIR = str(Path(chosen or file.parent / "__pycache__") / _fingerprint(file, root))
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no folder is writable
@@ -51,17 +53,15 @@ def _jit(function: Function, **options: Any) -> Function:
         config.CACHE_DIR = chosen
 
 
-def _folder(module: str) -> Path:
-    """The folder of the top-level package that holds a module."""
-    return Path(str(sys.modules[module.partition(".")[0]].__file__)).parent
-
-
 @cache
-def _fingerprint(package: Path) -> str:
-    """Names the cache after all kernel sources: Numba misses a change in a callee's file."""
-    files = sorted({*package.rglob("*.py"), *_folder(__name__).rglob("*.py")})
-    sources = [text for file in files if b"compiling import" in (text := file.read_bytes())]
-    return "numba-" + hashlib.sha256(b"".join(sources)).hexdigest()[:12]
+def _fingerprint(file: Path, root: Path) -> str:
+    """Names the cache after a file and all that it imports: Numba misses a change in a callee."""
+    text = file.read_bytes()
+    for dot, module in re.findall(rb"^from (\.?)([\w.]+) import", text, re.MULTILINE):
+        imported = (file.parent if dot else root) / (module.decode().replace(".", "/") + ".py")
+        if (dot or module.startswith(b"ihs_")) and imported.exists():
+            text += _fingerprint(imported, root).encode()
+    return "numba-" + hashlib.sha256(text).hexdigest()[:12]
 
 
 class _Stopwatch(event.Listener):

@@ -192,7 +192,7 @@ def _joint(
 ) -> Design | None:
     """The joint time does not split into pairs: anneal the per-path best under it, gently."""
     crisp = problem.crisp
-    first = _per_path(crisp, settings, clock.share(PER_PATH_SHARE), rng)
+    first = _per_path(crisp, settings, clock.part(PER_PATH_SHARE * clock.remaining), rng)
     pool, found = empty_pool(crisp, 3), []
     randomise(crisp, pool, 1, rng)
     if first:

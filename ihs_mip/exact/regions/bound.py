@@ -12,7 +12,8 @@ import numpy as np
 from ihs_core.support.arrays import Floats
 
 from .region import CONFLICT, Region, Rows
-from .relaxation import LinearOptimum
+
+RAY_MARGIN = 1e-9  # beside the size of the ray: far above the rounding error of its check
 
 
 class CostBound(NamedTuple):
@@ -21,15 +22,23 @@ class CostBound(NamedTuple):
     if_closed: Floats  # [k] the bound for designs without hub k
 
 
-def cost_bound(
-    region: Region, rows: Rows, access: Floats, p: int, solution: LinearOptimum
-) -> CostBound:
-    duals = solution.row_duals.copy()
+def is_refuted(region: Region, rows: Rows, p: int, node_ray: Floats) -> bool:
+    """Whether a dual ray proves that the region has no design.
+
+    With all costs zero, a design would cost zero. So a bound above zero leaves none.
+    """
+    rows = rows.only(rows.group == CONFLICT)
+    bound = cost_bound(region, rows, np.zeros(region.live.shape), p, node_ray).value
+    return bool(bound > RAY_MARGIN * (np.abs(node_ray).sum() + rows.duals.sum()))
+
+
+def cost_bound(region: Region, rows: Rows, access: Floats, p: int, node_duals: Floats) -> CostBound:
+    duals = rows.duals.copy()
     is_cut = rows.group != CONFLICT
     totals = np.bincount(rows.group[is_cut], duals[is_cut])
     duals[is_cut] /= np.maximum(totals, 1)[rows.group[is_cut]]  # a group's cost counts once at most
     price = access + (duals @ rows.matrix).reshape(access.shape)
-    excess = np.where(region.live, price - solution.node_duals[:, None], np.inf)
+    excess = np.where(region.live, price - node_duals[:, None], np.inf)
 
     saving = np.minimum(excess, 0)
     np.fill_diagonal(saving, excess.diagonal())  # a hub serves itself, whatever that costs
@@ -37,7 +46,7 @@ def cost_bound(
     certain = region.certain_hubs
     order = np.argsort(np.where(certain, -np.inf, worth))
     chosen = order[:p]
-    value = solution.node_duals.sum() - duals[~is_cut].sum() + worth[chosen].sum()
+    value = node_duals.sum() - duals[~is_cut].sum() + worth[chosen].sum()
 
     last = worth[chosen][~certain[chosen]].max(initial=-np.inf)
     if_open = np.full(len(worth), value)

@@ -64,6 +64,7 @@ def _by_mode(region: Region, hub_of: Ints, prices: TransferPrices) -> list[Regio
     parts = []
     for m in np.flatnonzero(region.modes[:, k, l]):
         parts.append(part := region.child())
+        part.modes = region.modes.copy()
         part.modes[:, k, l] = part.modes[:, l, k] = np.arange(len(part.modes)) == m
     return parts
 

@@ -10,37 +10,39 @@ from scipy import sparse
 
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
-from ihs_core.support.compiling import inner, lean
-from ihs_mip.transfer_prices import TransferPrices, pair_cost
+from ihs_core.support.compiling import inlined, inner, lean
+from ihs_mip.octets import LANES
+from ihs_mip.transfer_prices import TransferPrices, compatible
 
 from .cuts import SUPPORT
 from .region import CONFLICT, Columns, Rows
 from .slicing import slices
 
 VIOLATION = 0.02
+MOST_HUBS = 63  # of one node's hubs in use are looked at, as bits of one integer
 
 
-@inner
+@inlined
 def conflict(prices: TransferPrices, i: int, k: int, j: int, l: int) -> bool:
     """Whether no design has both i at hub k and j at hub l."""
-    if (k == j and l != j) or (l == i and k != i):
-        return True
-    return pair_cost(prices, i, k, j, l) == np.inf
+    octet, lane = divmod(prices.position[l], LANES)
+    return not compatible(prices, i, k, j, octet, 1 << lane)
 
 
 def conflict_rows(prices: TransferPrices, live: Mask, Z: Floats, clock: SolveClock) -> Rows:
     """For each node, the row that `Z` violates most."""
     n = len(Z)
     partner, sets = np.full(n, -1), np.zeros((n, 2, n), bool)
+    clashes = np.zeros(n, np.int64)
     used = Columns.of(Z > SUPPORT)
     for nodes in slices(prices, used, clock) if prices.binding else ():
-        _separate(prices, live, used, Z, nodes, partner, sets)
+        _separate(prices, live, used, Z, nodes, clashes, partner, sets)
     if not len(found := np.flatnonzero(partner >= 0)):
         return Rows.none(n)
     row, side, hub = np.nonzero(sets[found])
     node = np.where(side, partner[found[row]], found[row])
     matrix = sparse.csr_array((np.ones(len(row)), (row, node * n + hub)), (len(found), n * n))
-    return Rows(matrix, np.full(len(found), CONFLICT))
+    return Rows(matrix, np.full(len(found), CONFLICT), np.zeros(len(found)))
 
 
 @lean
@@ -50,55 +52,48 @@ def _separate(
     used: Columns,
     Z: Floats,
     nodes: Ints,
+    clashes: Ints,
     partner: Ints,
     sets: Mask,
 ) -> None:
-    n = len(Z)
     for i in nodes:
-        ks = used.hub[used.start[i] : used.start[i + 1]]
-        worst, seed = 1 + VIOLATION, i
-        for j in range(n):
+        ks, worst = used.hub[used.start[i] : used.start[i + 1]], 1 + VIOLATION
+        for j in range(len(Z)):
             if j == i or partner[j] == i:
                 continue
-            ls = used.hub[used.start[j] : used.start[j + 1]]
-            for k in ks:
-                total = _grow(prices, Z, i, ks, k, j, ls, sets[i, 0], sets[i, 1])
+            ls = used.hub[used.start[j] : used.start[j + 1]][:MOST_HUBS]
+            _find_clashes(prices, i, ks, j, ls, clashes)
+            for seed in range(len(ks)):
+                # B is the hubs that clash with the seed, and A those that clash with all of B.
+                B, total = clashes[seed], 0.0
+                for b in range(len(ls) if B else 0):
+                    total += (B >> b & 1) * Z[j, ls[b]]
+                for a in range(len(ks) if B else 0):
+                    total += (clashes[a] & B == B) * Z[i, ks[a]]
                 if total > worst:
-                    worst, partner[i], seed = total, j, k
+                    worst, partner[i] = total, j
+                    _mark(ks, clashes, B, sets[i, 0])
         if partner[i] >= 0:
             j = partner[i]
-            ls = used.hub[used.start[j] : used.start[j + 1]]
-            sets[i] = False
-            _grow(prices, Z, i, ks, seed, j, ls, sets[i, 0], sets[i, 1])
             _widen(prices, live, i, sets[i, 0], j, sets[i, 1])
             _widen(prices, live, j, sets[i, 1], i, sets[i, 0])
 
 
 @inner
-def _grow(
-    prices: TransferPrices,
-    Z: Floats,
-    i: int,
-    ks: Ints,
-    seed: int,
-    j: int,
-    ls: Ints,
-    A: Mask,
-    B: Mask,
-) -> float:
-    """Among the hubs in use, B conflicts with `seed` and A with all of B. Returns the row's sum."""
-    total = 0.0
-    for l in ls:
-        B[l] = conflict(prices, i, seed, j, l)
-        total += B[l] * Z[j, l]
-    if total == 0:
-        return total
-    for k in ks:
-        A[k] = True
-        for l in ls:
-            A[k] = A[k] and (not B[l] or conflict(prices, i, k, j, l))
-        total += A[k] * Z[i, k]
-    return total
+def _mark(ks: Ints, clashes: Ints, B: int, A: Mask) -> None:
+    for a, k in enumerate(ks):
+        A[k] = clashes[a] & B == B
+
+
+@inlined
+def _find_clashes(
+    prices: TransferPrices, i: int, ks: Ints, j: int, ls: Ints, clashes: Ints
+) -> None:
+    """Bit b of ``clashes[a]`` says whether i at ``ks[a]`` conflicts with j at ``ls[b]``."""
+    for a in range(len(ks)):
+        clashes[a] = 0
+        for b in range(len(ls)):
+            clashes[a] |= conflict(prices, i, ks[a], j, ls[b]) << b
 
 
 @inner
@@ -106,5 +101,6 @@ def _widen(prices: TransferPrices, live: Mask, i: int, A: Mask, j: int, B: Mask)
     """Make B all live hubs of j that conflict with the whole of A."""
     for l in range(len(live)):
         B[l] = live[j, l]
-        for k in range(len(live)):
-            B[l] = B[l] and (not A[k] or conflict(prices, i, k, j, l))
+    for k in range(len(live)):
+        for l in range(len(live) if A[k] else 0):
+            B[l] = B[l] and conflict(prices, i, k, j, l)

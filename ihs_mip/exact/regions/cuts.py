@@ -15,10 +15,22 @@ import numpy as np
 from scipy import sparse
 
 from ihs_core.crisp import Crisp
-from ihs_core.support.arrays import Floats, Ints
+from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling import compiled, inlined, inner
-from ihs_mip.transfer_prices import TransferPrices, pair_price
+from ihs_mip.link_tables import lanes_where
+from ihs_mip.octets import (
+    LANES,
+    Octet,
+    empty_octets,
+    full,
+    least,
+    load,
+    minimum,
+    store,
+    where,
+)
+from ihs_mip.transfer_prices import TransferPrices, finite_prices, pair_costs
 
 from .region import Columns, Rows
 from .slicing import slices
@@ -26,8 +38,8 @@ from .transport import transport_duals
 
 CLUSTERS = 8
 SUPPORT = 1e-7
-THREADS = 2
-PARALLEL_COLUMNS = 400
+PARALLEL_COLUMNS = 2000
+ROW, SECOND_V, V, FIRST_ROW_IN_USE = range(4)  # what the scratch space holds
 
 
 def clusters(crisp: Crisp) -> Ints:
@@ -43,144 +55,144 @@ def group_count(cluster: Ints) -> int:
 
 
 def trunk_cuts(
-    prices: TransferPrices,
-    columns: Columns,
-    Z: Floats,
-    cluster: Ints,
-    most: float,
-    clock: SolveClock,
+    prices: TransferPrices, live: Mask, Z: Floats, cluster: Ints, threads: int, clock: SolveClock
 ) -> Rows:
-    """One cut for each two clusters, tight at `Z`. No price counts for more than `most`.
+    """One cut for each two clusters, tight at `Z`.
 
     Out of time, pairs are left out, which is valid because no pair costs less than zero.
     """
     n, count = len(cluster), cluster.max() + 1
-    z = Z[columns.node, columns.hub]
-    threads = THREADS if len(z) >= PARALLEL_COLUMNS else 1
+    columns, used, lanes = Columns.of(live), Columns.of(Z > SUPPORT), lanes_where(live, prices.hubs)
+    threads = threads if len(columns.hub) >= PARALLEL_COLUMNS else 1
 
     def share(thread: int) -> Floats:
-        slopes = np.zeros((count, len(z)))
+        slopes = empty_octets(count, n, len(prices.hubs))
+        scratch = empty_octets(FIRST_ROW_IN_USE + np.diff(used.start).max(), len(prices.hubs))
         for nodes in slices(prices, columns, clock, thread, threads):
-            _add_pairs(prices, columns, z, cluster, most, nodes, slopes)
+            _add_pairs(prices, columns, lanes, used, Z, cluster, nodes, scratch, slopes)
         return slopes
 
     with ThreadPoolExecutor(threads) as pool:
         others = pool.map(share, range(1, threads))
-        slopes = sum(others, share(0))
+        slopes = sum(others, share(0)).reshape(count, n, -1)
 
     own, other = cluster[columns.node], np.arange(count)[:, None]
     group = np.maximum(own, other) * (np.maximum(own, other) + 1) // 2 + np.minimum(own, other)
-    flat = np.tile(columns.node * n + columns.hub, count)
-    groups = group_count(cluster)
-    matrix = sparse.csr_array((slopes.ravel(), (group.ravel(), flat)), shape=(groups, n * n))
-    return Rows(matrix, np.arange(groups))
+    flat = np.tile(columns.node * n + columns.hub, count).astype(np.int32)
+    values, groups = slopes[:, columns.node, prices.position[columns.hub]], group_count(cluster)
+    matrix = sparse.csr_array(
+        (values.ravel(), (group.ravel().astype(np.int32), flat)), (groups, n * n)
+    )
+    return Rows(matrix, np.arange(groups), np.zeros(groups))
 
 
 @compiled
 def _add_pairs(
     prices: TransferPrices,
     columns: Columns,
-    z: Floats,
+    lanes: Ints,
+    used: Columns,
+    Z: Floats,
     cluster: Ints,
-    most: float,
     nodes: Ints,
+    scratch: Floats,
     slopes: Floats,
 ) -> None:
-    """For i in `nodes` and each later j, add u and v to ``slopes[partner's cluster, column]``."""
-    n, start = len(cluster), columns.start
-    space, duals = np.empty(n * n), np.empty((4, n))
-    for i in nodes:
-        ks, zi = columns.hub[start[i] : start[i + 1]], z[start[i] : start[i + 1]]
-        used_i = _support(zi)
-        for j in range(i + 1, n):
+    """For j in `nodes` and each earlier i, add u and v to ``slopes[partner's cluster, node]``."""
+    octets = np.empty(len(prices.hubs), np.int64)
+    for j in nodes:
+        count = 0
+        for octet in range(len(octets)):
+            octets[count] = octet
+            count += lanes[j, octet] != 0
+        ls = used.hub[used.start[j] : used.start[j + 1]]
+        for i in range(j):
             if prices.flow[i, j] == 0 and prices.flow[j, i] == 0:
                 continue
-            ls, zj = columns.hub[start[j] : start[j + 1]], z[start[j] : start[j + 1]]
-            used_j = _support(zj)
-            price = space[: len(ks) * len(ls)].reshape(len(ks), len(ls))
-            _fill_prices(prices, i, ks, j, ls, most, price)
-            u, v = _solve_support(price, zi, used_i, zj, used_j)
-            _extend(price, used_i, u, used_j, v, duals)
-            for a in range(len(ks)):
-                slopes[cluster[j], start[i] + a] += duals[0, a]
-            for b in range(len(ls)):
-                slopes[cluster[i], start[j] + b] += duals[1, b]
+            ks = used.hub[used.start[i] : used.start[i + 1]]
+            v = _solve_support(prices, lanes, Z, i, ks, j, ls, octets[:count], scratch)
+            live = columns.hub[columns.start[i] : columns.start[i + 1]]
+            _extend(
+                prices, lanes, i, live, j, ls, octets[:count], v, scratch, slopes[cluster[j], i]
+            )
+            for octet in octets[:count]:
+                at = cluster[i], j, octet
+                store(slopes, at, load(slopes, at) + load(scratch, (V, octet)))
 
 
-@compiled
-def _support(z: Floats) -> Ints:
-    used, count = np.empty(len(z), np.int64), 0
-    for a in range(len(z)):
-        used[count] = a
-        count += z[a] > SUPPORT
-    return used[:count]
+@inlined
+def _prices(prices: TransferPrices, lanes: Ints, i: int, k: int, j: int, octet: int) -> Octet:
+    costs = pair_costs(prices, i, k, j, octet, lanes[j, octet])
+    return finite_prices(prices, i, k, j, octet, costs) if prices.binding else costs
 
 
-@inner
-def _fill_prices(
-    prices: TransferPrices, i: int, ks: Ints, j: int, ls: Ints, most: float, price: Floats
-) -> None:
-    there, back = prices.flow[i, j], prices.flow[j, i]
-    for a in range(len(ks)):
-        if prices.binding:
-            for b in range(len(ls)):
-                price[a, b] = min(most, pair_price(prices, i, ks[a], j, ls[b])[0])
-        else:
-            outward, homeward = prices.cheapest[ks[a]], prices.cheapest_back[ks[a]]
-            for b in range(len(ls)):
-                l = np.uint64(ls[b])  # unsigned, or Numba checks each index for wrapping round
-                price[a, b] = min(most, there * outward[l] + back * homeward[l])
+@inlined
+def _entry(prices: TransferPrices, scratch: Floats, row: int, l: int) -> float:
+    return scratch[row, prices.position[l] >> 3, prices.position[l] & (LANES - 1)]
 
 
 @compiled
 def _solve_support(
-    price: Floats, zi: Floats, used_i: Ints, zj: Floats, used_j: Ints
-) -> tuple[Floats, Floats]:
-    cost = np.empty((len(used_i), len(used_j)))
-    supply, demand = np.empty(len(used_i)), np.empty(len(used_j))
-    for a in range(len(used_i)):
-        for b in range(len(used_j)):
-            cost[a, b] = price[used_i[a], used_j[b]]
-            supply[a], demand[b] = zi[used_i[a]], zj[used_j[b]]
-    return transport_duals(cost, supply, demand)
+    prices: TransferPrices,
+    lanes: Ints,
+    Z: Floats,
+    i: int,
+    ks: Ints,
+    j: int,
+    ls: Ints,
+    octets: Ints,
+    scratch: Floats,
+) -> Floats:
+    """The best v on the hubs in use. `SECOND_V` gets the largest v that suits the best u."""
+    room = np.empty((len(ks) + 2) * len(ls) + len(ks))
+    demand, supply = room[: len(ls)], room[len(ls) : len(ls) + len(ks)]
+    cost = room[len(room) - len(ks) * len(ls) :].reshape(len(ks), len(ls))
+    for a in range(len(ks)):
+        for octet in octets:
+            store(
+                scratch, (FIRST_ROW_IN_USE + a, octet), _prices(prices, lanes, i, ks[a], j, octet)
+            )
+        for b in range(len(ls)):
+            cost[a, b] = _entry(prices, scratch, FIRST_ROW_IN_USE + a, ls[b])
+            supply[a], demand[b] = Z[i, ks[a]], Z[j, ls[b]]
+    u, v = transport_duals(cost, supply, demand)
+    for octet in octets:
+        largest = full(np.inf)
+        for a in range(len(ks)):
+            largest = minimum(largest, load(scratch, (FIRST_ROW_IN_USE + a, octet)) - u[a])
+        store(scratch, (SECOND_V, octet), where(lanes[j, octet], largest, -np.inf))
+        store(scratch, (V, octet), full(np.inf))
+    return v
 
 
 @inner
-def _extend(price: Floats, used_i: Ints, u: Floats, used_j: Ints, v: Floats, duals: Floats) -> None:
-    """Extend duals on the supports to all live hubs, in ``duals[0]`` and ``duals[1]``.
+def _extend(
+    prices: TransferPrices,
+    lanes: Ints,
+    i: int,
+    live: Ints,
+    j: int,
+    ls: Ints,
+    octets: Ints,
+    v: Floats,
+    scratch: Floats,
+    slopes: Floats,
+) -> None:
+    """Extend duals on the hubs in use to all live hubs: add u to `slopes`, and leave v in `V`.
 
     Extending one side first makes it as large as can be and the other weak, so both orders are
     averaged. The last step takes up the slack that is left, and alone makes the cut valid.
     """
-    rows, columns = price.shape
-    full_u, full_v, second_u, second_v = duals[0], duals[1], duals[2], duals[3]
-    for a in range(rows):
-        full_u[a] = np.inf
-        for at in range(len(used_j)):
-            full_u[a] = min(full_u[a], price[a, used_j[at]] - v[at])
-    for b in range(columns):
-        second_v[b] = np.inf
-        for at in range(len(used_i)):
-            second_v[b] = min(second_v[b], price[used_i[at], b] - u[at])
-    _best_u(price, second_v, second_u)
-    for a in range(rows):
-        full_u[a] = (full_u[a] + second_u[a]) / 2
-    _best_v(price, full_u, full_v)
-
-
-@inlined
-def _best_u(price: Floats, v: Floats, u: Floats) -> None:
-    for a in range(price.shape[0]):
-        least = np.inf
-        for b in range(price.shape[1]):
-            least = min(least, price[a, b] - v[b])
-        u[a] = least
-
-
-@inlined
-def _best_v(price: Floats, u: Floats, v: Floats) -> None:
-    for b in range(price.shape[1]):
-        v[b] = np.inf
-    for a in range(price.shape[0]):
-        for b in range(price.shape[1]):
-            v[b] = min(v[b], price[a, b] - u[a])
+    for k in live:
+        second_u, first_u = full(np.inf), np.inf
+        for octet in octets:
+            price = _prices(prices, lanes, i, k, j, octet)
+            store(scratch, (ROW, octet), price)
+            second_u = minimum(second_u, price - load(scratch, (SECOND_V, octet)))
+        for b in range(len(ls)):
+            first_u = min(first_u, _entry(prices, scratch, ROW, ls[b]) - v[b])
+        u = (first_u + least(second_u)) / 2
+        slopes[prices.position[k] >> 3, prices.position[k] & (LANES - 1)] += u
+        for octet in octets:
+            at = V, octet
+            store(scratch, at, minimum(load(scratch, at), load(scratch, (ROW, octet)) - u))

@@ -5,11 +5,12 @@ import numpy as np
 from ihs_core.path_time import path_time, path_within
 from ihs_core.support.arrays import Ints, Mask
 from ihs_core.support.clock import SolveClock
-from ihs_core.support.compiling import inner, lean
-from ihs_mip.transfer_prices import TransferPrices, mode_cost, pair_cost
+from ihs_core.support.compiling import inlined, inner, lean
+from ihs_mip.link_tables import lanes_where
+from ihs_mip.octets import LANES
+from ihs_mip.transfer_prices import TransferPrices, compatible, mode_cost, pair_cost
 
 from .bound import CostBound
-from .conflicts import conflict
 from .region import Columns, Region
 from .slicing import slices
 
@@ -26,10 +27,13 @@ def drop_impossible(region: Region, prices: TransferPrices, p: int, clock: Solve
     while apply_structure(region, p):
         before = region.live.sum()
         columns = Columns.of(region.live)
-        for nodes in slices(prices, columns, clock) if prices.binding else ():
-            _drop_unsupported(prices, columns, nodes, region.live)
+        if prices.binding:
+            lanes = lanes_where(region.live, prices.hubs)
+            for nodes in slices(prices, columns, clock):
+                _drop_unsupported(prices, columns, lanes, nodes, region.live)
         if region.live.sum() == before:
             if prices.by_link:
+                region.modes = region.modes.copy()
                 _drop_slow_modes(prices, columns, region.modes)
             return True
     return False
@@ -60,27 +64,30 @@ def raise_low(region: Region, prices: TransferPrices, clock: SolveClock) -> None
 
 
 @lean
-def _drop_unsupported(prices: TransferPrices, columns: Columns, nodes: Ints, live: Mask) -> None:
+def _drop_unsupported(
+    prices: TransferPrices, columns: Columns, lanes: Ints, nodes: Ints, live: Mask
+) -> None:
     """Drop i at hub k if its round trip is too slow, or some node has no hub that suits it."""
-    start, hub = columns.start, columns.hub
     for i in nodes:
-        for k in hub[start[i] : start[i + 1]]:
-            live[i, k] = pair_cost(prices, i, k, i, k) < np.inf
-        for j in range(len(live)):
-            hint = j  # the hub that suited last time usually suits again
-            for k in hub[start[i] : start[i + 1]]:
-                if (
-                    j == i
-                    or not live[i, k]
-                    or (live[j, hint] and not conflict(prices, i, k, j, hint))
-                ):
-                    continue
-                for l in hub[start[j] : start[j + 1]]:
-                    if live[j, l] and not conflict(prices, i, k, j, l):
-                        hint = l
-                        break
-                else:
-                    live[i, k] = False
+        for k in columns.hub[columns.start[i] : columns.start[i + 1]]:
+            if pair_cost(prices, i, k, i, k) == np.inf or not _is_supported(prices, lanes, i, k):
+                live[i, k] = False
+                lanes[i, prices.position[k] // LANES] &= ~(1 << prices.position[k] % LANES)
+
+
+@inlined
+def _is_supported(prices: TransferPrices, lanes: Ints, i: int, k: int) -> bool:
+    n, octets = lanes.shape
+    for j in range(n):
+        octet = prices.position[j] >> 3 if prices.position[j] >= 0 else 0  # near hubs suit best
+        for _ in range(octets if j != i else 0):
+            if lanes[j, octet] and compatible(prices, i, k, j, octet, lanes[j, octet]):
+                break
+            octet = octet + 1 if octet + 1 < octets else 0
+        else:
+            if j != i:
+                return False
+    return True
 
 
 @lean

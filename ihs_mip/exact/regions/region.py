@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ihs_core.support.arrays import Ints, Mask
+from ihs_core.crisp import Crisp
+from ihs_core.support.arrays import Floats, Ints, Mask
 
 CONFLICT = -1
 
@@ -21,40 +22,56 @@ class Rows(NamedTuple):
 
     matrix: sparse.csr_array
     group: Ints
+    duals: Floats  # the latest ones, to start from
 
     @classmethod
     @cache
     def none(cls, n: int) -> "Rows":
-        return cls(sparse.csr_array((0, n * n)), np.empty(0, np.int64))
+        return cls(sparse.csr_array((0, n * n)), np.empty(0, np.int64), np.empty(0))
 
     def plus(self, other: "Rows") -> "Rows":
         if not len(self.group) or not len(other.group):  # a new matrix is slow to make
             return self if len(self.group) else other
         matrix = sparse.vstack([self.matrix, other.matrix], format="csr")
-        return Rows(matrix, np.concatenate([self.group, other.group]))
+        return Rows(matrix, np.append(self.group, other.group), np.append(self.duals, other.duals))
 
     def only(self, kept: Mask) -> "Rows":
-        return self if kept.all() else Rows(self.matrix[kept], self.group[kept])
+        return self if kept.all() else Rows(self.matrix[kept], self.group[kept], self.duals[kept])
+
+
+class LinearOptimum(NamedTuple):
+    """A solution of a region's linear program, or an estimate of one."""
+
+    Z: Floats  # [i, k]
+    node_duals: Floats  # of (4)
+    rows: Rows  # those that are worth keeping, with their duals, which are not negative
 
 
 @dataclass
 class Region:
-    """The designs that use only `live` allocations and `modes`, with time from `low` to `high`."""
+    """The designs that use only `live` allocations and `modes`, within limits on time and cost."""
 
     live: Mask  # [i, k]
     modes: Mask  # [m, k, l]
-    low: float
+    low: float  # the interval of time
     high: float
     cost_bound: float
+    cost_limit: float
     rows: Rows
+    node_duals: Floats | None = None  # the latest ones, to start from
+
+    @classmethod
+    def whole(cls, crisp: Crisp) -> "Region":
+        every_mode, rows = np.ones(crisp.trunk.shape, bool), Rows.none(len(crisp.access))
+        return cls(crisp.access < np.inf, every_mode, 0.0, crisp.cap, 0.0, np.inf, rows)
 
     def bound(self, weight: float) -> float:
-        if self.cost_bound == np.inf:
+        if self.cost_bound >= self.cost_limit:
             return np.inf
         return weight * self.cost_bound + (1 - weight) * self.low
 
     def child(self) -> "Region":
-        return replace(self, live=self.live.copy(), modes=self.modes.copy())
+        return replace(self, live=self.live.copy(), modes=self.modes)
 
     def allocate(self, i: int, k: int) -> None:
         """Leave node i no hub but k."""

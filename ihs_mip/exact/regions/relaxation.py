@@ -1,24 +1,17 @@
 """The linear program of a region: ``Z``, constraints (4) to (6), and the rows found so far."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ihs_core.support.arrays import Floats, Mask
 from ihs_core.support.clock import SolveClock
 from ihs_mip.highs import Entries, Program
 
-from .region import CONFLICT, Columns, Region, Rows
+from .bound import is_refuted
+from .region import CONFLICT, Columns, LinearOptimum, Region, Rows
 
 SCALED_COST = 1e4
-
-
-class LinearOptimum(NamedTuple):
-    Z: Floats  # [i, k]
-    trunk: Floats  # each group's trunk cost, as far as the cuts know it
-    node_duals: Floats  # of (4)
-    row_duals: Floats  # of the relaxation's rows; not negative
-    binding: Mask  # the rows that are worth keeping
+DEAREST = 1e3  # times the scale: a larger coefficient is cut back, as only the duals are used
+NEARLY_BINDING = 0.99
 
 
 class Relaxation:
@@ -33,7 +26,7 @@ class Relaxation:
         size = len(self._flat)
         self._column = np.full(n * n, -1)
         self._column[self._flat] = np.arange(size)
-        scaled = np.minimum(cost.ravel()[self._flat] / self._unit, 1e3 * SCALED_COST)
+        scaled = np.minimum(cost.ravel()[self._flat] / self._unit, DEAREST * SCALED_COST)
         upper = np.concatenate([np.ones(size), np.full(groups, np.inf)])
         self._program = Program(np.concatenate([scaled, np.ones(groups)]), upper)
 
@@ -55,10 +48,6 @@ class Relaxation:
     def size(self) -> int:
         return len(self._flat)
 
-    @property
-    def infeasible(self) -> bool:
-        return self._program.infeasible
-
     def add(self, rows: Rows) -> None:
         if not len(rows.group):
             return
@@ -67,7 +56,9 @@ class Relaxation:
         row = np.repeat(np.arange(len(scale)), np.diff(rows.matrix.indptr))
         column = self._column[rows.matrix.indices]
         live = column >= 0
-        value = np.clip(rows.matrix.data * scale[row], -1e9, 1e9)
+        value = np.clip(
+            rows.matrix.data * scale[row], -DEAREST * SCALED_COST, DEAREST * SCALED_COST
+        )
         entries = Entries(
             np.concatenate([row[live], np.flatnonzero(is_cut)]),
             np.concatenate([column[live], self.size + rows.group[is_cut]]),
@@ -78,18 +69,21 @@ class Relaxation:
         self.rows = self.rows.plus(rows)
 
     def solve(self, live: Mask, clock: SolveClock) -> LinearOptimum | None:
-        """The optimum; ``None`` if it is `infeasible`, or HiGHS ran out of time or precision."""
+        """The optimum; ``None`` if there is none, or HiGHS ran out of time or precision."""
         self._program.forbid(np.flatnonzero(~live.ravel()[self._flat]))
         self._program.solve_linear(clock)
         if not self._program.optimal or (values := self._program.values) is None:
             return None
         Z = np.zeros((self._n, self._n))
         Z.flat[self._flat] = values[: self.size]
-        duals = self._program.duals * self._unit
-        row_duals = np.maximum(-duals[self._first_row :], 0) * self._row_scale
-        binding = (row_duals > 0) | (
-            (self.rows.group == CONFLICT) & (self.rows.matrix @ Z.ravel() > 0.99)
-        )
-        return LinearOptimum(
-            Z, values[self.size :] * self._unit, duals[: self._n], row_duals, binding
-        )
+        rows = self._with_duals(duals := self._program.duals * self._unit)
+        tight = (rows.group == CONFLICT) & (rows.matrix @ Z.ravel() > NEARLY_BINDING)
+        return LinearOptimum(Z, duals[: self._n], rows.only((rows.duals > 0) | tight))
+
+    def refutes(self, region: Region, p: int) -> bool:
+        """Whether HiGHS found the program infeasible, with a ray that passes our own check."""
+        ray = self._program.dual_ray
+        return ray is not None and is_refuted(region, self._with_duals(ray), p, ray[: self._n])
+
+    def _with_duals(self, duals: Floats) -> Rows:
+        return self.rows._replace(duals=np.maximum(-duals[self._first_row :], 0) * self._row_scale)

@@ -10,7 +10,8 @@ from ihs_mip.transfer_prices import TransferPrices
 
 from .region import Columns
 
-SLICE_PATHS = 2e7
+SLICE_PATHS = 1e8
+SAMPLES_PER_PATH = 2  # counting this many samples takes as long as one path in closed form
 
 
 def slices(
@@ -18,6 +19,8 @@ def slices(
 ) -> Iterator[Ints]:
     """Every `stride`-th node in groups, until the clock expires. Work left out only weakens."""
     n = len(prices.served)
-    paths_per_node = len(columns.hub) ** 2 / n * (1 + prices.times.noise.shape[3] / 20)
+    paths_per_node = (
+        len(columns.hub) ** 2 / n * (1 + prices.times.noise.shape[3] / SAMPLES_PER_PATH)
+    )
     nodes, step = np.arange(first, n, stride), max(1, int(SLICE_PATHS / paths_per_node))
     return (nodes[at : at + step] for at in range(0, len(nodes), step) if not clock.expired)

@@ -1,0 +1,70 @@
+"""What the search reads and never changes: clusters of possible hubs, and their links."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.cluster import hierarchy
+
+from ihs_core.crisp import Crisp
+from ihs_core.support.arrays import Floats, Ints
+from ihs_mip.link_tables import NO_HUB, lanes_where, leg_table, neighbour_tree, trunk_table
+from ihs_mip.octets import LANES, empty_octets
+
+ACCESS = 4  # the field of `Tables.legs` after the times
+
+
+class Tables(NamedTuple):
+    weight: float
+    round_trips: bool  # whether each node is also served to itself
+    node: Ints  # [cluster, lane]
+    distance: Floats  # [cluster, lane] between the nodes up to this lane and those after it
+    allowed: Ints  # [i, cluster] the lanes that may serve node i
+    legs: Floats  # [i, cluster, field]
+    trunks: Floats  # [l, cluster, mode, field]
+    flow: Floats  # [direction, j, octet of i] from i to j and from j to i, or one sum of both
+
+
+def clusters_of_hubs(crisp: Crisp) -> tuple[Ints, Floats]:
+    """The possible hubs in clusters of up to eight neighbours, as `Tables` holds them."""
+    possible = np.flatnonzero(crisp.access.diagonal() < np.inf)
+    clusters, todo = [], [hierarchy.to_tree(neighbour_tree(crisp, possible))]
+    while todo:
+        if (branch := todo.pop()).count <= LANES:
+            clusters.append(branch)
+        else:
+            todo += [branch.right, branch.left]
+    node, distance = np.full((len(clusters), LANES), NO_HUB), np.zeros((len(clusters), LANES))
+    for at, branch in enumerate(clusters):
+        node[at, : branch.count] = possible[branch.pre_order()]
+        distance[at, : branch.count - 1] = _heights(branch)
+    return node, distance
+
+
+def _heights(branch: hierarchy.ClusterNode) -> list[float]:
+    return (
+        [] if branch.is_leaf() else [*_heights(branch.left), branch.dist, *_heights(branch.right)]
+    )
+
+
+def make_tables(crisp: Crisp) -> Tables:
+    node, distance = clusters_of_hubs(crisp)
+    every = np.arange(n := len(crisp.access))
+    flow, cost = crisp.flow.copy(), crisp.trunk.copy()
+    flow[every, every], cost[:, every, every] = 0.0, np.inf  # two slots never share a hub
+    directions = [flow.T, flow]
+    if np.array_equal(flow, flow.T) or np.array_equal(cost, cost.transpose(0, 2, 1)):
+        directions, cost = [flow + flow.T], (cost + cost.transpose(0, 2, 1)) / 2
+    # Flows are rounded down to a grid on which their running totals have no rounding error.
+    grid = np.spacing(2 * (flow + flow.T).sum(axis=0))
+    flows = empty_octets(len(directions), n, -(-n // LANES))
+    flows.reshape(len(directions), n, -1)[:, :, :n] = np.array(directions) // grid * grid
+    return Tables(
+        crisp.weight,
+        bool(crisp.served.diagonal().all()),
+        node,
+        distance,
+        lanes_where(crisp.access < np.inf, node),
+        leg_table(crisp.times, node, crisp.access),
+        trunk_table(crisp.times, cost, every, node),
+        flows,
+    )

@@ -1,0 +1,273 @@
+"""An estimate of a large region's linear optimum, by Barahona and Anbil's volume algorithm.
+
+It climbs the Lagrangian bound of `bound.py` along an average of subgradients. The same average of
+the relaxed solutions estimates ``Z``. This is far quicker than the simplex method on thousands of
+columns, but less precise. Nothing here needs to be right: `bound.py` is valid for any duals.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ihs_core.crisp import Crisp
+from ihs_core.support.arrays import Floats, Ints, Mask
+from ihs_core.support.clock import SolveClock
+from ihs_core.support.compiling import compiled, inner
+
+from .region import CONFLICT, LinearOptimum, Region
+
+TUNE = np.array([150, 4, 0.05, 0.3, 100.0, 1.0, 0.02, 0.3])
+SLICE_ENTRIES = 2e8  # the work between two looks at the clock
+GROWTH, SHRINKAGE, PATIENCE = 1.2, 0.66, 6  # of the step after a gain; after so many losses
+LEAST_GAP, MOST_GAP = 0.002, 0.1  # the step aims this far above the bound, as a share of it
+
+
+class Dual(NamedTuple):
+    """The bound as a function of the duals, over the possible hubs alone.
+
+    Each cut is shifted to be zero at a guess of each node's hub. A change of its dual then leaves
+    the nodes' duals about right.
+    """
+
+    access: Floats  # [i, hub] infinite where not live
+    hubs: Ints
+    certain: Mask  # [hub]
+    p: int
+    size: Floats  # [i] the scale of the node's dual
+    start: Ints  # the rows, compressed
+    column: Ints
+    value: Floats
+    constant: Floats  # [row]
+    group: Ints
+    scale: Floats  # [row] of its dual
+
+
+def estimate(
+    region: Region, crisp: Crisp, guess: Ints, budget: float, clock: SolveClock
+) -> LinearOptimum:
+    """Improve the region's duals. `guess` is a likely live hub for each node."""
+    rows, n = region.rows, len(guess)
+    hubs = np.flatnonzero(region.live.diagonal())
+    access = np.where(region.live, crisp.access, np.inf)
+    matrix, is_cut = rows.matrix, rows.group != CONFLICT
+    position = np.where(region.live, n * 0 + np.cumsum(region.live.diagonal()) - 1, -1)
+    start, column, value, shift = _shifted(
+        matrix.indptr.astype(np.int64),
+        matrix.indices.astype(np.int64),
+        matrix.data,
+        is_cut,
+        position,
+        guess,
+        len(hubs),
+    )
+    constant = np.where(is_cut, shift.sum(axis=1), -1.0)
+
+    duals = _with_new_cuts(rows.duals, rows.group)
+    volume = crisp.flow.sum(axis=0) + crisp.flow.sum(axis=1)
+    size = volume / (volume.sum() or 1) + 0.1 / n
+    if region.node_duals is None:
+        nodes = np.sort(access, axis=1)[:, min(n // crisp.p // 2 + 1, n - 1)]
+        nodes = np.where(nodes < np.inf, nodes, access.min(axis=1))
+    else:
+        nodes = region.node_duals - rows.duals @ shift
+    trunk = np.abs(constant[is_cut])
+    share = np.zeros(len(duals))
+    if is_cut.any():
+        groups = rows.group[is_cut]
+        total = np.bincount(groups, trunk)[groups] / np.bincount(groups)[groups]
+        share[is_cut] = total + 0.01 * total.mean()
+    cost = max(region.cost_bound, nodes.sum()) or 1.0
+    scale = np.where(is_cut, TUNE[4] / (cost * np.where(share > 0, share, cost)), TUNE[5] / n)
+    dual = Dual(
+        np.ascontiguousarray(access[:, hubs]),
+        hubs,
+        region.certain_hubs[hubs],
+        crisp.p,
+        size,
+        start,
+        column,
+        value,
+        constant,
+        rows.group,
+        scale,
+    )
+    steps = int(TUNE[0])
+    average = _climb(dual, nodes, duals, budget, steps, TUNE)
+
+    Z = np.zeros((n, n))
+    Z[:, hubs] = average
+    Z[np.arange(n), guess] += 1e-9
+    Z /= Z.sum(axis=1, keepdims=True)
+    Z[np.minimum(TUNE[6], Z.max(axis=1, keepdims=True)) > Z] = 0
+    Z /= Z.sum(axis=1, keepdims=True)
+    return LinearOptimum(Z, nodes + duals @ shift, rows._replace(duals=duals).only(duals > 0))
+
+
+def _with_new_cuts(duals: Floats, group: Ints) -> Floats:
+    """A new cut starts with a share of its group's weight, or with all of it if it is the first."""
+    is_cut = group != CONFLICT
+    duals = np.where(is_cut & (duals == 0), TUNE[7], duals)
+    duals[is_cut] /= np.bincount(group[is_cut], duals[is_cut])[group[is_cut]]
+    return duals
+
+
+@compiled
+def _shifted(
+    start: Ints, flat: Ints, data: Floats, is_cut: Mask, position: Ints, guess: Ints, hubs: int
+) -> tuple[Ints, Ints, Floats, Floats]:
+    """The rows over the live columns, and ``[row, i]`` what was taken from each node's entries."""
+    n, count = len(guess), 0
+    shift, new_start = np.zeros((len(is_cut), n)), np.zeros(len(start), np.int64)
+    column, value = np.empty(len(flat), np.uint32), np.empty(len(flat))
+    for row in range(len(is_cut)):
+        for at in range(start[row], start[row + 1] if is_cut[row] else 0):
+            i, k = divmod(flat[at], n)
+            if k == guess[i]:
+                shift[row, i] = data[at]
+        for at in range(start[row], start[row + 1]):
+            i, k = divmod(flat[at], n)
+            if position[i, k] >= 0:
+                column[count], value[count] = i * hubs + position[i, k], data[at] - shift[row, i]
+                count += 1
+        new_start[row + 1] = count
+    return new_start, column, value, shift
+
+
+@compiled
+def _climb(
+    dual: Dual, nodes: Floats, rows: Floats, budget: float, steps: int, tune: Floats
+) -> Floats:
+    """Improve the duals of the `nodes` and `rows` in place. Returns the average solution."""
+    n, count = dual.access.shape
+    price, trial_price, Z = np.empty((n, count)), np.empty((n, count)), np.zeros((n, count))
+    worth, chosen = np.empty(count), np.empty(dual.p, np.int64)
+    trial_nodes, trial_rows = nodes.copy(), rows.copy()
+    node_slope, row_slope = np.zeros(n), np.zeros(len(rows))
+    totals = np.empty((2, len(rows) and max(dual.group.max(), 0) + 1))
+    best, factor, losses, moves_rows = -np.inf, tune[3], 0, True
+    for step in range(steps):
+        if moves_rows:
+            _set_prices(dual, trial_rows, trial_price)
+        current = trial_price if moves_rows else price
+        bound = _relaxed_solution(dual, current, trial_nodes, worth, chosen)
+        for row in range(len(rows)):
+            bound += dual.constant[row] * (trial_rows[row] if moves_rows else rows[row])
+        _average(dual, current, trial_nodes, chosen, max(tune[2], 1 / (step + 1)), Z, node_slope)
+        if bound > best:
+            best, factor, losses = bound, min(2.0, factor * GROWTH), 0
+            for i in range(n):
+                nodes[i] = trial_nodes[i]
+            if moves_rows:
+                price, trial_price = trial_price, price
+                for row in range(len(rows)):
+                    rows[row] = trial_rows[row]
+        else:
+            losses += 1
+            factor *= SHRINKAGE if losses % PATIENCE == 0 else 1.0
+        if best >= budget:
+            break
+
+        norm, moves_rows = 0.0, len(rows) > 0 and (step + 1) % int(tune[1]) == 0
+        if moves_rows:
+            norm = _row_slopes(dual, rows, Z, totals, row_slope)
+        for i in range(n):
+            norm += dual.size[i] * node_slope[i] ** 2
+        if norm == 0:
+            continue
+        length = (
+            factor * min(max(budget - best, LEAST_GAP * abs(best)), MOST_GAP * abs(best)) / norm
+        )
+        for i in range(n):
+            trial_nodes[i] = nodes[i] + length * dual.size[i] * node_slope[i]
+        if moves_rows:
+            _move_rows(dual, rows, length, row_slope, totals, trial_rows)
+    return Z
+
+
+@inner
+def _set_prices(dual: Dual, rows: Floats, price: Floats) -> None:
+    flat, access = price.reshape(price.size), dual.access.reshape(price.size)
+    for at in range(len(flat)):
+        flat[at] = access[at]
+    for row in range(len(rows)):
+        weight, entries = rows[row], slice(dual.start[row], dual.start[row + 1])
+        column, value = dual.column[entries], dual.value[entries]
+        for at in range(len(column) if weight else 0):
+            flat[column[at]] += weight * value[at]
+
+
+@inner
+def _relaxed_solution(
+    dual: Dual, price: Floats, nodes: Floats, worth: Floats, chosen: Ints
+) -> float:
+    """Choose the hubs that are worth most. Returns the bound, less the rows' constants."""
+    worth[:], bound = 0.0, 0.0
+    for i in range(len(nodes)):
+        own = nodes[i]
+        bound += own
+        for k in range(len(worth)):
+            worth[k] += min(price[i, k] - own, 0.0)
+    for k in range(len(worth)):
+        worth[k] += max(price[dual.hubs[k], k] - nodes[dual.hubs[k]], 0.0)
+    for turn in range(dual.p):
+        best = 0
+        for k in range(len(worth)):
+            if dual.certain[k] and worth[k] < np.inf:
+                best = k
+                break
+            best = k if worth[k] < worth[best] else best
+        bound += worth[best]
+        chosen[turn], worth[best] = best, np.inf
+    return bound
+
+
+@inner
+def _average(
+    dual: Dual, price: Floats, nodes: Floats, chosen: Ints, share: float, Z: Floats, slope: Floats
+) -> None:
+    """Mix the relaxed solution into `Z`, and its violation of (4) into `slope`."""
+    for i in range(len(nodes)):
+        for k in range(Z.shape[1]):
+            Z[i, k] *= 1 - share
+        slope[i] += share * (1 - slope[i])
+        for k in chosen:
+            used = share * ((price[i, k] < nodes[i]) | (dual.hubs[k] == i))
+            Z[i, k] += used
+            slope[i] -= used
+
+
+@inner
+def _row_slopes(dual: Dual, rows: Floats, Z: Floats, totals: Floats, slope: Floats) -> float:
+    """How fast the bound rises with each row's dual. Returns the scaled squared length."""
+    flat, norm = Z.reshape(Z.size), 0.0
+    totals[:] = 0.0
+    for row in range(len(rows)):
+        total, entries = dual.constant[row], slice(dual.start[row], dual.start[row + 1])
+        column, value = dual.column[entries], dual.value[entries]
+        for at in range(len(column)):
+            total += value[at] * flat[column[at]]
+        slope[row] = total
+        if dual.group[row] != CONFLICT:
+            totals[0, dual.group[row]] += rows[row] * total
+    for row in range(len(rows)):
+        if dual.group[row] != CONFLICT:  # a cut gains weight only from the others of its group
+            slope[row] -= totals[0, dual.group[row]]
+        if rows[row] == 0:
+            slope[row] = max(slope[row], 0.0)
+        norm += dual.scale[row] * slope[row] ** 2
+    return norm
+
+
+@inner
+def _move_rows(
+    dual: Dual, rows: Floats, length: float, slope: Floats, totals: Floats, moved: Floats
+) -> None:
+    totals[:] = 0.0
+    for row in range(len(rows)):
+        moved[row] = max(rows[row] + length * dual.scale[row] * slope[row], 0.0)
+        if dual.group[row] != CONFLICT:
+            totals[0, dual.group[row]] += moved[row]
+    for row in range(len(rows)):
+        if dual.group[row] != CONFLICT:
+            total = totals[0, dual.group[row]]
+            moved[row] = moved[row] / total if total > 0 else rows[row]

@@ -1,0 +1,52 @@
+"""A random walk near the incumbent, which gives a long proof a good design to beat."""
+
+import numpy as np
+
+from ihs_mip.incumbent import Incumbent, reallocated, remoteness
+
+KEEP_HUBS = 0.2  # the chance that a step tries only another cap
+NEAR = 6  # the mean rank, by distance from the old hub, of the node that replaces it
+CAP_CHANGE = 0.03  # the standard deviation of a step's cap, as a share of the current time
+HOPED_TIME = 0.98  # a design is judged only if it could be accepted with this share of its cap
+TOLERANCE = 0.003  # the mean loss that a step accepts, as a share of the objective
+PATIENCE = 300  # steps, after which the walk goes back to the incumbent
+
+
+class SwapWalk:
+    def __init__(self, best: Incumbent) -> None:
+        self.best, self.rng = best, np.random.default_rng(0)
+        self.nearness = remoteness(best.crisp)
+        self.steps, self.record = 0, np.inf
+
+    def step(self) -> None:
+        """Move one hub to a node near it, draw a cap, and reallocate."""
+        best, rng, crisp = self.best, self.rng, self.best.crisp
+        if best.hub_of is None:
+            return
+        if best.objective < self.record or self.steps % PATIENCE == 0:
+            self.hub_of, self.objective, self.time = best.hub_of, best.objective, best.time
+            self.record = best.objective
+        self.steps += 1
+        hub_of = self.hub_of if rng.random() < KEEP_HUBS else self._swapped()
+        cap = crisp.cap
+        if crisp.weight < 1:
+            cap = min(cap, self.time * (1 + CAP_CHANGE * rng.normal()))
+        hub_of, cost = reallocated(crisp, hub_of, cap)
+        threshold = self.objective * (1 + rng.exponential(TOLERANCE))
+        if (
+            cost < np.inf
+            and crisp.weight * cost + (1 - crisp.weight) * HOPED_TIME * cap < threshold
+        ):
+            objective, time = best.offer(hub_of)
+            if objective < threshold:
+                self.hub_of, self.objective, self.time = hub_of, objective, time
+
+    def _swapped(self) -> np.ndarray:
+        hub_of, old = self.hub_of, self.rng.choice(np.unique(self.hub_of))
+        distance = np.where(hub_of == np.arange(len(hub_of)), np.inf, self.nearness[old])
+        new = np.argsort(distance)[int(self.rng.exponential(NEAR)) % len(hub_of)]
+        if distance[new] == np.inf:
+            return hub_of
+        hub_of = np.where(hub_of == old, new, hub_of)
+        hub_of[new] = new
+        return hub_of
