@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
@@ -116,6 +117,20 @@ class Program:
     @property
     def duals(self) -> Floats:
         return np.array(self._highs.getSolution().row_dual)
+
+    def proven_bound(self, upper: Floats) -> float:
+        """The bound that the duals give for ``x <= upper``. No tolerance can make it false."""
+        lp, duals = self._highs.getLp(), self.duals
+        sides = np.where(duals > 0, lp.row_lower_, lp.row_upper_)
+        duals[np.isinf(sides)] = sides[np.isinf(sides)] = 0.0
+        kind = (
+            sparse.csc_array
+            if lp.a_matrix_.format_ == highspy.MatrixFormat.kColwise
+            else sparse.csr_array
+        )
+        entries = lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_
+        reduced = lp.col_cost_ - duals @ kind(entries, (lp.num_row_, lp.num_col_))
+        return float(duals @ sides + np.minimum(reduced, 0) @ np.minimum(upper, lp.col_upper_))
 
     @property
     def dual_ray(self) -> Floats | None:

@@ -40,18 +40,14 @@ def lanes_where(mask: Mask, hubs: Ints) -> Ints:
     return np.ascontiguousarray(bits[:, :, 0], np.int64)
 
 
-def table(fields: list[Floats], rows: Ints, hubs: Ints) -> Floats:
-    """``[row, octet, field]`` from matrices ``[node, hub]``."""
-    found = empty_octets(len(rows), len(hubs), len(fields))
-    for at, field in enumerate(fields):
-        found[:, :, at] = field[rows[:, None, None], hubs]
-    return found
-
-
 def leg_table(times: Times, hubs: Ints, *more: Floats) -> Floats:
-    """``[i, octet, field]`` the times of the legs, and then any further fields."""
+    """``[i, octet, field]`` the times of the legs, and then any further matrices ``[i, k]``."""
     spread = times.z * abs(times.z) * times.leg_variance
-    return table([times.leg, spread, times.leg.T, spread.T, *more], np.arange(len(spread)), hubs)
+    fields = [times.leg, spread, times.leg.T, spread.T, *more]
+    found = empty_octets(len(spread), len(hubs), len(fields))
+    for at, field in enumerate(fields):
+        found[:, :, at] = field[:, hubs]
+    return found
 
 
 def trunk_table(times: Times, cost: Floats, rows: Ints, hubs: Ints) -> Floats:

@@ -12,12 +12,14 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
 from ihs_core.support.arrays import Floats
 from ihs_core.support.compiling import inlined
+
+intrinsic: Callable[[Any], Any] = extending.intrinsic  # whose first parameter callers leave out
 
 LANES = 8
 ALL_LANES = 2**LANES - 1

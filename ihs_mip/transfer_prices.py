@@ -19,10 +19,9 @@ from .link_tables import (
     in_octets,
     leg_table,
     on_time,
-    table,
     trunk_table,
 )
-from .octets import ALL_LANES, LANES, Octet, empty_octets, first_lane, full, load, minimum, where
+from .octets import LANES, Octet, empty_octets, first_lane, full, load, minimum, where
 
 CHEAPEST, CHEAPEST_BACK, STAND_IN, STAND_IN_BACK = range(4)
 
@@ -44,7 +43,7 @@ class TransferPrices(NamedTuple):
     times: Times
     hubs: Ints  # [octet, lane]
     position: Ints  # [k] in `hubs`, counted along its rows; -1 for other nodes
-    units: Floats  # [position, octet, field] the cheapest price, and a finite one for conflicts
+    units: Floats  # [field, position, octet] the cheapest price, and a finite one for conflicts
     legs: Floats  # [i, octet, field] like `trunks`, empty unless `binding`
     trunks: Floats  # [position, octet, mode, field]
 
@@ -67,8 +66,14 @@ def make_prices(
     # A link typed as 1e12 must not set the price of conflicts, or it would swamp the cuts.
     ordinary = np.where(between < budget / (crisp.flow.mean() or 1), between, 0).max(axis=0)
     stand_in = np.where(ordinary > 0, ordinary, ordinary.max())
-    position, rows = np.full(n, -1), np.arange(len(hubs))
-    position[hubs] = rows
+    position, units = np.full(n, -1), empty_octets(STAND_IN_BACK + 1, len(hubs), len(octets))
+    position[hubs] = np.arange(len(hubs))
+    units.reshape(len(units), len(hubs), -1)[:, :, : len(hubs)] = (
+        cheapest,
+        cheapest.T,
+        stand_in,
+        stand_in.T,
+    )
     return TransferPrices(
         float(cap),
         float(budget),
@@ -81,7 +86,7 @@ def make_prices(
         times,
         octets,
         position,
-        table([cheapest, cheapest.T, stand_in, stand_in.T], rows, in_octets(rows)),
+        units,
         leg_table(times, octets) if binding else empty_octets(0, 0, 0),
         trunk_table(times, trunk, hubs, octets) if binding else empty_octets(0, 0, 0, 0),
     )
@@ -94,8 +99,8 @@ def pair_costs(prices: TransferPrices, i: int, k: int, j: int, octet: int, lanes
     if not prices.binding:
         units = prices.units
         return (
-            load(units, (row, octet, CHEAPEST)) * there
-            + load(units, (row, octet, CHEAPEST_BACK)) * back
+            load(units, (CHEAPEST, row, octet)) * there
+            + load(units, (CHEAPEST_BACK, row, octet)) * back
         )
     costs = full(np.inf)
     if not prices.sampled:
@@ -112,8 +117,8 @@ def finite_prices(
 ) -> Octet:
     """`costs` with a stand-in for each conflict. No design pays it, so any number is valid."""
     row, units = prices.position[k], prices.units
-    there = load(units, (row, octet, STAND_IN)) * prices.flow[i, j]
-    back = load(units, (row, octet, STAND_IN_BACK)) * prices.flow[j, i]
+    there = load(units, (STAND_IN, row, octet)) * prices.flow[i, j]
+    back = load(units, (STAND_IN_BACK, row, octet)) * prices.flow[j, i]
     return where(costs < np.inf, costs, there + back)
 
 
@@ -141,7 +146,6 @@ def _closed_form_costs(prices: TransferPrices, i: int, k: int, j: int, octet: in
     out_spread = load(legs, (j, octet, BACK_SPREAD)) + legs[i, own, OUT_SPREAD, lane]
     back = load(legs, (j, octet, OUT)) + legs[i, own, BACK, lane]
     back_spread = load(legs, (j, octet, OUT_SPREAD)) + legs[i, own, BACK_SPREAD, lane]
-    sends, receives = ALL_LANES * prices.served[i, j], ALL_LANES * prices.served[j, i]
     best = best_out = best_back = full(np.inf)
     for m in range(trunks.shape[2]):
         mean, spread = load(trunks, (row, octet, m, OUT)), load(trunks, (row, octet, m, OUT_SPREAD))
@@ -153,7 +157,8 @@ def _closed_form_costs(prices: TransferPrices, i: int, k: int, j: int, octet: in
         )
         cost = load(trunks, (row, octet, m, BACK_COST)) * prices.flow[j, i]
         cost_back = where(on_time(back + mean, back_spread + spread, prices.cap), cost, np.inf)
-        cost_out, cost_back = where(sends, cost_out, 0.0), where(receives, cost_back, 0.0)
+        cost_out = cost_out if prices.served[i, j] else full(0.0)
+        cost_back = cost_back if prices.served[j, i] else full(0.0)
         best = minimum(best, cost_out + cost_back)
         best_out, best_back = minimum(best_out, cost_out), minimum(best_back, cost_back)
     return best if prices.by_link else best_out + best_back

@@ -17,6 +17,7 @@ from .formulations import assemble, check_formulation
 
 SCALED_OBJECTIVE = 1e3  # far above HiGHS's absolute tolerances, far below its largest coefficient
 RESCALE = 100  # solve again if the optimum is this much smaller than the scale assumed
+INTEGER_RANGE, RELAXED_RANGE = 10, 1e5  # coefficients are cut back to this many times the scale
 
 
 def solve_model(problem: Problem, formulation: str, best: Incumbent, clock: SolveClock) -> float:
@@ -69,11 +70,27 @@ def relaxation_bound(problem: Problem, formulation: str = "tight") -> float | No
     """
     check_formulation(problem, formulation)
     paths, weight = path_coefficients(problem), problem.weight
-    unit = (_worst(paths, weight) or 1.0) / (10 * SCALED_OBJECTIVE)  # so that nothing is cut back
-    model = assemble(problem, formulation, _scaled(paths, weight, unit), weights=(1, 1))
-    program, _ = _as_program(model, relaxed=True)
-    program.solve_linear(SolveClock(None))
-    return program.objective * unit if program.optimal else None
+    scale = _worst(paths, weight) or 1.0
+    while True:
+        unit = scale / SCALED_OBJECTIVE
+        scaled = _scaled(paths, weight, unit, RELAXED_RANGE)
+        program, variables = _as_program(
+            assemble(problem, formulation, scaled, weights=(1, 1)), relaxed=True
+        )
+        program.solve_linear(SolveClock(None))
+        if not program.optimal:
+            return None
+        # With a link typed as 1e12, all other costs can be lost in HiGHS's tolerances.
+        if program.objective > SCALED_OBJECTIVE / RESCALE or scale <= _least(paths, weight):
+            longest = max(scaled.time.max(), 1.0)  # no variable needs to be larger
+            return max(0.0, program.proven_bound(np.full(len(variables), longest)) * unit)
+        scale *= max(program.objective / SCALED_OBJECTIVE, RESCALE**-2)
+
+
+def _least(paths: Paths, weight: float) -> float:
+    """The smallest positive coefficient of the objective, below which scaling gains nothing."""
+    parts = weight * paths.cost, (1 - weight) * paths.time
+    return min(np.min(part, where=part > 0, initial=np.inf) for part in parts)
 
 
 def _worst(paths: Paths, weight: float) -> float:
@@ -90,7 +107,7 @@ def _solve_scaled(
     clock: SolveClock,
 ) -> float:
     unit = scale / SCALED_OBJECTIVE
-    scaled = _scaled(paths, problem.weight, unit)
+    scaled = _scaled(paths, problem.weight, unit, INTEGER_RANGE)
     model = assemble(problem, formulation, scaled, weights=(1, 1))
     if clock.expired:
         return 0.0
@@ -106,12 +123,12 @@ def _solve_scaled(
     return program.integer_bound * unit
 
 
-def _scaled(paths: Paths, weight: float, unit: float) -> Paths:
+def _scaled(paths: Paths, weight: float, unit: float, reach: float) -> Paths:
     """Weighted coefficients in `unit`, without extremes.
 
     A path that alone costs more than a known design is in no optimum, even once it is cut back.
     """
-    most = 10 * SCALED_OBJECTIVE
+    most = reach * SCALED_OBJECTIVE
     cost = np.minimum(weight * paths.cost / unit, most)
     return Paths(cost, np.clip((1 - weight) * paths.time / unit, -most, most), paths.usable)
 

@@ -58,7 +58,7 @@ def _pair_cost(prices, i, k, j, l):
 def test_the_exact_method(drawn):
     _, problem, found = drawn
     crisp, hub = problem.replace(mode_choice="pair").crisp, found.design.hub_of
-    prices, nodes = make_prices(crisp, crisp.cap), range(problem.n)
+    prices, nodes = make_prices(crisp, np.unique(hub), crisp.cap), range(problem.n)
     cost = crisp.access[nodes, hub].sum()
     cost += sum(
         _pair_cost(prices, i, hub[i], j, hub[j]) for i, j in itertools.combinations(nodes, 2)

@@ -45,7 +45,13 @@ class Goal(NamedTuple):
 
 @lean
 def search(
-    tables: Tables, boxes: Boxes, scratch: Scratch, job: Job, goal: Goal, cursor: Ints, steps: int
+    tables: Tables,
+    boxes: Boxes,
+    scratch: Scratch,
+    job: Job,
+    goal: Goal,
+    cursor: np.ndarray,
+    steps: int,
 ) -> int:
     """Go on from the cursor. After `DESIGN` or `STUBBORN`, ``scratch.hub_of`` holds a design.
 

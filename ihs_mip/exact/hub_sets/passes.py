@@ -7,7 +7,7 @@ far better than the incumbent, which is quick, and the last one that none is bet
 import itertools
 import math
 from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 
 import numpy as np
 
@@ -27,7 +27,7 @@ JOBS = 200  # a pass is cut into at least this many, so that the threads end tog
 FIRST_STEPS = 12  # each root is first given this many bounds to meet the incumbent
 FIRST_GAP, LEAST_STEP, MOST_STEP = 0.16, 0.005, 0.06  # as shares of the incumbent's objective
 GROWTH = 5  # each pass should take this many times the work of the one before
-STEEPNESS = 60  # a first guess of the rise in the logarithm of the work, for each unit of gap
+STEEPNESS = 60.0  # a first guess of the rise in the logarithm of the work, for each unit of gap
 SAFETY = 0.8  # the share of the time left that a pass may plan to use
 NEIGHBOUR_STEPS = 1000  # the bounds that one box near the incumbent may take
 NEIGHBOUR_SHARE = 0.12  # of all work goes into such boxes
@@ -76,7 +76,8 @@ class HubSetSearch:
 
     def advance(self, turn: SolveClock) -> Iterator[None]:
         """Search until all is proven or the turn is over, yielding now and then."""
-        running, before = {}, self.seconds
+        running: dict[Future[bool], Worker] = {}
+        before = self.seconds
         with ThreadPoolExecutor(len(self.workers)) as pool:
             while True:
                 self.seconds = before + turn.seconds

@@ -32,6 +32,7 @@ class Worker:
 
     def work(self) -> bool:
         """Do a slice of the job. Returns whether the job is finished."""
+        assert self.job is not None
         crisp, best, before = self.context.crisp, self.context.best, self.cursor["steps"][0]
         dearest = DEAREST * best.objective / crisp.weight / (crisp.flow.sum() or 1)
         done, outcome = 0, DESIGN

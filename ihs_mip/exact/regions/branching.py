@@ -10,8 +10,8 @@ from ihs_mip.transfer_prices import TransferPrices, mode_cost, pair_cost
 from .region import Region
 
 FRACTIONAL = 1e-4
-TIME_SHARE = 0.7  # halving the interval of time pays if it explains this share of the gap
-WIDE = 0.1  # an interval this large, beside its upper end, is halved before anything else
+TIME_SHARE = 0.65  # halving the interval of time pays if it explains this share of the gap
+WIDE = 0.02  # an interval this large, beside its upper end, is halved before anything else
 
 
 def branch(

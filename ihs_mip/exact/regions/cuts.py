@@ -30,7 +30,13 @@ from ihs_mip.octets import (
     store,
     where,
 )
-from ihs_mip.transfer_prices import TransferPrices, finite_prices, pair_costs
+from ihs_mip.transfer_prices import (
+    CHEAPEST,
+    CHEAPEST_BACK,
+    TransferPrices,
+    finite_prices,
+    pair_costs,
+)
 
 from .region import Columns, Rows
 from .slicing import slices
@@ -98,7 +104,10 @@ def _add_pairs(
     scratch: Floats,
     slopes: Floats,
 ) -> None:
-    """For j in `nodes` and each earlier i, add u and v to ``slopes[partner's cluster, node]``."""
+    """For each j in `nodes` and half of all i, add u and v to ``slopes[other's cluster, node]``.
+
+    The two sides are not extended alike, so each node takes each side in half of its pairs.
+    """
     octets = np.empty(len(prices.hubs), np.int64)
     for j in nodes:
         count = 0
@@ -106,8 +115,8 @@ def _add_pairs(
             octets[count] = octet
             count += lanes[j, octet] != 0
         ls = used.hub[used.start[j] : used.start[j + 1]]
-        for i in range(j):
-            if prices.flow[i, j] == 0 and prices.flow[j, i] == 0:
+        for i in range(len(cluster)):
+            if i == j or (i < j) == (i + j) % 2 or prices.flow[i, j] + prices.flow[j, i] == 0:
                 continue
             ks = used.hub[used.start[i] : used.start[i + 1]]
             v = _solve_support(prices, lanes, Z, i, ks, j, ls, octets[:count], scratch)
@@ -183,16 +192,24 @@ def _extend(
     Extending one side first makes it as large as can be and the other weak, so both orders are
     averaged. The last step takes up the slack that is left, and alone makes the cut valid.
     """
+    there, back, units = full(prices.flow[i, j]), full(prices.flow[j, i]), prices.units
     for k in live:
-        second_u, first_u = full(np.inf), np.inf
-        for octet in octets:
+        row, second_u, first_u = prices.position[k], full(np.inf), np.inf
+        for octet in octets if prices.binding else octets[:0]:
             price = _prices(prices, lanes, i, k, j, octet)
+            store(scratch, (ROW, octet), price)
+            second_u = minimum(second_u, price - load(scratch, (SECOND_V, octet)))
+        for octet in octets[:0] if prices.binding else octets:  # the same, in a tighter loop
+            price = (
+                load(units, (CHEAPEST, row, octet)) * there
+                + load(units, (CHEAPEST_BACK, row, octet)) * back
+            )
             store(scratch, (ROW, octet), price)
             second_u = minimum(second_u, price - load(scratch, (SECOND_V, octet)))
         for b in range(len(ls)):
             first_u = min(first_u, _entry(prices, scratch, ROW, ls[b]) - v[b])
         u = (first_u + least(second_u)) / 2
-        slopes[prices.position[k] >> 3, prices.position[k] & (LANES - 1)] += u
+        slopes[row >> 3, row & (LANES - 1)] += u
         for octet in octets:
             at = V, octet
             store(scratch, at, minimum(load(scratch, at), load(scratch, (ROW, octet)) - u))

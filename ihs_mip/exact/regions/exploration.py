@@ -27,6 +27,7 @@ WORTH_A_ROUND = 0.4  # the share of the gap that new cuts, or a lower cap, must 
 REBUILD = 0.7  # the linear program is built anew when only this share of its columns is live
 SIMPLEX_COLUMNS = 400  # a larger region gets only an estimate of its linear optimum,
 SIMPLEX_GAP = 0.002  # unless its gap, as a share of the cost, is too small for an estimate
+VIOLATED = PRECISION / 100  # a cut is kept if it adds this share of the bound
 CHEAP = 0.1  # the quantile of the prices that is taken as surely ordinary
 COST_RANGE = 1e3  # the factor by which the costs within one region may differ
 
@@ -145,15 +146,12 @@ class Exploration:
     def _solve(self) -> LinearOptimum | None:
         crisp, region, budget = self.crisp, self.region, self._budget()
         columns = region.live.sum()
-        if (
-            self.relaxation is None
-            and crisp.weight
-            and columns > SIMPLEX_COLUMNS
-            and budget - region.cost_bound > SIMPLEX_GAP * region.cost_bound
-        ):
-            guess = np.where(
-                region.live, self.Z - crisp.access / (1e3 * self.context.worst_cost or 1), -np.inf
-            ).argmax(axis=1)
+        wide = budget - region.cost_bound > SIMPLEX_GAP * region.cost_bound
+        if self.relaxation is None and crisp.weight and columns > SIMPLEX_COLUMNS and wide:
+            likeliest = region.live & (
+                np.where(region.live, self.Z, 0).max(axis=1, keepdims=True) <= self.Z
+            )
+            guess = np.where(likeliest, crisp.access, np.inf).argmin(axis=1)
             return estimate(region, crisp, guess, budget, self.clock)
         if self.relaxation is None or columns < REBUILD * self.relaxation.size:
             groups = group_count(self.context.cluster)
@@ -198,7 +196,7 @@ class Exploration:
                 known, region.rows.group[is_cut], (region.rows.matrix @ Z.ravel())[is_cut]
             )
             missed = cuts.matrix @ Z.ravel() - known
-            violated = missed > 0.01 * PRECISION * region.cost_bound
+            violated = missed > VIOLATED * region.cost_bound
             rows = rows.plus(cuts.only(violated))
             promising |= missed[violated].sum() > WORTH_A_ROUND * self._gap()
         return rows, promising

@@ -3,16 +3,19 @@
 import numpy as np
 
 from ihs_core.path_time import path_time, path_within
-from ihs_core.support.arrays import Ints, Mask
+from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling import inlined, inner, lean
-from ihs_mip.link_tables import lanes_where
-from ihs_mip.octets import LANES
+from ihs_mip.link_tables import BACK, OUT, lanes_where
+from ihs_mip.octets import LANES, full, least, load, minimum, where
 from ihs_mip.transfer_prices import TransferPrices, compatible, mode_cost, pair_cost
 
 from .bound import CostBound
 from .region import Columns, Region
 from .slicing import slices
+
+CRITICS = 10  # nodes that each allocation is tested against,
+PAIR_TESTS = 40_000  # or as many as this number of tests allows
 
 
 def drop_dear(region: Region, bound: CostBound, budget: float) -> None:
@@ -29,8 +32,9 @@ def drop_impossible(region: Region, prices: TransferPrices, p: int, clock: Solve
         columns = Columns.of(region.live)
         if prices.binding:
             lanes = lanes_where(region.live, prices.hubs)
+            critics = _critics(prices, lanes, len(columns.hub))
             for nodes in slices(prices, columns, clock):
-                _drop_unsupported(prices, columns, lanes, nodes, region.live)
+                _drop_unsupported(prices, columns, lanes, critics, nodes, region.live)
         if region.live.sum() == before:
             if prices.by_link:
                 region.modes = region.modes.copy()
@@ -59,26 +63,54 @@ def apply_structure(region: Region, p: int) -> bool:
 def raise_low(region: Region, prices: TransferPrices, clock: SolveClock) -> None:
     """No design is faster than the fastest live path of any one pair."""
     columns = Columns.of(region.live)
+    nearest = np.where(region.live, prices.times.leg, np.inf).argmin(axis=1)
     for nodes in slices(prices, columns, clock):
-        region.low = _slowest_pair(prices, columns, nodes, region.low)
+        region.low = _slowest_pair(prices, columns, nearest, nodes, region.low)
+
+
+def _critics(prices: TransferPrices, lanes: Ints, columns: int) -> Ints:
+    """``[position, :]`` the nodes that are hardest to reach from each hub; only they are asked."""
+    distance = np.empty((len(prices.trunks), len(lanes)))
+    _round_trips(prices, lanes, distance)
+    return np.argsort(-distance, axis=1)[:, : max(CRITICS, PAIR_TESTS // columns)].copy()
+
+
+@lean
+def _round_trips(prices: TransferPrices, lanes: Ints, distance: Floats) -> None:
+    legs, trunks = prices.legs, prices.trunks
+    distance[:] = np.inf
+    for row in range(len(distance)):
+        for octet in range(lanes.shape[1]):
+            trunk = full(np.inf)
+            for m in range(trunks.shape[2]):
+                trunk = minimum(
+                    trunk, load(trunks, (row, octet, m, OUT)) + load(trunks, (row, octet, m, BACK))
+                )
+            for j in range(len(lanes)):
+                trip = trunk + load(legs, (j, octet, OUT)) + load(legs, (j, octet, BACK))
+                distance[row, j] = min(
+                    distance[row, j], least(where(lanes[j, octet], trip, np.inf))
+                )
 
 
 @lean
 def _drop_unsupported(
-    prices: TransferPrices, columns: Columns, lanes: Ints, nodes: Ints, live: Mask
+    prices: TransferPrices, columns: Columns, lanes: Ints, critics: Ints, nodes: Ints, live: Mask
 ) -> None:
     """Drop i at hub k if its round trip is too slow, or some node has no hub that suits it."""
     for i in nodes:
         for k in columns.hub[columns.start[i] : columns.start[i + 1]]:
-            if pair_cost(prices, i, k, i, k) == np.inf or not _is_supported(prices, lanes, i, k):
+            if pair_cost(prices, i, k, i, k) == np.inf or not _is_supported(
+                prices, lanes, critics[prices.position[k]], i, k
+            ):
                 live[i, k] = False
                 lanes[i, prices.position[k] // LANES] &= ~(1 << prices.position[k] % LANES)
 
 
 @inlined
-def _is_supported(prices: TransferPrices, lanes: Ints, i: int, k: int) -> bool:
-    n, octets = lanes.shape
-    for j in range(n):
+def _is_supported(prices: TransferPrices, lanes: Ints, critics: Ints, i: int, k: int) -> bool:
+    octets = lanes.shape[1]
+    for j in critics:
         octet = prices.position[j] >> 3 if prices.position[j] >= 0 else 0  # near hubs suit best
         for _ in range(octets if j != i else 0):
             if lanes[j, octet] and compatible(prices, i, k, j, octet, lanes[j, octet]):
@@ -104,10 +136,17 @@ def _drop_slow_modes(prices: TransferPrices, columns: Columns, modes: Mask) -> N
 
 
 @lean
-def _slowest_pair(prices: TransferPrices, columns: Columns, nodes: Ints, low: float) -> float:
+def _slowest_pair(
+    prices: TransferPrices, columns: Columns, nearest: Ints, nodes: Ints, low: float
+) -> float:
     for i in nodes:
         for j in range(len(prices.served)):
-            if prices.served[i, j] and low < np.inf:
+            if not prices.served[i, j] or low == np.inf:
+                continue
+            for m in range(len(prices.trunk)):  # most pairs are fast enough by their nearest hubs
+                if path_within(prices.times, i, nearest[i], nearest[j], j, m, low):
+                    break
+            else:
                 low = _fastest_path(prices, columns, i, j, low)
     return low
 

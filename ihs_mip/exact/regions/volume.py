@@ -16,10 +16,17 @@ from ihs_core.support.compiling import compiled, inner
 
 from .region import CONFLICT, LinearOptimum, Region
 
-TUNE = np.array([150, 4, 0.05, 0.3, 100.0, 1.0, 0.02, 0.3])
-SLICE_ENTRIES = 2e8  # the work between two looks at the clock
-GROWTH, SHRINKAGE, PATIENCE = 1.2, 0.66, 6  # of the step after a gain; after so many losses
-LEAST_GAP, MOST_GAP = 0.002, 0.1  # the step aims this far above the bound, as a share of it
+STEPS = 200
+SLICE_ENTRIES = 1e8  # the work between two looks at the clock
+ROW_PERIOD = 4  # the rows' duals move only in every so many steps, as that takes far longer
+LEAST_SHARE = 0.008  # of the latest solution in the average
+FIRST_FACTOR, MOST_FACTOR = 0.3, 2.0  # on the step that would reach the aim if all were linear
+GROWTH, SHRINKAGE, PATIENCE = 1.2, 0.66, 6  # of the factor after a gain; after so many losses
+LEAST_AIM, MOST_AIM = 0.002, 0.1  # a step aims this far above the bound, as a share of it
+CUT_SCALE = 100.0  # the scale of a cut's dual, times its group's share of the cost
+NEW_CUT = 0.3  # the weight with which a new cut starts, beside 1 for the old ones of its group
+LEAST_SIZE = 0.1  # a node's or group's scale is at least this share of the average
+NOISE = 0.04  # smaller entries of the average are dropped, which makes the cuts much quicker
 
 
 class Dual(NamedTuple):
@@ -39,6 +46,7 @@ class Dual(NamedTuple):
     value: Floats
     constant: Floats  # [row]
     group: Ints
+    groups: int
     scale: Floats  # [row] of its dual
 
 
@@ -47,68 +55,64 @@ def estimate(
 ) -> LinearOptimum:
     """Improve the region's duals. `guess` is a likely live hub for each node."""
     rows, n = region.rows, len(guess)
-    hubs = np.flatnonzero(region.live.diagonal())
-    access = np.where(region.live, crisp.access, np.inf)
-    matrix, is_cut = rows.matrix, rows.group != CONFLICT
-    position = np.where(region.live, n * 0 + np.cumsum(region.live.diagonal()) - 1, -1)
-    start, column, value, shift = _shifted(
-        matrix.indptr.astype(np.int64),
-        matrix.indices.astype(np.int64),
-        matrix.data,
-        is_cut,
-        position,
-        guess,
-        len(hubs),
-    )
-    constant = np.where(is_cut, shift.sum(axis=1), -1.0)
-
-    duals = _with_new_cuts(rows.duals, rows.group)
-    volume = crisp.flow.sum(axis=0) + crisp.flow.sum(axis=1)
-    size = volume / (volume.sum() or 1) + 0.1 / n
-    if region.node_duals is None:
-        nodes = np.sort(access, axis=1)[:, min(n // crisp.p // 2 + 1, n - 1)]
-        nodes = np.where(nodes < np.inf, nodes, access.min(axis=1))
+    dual, shift = _dual(region, crisp, guess)
+    if region.node_duals is None:  # each node pays enough for a typical hub to want it
+        nodes = np.sort(dual.access, axis=1)[:, len(dual.hubs) // (2 * crisp.p)]
+        nodes = np.where(nodes < np.inf, nodes, dual.access.min(axis=1))
     else:
         nodes = region.node_duals - rows.duals @ shift
-    trunk = np.abs(constant[is_cut])
-    share = np.zeros(len(duals))
+    is_cut = rows.group != CONFLICT
+    duals = np.where(is_cut & (rows.duals == 0), NEW_CUT, rows.duals)
+    duals[is_cut] /= np.bincount(rows.group[is_cut], duals[is_cut])[rows.group[is_cut]]
+
+    average, factor = np.zeros(dual.access.shape), FIRST_FACTOR
+    size = max(ROW_PERIOD, int(SLICE_ENTRIES / (average.size + len(dual.value))))
+    for first in range(0, STEPS, size):
+        if not (first and clock.expired):
+            factor = _climb(
+                dual, nodes, duals, average, budget, factor, first, min(first + size, STEPS)
+            )
+
+    Z = np.zeros((n, n))
+    Z[:, dual.hubs] = average
+    Z[np.arange(n), guess] += ~Z.any(axis=1)
+    Z[np.minimum(NOISE, Z.max(axis=1, keepdims=True)) > Z] = 0
+    Z /= Z.sum(axis=1, keepdims=True)
+    return LinearOptimum(Z, nodes + duals @ shift, rows._replace(duals=duals).only(duals > 0))
+
+
+def _dual(region: Region, crisp: Crisp, guess: Ints) -> tuple[Dual, Floats]:
+    """The region's `Dual`, and ``[row, i]`` what was taken from each node's entries of a cut."""
+    n, matrix, group = len(guess), region.rows.matrix, region.rows.group
+    hubs, is_cut = np.flatnonzero(region.live.diagonal()), group != CONFLICT
+    position = np.where(region.live, np.cumsum(region.live.diagonal()) - 1, -1)
+    compressed = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data
+    start, column, value, shift = _shifted(*compressed, is_cut, position, guess, len(hubs))
+    constant = np.where(is_cut, shift.sum(axis=1), -1.0)
+
+    flow = crisp.flow.sum(axis=0) + crisp.flow.sum(axis=1)
+    size, scale = flow / (flow.sum() or 1) + LEAST_SIZE / n, np.full(len(group), 1 / n)
     if is_cut.any():
-        groups = rows.group[is_cut]
-        total = np.bincount(groups, trunk)[groups] / np.bincount(groups)[groups]
-        share[is_cut] = total + 0.01 * total.mean()
-    cost = max(region.cost_bound, nodes.sum()) or 1.0
-    scale = np.where(is_cut, TUNE[4] / (cost * np.where(share > 0, share, cost)), TUNE[5] / n)
-    dual = Dual(
-        np.ascontiguousarray(access[:, hubs]),
+        cuts = group[is_cut]
+        trunk = np.bincount(cuts, np.abs(constant[is_cut]))[cuts] / np.bincount(cuts)[cuts]
+        cost = region.cost_bound or trunk.sum() or 1.0
+        scale[is_cut] = CUT_SCALE / cost / (trunk + LEAST_SIZE * (trunk.mean() or cost))
+    access = np.ascontiguousarray(np.where(region.live, crisp.access, np.inf)[:, hubs])
+    certain = region.certain_hubs[hubs]
+    return Dual(
+        access,
         hubs,
-        region.certain_hubs[hubs],
+        certain,
         crisp.p,
         size,
         start,
         column,
         value,
         constant,
-        rows.group,
+        group,
+        group.max(initial=0) + 1,
         scale,
-    )
-    steps = int(TUNE[0])
-    average = _climb(dual, nodes, duals, budget, steps, TUNE)
-
-    Z = np.zeros((n, n))
-    Z[:, hubs] = average
-    Z[np.arange(n), guess] += 1e-9
-    Z /= Z.sum(axis=1, keepdims=True)
-    Z[np.minimum(TUNE[6], Z.max(axis=1, keepdims=True)) > Z] = 0
-    Z /= Z.sum(axis=1, keepdims=True)
-    return LinearOptimum(Z, nodes + duals @ shift, rows._replace(duals=duals).only(duals > 0))
-
-
-def _with_new_cuts(duals: Floats, group: Ints) -> Floats:
-    """A new cut starts with a share of its group's weight, or with all of it if it is the first."""
-    is_cut = group != CONFLICT
-    duals = np.where(is_cut & (duals == 0), TUNE[7], duals)
-    duals[is_cut] /= np.bincount(group[is_cut], duals[is_cut])[group[is_cut]]
-    return duals
+    ), shift
 
 
 @compiled
@@ -135,26 +139,37 @@ def _shifted(
 
 @compiled
 def _climb(
-    dual: Dual, nodes: Floats, rows: Floats, budget: float, steps: int, tune: Floats
-) -> Floats:
-    """Improve the duals of the `nodes` and `rows` in place. Returns the average solution."""
+    dual: Dual,
+    nodes: Floats,
+    rows: Floats,
+    Z: Floats,
+    budget: float,
+    factor: float,
+    first: int,
+    last: int,
+) -> float:
+    """Improve the duals of `nodes` and `rows`, and the average `Z`. Returns the new factor."""
     n, count = dual.access.shape
-    price, trial_price, Z = np.empty((n, count)), np.empty((n, count)), np.zeros((n, count))
+    price, trial_price = np.empty((n, count)), np.empty((n, count))
     worth, chosen = np.empty(count), np.empty(dual.p, np.int64)
     trial_nodes, trial_rows = nodes.copy(), rows.copy()
     node_slope, row_slope = np.zeros(n), np.zeros(len(rows))
-    totals = np.empty((2, len(rows) and max(dual.group.max(), 0) + 1))
-    best, factor, losses, moves_rows = -np.inf, tune[3], 0, True
-    for step in range(steps):
+    totals = np.empty((2, dual.groups))
+    for i in range(n if first else 0):
+        node_slope[i] = 1 - Z[i].sum()
+    best, losses, moves_rows = -np.inf, 0, True
+    for step in range(first, last):
         if moves_rows:
             _set_prices(dual, trial_rows, trial_price)
         current = trial_price if moves_rows else price
         bound = _relaxed_solution(dual, current, trial_nodes, worth, chosen)
         for row in range(len(rows)):
             bound += dual.constant[row] * (trial_rows[row] if moves_rows else rows[row])
-        _average(dual, current, trial_nodes, chosen, max(tune[2], 1 / (step + 1)), Z, node_slope)
+        _average(
+            dual, current, trial_nodes, chosen, max(LEAST_SHARE, 1 / (step + 1)), Z, node_slope
+        )
         if bound > best:
-            best, factor, losses = bound, min(2.0, factor * GROWTH), 0
+            best, factor, losses = bound, min(MOST_FACTOR, factor * GROWTH), 0
             for i in range(n):
                 nodes[i] = trial_nodes[i]
             if moves_rows:
@@ -167,7 +182,7 @@ def _climb(
         if best >= budget:
             break
 
-        norm, moves_rows = 0.0, len(rows) > 0 and (step + 1) % int(tune[1]) == 0
+        norm, moves_rows = 0.0, len(rows) > 0 and (step + 1) % ROW_PERIOD == 0
         if moves_rows:
             norm = _row_slopes(dual, rows, Z, totals, row_slope)
         for i in range(n):
@@ -175,13 +190,13 @@ def _climb(
         if norm == 0:
             continue
         length = (
-            factor * min(max(budget - best, LEAST_GAP * abs(best)), MOST_GAP * abs(best)) / norm
+            factor * min(max(budget - best, LEAST_AIM * abs(best)), MOST_AIM * abs(best)) / norm
         )
         for i in range(n):
             trial_nodes[i] = nodes[i] + length * dual.size[i] * node_slope[i]
         if moves_rows:
             _move_rows(dual, rows, length, row_slope, totals, trial_rows)
-    return Z
+    return factor
 
 
 @inner
