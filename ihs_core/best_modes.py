@@ -11,7 +11,7 @@ import numpy as np
 from .crisp import Crisp
 from .path_time import path_time
 from .support.arrays import Floats, Ints, Modes
-from .support.compiling import compiled, inlined
+from .support.compiling import compiled, inlined, inner
 
 NO_MODE = -1
 
@@ -19,30 +19,27 @@ NO_MODE = -1
 @compiled
 def best_modes(crisp: Crisp, hub_of: Ints) -> tuple[float, float, Modes]:
     """The least per-path objective of an allocation, infinite if none; its time and modes."""
-    n = len(hub_of)
-    modes = np.full((n, n), NO_MODE, np.int8)
-    choice_of, time, cost = _choices(crisp, hub_of)
-    value, cap = _best_cap(time, cost, crisp.weight, crisp.cap)
-    access = 0.0
+    n, access = len(hub_of), 0.0
+    slot, p = np.zeros(n, np.int64), 0
     for i in range(n):
         access += crisp.access[i, hub_of[i]]
-        for j in range(n):
-            if crisp.served[i, j] and hub_of[i] != hub_of[j]:
-                modes[i, j] = _cheapest(time, cost, choice_of[i, j], cap)
+        if hub_of[i] == i:
+            slot[i], p = p, p + 1
+    choice_of, modes = np.zeros((n, n), np.int64), np.full((n, n), NO_MODE, np.int8)
+    time = np.zeros((p * p if crisp.by_link else n * n, len(crisp.trunk)))
+    cost = np.zeros(time.shape)
+    _tabulate(crisp, hub_of, slot, p, choice_of, time, cost)
+    value, cap = best_cap(time, cost, crisp.weight, crisp.cap)
+    _pick(crisp, hub_of, choice_of, time, cost, cap, modes)
     return (crisp.weight * access + value if access < np.inf else np.inf), cap, modes
 
 
-@compiled
-def _choices(crisp: Crisp, hub_of: Ints) -> tuple[Ints, Floats, Floats]:
-    """Each pair's choice, and the time and trunk cost of each choice in each mode."""
-    n, count = len(hub_of), len(crisp.trunk)
-    slot, p = np.zeros(n, np.int64), 0
-    for k in range(n):
-        if hub_of[k] == k:
-            slot[k], p = p, p + 1
-    choice_of = np.zeros((n, n), np.int64)
-    time = np.zeros((p * p if crisp.by_link else n * n, count))
-    cost = np.zeros(time.shape)
+@inner
+def _tabulate(
+    crisp: Crisp, hub_of: Ints, slot: Ints, p: int, choice_of: Ints, time: Floats, cost: Floats
+) -> None:
+    """Fill in each pair's choice, and the time and trunk cost of each choice in each mode."""
+    n = len(hub_of)
     for i in range(n):
         for j in range(n):
             if not crisp.served[i, j]:
@@ -50,11 +47,26 @@ def _choices(crisp: Crisp, hub_of: Ints) -> tuple[Ints, Floats, Floats]:
             k, l = hub_of[i], hub_of[j]
             choice = slot[min(k, l)] * p + slot[max(k, l)] if crisp.by_link else i * n + j
             choice_of[i, j] = choice
-            for m in range(count):
+            for m in range(len(crisp.trunk)):
                 time[choice, m] = max(time[choice, m], path_time(crisp.times, i, k, l, j, m))
                 if time[choice, m] < np.inf:
                     cost[choice, m] += crisp.flow[i, j] * crisp.trunk[m, k, l]
-    return choice_of, time, cost
+
+
+@inner
+def _pick(
+    crisp: Crisp,
+    hub_of: Ints,
+    choice_of: Ints,
+    time: Floats,
+    cost: Floats,
+    cap: float,
+    modes: Modes,
+) -> None:
+    for i in range(len(hub_of)):
+        for j in range(len(hub_of)):
+            if crisp.served[i, j] and hub_of[i] != hub_of[j]:
+                modes[i, j] = _cheapest(time, cost, choice_of[i, j], cap)
 
 
 @inlined
@@ -72,7 +84,7 @@ def _cheapest(time: Floats, cost: Floats, choice: int, cap: float) -> int:
 
 
 @compiled
-def _best_cap(time: Floats, cost: Floats, weight: float, limit: float) -> tuple[float, float]:
+def best_cap(time: Floats, cost: Floats, weight: float, limit: float) -> tuple[float, float]:
     """The least ``weight * cost + (1 - weight) * cap`` over caps up to `limit`, and that cap."""
     choices, count = time.shape
     floor = 0.0
@@ -98,12 +110,12 @@ def _best_cap(time: Floats, cost: Floats, weight: float, limit: float) -> tuple[
             m, steps = faster, steps + 1
     step_time[steps], surcharge[steps] = floor, 0.0
 
-    best, best_cap = np.inf, limit
+    best, cap = np.inf, limit
     order = np.argsort(step_time[: steps + 1])
     for position in range(steps, -1, -1):  # downwards, so that costs are only ever added
         step = order[position]
         value = weight * total + (1 - weight) * step_time[step]
         if value < best:
-            best, best_cap = value, step_time[step]
+            best, cap = value, step_time[step]
         total += surcharge[step]
-    return best, best_cap
+    return best, cap

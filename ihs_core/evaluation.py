@@ -12,7 +12,7 @@ from .joint_time import joint_time
 from .path_time import path_time
 from .problem import Problem
 from .support.arrays import Floats, Ints, Mask, Modes
-from .support.compiling import compiled
+from .support.compiling import lean
 from .support.errors import DesignError, check_type
 
 JOINT_STEPS = 16  # ever lower caps on time to try, until the modes keep max_time jointly
@@ -102,16 +102,20 @@ def _pick_modes(crisp: Crisp, hub_of: Ints) -> Modes:
     return modes
 
 
-@compiled
 def pair_times(crisp: Crisp, hub_of: Ints, modes: Modes) -> Floats:
     """Each pair's critical time; minus infinity for a pair that is not served."""
     times = np.full(modes.shape, -np.inf)
+    _fill_times(crisp, hub_of, modes, times)
+    return times
+
+
+@lean
+def _fill_times(crisp: Crisp, hub_of: Ints, modes: Modes, times: Floats) -> None:
     for i in range(len(hub_of)):
         for j in range(len(hub_of)):
             if crisp.served[i, j]:
                 m = max(modes[i, j], 0)
                 times[i, j] = path_time(crisp.times, i, hub_of[i], hub_of[j], j, m)
-    return times
 
 
 def _check_allocation(problem: Problem, hub_of: Ints) -> None:

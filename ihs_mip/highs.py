@@ -137,7 +137,7 @@ class Program:
         """Weights on the rows, signed like `duals`, that are said to show infeasibility."""
         if not self.infeasible:
             return None
-        _, exists, ray = self._highs.getDualRay()
+        _, exists, ray = self._highs.getDualRay()  # type: ignore[attr-defined]
         return np.array(ray) if exists else None
 
     @property

@@ -13,8 +13,10 @@ from ihs_heuristic.paper.encoding import OBJECTIVE, VIOLATIONS, Pool, Roles, bet
 from ihs_heuristic.paper.scoring import keep_best
 
 from .descent import COST_ONLY, GAIN, descend, measure_reach, penalty
+from .link_descent import descend_by_link, descend_on_time
+from .links import Links
 from .settings import Settings
-from .shaking import draw_cap, draw_swaps, scatter_spokes, swap_hub
+from .shaking import draw_cap, draw_swaps, scatter_spokes, shift_hub, swap_hub
 from .solution import Prices, Solution, adopt, recount, total_cost
 
 CURRENT, TRIAL, KEPT = 0, 1, 2  # the rows of the pool; the best solution is kept in the last
@@ -28,6 +30,7 @@ class Search(NamedTuple):
     roles: Roles
     settings: Settings
     solution: Solution  # the one that is being changed
+    links: Links
     pool: Pool
 
 
@@ -44,8 +47,12 @@ def run(monitor: Monitor, search: Search, rng: np.random.Generator) -> None:
         if restart:
             scores[CURRENT], time, record = np.inf, np.inf, np.inf
         threshold = _acceptance_threshold(search, rng)
-        swapped = _shake(monitor, search, time, restart, rng)
-        if not _descend(monitor, search, time, threshold, swapped, rng):
+        if settings.link_steps and _is_valid(pool) and rng.random() < settings.link_steps:
+            promising = _link_step(search, time, threshold, rng)
+        else:
+            swapped = _shake(monitor, search, time, restart, rng)
+            promising = _descend(monitor, search, time, threshold, swapped, rng)
+        if not promising:
             continue
         trial_time = _judge(search.crisp, search.prices, search.solution, pool)
         if _is_progress(pool, record):
@@ -69,7 +76,7 @@ def _shake(
     monitor: Monitor, search: Search, time: float, restart: bool, rng: np.random.Generator
 ) -> bool:
     """Change a copy of the current solution at random. Returns whether hubs were swapped."""
-    crisp, prices, roles, settings, solution, pool = search
+    crisp, prices, roles, settings, solution, _, pool = search
     current = pool.score[CURRENT, OBJECTIVE]
     time_share = (1 - crisp.weight) * time / current if _is_valid(pool) and current else 0.0
     chance = settings.cost_descent - settings.cost_descent_drop * time_share
@@ -96,7 +103,7 @@ def _descend(
     rng: np.random.Generator,
 ) -> bool:
     """Improve the solution under a new cap. Returns whether it is worth judging."""
-    crisp, prices, roles, settings, solution, pool = search
+    crisp, prices, roles, settings, solution, _, pool = search
     valid, weight = _is_valid(pool), crisp.weight
     cap = draw_cap(settings, time, crisp.cap, rng) if valid and weight < 1 else crisp.cap
     budget = threshold - (1 - weight) * settings.hoped_time * min(time, cap) if valid else np.inf
@@ -106,6 +113,25 @@ def _descend(
         descend(monitor, crisp, prices, roles, solution, cap, pool.scratch)
     too_dear = weight * total_cost(prices, solution) > budget
     return not (too_dear or (valid and _is_current(solution, pool)))
+
+
+@inner
+def _link_step(search: Search, time: float, threshold: float, rng: np.random.Generator) -> bool:
+    """Shake and descend with one mode on each link. Returns whether it is worth judging."""
+    crisp, prices, roles, settings, solution, links, pool = search
+    adopt(crisp, solution, pool.group[CURRENT], pool.hub[CURRENT])
+    for _ in range(draw_swaps(settings, rng)):
+        if rng.random() < settings.near_swap:
+            shift_hub(prices, roles, solution, rng)
+        else:
+            swap_hub(crisp, prices, roles, solution, True, rng)
+    if crisp.weight:
+        cap, noise = draw_cap(settings, time, crisp.cap, rng), settings.mode_noise * rng.random()
+        estimate = descend_by_link(crisp, roles, solution, links, cap, noise, rng)
+    else:
+        scatter_spokes(crisp, solution, settings.scatter, rng)
+        estimate = descend_on_time(crisp, solution, links, rng)
+    return estimate <= threshold and not _is_current(solution, pool)
 
 
 @compiled

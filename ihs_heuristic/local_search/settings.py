@@ -18,3 +18,6 @@ class Settings(NamedTuple):
     cap_step_range: float
     cap_down: float
     hoped_time: float
+    link_steps: float
+    mode_noise: float
+    near_swap: float

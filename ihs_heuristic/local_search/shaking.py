@@ -64,3 +64,15 @@ def swap_hub(
                 if prices.access[i, hub[b]] < prices.access[i, hub[nearest]]:
                     nearest = b
             reassign(crisp, solution, i, nearest)
+
+
+@inner
+def shift_hub(prices: Prices, roles: Roles, solution: Solution, rng: np.random.Generator) -> None:
+    """Replace a random hub by one of its own spokes, most likely a near one."""
+    a = pick(rng, len(solution.hub))
+    old, least = solution.hub[a], np.inf
+    for k in range(0 if roles.must_open[old] else len(solution.group)):
+        if solution.group[k] == a and k != old and roles.may_open[k]:
+            distance = prices.access[old, k] * rng.random()
+            if distance < least:
+                solution.hub[a], least = k, distance

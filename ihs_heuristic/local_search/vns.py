@@ -23,17 +23,17 @@ from ihs_heuristic.paper.encoding import (
 )
 from ihs_heuristic.paper.hmsa import Schedule, anneal
 
+from .links import empty_links
 from .search import CURRENT, Search, run
 from .settings import Settings
-from .solution import (
-    empty_solution,
-    prices_of,
-)
+from .solution import empty_solution, prices_of
 
 TIME_LIMIT = 60
 PATIENCE, LEAST_PATIENCE = 100, 5000  # steps for each of the n p ways to swap a hub; and in all
 RESTART_AFTER, LEAST_RESTART_AFTER = 2, 50  # likewise
 SAMPLED_SLOWDOWN = 10  # on sampled times a step takes about this much longer
+CENTER_SPEED = 6  # at weight 0, link steps make a step about this many times as quick
+TOLERANCE, CENTER_TOLERANCE = 0.02, 0.1
 KEEP_HUBS, KEEP_HUBS_UNTIMED = 0.3, 0.1
 PER_PATH_SHARE = 0.5  # of the time limit, under joint service
 JOINT_MOVES = 10  # for each node and temperature, on large networks
@@ -57,7 +57,7 @@ def vns(
     time_limit: float | None = None,
     patience: int | None = None,
     restart_after: int | None = None,
-    tolerance: float = 0.02,
+    tolerance: float | None = None,
     keep_hubs: float | None = None,
     further_swap: float = 0.35,
     scatter: int = 3,
@@ -69,6 +69,9 @@ def vns(
     cap_step_range: float = 1000.0,
     cap_down: float = 0.7,
     hoped_time: float = 0.8,
+    link_steps: float = 0.9,
+    mode_noise: float = 0.4,
+    near_swap: float = 0.4,
     progress: Listener | None = None,
 ) -> Result:
     """Find a good design with our best heuristic, a variable neighbourhood search.
@@ -88,13 +91,14 @@ def vns(
     patience
         Stop after this many steps without a new best design. By default ``100 n p``, which tries
         each swap of a hub about 100 times, and at least 5,000. On sampled times the default is a
-        tenth of that, because each step is slower.
+        tenth of that, because each step is slower. At weight 0 it is six times as large.
     restart_after
         Start again from random hubs after this many steps without progress. By default ``2 n p``,
-        which tries most swaps of a hub, and at least 50.
+        which tries most swaps of a hub, and at least 50. At weight 0 it is six times as large.
     tolerance
         The mean loss that a step accepts, as a share of the objective divided by p. It is
-        divided by p because one step changes about one hub's part of the network.
+        divided by p because one step changes about one hub's part of the network. By default 0.02,
+        but 0.1 at weight 0, where one path sets the objective and every change is a large one.
     keep_hubs
         The chance that a step changes only the cap and the allocation. By default 0.3, but 0.1
         where time plays no part, as there is then no cap to search.
@@ -122,6 +126,16 @@ def vns(
     hoped_time
         A step gives up if its cost is too high even with this share of the current time.
         That saves judging most bad solutions, and one step seldom gains more.
+    link_steps
+        The chance that a step first fixes a mode for each hub link. It applies with mode choice
+        ``link``, and at weight 0. Such a step is quick, but only the other steps look at every
+        pair, which matters if some pairs are not served.
+    mode_noise
+        In such a step each link gets the cheapest mode under a cap of its own. This is the
+        largest typical difference from the step's cap, as a share of it.
+    near_swap
+        The chance that such a step replaces a hub by one of its own spokes, and not by any
+        node. The groups and modes then mostly stay right.
     progress
         A function that is called with each new point of the result's ``trace``.
 
@@ -144,11 +158,18 @@ def vns(
     ['4', '8', '9']
     """
     check_type(problem, Problem)
+    link_steps = check_number("link_steps", link_steps, 0, 1)
+    if problem.weight and (problem.mode_choice == "pair" or len(problem.instance.modes) == 1):
+        link_steps = 0.0
+    center = problem.weight == 0 and link_steps > 0
+    speed = CENTER_SPEED if center else 1
     if patience is None:
-        patience = max(LEAST_PATIENCE, PATIENCE * problem.n * problem.p)
+        patience = speed * max(LEAST_PATIENCE, PATIENCE * problem.n * problem.p)
         patience //= SAMPLED_SLOWDOWN if sampled_modes(problem.instance, problem).any() else 1
     if restart_after is None:
-        restart_after = max(LEAST_RESTART_AFTER, RESTART_AFTER * problem.n * problem.p)
+        restart_after = speed * max(LEAST_RESTART_AFTER, RESTART_AFTER * problem.n * problem.p)
+    if tolerance is None:
+        tolerance = CENTER_TOLERANCE if center else TOLERANCE
     if keep_hubs is None:
         timed = problem.weight < 1 or problem.max_time is not None
         keep_hubs = KEEP_HUBS if timed else KEEP_HUBS_UNTIMED
@@ -167,6 +188,9 @@ def vns(
         check_number("cap_step_range", cap_step_range, 1),
         check_number("cap_down", cap_down, 0, 1),
         check_number("hoped_time", hoped_time, 0, 1),
+        link_steps,
+        check_number("mode_noise", mode_noise, 0, 1),
+        check_number("near_swap", near_swap, 0, 1),
     )
     rng = np.random.default_rng(seed := check_integer("seed", seed))
     with SolveClock(TIME_LIMIT if time_limit is None else time_limit, progress) as clock:
@@ -182,7 +206,8 @@ def _per_path(
 ) -> Design | None:
     pool = empty_pool(crisp, 3)
     randomise(crisp, pool, 1, rng)
-    search = Search(crisp, prices_of(crisp), roles_of(crisp), settings, empty_solution(crisp), pool)
+    solution, links = empty_solution(crisp), empty_links(crisp)
+    search = Search(crisp, prices_of(crisp), roles_of(crisp), settings, solution, links, pool)
     run_on_clock(clock, run, search, rng)
     return None if pool.score[BEST, VIOLATIONS] else Design(pool.hub[BEST, pool.group[BEST]])
 

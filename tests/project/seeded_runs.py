@@ -1,5 +1,7 @@
 """Seeded runs and fingerprints that must not change. Run as a script, it prints them."""
 
+from functools import partial
+
 import numpy as np
 from truth import random_case
 
@@ -22,7 +24,7 @@ def problems():
 def seeded_runs():
     """The design of each run, and the step at which it was found."""
     for number, problem in enumerate(problems()):
-        for heuristic in (hmsa, hga, vns):
+        for heuristic in (hmsa, hga, partial(vns, link_steps=0)):  # the release had no link steps
             result = heuristic(problem, number)
             found = result.design and (result.design.hub_of.tolist(), result.trace[-1].step)
             yield f"{number} {result.method} {found}"

@@ -118,7 +118,7 @@ def _dual(region: Region, crisp: Crisp, guess: Ints) -> tuple[Dual, Floats]:
 @compiled
 def _shifted(
     start: Ints, flat: Ints, data: Floats, is_cut: Mask, position: Ints, guess: Ints, hubs: int
-) -> tuple[Ints, Ints, Floats, Floats]:
+) -> tuple[Ints, np.ndarray, Floats, Floats]:
     """The rows over the live columns, and ``[row, i]`` what was taken from each node's entries."""
     n, count = len(guess), 0
     shift, new_start = np.zeros((len(is_cut), n)), np.zeros(len(start), np.int64)
