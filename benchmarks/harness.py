@@ -10,10 +10,13 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
+
 import compare
-import ihs_mip
 import instances
+from compare.studies.experiments import TRADEOFF_DISCOUNTS
 from ihs_core import Instance, Problem, Result
+from instances.generators import tradeoff_network
 
 Value = TypeVar("Value")
 SPAWN = multiprocessing.get_context("spawn")
@@ -31,13 +34,17 @@ class Case(NamedTuple):
                 sys.exit(f"{self.problem}: found {result.objective}, published {self.published}")
 
 
-def ap(file: str) -> Instance:
+def data_file(name: str) -> Path:
     if not (folder := os.environ.get("IHS_BENCHMARK_DATA")):
         sys.exit("Set IHS_BENCHMARK_DATA to the folder that holds ap/; see docs/benchmarks.md.")
-    return instances.load(Path(folder) / "ap" / file)
+    return Path(folder) / name
 
 
-def _known(table: str) -> list[dict[str, str]]:
+def ap(file: str) -> Instance:
+    return instances.load(data_file(f"ap/{file}"))
+
+
+def known(table: str) -> list[dict[str, str]]:
     with (Path(__file__).parents[1] / "tests" / "optima" / f"{table}.csv").open() as file:
         return list(csv.DictReader(file))
 
@@ -46,7 +53,7 @@ def rg10_cases() -> list[Case]:
     network = instances.load("rg10")
     keys = ("p", "weight", "cost_discount", "time_discount", "alpha")
     cases = []
-    for row in _known("rg10")[:36]:
+    for row in known("rg10")[:36]:
         options: dict[str, Any] = {key: float(row[key]) for key in keys}
         cases.append(Case(Problem(network, **options), float(row["objective"]), 6))
     return cases
@@ -55,14 +62,14 @@ def rg10_cases() -> list[Case]:
 def median_cases() -> list[Case]:
     return [
         Case(Problem(ap(row["file"]), int(row["p"])), float(row["objective"]), 2)
-        for row in _known("ap_median")
+        for row in known("ap_median")
     ]
 
 
 def center_cases() -> list[Case]:
     return [
         Case(Problem(ap(row["file"]), int(row["p"]), weight=0), float(row["objective"]), 4)
-        for row in _known("ap_center")
+        for row in known("ap_center")
     ]
 
 
@@ -71,11 +78,27 @@ def recipe_cases() -> list[Case]:
     return [Case(case) for case in compare.grid(networks, p=[3, 5], alpha=[0.85, 0.90, 0.95])]
 
 
-def balanced(problem: Problem) -> Problem:
-    """With the weight at which cost and time count equally in the optimum of weight 0.5."""
-    first = ihs_mip.solve(problem.replace(weight=0.5))
-    assert first.cost and first.time
-    return problem.replace(weight=first.time / (first.cost + first.time))
+def tradeoff_cases() -> list[Problem]:
+    """Seven networks, each with 4 and 6 hubs and in both mode choices."""
+    cab = instances.load(data_file("real/cab25_long.txt"))
+    turkey = (data_file(f"real/turkey81_{name}.csv") for name in ("distance", "flow"))
+    sources = {
+        "cab25": (cab, 0.0),
+        "ap50": (ap("50.3"), 0.0),
+        "plane50": (instances.generate_tradeoff(50, 1), 0.0),
+        "noisy50": (instances.generate_tradeoff(50, 2), 0.3),
+        "turkey81": (instances.from_matrices(next(turkey), flow=next(turkey)), 0.0),
+        "ap100": (ap("100.3"), 0.0),
+        "noisy100": (instances.generate_tradeoff(100, 3), 0.15),
+    }
+    cases = []
+    for name, (data, noise) in sources.items():
+        distance, rng = np.asarray(data.modes[0].cost.center.mean), np.random.default_rng(0)
+        network = tradeoff_network(distance, data.flow, noise, rng).replace(name=name)
+        for p, discount in TRADEOFF_DISCOUNTS.items():
+            fixed = {"p": p, "discount": discount, "alpha": 0.9}
+            cases += compare.grid(network, **fixed, mode_choice=["pair", "link"])
+    return cases
 
 
 def warm_up(*solvers: Callable[[Problem], Result]) -> None:

@@ -1,12 +1,12 @@
 """Time and memory of `exact`, each case in a new process. Published optima are checked.
 
-Usage: python benchmarks/proofs.py [PART...], of median, center, recipe, balanced and growth.
+Usage: python benchmarks/proofs.py [PART...], of median, center, recipe and growth.
 """
 
 import sys
 from collections.abc import Iterator
 
-from harness import Case, alone, balanced, center_cases, median_cases, recipe_cases, table, warm_up
+from harness import Case, alone, center_cases, median_cases, recipe_cases, table, warm_up
 
 import ihs_mip
 import instances
@@ -20,54 +20,39 @@ def prove(problem: Problem, limit: float) -> Result:
     return ihs_mip.solve(problem, time_limit=limit)
 
 
-def measured(case: Case, limit: float = LIMIT) -> tuple[Result, list[str]]:
-    """The result, and its objective, seconds and peak memory as cells."""
-    result, megabytes = alone(prove, case.problem, limit)
+def measured(case: Case) -> list[str]:
+    """The objective, seconds and peak memory as cells."""
+    result, megabytes = alone(prove, case.problem, LIMIT)
     case.check(result)
     assert result.objective and result.bound is not None
     gap = "" if result.status == "optimal" else f", gap {1 - result.bound / result.objective:.1%}"
-    return result, [f"{result.objective:.4f}", f"{result.seconds:.1f}{gap}", f"{megabytes:.0f}"]
+    return [f"{result.objective:.4f}", f"{result.seconds:.1f}{gap}", f"{megabytes:.0f}"]
 
 
 def classic(cases: list[Case]) -> None:
     large = (case for case in cases if case.problem.n >= 100)
     table(
         "nodes | p | optimum | seconds | MB",
-        ([case.problem.n, case.problem.p, *measured(case)[1]] for case in large),
+        ([case.problem.n, case.problem.p, *measured(case)] for case in large),
     )
 
 
 def recipe() -> None:
     table(
         "nodes | p | alpha | optimum | seconds | MB",
-        ([c.problem.n, c.problem.p, c.problem.alpha, *measured(c)[1]] for c in recipe_cases()),
+        ([c.problem.n, c.problem.p, c.problem.alpha, *measured(c)] for c in recipe_cases()),
     )
-
-
-def balanced_rows() -> Iterator[list[object]]:
-    cases = [(seed, discount, "pair") for discount in (0.2, 0.6) for seed in range(3)]
-    for seed, discount, choice in [*cases, (0, 0.2, "link"), (0, 0.6, "link")]:
-        network = instances.generate_random(50, seed)
-        problem = balanced(Problem(network, 5, discount=discount, mode_choice=choice))
-        result, cells = measured(Case(problem), limit=120)
-        assert result.cost and result.objective
-        share = problem.weight * result.cost / result.objective
-        yield [seed, discount, choice, f"{problem.weight:.5f}", f"{share:.0%}", *cells]
 
 
 def growth_rows() -> Iterator[list[object]]:
     for n in (20, 50, 100, 150, 200):
-        yield [n, *measured(Case(Problem(instances.generate_random(n), 5)))[1]]
+        yield [n, *measured(Case(Problem(instances.generate_random(n), 5)))]
 
 
 PARTS = {
     "median": lambda: classic(median_cases()),
     "center": lambda: classic(center_cases()),
     "recipe": recipe,
-    "balanced": lambda: table(
-        "seed | discount | mode choice | weight | cost's share | objective | seconds | MB",
-        balanced_rows(),
-    ),
     "growth": lambda: table("nodes | optimum | seconds | MB", growth_rows()),
 }
 

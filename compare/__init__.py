@@ -4,7 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from .gaps import gap
-from .studies.experiments import reproduce_ap, reproduce_center, reproduce_rg
+from .studies.experiments import reproduce_ap, reproduce_center, reproduce_rg, reproduce_tradeoff
 from .studies.grid import grid
 from .studies.study import study
 from .tradeoff import frontier
@@ -26,6 +26,7 @@ __all__ = [
     "reproduce_ap",
     "reproduce_center",
     "reproduce_rg",
+    "reproduce_tradeoff",
     "study",
     "verify",
 ]

@@ -20,7 +20,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 reproduce = typer.Typer(
-    help="Run one of the paper's experiments. The paper is Yang, Yang and Gao (2016).",
+    help="Run an experiment of Yang, Yang and Gao (2016), or our own one, tradeoff.",
     no_args_is_help=True,
 )
 generate = typer.Typer(help="Make a test network from random numbers.", no_args_is_help=True)
@@ -40,8 +40,10 @@ for group, name, command in [
     (reproduce, "rg", studies.rg),
     (reproduce, "ap", studies.ap),
     (reproduce, "center", studies.center),
+    (reproduce, "tradeoff", studies.tradeoff),
     (generate, "random", networks.random),
     (generate, "ap", networks.ap),
+    (generate, "tradeoff", networks.tradeoff),
 ]:
     group.command(name)(flattened(command))
 

@@ -195,6 +195,28 @@ def ap(
     _deliver(instances.generate_ap(instances.load(data), nodes, seed, times), output)
 
 
+def tradeoff(
+    nodes: Annotated[int, Option(metavar="N", help="Give the network this many nodes.")],
+    noise: Annotated[
+        float,
+        Option(
+            metavar="SHARE",
+            help="Change each link's cost and time at random by up to this share, from 0 to 1.",
+        ),
+    ] = 0.0,
+    seed: Seed = 0,
+    output: Output = None,
+) -> None:
+    """Make a random network in which cost and time count about equally.
+
+    Its flows add up to 1, so the cost is that of an average shipment.
+    """
+    import instances
+
+    _check(output)
+    _deliver(instances.generate_tradeoff(nodes, seed, noise), output)
+
+
 def _check(output: Path | None, *inputs: object) -> None:
     from ihs_core.support.files import check_output
 

@@ -32,7 +32,8 @@ class StudyOptions:
             metavar="LIST",
             help="Measure these methods, separated by commas. Choose from hmsa, hga, vns, exact, "
             "tight and paper, or name a function of your own as package.module:function. The "
-            "default is hmsa; for 'reproduce ap' it is hmsa,hga,vns.",
+            "default is hmsa; for 'reproduce ap' and 'reproduce tradeoff' it is "
+            "hmsa,hga,vns.",
         ),
     ] = None
     reference: Annotated[
@@ -206,3 +207,25 @@ def center(study: StudyOptions, seed: Seed = 0) -> None:
     import compare
 
     study.run(compare.reproduce_center, seed=seed)
+
+
+def tradeoff(
+    study: StudyOptions,
+    nodes: Annotated[
+        str | None,
+        Option(
+            metavar="LIST",
+            help="Make networks of these sizes, separated by commas. The default is 25,50,100.",
+        ),
+    ] = None,
+    seed: Seed = 0,
+) -> None:
+    """Run our own cases, in which cost and time count about equally.
+
+    Each case is solved with a mode for each pair, and with one mode for each hub link. The
+    proofs take several minutes.
+    """
+    import compare
+
+    sizes = numbers("--nodes", nodes) if nodes else None
+    study.run(compare.reproduce_tradeoff, nodes=sizes, seed=seed)

@@ -1,7 +1,7 @@
 """Getting a network: readers, the writer, generators and the bundled data."""
 
 from .describing import describe
-from .generators import generate_ap, generate_random
+from .generators import generate_ap, generate_random, generate_tradeoff
 from .importing import from_links, from_matrices
 from .loading import load, save
 
@@ -11,6 +11,7 @@ __all__ = [
     "from_matrices",
     "generate_ap",
     "generate_random",
+    "generate_tradeoff",
     "load",
     "save",
 ]

@@ -1,15 +1,17 @@
-"""Seeded networks: in the style of the paper's rg10, and by its recipe for the AP data."""
+"""Seeded networks: like the paper's rg10, by its AP recipe, and with a real trade-off."""
 
 import numpy as np
 
 from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode
 from ihs_core.support import limits
 from ihs_core.support.arrays import Floats, spread
-from ihs_core.support.errors import check_choice, check_integer
+from ihs_core.support.errors import check_choice, check_integer, check_number
 
 RAIL, AIR = (0.8, 1.2), (2.0, 0.5)  # the paper's cost and time, as multiples of those of road
 SQUARE_SIDE = 100  # of the area in which random nodes lie
 AP_TIME_LOW, AP_TIME_HIGH = 10, 100  # the range of time centres in the paper's Section 7.2
+TOWN_SIZES = 0.7  # the standard deviation of the logarithm of a town's size
+SD, LEFT, RIGHT = 0.1, 0.05, 0.15  # of a trade-off network's costs and times, as shares of the mean
 
 
 def distances(points: Floats) -> Floats:
@@ -126,6 +128,70 @@ def generate_ap(
         name=f"ap{n}-{seed if times == 'drawn' else times}",
         source=f"{data.name} by the recipe of Yang, Yang and Gao (2016), Section 7.2",
     )
+
+
+def generate_tradeoff(nodes: int, seed: int = 0, noise: float = 0.0) -> Instance:
+    """Make a random network in which cost and time count about equally at weight 0.5.
+
+    Towns of random sizes lie in a square. The flow between two towns is proportional to the
+    product of their sizes, and all flows add up to 1. So the cost is that of an average shipment.
+    A road link's mean cost is its length, scaled so that the longest is 100, and its mean time is
+    half of that. Rail and air are as in `generate_random`. Each cost and time is normal, with a
+    standard deviation of 10% of its mean, and fuzzy widths of 5% (left) and 15% (right).
+
+    Parameters
+    ----------
+    nodes
+        The number of nodes, from 1 to 5,000.
+    seed
+        The same seed gives the same network.
+    noise
+        Change each link's cost and time at random by up to this share, from 0 to 1. Each
+        direction and mode is changed by itself, so the network is then not symmetric.
+
+    Returns
+    -------
+    Instance
+        The network with road, rail and air.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of its range.
+
+    Examples
+    --------
+    >>> import instances
+    >>> instances.generate_tradeoff(25, seed=1)
+    <Instance tradeoff25-1: 25 nodes; road, rail, air>
+    """
+    n = check_integer("the number of nodes", nodes, 1, limits.NODES)
+    rng, noise = (
+        np.random.default_rng(check_integer("seed", seed)),
+        check_number("noise", noise, 0, 1),
+    )
+    size, points = rng.lognormal(0, TOWN_SIZES, n), rng.uniform(0, SQUARE_SIDE, (n, 2))
+    return tradeoff_network(distances(points), np.outer(size, size), noise, rng).replace(
+        coordinates=points,
+        name=f"tradeoff{n}-{seed}" + (f"-noise{noise:g}" if noise else ""),
+        source=f"generated with seed {seed} and noise {noise:g}",
+    )
+
+
+def tradeoff_network(
+    distance: Floats, flow: Floats, noise: float, rng: np.random.Generator
+) -> Instance:
+    """The network that `generate_tradeoff` describes, on any distances and flows."""
+
+    def uncertain(ratio: float) -> FuzzyRandom:
+        mean = SQUARE_SIDE * ratio * distance / (distance.max() or 1)
+        mean *= rng.uniform(1 - noise, 1 + noise, mean.shape)
+        center = Distribution("normal", mean=mean, sd=SD * mean)
+        return FuzzyRandom(center, left=LEFT * mean, right=RIGHT * mean)
+
+    ratios = {"road": (1.0, 1.0), "rail": RAIL, "air": AIR}
+    modes = [Mode(name, uncertain(c), uncertain(t / 2)) for name, (c, t) in ratios.items()]
+    return Instance(numbered(len(flow)), modes, flow=flow / flow.sum())
 
 
 def _three_modes(cost: FuzzyRandom, time: FuzzyRandom) -> list[Mode]:

@@ -1,4 +1,4 @@
-"""The paper's three experiments, each with the proven optima."""
+"""The paper's three experiments and one of our own, each with the proven optima."""
 
 from collections.abc import Iterable
 from importlib import resources
@@ -15,6 +15,9 @@ from .study import Study, study
 
 ALPHAS = [0.85, 0.90, 0.95]
 AP_SIZES = (50, 70, 100)
+TRADEOFF_SIZES = (25, 50, 100)
+TRADEOFF_DISCOUNTS = {4: 0.4, 6: 0.8}  # for each number of hubs
+SIX_HUB_NODES = 50  # larger networks take too long to prove with six hubs
 
 
 def reproduce_rg(methods: Methods = "hmsa", *, mode_choice: str = "pair", **options: Any) -> Study:
@@ -185,3 +188,55 @@ def reproduce_center(methods: Methods = "hmsa", **options: Any) -> Study:
     ]
     done = study(cases, methods, **options)
     return Study(done.cases, "Table 7 of Yang, Yang and Gao (2016)", remarks)
+
+
+def reproduce_tradeoff(
+    methods: Methods = ("hmsa", "hga", "vns"),
+    *,
+    nodes: Iterable[int] | None = None,
+    seed: int = 0,
+    **options: Any,
+) -> Study:
+    """Measure heuristics on cases in which cost and time count about equally.
+
+    The paper has no such experiment. The networks come from `instances.generate_tradeoff`. Each
+    is solved with 4 hubs and discount 0.4, and up to 50 nodes also with 6 hubs and discount 0.8,
+    in both mode choices. The weight is 0.5 and alpha is 0.9.
+
+    Parameters
+    ----------
+    methods
+        The methods to measure, in any form that `study` takes.
+    nodes
+        The sizes of the networks, each at least 6. By default they are 25, 50 and 100.
+    seed
+        The seed of the networks, and of each heuristic's first run.
+    **options
+        Passed on to `study`: ``runs``, ``reference``, ``time_limit``,
+        ``reference_time_limit``, ``jobs``, ``scheduler``, ``journal`` and ``progress``.
+
+    Returns
+    -------
+    Study
+        The gaps of the methods to the proven optima.
+
+    Raises
+    ------
+    InputError
+        If a method is unknown, or an option is out of its range.
+
+    Examples
+    --------
+    >>> import compare
+    >>> compare.reproduce_tradeoff("vns", nodes=[8], runs=1).table["mode_choice"].tolist()
+    ['pair', 'link', 'pair', 'link']
+    """
+    cases = []
+    for size in nodes or TRADEOFF_SIZES:
+        network = instances.generate_tradeoff(size, seed)
+        for p, discount in TRADEOFF_DISCOUNTS.items():
+            if p == min(TRADEOFF_DISCOUNTS) or size <= SIX_HUB_NODES:
+                fixed = {"p": p, "discount": discount, "weight": 0.5, "alpha": 0.9}
+                cases += grid(network, **fixed, mode_choice=["pair", "link"])
+    done = study(cases, methods, seed=seed, **options)
+    return Study(done.cases, "Cases in which cost and time count about equally", [])

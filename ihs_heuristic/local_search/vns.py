@@ -69,9 +69,9 @@ def vns(
     cap_step_range: float = 1000.0,
     cap_down: float = 0.7,
     hoped_time: float = 0.8,
-    link_steps: float = 0.9,
+    link_steps: float = 0.97,
     mode_noise: float = 0.4,
-    near_swap: float = 0.4,
+    near_swap: float = 0.5,
     progress: Listener | None = None,
 ) -> Result:
     """Find a good design with our best heuristic, a variable neighbourhood search.

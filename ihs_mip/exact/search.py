@@ -18,6 +18,7 @@ FIRST_TURN = 0.5  # seconds for the regions alone, in which most small problems 
 TURN = 2.0  # seconds, shared between the two routes
 TIME_MATTERS = 0.05  # from this share of time in the objective, the sets of hubs lead
 LEAD = 0.85  # the share of each turn for the route that leads
+WALK = 0.2  # the swaps get this share of a turn beside the sets of hubs, while they gain
 QUICK_ROUNDS = 20  # a proof that takes more rounds than this gets help from the swaps,
 NODES_PER_SWAP = 12  # with one step after each round for this many nodes
 
@@ -55,6 +56,7 @@ class _Search:
                 self.hub_sets = self.hub_sets or HubSetSearch(self.context, THREADS)
                 time = (1 - self.crisp.weight) * self.best.time
                 share = LEAD if time >= TIME_MATTERS * self.best.objective else 1 - LEAD
+                self._follow(self._walk(self.clock.part(WALK * TURN)))
                 self._follow(self.hub_sets.advance(self.clock.part(share * TURN)))
             self._follow(self._regions((1 - share) * TURN if two_routes else self.clock.remaining))
         self._report()
@@ -70,6 +72,11 @@ class _Search:
             for _ in range(n // NODES_PER_SWAP if self.rounds > QUICK_ROUNDS else 0):
                 if not self.over:
                     self.swaps.step()
+
+    def _walk(self, turn: SolveClock) -> Iterator[None]:
+        while self.swaps.hopeful and not turn.expired:
+            self.swaps.step()
+            yield
 
     def _follow(self, route: Iterator[None]) -> None:
         for _ in route if not self.over else ():

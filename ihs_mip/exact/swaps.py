@@ -10,13 +10,19 @@ CAP_CHANGE = 0.03  # the standard deviation of a step's cap, as a share of the c
 HOPED_TIME = 0.98  # a design is judged only if it could be accepted with this share of its cap
 TOLERANCE = 0.003  # the mean loss that a step accepts, as a share of the objective
 PATIENCE = 300  # steps, after which the walk goes back to the incumbent
+HOPE = 60  # steps for each node, after which a walk without gain gets no time of its own
 
 
 class SwapWalk:
     def __init__(self, best: Incumbent) -> None:
         self.best, self.rng = best, np.random.default_rng(0)
         self.nearness = remoteness(best.crisp)
-        self.steps, self.record = 0, np.inf
+        self.steps, self.last_gain, self.record = 0, 0, np.inf
+
+    @property
+    def hopeful(self) -> bool:
+        """Whether the incumbent has improved lately."""
+        return self.steps - self.last_gain < HOPE * len(self.nearness)
 
     def step(self) -> None:
         """Move one hub to a node near it, draw a cap, and reallocate."""
@@ -25,6 +31,7 @@ class SwapWalk:
             return
         if best.objective < self.record or self.steps % PATIENCE == 0:
             self.hub_of, self.objective, self.time = best.hub_of, best.objective, best.time
+            self.last_gain = self.steps if best.objective < self.record else self.last_gain
             self.record = best.objective
         self.steps += 1
         hub_of = self.hub_of if rng.random() < KEEP_HUBS else self._swapped()

@@ -11,6 +11,7 @@ from ihs_core import Design, evaluate
 from ihs_core.best_modes import best_modes
 from ihs_core.simulation.routes import Routes
 from ihs_core.uncertainty.theorems import expected_value
+from ihs_heuristic.local_search import links as hub_links
 from ihs_heuristic.local_search import solution as local
 from ihs_heuristic.paper import encoding, scoring
 from ihs_mip.models.coefficients import path_coefficients
@@ -97,4 +98,21 @@ def test_vns(drawn):
     problem, hub_of = problem.replace(mode_choice="pair"), found.design.hub_of
     crisp, groups = problem.crisp, np.unique(hub_of, return_inverse=True)
     cost = _total_cost(crisp, local.prices_of(crisp), local.empty_solution(crisp), *groups)
+    assert cost == pytest.approx(evaluate(problem, Design(hub_of)).cost)
+
+
+@numba.njit(_nrt=False)
+def _link_cost(crisp, solution, links, hubs, group):
+    local.recount(crisp, solution)
+    local.adopt(crisp, solution, group, hubs)
+    for a in range(len(hubs)):
+        hub_links.find_remote(crisp, solution, links, a)
+    return hub_links.settle_modes(crisp, solution, links)[0]
+
+
+def test_the_link_steps_of_vns(drawn):
+    _, problem, found = drawn
+    problem, hub_of = problem.replace(mode_choice="link"), found.design.hub_of
+    crisp, groups = problem.crisp, np.unique(hub_of, return_inverse=True)
+    cost = _link_cost(crisp, local.empty_solution(crisp), hub_links.empty_links(crisp), *groups)
     assert cost == pytest.approx(evaluate(problem, Design(hub_of)).cost)

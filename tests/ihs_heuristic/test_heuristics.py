@@ -92,6 +92,19 @@ def test_vns_reaches_a_proven_optimum_of_30_nodes():
     assert vns(problem).objective == pytest.approx(ihs_mip.solve(problem).objective)
 
 
+@pytest.mark.parametrize(("seed", "noise"), [(1, 0), (2, 0.3)])
+def test_vns_reaches_a_proven_optimum_with_one_mode_on_each_link(seed, noise):
+    network = instances.generate_tradeoff(30, seed, noise)
+    problem = Problem(network, 4, discount=0.6, mode_choice="link")
+    assert vns(problem).objective == pytest.approx(ihs_mip.solve(problem).objective)
+
+
+def test_vns_reaches_a_proven_center_with_absent_links():
+    case = random_case(2, sizes=[18], p=3, weight=0, pairs="all", max_time=None)
+    case.present = np.random.default_rng(0).random(case.present.shape) < 0.75
+    assert vns(case.problem()).objective == pytest.approx(ihs_mip.solve(case.problem()).objective)
+
+
 @each_heuristic
 def test_a_limit_of_zero_still_gives_a_design(heuristic):
     result = heuristic(Problem(instances.generate_random(60), 5), time_limit=0)

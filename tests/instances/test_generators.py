@@ -37,3 +37,12 @@ def test_the_other_reading_of_the_ap_recipe():
 def test_the_ap_recipe_needs_flows(rg10):
     with pytest.raises(InputError, match="needs a flow matrix"):
         instances.generate_ap(rg10)
+
+
+def test_a_tradeoff_network():
+    network = instances.generate_tradeoff(9, seed=2)
+    road, rail, air = network.modes
+    assert (network.flow.sum(), road.cost.center.mean.max()) == pytest.approx((1, 100))
+    assert (rail.time.center.mean.max(), air.cost.right.max()) == pytest.approx((60, 30))
+    noisy = instances.generate_tradeoff(9, seed=2, noise=0.2).modes[0].cost.center.mean
+    assert 0.1 < abs(noisy[0, 1:] / road.cost.center.mean[0, 1:] - 1).max() <= 0.2

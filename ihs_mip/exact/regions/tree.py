@@ -22,6 +22,7 @@ class Tree:
         self.active: dict[Exploration, float] = {}  # with the bound after its latest round
         self.order = itertools.count()
         self.steps = self.stored = 0
+        root.cost_limit = 2 * context.worst_cost or 1.0  # an empty region's bound climbs for ever
         self._push(root)
 
     @property

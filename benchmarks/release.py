@@ -1,0 +1,147 @@
+"""`exact` beside that of the last release, case by case in one run.
+
+Usage: python benchmarks/release.py [PART...] [--limit S] [--release-limit S] [--only PATTERN].
+The parts are tradeoff, asymmetric and published. The pattern picks cases, as in "50 6 link".
+The release is taken from the history of this repository.
+"""
+
+import argparse
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from harness import (
+    center_cases,
+    data_file,
+    known,
+    median_cases,
+    recipe_cases,
+    rg10_cases,
+    table,
+    tradeoff_cases,
+)
+
+import instances
+from ihs_core import Instance, Mode, Problem
+
+RELEASE = "853b4f6"
+ROOT = Path(__file__).resolve().parents[1]
+
+
+class Outcome(NamedTuple):
+    status: str
+    objective: float
+    bound: float
+    seconds: float
+    megabytes: float  # the most that the process has held so far
+
+    def __str__(self) -> str:
+        gap = 1 - self.bound / self.objective
+        return f"{self.seconds:.1f} s" if self.status == "optimal" else f"gap {gap:.1%}"
+
+
+class Prover:
+    """One version of the toolkit, in a process of its own."""
+
+    def __init__(self, source: Path, limit: float, folder: Path) -> None:
+        self.limit, self.file = limit, folder / "instance.json"
+        self.process = subprocess.Popen(
+            [sys.executable, Path(__file__).with_name("prover.py")],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": str(source)},
+            text=True,
+        )
+        self(Problem(instances.generate_tradeoff(30), 4, mode_choice="link"))  # to load its code
+
+    def __call__(self, problem: Problem) -> Outcome:
+        assert self.process.stdin and self.process.stdout
+        instances.save(problem.instance, self.file)
+        request = str(self.file), problem.parameters, self.limit
+        print(json.dumps(request), file=self.process.stdin, flush=True)
+        return Outcome(*json.loads(self.process.stdout.readline()))
+
+
+def compared(cases: list[Problem], new: Prover, old: Prover) -> Iterator[list[object]]:
+    for problem in cases:
+        ours, theirs = new(problem), old(problem)
+        if ours.bound > theirs.objective * (1 + 1e-9) or theirs.bound > ours.objective * (1 + 1e-9):
+            sys.exit(f"{problem}: one version's bound is above the other's design")
+        ratio = (
+            f"{'' if theirs.status == 'optimal' else 'over '}{theirs.seconds / ours.seconds:.1f}"
+        )
+        case = problem.instance.name, problem.p, problem.mode_choice
+        yield [*case, f"{ours.objective:.5f}", ours, theirs, ratio * (ours.status == "optimal")]
+    print(f"\nPeak memory: {ours.megabytes:.0f} MB, and {theirs.megabytes:.0f} MB in the release.")
+
+
+def asymmetric_cases() -> list[Problem]:
+    """Costs and flows that are drawn for each link, so that they follow no map."""
+    cases = []
+    for seed, p in enumerate((3, 5)):
+        cost, flow = np.random.default_rng(seed).uniform(1, 100, (2, 100, 100))
+        network = Instance(range(100), [Mode("road", cost, 1)], flow=flow, name=f"drawn100-{seed}")
+        cases.append(Problem(network, p, weight=1, discount=0.75))
+    return cases
+
+
+def cab_cases() -> list[Problem]:
+    network = instances.load(data_file("real/cab25_long.txt"))
+    rows = known("cab25_median")
+    return [
+        Problem(network, int(row["p"]), weight=1, discount=float(row["discount"])) for row in rows
+    ]
+
+
+def published(new: Prover, old: Prover) -> Iterator[list[object]]:
+    sets = {
+        "rg10": rg10_cases,
+        "median": median_cases,
+        "center": center_cases,
+        "recipe": recipe_cases,
+    }
+    problems = {name: [case.problem for case in cases()] for name, cases in sets.items()}
+    for name, cases in (problems | {"CAB": cab_cases()}).items():
+        ours, theirs = np.array([[new(case).seconds, old(case).seconds] for case in cases]).T
+        speed = f"{theirs.sum() / ours.sum():.1f}", f"{(theirs / ours).min():.2f}"
+        yield [name, len(cases), f"{ours.sum():.1f}", f"{theirs.sum():.1f}", *speed]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("parts", nargs="*", default=["tradeoff", "asymmetric", "published"])
+    parser.add_argument("--limit", type=float, default=60)
+    parser.add_argument("--release-limit", type=float, default=60)
+    parser.add_argument("--only", default="")
+    given = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        archive = subprocess.run(
+            ["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True
+        )
+        subprocess.run(["tar", "x"], cwd=folder, input=archive.stdout, check=True)
+        new, old = Prover(ROOT, given.limit, folder), Prover(folder, given.release_limit, folder)
+        for part in given.parts:
+            if part == "published":
+                heading = "set | cases | seconds | release | times as fast | in its worst case"
+                table(heading, published(new, old))
+            else:
+                cases = {"tradeoff": tradeoff_cases, "asymmetric": asymmetric_cases}[part]()
+                cases = [
+                    c
+                    for c in cases
+                    if re.search(given.only, f"{c.instance.name} {c.p} {c.mode_choice}")
+                ]
+                heading = "network | p | mode choice | objective | exact | release | times as fast"
+                table(heading, compared(cases, new, old))
+
+
+if __name__ == "__main__":
+    main()

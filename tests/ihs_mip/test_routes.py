@@ -1,0 +1,157 @@
+"""Each route and bound of `exact` by itself, against enumeration.
+
+Small problems are normally proven before the later routes start, so these tests force them.
+"""
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from truth import assert_proves, random_case
+
+import ihs_mip
+import instances
+from ihs_core import Instance, Mode, Problem
+from ihs_core.support.clock import SolveClock
+from ihs_mip import octets
+from ihs_mip.exact import search
+from ihs_mip.exact.hub_sets import passes, worker
+from ihs_mip.exact.regions import bound, cuts, exploration, reduction, relaxation
+from ihs_mip.exact.regions.region import Region, Rows
+from ihs_mip.incumbent import Incumbent
+
+seeds = st.integers(0, 10**9)
+
+
+def link_case(seed, sizes):
+    """A case that the search over sets of hubs accepts, if it has several modes."""
+    rng = np.random.default_rng([seed, 1])
+    fixed = {
+        "p": int(rng.integers(2, 4 if max(sizes) < 9 else 3)),
+        "weight": rng.choice([1, 0.5, 0.1, 0.03, 0.01]),
+        "pairs": str(rng.choice(["all", "distinct"])),
+    }
+    case = random_case(seed, sizes, mode_choice="link", **fixed)
+    case.options["closed"] = case.options["closed"][: case.n - fixed["p"]]
+    return case
+
+
+def search_hub_sets(case, threads=1):
+    """Start from the worst of a few designs. Every bound on the way must be true."""
+    crisp = case.problem().crisp
+    best, clock = Incumbent(crisp), SolveClock(None)
+    for hub_of in case.allocations():
+        if best.offer(np.array(hub_of))[0] < np.inf:
+            break
+    if best.hub_of is None or not passes.suits(crisp):
+        return False
+    route = passes.HubSetSearch(exploration.Context.of(crisp, best, clock), threads)
+    for _ in route.advance(clock):
+        assert route.bound <= case.optimum * (1 + 1e-9)
+    assert (best.objective, route.bound) == pytest.approx((case.optimum, case.optimum), rel=1e-7)
+    return True
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("set_steps", [worker.SET_STEPS, 1], ids=["boxes", "handed to regions"])
+def test_sets_of_hubs(monkeypatch, threads, set_steps):
+    monkeypatch.setattr(worker, "SET_STEPS", set_steps)
+    first = 1000 * threads + set_steps
+    cases = [link_case(seed, [4, 5, 6]) for seed in range(first, first + 60)]
+    assert sum(search_hub_sets(case, threads) for case in cases) >= 20
+
+
+def test_sets_of_hubs_in_several_clusters():
+    assert sum(search_hub_sets(link_case(seed, [9])) for seed in range(5)) >= 2
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_two_routes_agree_on_larger_networks(monkeypatch, seed):
+    network = instances.generate_tradeoff(14, seed, noise=0.3 * (seed % 2))
+    problem = Problem(network, 3, discount=0.7, alpha=0.3 + 0.2 * seed, mode_choice="link")
+    monkeypatch.setattr(search, "suits", lambda crisp: False)
+    by_regions = ihs_mip.solve(problem)
+    best, clock = Incumbent(problem.crisp), SolveClock(None)
+    best.construct(clock)
+    route = passes.HubSetSearch(exploration.Context.of(problem.crisp, best, clock), 2)
+    assert max(route.bound for _ in route.advance(clock)) <= by_regions.objective
+    assert (best.objective, route.bound) == pytest.approx([by_regions.objective] * 2)
+
+
+@given(seeds)
+@settings(max_examples=120)
+def test_regions_as_on_a_large_network(seed):
+    """With estimated linear programs, few critics, two threads and the walk of swaps."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(exploration, "SIMPLEX_COLUMNS", 0)
+        patch.setattr(reduction, "CRITICS", 1)
+        patch.setattr(reduction, "PAIR_TESTS", 0)
+        patch.setattr(cuts, "PARALLEL_COLUMNS", 0)
+        for name, value in {"THREADED_NODES": 0, "QUICK_ROUNDS": 0, "NODES_PER_SWAP": 4}.items():
+            patch.setattr(search, name, value)
+        case = random_case(seed)
+        result = ihs_mip.solve(case.problem())
+    assert_proves(case, result)
+    bounds = [point.bound for point in result.trace if point.bound is not None]
+    assert case.optimum is None or max(bounds) <= case.optimum * (1 + 1e-9)
+
+
+def test_an_infeasible_program_is_believed_only_with_a_ray_that_checks():
+    """Nodes 0, 1 and 2 have no hub in common, so two hubs are too few and three suffice."""
+    live = np.zeros((9, 9), bool)
+    live[range(3, 9), range(3, 9)] = True
+    for node in range(3):
+        live[node, [3 + 2 * node, 4 + 2 * node]] = True
+    live[3:, 3:] = True
+    region = Region(live, np.ones((1, 9, 9), bool), 0.0, 1.0, 0.0, np.inf, Rows.none(9))
+    program = relaxation.Relaxation(region, np.ones((9, 9)), 2, 1, 1.0)
+    assert program.solve(live, SolveClock(None)) is None
+    assert program.refutes(region, 2)
+    assert not program.refutes(region, 3)
+    assert not bound.is_refuted(region, region.rows, 2, np.zeros(9))
+
+
+@pytest.mark.parametrize("prohibitive", [1e9, 1e12])
+def test_prohibitive_links_are_as_easy_as_absent_ones(prohibitive):
+    rng = np.random.default_rng(0)
+    points, flow = rng.uniform(0, 100, (30, 2)), rng.integers(1, 31, (30, 30))
+    distance = np.linalg.norm(points[:, None] - points, axis=2)
+    missing = (rng.random((30, 30)) < 0.15) & ~np.eye(30, dtype=bool)
+
+    def solve(price):
+        network = Instance(
+            range(30), [Mode("road", np.where(missing, price, distance), 1)], flow=flow
+        )
+        return ihs_mip.solve(Problem(network, 4, weight=1, discount=0.75), time_limit=120)
+
+    absent, typed = solve(np.inf), solve(prohibitive)
+    assert (typed.status, typed.objective) == ("optimal", pytest.approx(absent.objective))
+    assert typed.trace[-1].step <= 5 * absent.trace[-1].step + 20
+
+
+@pytest.mark.parametrize("formulation", ["tight", "paper"])
+@pytest.mark.parametrize("seed", range(8))
+def test_a_relaxation_bound_is_true_beside_a_prohibitive_link(formulation, seed):
+    case = random_case(seed, sizes=[5], p=2, weight=1, max_time=None, pairs="all")
+    case.present[:] = True
+    without = ihs_mip.relaxation_bound(case.problem(), formulation)
+    case.cost[0, :, 0, 1] = 1e12
+    found = ihs_mip.relaxation_bound(case.problem(), formulation)
+    assert without * (1 - 1e-6) <= found <= case.optimum * (1 + 1e-9)
+
+
+@numba.njit
+def _octet_results(table, out):
+    x, y = octets.load(table, (0,)), octets.load(table, (1,))
+    octets.store(out, (0,), x * 2.0 - y + x * y)
+    octets.store(out, (1,), octets.where(x < y, octets.maximum(x, 0.5), octets.minimum(y, x)))
+    return octets.least(x), x <= y, octets.first_lane(x <= octets.least(x))
+
+
+def test_octets_compute_as_numpy_does():
+    table, out = octets.empty_octets(2), octets.empty_octets(2)
+    x, y = table[:] = np.random.default_rng(0).random((2, 8))
+    least, bits, lane = _octet_results(table, out)
+    assert (least, bits, lane) == (x.min(), (x <= y) @ 2 ** np.arange(8), x.argmin())
+    np.testing.assert_allclose(out, [x * 2 - y + x * y, np.where(x < y, x.clip(0.5), y)])
