@@ -5,7 +5,7 @@ import multiprocessing
 import os
 import resource
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -99,6 +99,46 @@ def tradeoff_cases() -> list[Problem]:
             fixed = {"p": p, "discount": discount, "alpha": 0.9}
             cases += compare.grid(network, **fixed, mode_choice=["pair", "link"])
     return cases
+
+
+class HubCase(NamedTuple):
+    name: str
+    case: Case
+    published_seconds: float | None
+
+
+def hub_cases(fewest_nodes: int, most_nodes: int) -> Iterator[HubCase]:
+    """The published cases with opening costs or capacities."""
+    for row in known("hubs_orlib") if fewest_nodes <= 50 else ():
+        files = {key: data_file(row[key]) for key in ("opening_cost", "capacity")}
+        network = instances.load(data_file(row["network"]))
+        values: dict[str, Any] = {key: np.loadtxt(file) for key, file in files.items()}
+        name = f"{network.n}" + "".join(file.stem[-1].lower() for file in files.values())
+        yield HubCase(
+            name, Case(Problem(network, "free", **values), float(row["objective"]), 2), None
+        )
+    for row in known("hubs_zetina"):
+        file = data_file(row["file"])
+        if not fewest_nodes <= int(file.name[:3]) <= most_nodes:
+            continue
+        network, decimals = instances.load(file), 2
+        if network.n >= 250:  # the authors' scale and capacities, which the file does not hold
+            modes, capacity = (
+                [network.modes[0].scaled("road", 5, 5)],
+                np.loadtxt(file.with_suffix(".cap")),
+            )
+            network, decimals = network.replace(modes=modes, capacity=capacity), -1
+        used = {"opening_cost": row["opening_costs"], "capacity": row["capacities"]}
+        ignored: dict[str, Any] = {key: False for key, answer in used.items() if answer == "no"}
+        problem = Problem(network, int(row["p"]) if row["p"] else "free", **ignored)
+        name = (
+            file.stem
+            + f", p {row['p']}" * bool(row["p"])
+            + ", no capacities" * ("capacity" in ignored)
+        )
+        yield HubCase(
+            name, Case(problem, float(row["objective"]), decimals), float(row["published_seconds"])
+        )
 
 
 def warm_up(*solvers: Callable[[Problem], Result]) -> None:

@@ -8,6 +8,7 @@ import cloudpickle
 import numpy as np
 
 from ihs_core import Distribution, Instance, Problem
+from ihs_core.node_values import KINDS
 
 _digests: WeakKeyDictionary[Instance, str] = WeakKeyDictionary()
 
@@ -49,6 +50,8 @@ def case_digest(problem: Problem) -> str:
 def _instance_digest(instance: Instance) -> str:
     parts: list[object] = [instance.nodes, instance.flow, instance.coordinates]
     parts += [instance.collection, instance.distribution]
+    for kind in KINDS:  # only where given, so that journals without them still resume
+        parts += [kind, values] if (values := getattr(instance, kind)) is not None else []
     for mode in instance.modes:
         for number in (mode.cost, mode.time):
             parts += [mode.name, *number.widths.values()]

@@ -10,6 +10,8 @@ from pydantic import BaseModel, ConfigDict
 import ihs_mip
 from ihs_core import Design, DesignError, InputError, Instance, Problem, Result, evaluate
 from ihs_core.evaluation import Evaluation
+from ihs_core.loads import hub_loads
+from ihs_core.node_values import KINDS
 from ihs_core.options import Options
 from ihs_core.result import FORMAT
 from ihs_core.support.clock import Listener
@@ -32,6 +34,7 @@ class _Claim(BaseModel):
     allocation: dict[str, str] | None
     modes: list[list[str | None]] | None = None
     hubs: list[str] | None = None
+    loads: dict[str, float] | None = None
     status: str | None = None
     objective: float | None = None
     cost: float | None = None
@@ -159,7 +162,7 @@ def verify(
         The network that the result is for.
     path
         A JSON result file. It needs only the keys ``parameters`` and ``allocation``. If it
-        also states hubs, figures, a bound or the status ``optimal``, those are checked too.
+        also states hubs, loads, figures, a bound or the status ``optimal``, those are checked too.
     time_limit
         The most seconds for proving the optimum that the gap is measured against. By default
         there is no limit.
@@ -192,6 +195,11 @@ def verify(
     problem, claim = _read(instance, path)
     picked = "the best ones per path" if problem.service == "joint" else "the best ones"
     notes = [f"The file gives no modes, so {picked} were picked."] * (claim.modes is None)
+    notes += [
+        f"The file states its own {kind}, which was used instead of the network's."
+        for kind in KINDS
+        if kind in problem.parameters
+    ]
     try:
         found = evaluate(problem, _design(instance, claim))
     except DesignError as error:
@@ -205,6 +213,12 @@ def verify(
     ]
     if claim.hubs is not None and set(claim.hubs) != {instance.nodes[k] for k in found.design.hubs}:
         faults.append("its hubs are not those of its allocation")
+    loads = dict(zip(instance.nodes, hub_loads(problem.crisp, found.design.hub_of), strict=True))
+    faults += [
+        f"the load of {hub!r} is stated as {stated:.10g}, but is {loads.get(hub, 0):.10g}"
+        for hub, stated in (claim.loads or {}).items()
+        if not math.isclose(stated, loads.get(hub, 0), rel_tol=AGREEMENT)
+    ]
     least = min(found.objective, math.inf if proof.objective is None else proof.objective)
     if claim.status == "optimal" and found.objective > least * (1 + AGREEMENT):
         faults.append(f"it is stated to be optimal, but a design reaches {least:.10g}")

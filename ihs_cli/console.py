@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import typer
 
 if TYPE_CHECKING:
+    from ihs_core import Problem
     from ihs_core.support.clock import Listener, Progress
 
 INVALID, BAD_INPUT, INFEASIBLE, NO_DESIGN, BUG, INTERRUPTED = 1, 2, 3, 4, 70, 130
 INFEASIBLE_MESSAGE = (
-    "The problem is infeasible: links are missing, or --max-time, --open or --closed, if given, "
-    "ask too much. Each node needs links to and from its hub in the first mode; see ihs info."
+    "The problem is infeasible: links are missing, or the capacities, --max-time, --open or "
+    "--closed, if given, ask too much. Each node needs links to and from its hub in the first "
+    "mode; see ihs info."
 )
 REPORT_SECONDS = 2.0
 
@@ -25,6 +27,16 @@ def stop(status: int, message: str = "") -> NoReturn:
     if message:
         say(message)
     raise typer.Exit(status)
+
+
+def stop_infeasible(problem: "Problem") -> NoReturn:
+    from ihs_core.loads import shortage
+    from ihs_core.support.markup import plain
+
+    reason = shortage(problem.crisp, problem.instance.nodes)
+    stop(
+        INFEASIBLE, plain(f"The problem is infeasible. {reason}") if reason else INFEASIBLE_MESSAGE
+    )
 
 
 def show(item: Any, as_json: bool) -> None:

@@ -89,7 +89,7 @@ def solve(
     check_plot(plot)
     check_plot(plot_convergence)
     settings = settings_of(method, setting or [])
-    problem = options.problem(reading.load(instance))
+    problem = options.problem(instance, reading)
     if start:
         if method not in METHODS:
             raise InputError(f"--start is for the methods that prove: {', '.join(METHODS)}")
@@ -115,7 +115,7 @@ def solve(
     if result.interrupted:
         console.stop(console.INTERRUPTED)
     if result.status == "infeasible":
-        console.stop(console.INFEASIBLE, console.INFEASIBLE_MESSAGE)
+        console.stop_infeasible(problem)
     if result.status == "no_solution":
         hint = "" if method in METHODS else " A heuristic cannot tell if one exists; exact can."
         console.stop(console.NO_DESIGN, "No design was found within the limits." + hint)
@@ -217,7 +217,7 @@ def frontier(
     import compare
 
     check_plot(plot)
-    problem = options.problem(reading.load(instance))
+    problem = options.problem(instance, reading)
     found = compare.frontier(
         problem, points=points, time_limit=time_limit, progress=console.reporter()
     )
@@ -227,6 +227,6 @@ def frontier(
     if found.interrupted:
         console.stop(console.INTERRUPTED)
     if not found.points and found.complete:
-        console.stop(console.INFEASIBLE, console.INFEASIBLE_MESSAGE)
+        console.stop_infeasible(problem)
     if not found.points:
         console.stop(console.NO_DESIGN, "No design was found within the time limit.")

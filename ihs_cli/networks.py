@@ -1,13 +1,21 @@
 """Commands that make an instance, or show one: import, generate and info."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import BadParameter, Option
 
 from .console import say
-from .options import Data, InstanceName, ReadingOptions, Seed, Times
+from .options import (
+    Capacity,
+    Data,
+    InstanceName,
+    OpeningCost,
+    ReadingOptions,
+    Seed,
+    Times,
+    number_or_file,
+)
 
 if TYPE_CHECKING:
     from ihs_core import Instance
@@ -79,6 +87,8 @@ def import_matrices(
             "and a y. They are used only for pictures.",
         ),
     ] = None,
+    opening_cost: OpeningCost = None,
+    capacity: Capacity = None,
     mode: Annotated[
         list[str] | None,
         Option(
@@ -115,6 +125,7 @@ def import_matrices(
     matrices = {"time": time, "flow": flow, "cost_sd": cost_sd, "time_sd": time_sd}
     matrices |= {"cost_left": cost_left, "cost_right": cost_right}
     matrices |= {"time_left": time_left, "time_right": time_right}
+    matrices |= {"opening_cost": opening_cost, "capacity": capacity}
     _check(output, cost, coordinates, *matrices.values())
     instance = instances.from_matrices(
         cost,
@@ -122,17 +133,10 @@ def import_matrices(
         modes=[_mode(text) for text in mode or []],
         name=name or (output.stem if output else "instance"),
         labels=labels,
-        **{key: _number_or_file(text) for key, text in matrices.items()},
+        **{key: number_or_file(text) for key, text in matrices.items()},
         **vars(reading),
     )
     _deliver(instance, output)
-
-
-def _number_or_file(text: str | None) -> Any:
-    with suppress(ValueError, OSError):
-        if text and not Path(text).exists():
-            return float(text)
-    return text
 
 
 def _mode(text: str) -> tuple[str, float, float]:

@@ -5,6 +5,7 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,6 +15,8 @@ from typer import Argument, Option
 
 if TYPE_CHECKING:
     from ihs_core import Instance, Problem
+
+IGNORED_BY = {"opening_cost": "no_opening_costs", "capacity": "no_capacities"}
 
 InstanceName = Annotated[
     str,
@@ -93,6 +96,24 @@ def _text(*names: str, metavar: str, help: str) -> Any:
     return Option(*names, metavar=metavar, help=help, show_default=False)
 
 
+OpeningCost = Annotated[
+    str | None,
+    _text(
+        metavar="SRC",
+        help="What it costs to make a node a hub. Give one number, or a file or FILE#SHEET with a "
+        "value for each node: in order, or as rows of name and value.",
+    ),
+]
+Capacity = Annotated[
+    str | None,
+    _text(
+        metavar="SRC",
+        help="The most flow that may start at a hub's nodes, the hub included. Give it in the same "
+        "way as --opening-cost. The word null means unlimited.",
+    ),
+]
+
+
 @dataclass
 class ReadingOptions:
     """How to read a text file that could be read in more than one way."""
@@ -129,8 +150,9 @@ class ProblemOptions:
         _text(
             "-p",
             "--hubs",
-            metavar="N",
-            help="Choose this many hubs. You must give it, unless the network's file does.",
+            metavar="N|free",
+            help="Choose this many hubs, or with 'free' the best number. You must give it, unless "
+            "the network's file does, or there are opening costs; it is then free.",
         ),
     ] = None
     weight: Annotated[
@@ -209,31 +231,68 @@ class ProblemOptions:
             metavar="NODES", help="These nodes must not be hubs. Separate their names with commas."
         ),
     ] = None
+    opening_cost: OpeningCost = None
+    capacity: Capacity = None
+    no_opening_costs: Annotated[
+        bool, Option("--no-opening-costs", help="Ignore the opening costs in the network's file.")
+    ] = False
+    no_capacities: Annotated[
+        bool, Option("--no-capacities", help="Ignore the capacities in the network's file.")
+    ] = False
     samples: Samples = 1000
     seed: Seed = 0
 
-    def grid(self, instance: "Instance") -> dict[str, Any]:
+    def grid(self, instance: "Instance", reading: ReadingOptions) -> dict[str, Any]:
         """The arguments of `compare.grid`."""
         axes: dict[str, Any] = {"samples": self.samples, "sample_seed": self.seed}
         for key, text in vars(self).items():
             if key in ("open", "closed"):
                 axes[key] = [name for item in text or [] for name in node_list(item, instance)]
+            elif key in IGNORED_BY:
+                axes[key] = self._node_values(key, instance, reading)
+            elif key == "p" and text:
+                words = (word.strip() for word in text.split(","))
+                axes[key] = [
+                    w.lower() if w.lower() == "free" else numbers("-p", w)[0] for w in words
+                ]
             elif key in ("pairs", "mode_choice", "service"):
                 axes[key] = [word.strip() for word in text.split(",")]
             elif isinstance(text, str):
-                axes[key] = numbers("-p" if key == "p" else "--" + key.replace("_", "-"), text)
+                axes[key] = numbers(flag(key), text)
         return axes
 
-    def problem(self, instance: "Instance") -> "Problem":
+    def _node_values(self, kind: str, instance: "Instance", reading: ReadingOptions) -> Any:
+        from instances.importing import node_values
+
+        text, ignored = getattr(self, kind), getattr(self, IGNORED_BY[kind])
+        if ignored and text is not None:
+            raise typer.BadParameter(
+                f"it contradicts {flag(IGNORED_BY[kind])}", param_hint=flag(kind)
+            )
+        source = False if ignored else number_or_file(text)
+        return node_values(kind, source, list(instance.nodes), reading.encoding, reading.decimal)
+
+    def problem(self, source: str, reading: ReadingOptions) -> "Problem":
         from ihs_core import InputError, Problem
 
-        options = self.grid(instance)
+        options = self.grid(instance := reading.load(source), reading)
         for key, values in options.items():
             if isinstance(values, list) and key not in ("open", "closed"):
                 if len(values) > 1:
                     raise InputError(f"{key} takes one value here; only ihs compare takes lists")
                 options[key] = values[0]
         return Problem(instance, **options)
+
+
+def flag(key: str) -> str:
+    return "-p" if key == "p" else "--" + key.replace("_", "-")
+
+
+def number_or_file(text: str | None) -> Any:
+    with suppress(ValueError, OSError):
+        if text and not Path(text).exists():
+            return float("inf" if text == "null" else text)
+    return text
 
 
 def numbers(option: str, text: str) -> list[Any]:

@@ -117,7 +117,7 @@ class StudyOptions:
             save_plot(partial(compare.plot_gaps, done), plot)
         print(done)
         if (done.table["reference_status"] == "infeasible").all():
-            console.stop(console.INFEASIBLE, console.INFEASIBLE_MESSAGE)
+            console.stop_infeasible(done.cases[0].problem)
 
 
 def run_study(
@@ -149,7 +149,7 @@ def run_study(
     for source, network in zip(instance, networks, strict=True):
         if names.count(network.name) > 1:  # the table has to tell them apart
             network = network.replace(name=source)
-        cases += compare.grid(network, **options.grid(network))
+        cases += compare.grid(network, **options.grid(network, reading))
     study.run(compare.study, instance, problems=cases, seed=options.seed)
 
 

@@ -54,7 +54,7 @@ def explain(
     if output:
         check_output(output, (".md", ".txt"), [instance])
         markdown |= output.suffix.lower() == ".md"
-    problem = options.problem(reading.load(instance))
+    problem = options.problem(instance, reading)
     nodes = None if path is None else node_list(path, problem.instance)
     text = ihs_mip.explain(problem, nodes, mode, markdown=markdown)
     if output:
@@ -90,6 +90,6 @@ def export(
     """
     import ihs_mip
 
-    problem = options.problem(reading.load(instance))
+    problem = options.problem(instance, reading)
     ihs_mip.export(problem, output, formulation)
     print(f"Wrote {output}: the {formulation} formulation of {problem}")

@@ -20,9 +20,12 @@ NO_MODE = -1
 def best_modes(crisp: Crisp, hub_of: Ints) -> tuple[float, float, Modes]:
     """The least per-path objective of an allocation, infinite if none; its time and modes."""
     n, access = len(hub_of), 0.0
-    slot, p = np.zeros(n, np.int64), 0
+    slot, p, load = np.zeros(n, np.int64), 0, np.zeros(n)
     for i in range(n):
         access += crisp.access[i, hub_of[i]]
+        load[hub_of[i]] += crisp.demand[i]
+        if load[hub_of[i]] > crisp.capacity[hub_of[i]]:
+            access = np.inf
         if hub_of[i] == i:
             slot[i], p = p, p + 1
     choice_of, modes = np.zeros((n, n), np.int64), np.full((n, n), NO_MODE, np.int8)

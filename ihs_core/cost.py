@@ -5,8 +5,9 @@ hubs. With ``E`` the expected cost of a link (Theorem 1) and mode 0 for the firs
 
     path cost = flow[i,j] * (collection * E[0,i,k] + d1 * E[m,k,l] + distribution * E[0,l,j])
 
-A design costs the sum over its served pairs. The first and last legs depend on one node's hub
-alone, so they are added up for each node as its *access* cost. The middle leg is the *trunk*.
+A design costs the sum over its served pairs, plus the opening costs of its hubs. The first and
+last legs depend on one node's hub alone, so they are added up for each node as its *access* cost.
+A hub has no such legs, and its access cost is its opening cost. The middle leg is the *trunk*.
 tests/ihs_core/test_cost.py holds every faster copy to `design_cost`.
 """
 
@@ -38,11 +39,13 @@ def unit_path_cost(
     return first * E[0, i, k] + middle * E[m, k, l] + last * E[0, l, j]
 
 
-def access_and_trunk(instance: Instance, discount: float, flow: Floats) -> tuple[Floats, Floats]:
+def access_and_trunk(
+    instance: Instance, discount: float, flow: Floats, opening: Floats
+) -> tuple[Floats, Floats]:
     """``access[i, k]`` for all of i's flow through hub k, and ``trunk[m, k, l]`` for one unit."""
     E, (first, middle, last) = link_costs(instance), leg_factors(instance, discount)
     sent, received = flow.sum(axis=1)[:, None], flow.sum(axis=0)[:, None]
-    return first * sent * E[0] + last * received * E[0].T, middle * E
+    return first * sent * E[0] + last * received * E[0].T + np.diag(opening), middle * E
 
 
 def design_cost(access: Floats, trunk: Floats, flow: Floats, hub_of: Ints, modes: Modes) -> float:

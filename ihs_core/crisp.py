@@ -8,6 +8,7 @@ import numpy as np
 
 from .cost import access_and_trunk
 from .instance import Instance
+from .node_values import KINDS, in_force
 from .options import Options
 from .path_time import Times
 from .support import limits
@@ -16,14 +17,15 @@ from .support.errors import InputError
 from .uncertainty.theorems import credibility_offset, normal_quantile
 
 NO_CAP = sys.float_info.max  # finite, so that the infinite time of an absent link exceeds it
-CAP_SLACK = 1e-12  # a time that equals max_time on paper may exceed it by rounding
+CAP_SLACK = 1e-12  # a time or a load that equals its limit on paper may exceed it by rounding
 SAMPLE_SLACK = 1e-5  # keeps an upper bound true although samples are summed in single precision
 
 
 class Crisp(NamedTuple):
     """A design costs ``access[i, hub]`` for each node plus ``flow * trunk`` for each pair."""
 
-    p: int
+    p: int  # the most hubs
+    fewest_hubs: int
     weight: float
     cap: float  # the largest time allowed
     by_link: bool  # one mode for each two hubs
@@ -33,6 +35,10 @@ class Crisp(NamedTuple):
     access: Floats  # [i, k] all first and last legs of i via k; infinite if not allowed
     trunk: Floats  # [m, k, l] discounted cost of one unit; infinite if the link is absent
     times: Times
+    opening: Floats  # [k] which `access` includes
+    capacitated: bool
+    capacity: Floats  # [k]
+    demand: Floats  # [i] what the node adds to the load of its hub
 
 
 def make_crisp(instance: Instance, options: Options) -> Crisp:
@@ -45,19 +51,35 @@ def make_crisp(instance: Instance, options: Options) -> Crisp:
     flow = np.where(served, instance.flow, 0.0)
     links = np.array([mode.links(n) for mode in instance.modes])
     present = links | np.eye(n, dtype=bool)
-    access, trunk = access_and_trunk(instance, options.cost_discount, flow)
+    opening, capacity = (hub_values(kind, instance, options) for kind in KINDS)
+    opening, demand = np.zeros(n) if opening is None else opening, flow.sum(axis=1)
+    capacity = np.full(n, np.inf) if capacity is None else capacity * (1 + CAP_SLACK)
+    fits = demand[:, None] * ~np.eye(n, dtype=bool) + demand <= capacity
+    allowed = present[0] & present[0].T & _permitted(instance, options) & fits
+    access, trunk = access_and_trunk(instance, options.cost_discount, flow, opening)
+    fewest, most = max(1, len(options.open)), n - len(options.closed)
     return Crisp(
-        p=options.p,
+        p=most if isinstance(options.p, str) else options.p,
+        fewest_hubs=fewest if isinstance(options.p, str) else options.p,
         weight=options.weight,
         cap=NO_CAP if options.max_time is None else options.max_time * (1 + CAP_SLACK),
         by_link=options.mode_choice == "link",
         joint=options.service == "joint" and options.alpha < 1,  # at 1 joint equals per-path
         served=served,
         flow=flow,
-        access=np.where(present[0] & present[0].T & _permitted(instance, options), access, np.inf),
+        access=np.where(allowed, access, np.inf),
         trunk=np.where(present, trunk, np.inf),
         times=_times(instance, options, links, present),
+        opening=opening,
+        capacitated=bool((capacity < demand.sum()).any()),
+        capacity=capacity,
+        demand=demand,
     )
+
+
+def hub_values(kind: str, instance: Instance, options: Options) -> Floats | None:
+    """The ``opening_cost`` or ``capacity`` of each node, if the problem has them."""
+    return in_force(kind, getattr(options, kind), getattr(instance, kind), instance.nodes)
 
 
 def _permitted(instance: Instance, options: Options) -> Mask:

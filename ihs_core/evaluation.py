@@ -9,6 +9,8 @@ from .cost import design_cost
 from .crisp import NO_CAP, Crisp
 from .design import Design
 from .joint_time import joint_time
+from .loads import hub_loads
+from .options import FREE
 from .path_time import path_time
 from .problem import Problem
 from .support.arrays import Floats, Ints, Mask, Modes
@@ -29,7 +31,7 @@ class Evaluation:
     objective
         ``weight * cost + (1 - weight) * time``.
     cost
-        The expected total cost.
+        The expected total cost, with the opening costs of the hubs.
     time
         The longest travel time of any served pair, at the service level alpha.
     """
@@ -126,12 +128,18 @@ def _check_allocation(problem: Problem, hub_of: Ints) -> None:
         if hub_of[k] != k:
             raise DesignError(f"{nodes[i]!r} is allocated to {nodes[k]!r}, which is not a hub")
     hubs = {nodes[k] for k in hub_of}
-    if len(hubs) != problem.p:
+    if problem.p not in (FREE, len(hubs)):
         raise DesignError(f"it has {len(hubs)} hubs, but p is {problem.p}")
     if shut := [node for node in problem.open if node not in hubs]:
         raise DesignError(f"{shut[0]!r} must be a hub")
     if banned := [node for node in problem.closed if node in hubs]:
         raise DesignError(f"{banned[0]!r} must not be a hub")
+    loads, capacity = hub_loads(problem.crisp, hub_of), problem.crisp.capacity
+    for k in np.flatnonzero(loads > capacity)[:1]:
+        raise DesignError(
+            f"the hub {nodes[k]!r} has a load of {loads[k]:.10g}, above its capacity of "
+            f"{capacity[k]:.10g}"
+        )
     for i, k in enumerate(hub_of):
         if problem.crisp.access[i, k] == np.inf:
             road = problem.instance.modes[0].name

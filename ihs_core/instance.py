@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from .node_values import per_node
+from .options import FREE
 from .support import limits
 from .support.arrays import Floats, Mask, as_value, check_value, refuse, spread
 from .support.errors import InputError, check_choice, check_integer, check_number
@@ -166,6 +168,12 @@ class Instance:
         What the network is called in results and tables.
     source
         A note on where the data comes from.
+    opening_cost
+        What it costs to make a node a hub: one number for all nodes, a list with one for each,
+        or a dict from their names. By default hubs cost nothing.
+    capacity
+        The most flow that may start at a hub's nodes, the hub included, in the same forms.
+        ``None`` is unlimited, also inside a list.
 
     Raises
     ------
@@ -190,6 +198,8 @@ class Instance:
     defaults: dict[str, Any]
     name: str
     source: str
+    opening_cost: Floats | None
+    capacity: Floats | None
 
     def __init__(
         self,
@@ -203,6 +213,8 @@ class Instance:
         defaults: Mapping[str, Any] | None = None,
         name: str = "instance",
         source: str = "",
+        opening_cost: Any = None,
+        capacity: Any = None,
     ) -> None:
         names, modes = tuple(map(str, nodes)), tuple(modes)
         check_size(len(names), len(modes))
@@ -223,6 +235,8 @@ class Instance:
             name=str(name),
             source=str(source),
         )
+        for kind, data in (("opening_cost", opening_cost), ("capacity", capacity)):
+            vars(self)[kind] = None if data is None else per_node(kind, data, names)
 
     @property
     def n(self) -> int:
@@ -236,7 +250,8 @@ class Instance:
         ----------
         **changes
             New values for any of ``nodes``, ``modes``, ``flow``, ``collection``,
-            ``distribution``, ``coordinates``, ``defaults``, ``name`` and ``source``.
+            ``distribution``, ``coordinates``, ``defaults``, ``name``, ``source``,
+            ``opening_cost`` and ``capacity``.
 
         Returns
         -------
@@ -283,6 +298,12 @@ def check_size(nodes: int, modes: int) -> None:
     check_integer("the number of links in all modes", modes * nodes**2, 1, limits.LINKS)
 
 
+def check_hub_count(name: str, value: object, n: int) -> int | str:
+    if isinstance(value, str) and value != FREE:
+        raise InputError(f"{name} must be a whole number or {FREE!r}, not {value!r}")
+    return FREE if isinstance(value, str) else check_integer(name, value, 1, n)
+
+
 def _check_names(kind: str, names: tuple[str, ...] | list[str]) -> None:
     name, count = Counter(names).most_common(1)[0]
     if count > 1:
@@ -306,7 +327,7 @@ def _defaults(given: Mapping[str, Any], n: int) -> dict[str, Any]:
     for key in given:
         check_choice("default", key, ["p", *OPTION_RANGES])
     return {
-        key: check_integer("the default p", value, 1, n)
+        key: check_hub_count("the default p", value, n)
         if key == "p"
         else check_number(f"the default {key}", value, *OPTION_RANGES[key])
         for key, value in given.items()

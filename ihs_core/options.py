@@ -1,11 +1,14 @@
 """The options of a problem, without its network. `Problem` checks and documents them."""
 
 from dataclasses import dataclass
+from typing import Any
+
+FREE = "free"  # as p: the solver chooses the number of hubs
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Options:
-    p: int
+    p: int | str
     weight: float
     alpha: float
     cost_discount: float
@@ -18,3 +21,5 @@ class Options:
     service: str
     samples: int
     sample_seed: int
+    opening_cost: Any
+    capacity: Any

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from .cost import link_costs
-from .crisp import Crisp, is_sampled, make_crisp
-from .instance import OPTION_RANGES, Instance
-from .options import Options
+from .crisp import Crisp, hub_values, is_sampled, make_crisp
+from .instance import OPTION_RANGES, Instance, check_hub_count
+from .node_values import KINDS, as_option, summary
+from .options import FREE, Options
 from .path_time import path_times
 from .support import limits
 from .support.arrays import Floats
@@ -36,7 +37,9 @@ class Problem(Options):
     instance
         The network.
     p
-        The number of hubs. It must be given, unless the instance has a default for it.
+        The number of hubs, or ``"free"`` to let the solver choose it. If it is left out and the
+        instance has no default for it, it is free where there are opening costs. Without
+        those it must be given.
     weight
         How much cost counts against time, the paper's lambda. 1 minimises cost alone, and 0
         the longest travel time alone.
@@ -69,6 +72,9 @@ class Problem(Options):
         That is so under joint service, and for times that are neither normal nor certain.
     sample_seed
         The seed of those draws. Every method sees the same sample.
+    opening_cost, capacity
+        Use these instead of the instance's own, in the forms that `Instance` takes. ``False``
+        ignores the instance's own.
 
     Raises
     ------
@@ -91,7 +97,7 @@ class Problem(Options):
     def __init__(
         self,
         instance: Instance,
-        p: int | None = None,
+        p: int | str | None = None,
         *,
         weight: float | None = None,
         discount: float | None = None,
@@ -106,6 +112,8 @@ class Problem(Options):
         service: str = "per-path",
         samples: int = 1000,
         sample_seed: int = 0,
+        opening_cost: Any = None,
+        capacity: Any = None,
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError("a Problem takes an Instance; read one with instances.load")
@@ -119,12 +127,16 @@ class Problem(Options):
             "time_discount": discount if time_discount is None else time_discount,
         }
         chosen = FALLBACKS | instance.defaults | {k: v for k, v in given.items() if v is not None}
+        for kind, data in zip(KINDS, (opening_cost, capacity), strict=True):
+            vars(self)[kind] = as_option(kind, data, instance.nodes)
+        if hub_values("opening_cost", instance, self) is not None:
+            chosen.setdefault("p", FREE)
         if "p" not in chosen:
             raise InputError(f"{instance.name} has no default number of hubs: give p (-p)")
         vars(self).update(
             {key: check_number(key, chosen[key], *span) for key, span in OPTION_RANGES.items()},
             instance=instance,
-            p=check_integer("p", chosen["p"], 1, instance.n),
+            p=check_hub_count("p", chosen["p"], instance.n),
             pairs=check_choice("pairs", pairs, ["all", "distinct", "with-flow"]),
             mode_choice=check_choice("mode choice", mode_choice, ["pair", "link"]),
             max_time=None if max_time is None else check_number("max_time", max_time),
@@ -150,9 +162,10 @@ class Problem(Options):
     def _check_hubs(self) -> None:
         if both := [node for node in self.open if node in self.closed]:
             raise InputError(f"the node {both[0]!r} is both open and closed")
-        if len(self.open) > self.p:
+        fewest, most = (1, self.n) if isinstance(self.p, str) else (self.p, self.p)
+        if len(self.open) > most:
             raise InputError(f"p is {self.p}, but {len(self.open)} nodes must be open")
-        if (free := self.n - len(self.closed)) < self.p:
+        if (free := self.n - len(self.closed)) < fewest:
             raise InputError(f"p is {self.p}, but only {free} nodes are not closed")
 
     @property
@@ -162,8 +175,12 @@ class Problem(Options):
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """Every option by name. ``Problem(instance, **parameters)`` is the same problem."""
-        return {field.name: getattr(self, field.name) for field in fields(Options)}
+        """Every option by name. ``Problem(instance, **parameters)`` is the same problem.
+
+        ``opening_cost`` and ``capacity`` are listed only if they replace the instance's own.
+        """
+        every = {field.name: getattr(self, field.name) for field in fields(Options)}
+        return {key: value for key, value in every.items() if value is not None or key not in KINDS}
 
     @property
     def sampled(self) -> bool:
@@ -229,7 +246,7 @@ class Problem(Options):
             New values for ``instance``, or for any of
             ``p``, ``weight``, ``discount``, ``alpha``, ``cost_discount``, ``time_discount``,
             ``pairs``, ``mode_choice``, ``max_time``, ``open``, ``closed``, ``service``,
-            ``samples`` and ``sample_seed``.
+            ``samples``, ``sample_seed``, ``opening_cost`` and ``capacity``.
 
         Returns
         -------
@@ -270,10 +287,13 @@ class Problem(Options):
             del shown["service"], shown["samples"], shown["sample_seed"]
         parts = [self.instance.name]
         for key, value in shown.items():
-            if value is not None and value != ():
+            if value is not None and value != () and key not in KINDS:
                 text = f"{value:.10g}" if isinstance(value, float) else value
                 text = " / ".join(value) if isinstance(value, tuple) else text
                 parts.append(f"{key.replace('_', ' ')} {text}")
+        for kind in KINDS:
+            if kind not in without and (text := summary(hub_values(kind, self.instance, self))):
+                parts.append(f"{kind.replace('_', ' ')} {text}")
         return plain(", ".join(parts))
 
 

@@ -12,8 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from .crisp import hub_values
 from .design import Design
 from .evaluation import evaluate
+from .loads import hub_loads, shortage
 from .problem import Problem
 from .simulation.algorithms import Simulation, simulate
 from .support.clock import Progress, SolveClock
@@ -106,6 +108,14 @@ class Result:
             return None
         return {nodes[i]: nodes[k] for i, k in enumerate(self.design.hub_of)}
 
+    @property
+    def loads(self) -> dict[str, float] | None:
+        """The flow that starts at each hub's nodes, as ``{hub: load}``; ``None`` with no design."""
+        if self.design is None:
+            return None
+        loads = hub_loads(self.problem.crisp, self.design.hub_of)
+        return {self.problem.instance.nodes[k]: float(loads[k]) for k in self.design.hubs}
+
     def to_dict(self) -> dict[str, Any]:
         """Give the result as plain Python values.
 
@@ -171,11 +181,19 @@ class Result:
         for hub in self.hubs or []:
             spokes = [node for node, own in allocation.items() if own == hub != node]
             rows.append(("hub", f"{hub}: {', '.join(spokes) or 'no spokes'}"))
+        if self.design and (loads := self.loads):
+            capacity = hub_values("capacity", self.problem.instance, self.problem)
+            most = np.full(self.problem.n, np.inf) if capacity is None else capacity
+            used = (
+                f"{hub}: {loads[hub]:.7g}" + f" of {limit:.7g}" * bool(limit < np.inf)
+                for hub, limit in zip(loads, most[self.design.hubs], strict=True)
+            )
+            rows.append(("loads", "; ".join(used)))
         if self.design and self.design.modes is not None and self.design.modes.max() >= 0:
             counts = np.bincount(self.design.modes[self.design.modes >= 0])
-            used = zip(self.problem.instance.modes, counts, strict=False)
+            modes = zip(self.problem.instance.modes, counts, strict=False)
             rows.append(
-                ("modes", ", ".join(f"{m.name} {c} pair{'s' * int(c > 1)}" for m, c in used if c))
+                ("modes", ", ".join(f"{m.name} {c} pair{'s' * int(c > 1)}" for m, c in modes if c))
             )
         rows += [("note", note) for note in self.notes]
         return labelled(rows)
@@ -183,7 +201,7 @@ class Result:
 
 _PLAIN = (
     *("method", "seed", "status", "interrupted", "objective", "cost", "time", "bound"),
-    *("seconds", "notes", "hubs", "allocation"),
+    *("seconds", "notes", "hubs", "loads", "allocation"),
 )
 
 
@@ -202,6 +220,8 @@ def make_result(
     An infinite `bound` says that no design exists.
     """
     notes = list(notes)
+    if design is None and (reason := shortage(problem.crisp, problem.instance.nodes)):
+        bound, notes = math.inf, [reason, *notes]
     outcome: dict[str, Any] = {"status": "infeasible" if bound == math.inf else "no_solution"}
     if design is not None:
         found = evaluate(problem, design)

@@ -6,16 +6,14 @@ import numpy as np
 
 from ihs_core.best_modes import best_modes
 from ihs_core.crisp import Crisp
+from ihs_core.loads import fewest_hubs
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.clock import SolveClock
-from ihs_core.support.compiling import inner, lean
 
-from .link_tables import NO_HUB
-from .octets import LANES, first_lane, full, least, where
-from .transfer_prices import TransferPrices, finite_prices, make_prices, pair_cost, pair_costs
+from .reallocating import reallocated, recentred
 
 PRECISION = 1e-9  # a design must beat the incumbent by this share to be worth finding
-PASSES = 6
+LARGE = 60  # from this many nodes on, moving the hubs of a rounded design pays
 
 
 class Incumbent:
@@ -26,10 +24,12 @@ class Incumbent:
         self.objective = self.time = np.inf
         self.hub_of: Ints | None = None
         self._lock = threading.Lock()
+        self._tried: set[int] = set()
 
     def offer(self, hub_of: Ints) -> tuple[float, float]:
         """Keep this allocation if it is the best so far. Returns its objective and its time."""
-        if (hub_of[hub_of] != hub_of).any() or len(np.unique(hub_of)) != self.crisp.p:
+        hubs = len(np.unique(hub_of))
+        if (hub_of[hub_of] != hub_of).any() or not self.crisp.fewest_hubs <= hubs <= self.crisp.p:
             return np.inf, np.inf
         objective, time, _ = best_modes(self.crisp, hub_of)
         with self._lock:
@@ -44,24 +44,52 @@ class Incumbent:
 
     def construct(self, clock: SolveClock) -> None:
         """Open hubs greedily, by access cost and again by access time."""
-        for distance in (self.crisp.access, remoteness(self.crisp)):
-            if not clock.expired:
-                self.complete(_greedy_hubs(distance, self.crisp.p), -distance, self.crisp.cap)
+        crisp, fewest = self.crisp, fewest_hubs(self.crisp)
+        most = min(crisp.p, int((crisp.access.diagonal() < np.inf).sum()))
+        for p in sorted({min(count, most) for count in (fewest, 2 * fewest + 1, 4 * fewest + 4)}):
+            for distance in (crisp.access, remoteness(crisp)):
+                if not clock.expired and p >= fewest:
+                    self._complete(self._roomy(_greedy_hubs(distance, p)), -distance, crisp.cap)
 
-    def complete(self, hubs: Ints, preference: Floats, cap: float) -> None:
+    def round(self, Z: Floats, cap: float) -> None:
+        """Try the design that a fractional solution suggests."""
+        crisp, order = self.crisp, np.argsort(-Z.diagonal(), kind="stable")
+        enough = (crisp.capacity[order].cumsum() < crisp.demand.sum()).sum() + 1
+        self._complete(
+            order[: min(max(round(Z.trace()), crisp.fewest_hubs, enough), crisp.p)], Z, cap
+        )
+
+    def _roomy(self, hubs: Ints) -> Ints:
+        """These hubs, with the smallest ones replaced until their capacities suffice."""
+        crisp = self.crisp
+        capacity = np.where(crisp.access.diagonal() < np.inf, crisp.capacity, -1)
+        for k in np.argsort(-capacity):
+            if capacity[hubs].sum() >= crisp.demand.sum():
+                break
+            if k not in hubs:
+                hubs[capacity[hubs].argmin()] = k
+        return hubs
+
+    def _complete(self, hubs: Ints, preference: Floats, cap: float) -> None:
         """Allocate each node to the hub that it prefers, then move nodes while that helps."""
-        hub_of = hubs[preference[:, hubs].argmax(axis=1)]
+        crisp, hub_of = self.crisp, hubs[preference[:, hubs].argmax(axis=1)]
         hub_of[hubs] = hubs
+        if not self._is_new(hub_of) and crisp.weight == 1:  # else another cap may help
+            return
         self.offer(hub_of)
-        if not np.array_equal(moved := reallocated(self.crisp, hub_of, cap)[0], hub_of):
+        moved, cost = reallocated(crisp, hub_of, cap)
+        if not np.array_equal(moved, hub_of):
+            self.offer(moved)
+        while len(hub_of) >= LARGE and crisp.weight and cost < np.inf:
+            if np.array_equal(hub_of := recentred(crisp, moved), moved) or not self._is_new(hub_of):
+                break
+            moved, cost = reallocated(crisp, hub_of, cap)
             self.offer(moved)
 
-
-def reallocated(crisp: Crisp, hub_of: Ints, cap: float) -> tuple[Ints, float]:
-    """The allocation after moving spokes under the cap, and its cost; infinite if too slow."""
-    hub_of = hub_of.copy()
-    prices = make_prices(crisp, np.unique(hub_of), cap)
-    return hub_of, _reallocate(prices, crisp.access, hub_of)
+    def _is_new(self, hub_of: Ints) -> bool:
+        new = (key := hash(hub_of.tobytes())) not in self._tried
+        self._tried.add(key)
+        return new
 
 
 def remoteness(crisp: Crisp) -> Floats:
@@ -75,54 +103,13 @@ def _greedy_hubs(distance: Floats, p: int) -> Ints:
     """The p-median greedy, then one round of swaps. An unreachable node outweighs all else."""
     reachable = distance < np.inf
     penalty = 2 * len(distance) * distance[reachable].max() + 1
-    distance, closed = np.where(reachable, distance, penalty), ~reachable.diagonal()
+    distance, opening = np.where(reachable, distance, penalty), distance.diagonal()
+    np.fill_diagonal(distance, 0)
     hubs: list[int] = []
     for step in range(2 * p):
         hubs = hubs[step >= p :]
         nearest = distance[:, hubs].min(axis=1, initial=penalty)
-        total = np.minimum(distance, nearest[:, None]).sum(axis=0)
-        total[closed] = total[hubs] = np.inf
+        total = np.minimum(distance, nearest[:, None]).sum(axis=0) + opening
+        total[hubs] = np.inf
         hubs.append(int(total.argmin()))
     return np.array(hubs)
-
-
-@lean
-def _reallocate(prices: TransferPrices, access: Floats, hub_of: Ints) -> float:
-    """Give each spoke in turn the hub with the fewest conflicts, then the least cost."""
-    for _ in range(PASSES):
-        moved, total = False, 0.0
-        for j in range(len(hub_of)):
-            k, conflicts, cost = _best_hub(prices, access, hub_of, j)
-            moved, hub_of[j] = moved or k != hub_of[j], k
-            total += np.inf if conflicts else (cost + access[j, k]) / 2  # pairs are met twice
-        if not moved:
-            break
-    return total
-
-
-@inner
-def _best_hub(
-    prices: TransferPrices, access: Floats, hub_of: Ints, j: int
-) -> tuple[int, float, float]:
-    best, fewest, cheapest = hub_of[j], np.inf, np.inf
-    for octet in range(len(prices.hubs)):
-        conflicts, cost, lanes = full(np.inf), full(0.0), 0
-        for lane in range(LANES):
-            k = prices.hubs[octet, lane]
-            if k != NO_HUB and access[j, k] < np.inf and (k == j or hub_of[j] != j):
-                late = pair_cost(prices, j, k, j, k) == np.inf
-                conflicts, cost = (
-                    where(1 << lane, late, conflicts),
-                    where(1 << lane, access[j, k], cost),
-                )
-                lanes |= 1 << lane
-        for i in range(len(hub_of) if lanes else 0):
-            if i != j:
-                costs = pair_costs(prices, i, hub_of[i], j, octet, lanes)
-                conflicts = conflicts + where(costs < np.inf, 0.0, 1.0)
-                cost = cost + finite_prices(prices, i, hub_of[i], j, octet, costs)
-        cost = where(conflicts <= least(conflicts), cost, np.inf)
-        if lanes and (least(conflicts), least(cost)) < (fewest, cheapest):
-            fewest, cheapest = least(conflicts), least(cost)
-            best = prices.hubs[octet, first_lane(cost <= cheapest)]
-    return best, fewest, cheapest

@@ -1,6 +1,9 @@
 """The one entry to every method that proves."""
 
+import math
+
 from ihs_core import Design, DesignError, Problem, Result, evaluate
+from ihs_core.loads import shortage
 from ihs_core.result import make_result
 from ihs_core.support.clock import Listener, SolveClock
 from ihs_core.support.errors import check_choice, check_type, place
@@ -73,7 +76,9 @@ def solve(
         if start is not None:
             with place("the starting design"):
                 best.offer(evaluate(per_path, start).design.hub_of.copy())
-        if method == "exact":
+        if shortage(per_path.crisp, problem.instance.nodes):
+            bound = math.inf
+        elif method == "exact":
             bound = search(per_path.crisp, best, clock)
         else:
             from .models.model_solving import solve_model  # Pyomo is slow to import

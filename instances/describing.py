@@ -3,6 +3,7 @@
 import numpy as np
 
 from ihs_core import Distribution, FuzzyRandom, Instance
+from ihs_core.node_values import KINDS, summary
 from ihs_core.support.arrays import Floats, Mask, spread
 from ihs_core.support.markup import labelled
 
@@ -47,8 +48,14 @@ def describe(instance: Instance) -> str:
     shape = f"{_range(flow, every)}, {_symmetry(flow, every)}"
     rows.append(("flow", f"total {flow.sum():.10g}, {shape}, {(flow > 0).sum():,} pairs with flow"))
     factors = f"collection {instance.collection:g}, distribution {instance.distribution:g}"
-    defaults = ", ".join(f"{key} {value:g}" for key, value in instance.defaults.items())
+    defaults = ", ".join(
+        f"{key} {value if key == 'p' else format(value, 'g')}"
+        for key, value in instance.defaults.items()
+    )
     rows += [("factors", factors), ("defaults", defaults or "none")]
+    for kind in KINDS:
+        if (values := getattr(instance, kind)) is not None:
+            rows.append((kind.replace("_", " "), summary(values)))
     rows.append(("coordinates", "none" if instance.coordinates is None else "given"))
     return labelled(rows)
 

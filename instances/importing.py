@@ -18,6 +18,7 @@ from .generators import numbered
 from .tables.coordinates import points_of_data, points_of_sheet
 from .tables.link_columns import column_name
 from .tables.matrices import Labelled, matrix_of_data, matrix_of_sheet, positions
+from .tables.node_columns import values_of_sheet
 from .tables.numerals import is_number
 from .tables.sheets import Sheet
 from .tables.sources import Source, frame_sheet
@@ -79,6 +80,8 @@ def from_matrices(
     labels: bool | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    opening_cost: Any = None,
+    capacity: Any = None,
 ) -> Instance:
     """Make a network from matrices, in which a row is an origin and a column a destination.
 
@@ -120,6 +123,10 @@ def from_matrices(
     decimal
         The decimal mark, ``"."`` or ``","``. Give it if a number such as ``1,234`` could be
         read in two ways.
+    opening_cost, capacity
+        What it costs to make each node a hub, and the most flow that it can take. Give one
+        number, a list, a dict from the nodes' names, or a file. A file has one value for each
+        node, in order or as rows of name and value.
 
     Returns
     -------
@@ -183,7 +190,25 @@ def from_matrices(
     values.setdefault("time", values["cost"])
     road = Mode("road", _fuzzy_of_matrices(values, "cost"), _fuzzy_of_matrices(values, "time"))
     every = [road, *(_scaled(road, mode) for mode in modes)]
-    return Instance(names, every, flow=values.get("flow", 1), coordinates=coordinates, name=name)
+    return Instance(
+        names,
+        every,
+        flow=values.get("flow", 1),
+        coordinates=coordinates,
+        name=name,
+        opening_cost=node_values("opening_cost", opening_cost, names, encoding, decimal),
+        capacity=node_values("capacity", capacity, names, encoding, decimal),
+    )
+
+
+def node_values(
+    kind: str, item: Any, nodes: list[str], encoding: str | None, decimal: str | None
+) -> Any:
+    """The opening costs or capacities in a file. Anything but a path is returned as it is."""
+    if not isinstance(item, str | PathLike):
+        return item
+    with Source.open(item, encoding, decimal).sheet(_holds_numbers) as sheet:
+        return values_of_sheet(sheet, kind, nodes)
 
 
 def _scaled(road: Mode, mode: tuple[str, float, float]) -> Mode:

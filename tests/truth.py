@@ -29,6 +29,8 @@ class Case:
     flow: np.ndarray
     factors: tuple  # collection, distribution
     options: dict
+    opening: np.ndarray | None = None  # [k]
+    capacity: np.ndarray | None = None
 
     @property
     def n(self):
@@ -46,7 +48,9 @@ class Case:
         options = dict(self.options)
         if options["max_time"] is not None:
             options["max_time"] *= time_scale
-        return Problem(Instance(range(self.n), modes, flow=self.flow, **factors), **options)
+        opening = None if self.opening is None else cost_scale * self.opening
+        data = {"flow": self.flow, "opening_cost": opening, "capacity": self.capacity}
+        return Problem(Instance(range(self.n), modes, **data, **factors), **options)
 
     @cached_property
     def served(self):
@@ -81,7 +85,8 @@ class Case:
 
     def allocations(self):
         options, road = self.options, self.present[0] | np.eye(self.n, dtype=bool)
-        for hubs in itertools.combinations(range(self.n), options["p"]):
+        counts = range(1, self.n + 1) if options["p"] == "free" else [options["p"]]
+        for hubs in (x for p in counts for x in itertools.combinations(range(self.n), p)):
             if set(options["open"]) <= set(hubs) and not set(options["closed"]) & set(hubs):
                 yield from itertools.product(
                     *(
@@ -90,12 +95,20 @@ class Case:
                     )
                 )
 
+    def loads(self, hub_of):
+        return np.array([(self.flow * self.served)[hub_of == k].sum() for k in range(self.n)])
+
+    def opening_cost(self, hub_of):
+        return 0 if self.opening is None else self.opening[list(set(hub_of))].sum()
+
     def outcomes(self):
         """``(cost, time)`` of the cheapest modes under every cap, for every allocation."""
         i, j = np.nonzero(self.served)
         most = np.inf if self.options["max_time"] is None else self.options["max_time"]
         found = [np.empty((0, 2))]
         for hub_of in map(np.array, self.allocations()):
+            if self.capacity is not None and (self.loads(hub_of) > self.capacity + 1e-9).any():
+                continue
             k, l = hub_of[i], hub_of[j]
             cost, time = (table[i, j, k, l] for table in self.paths)
             if self.options["mode_choice"] == "link" and len(i):
@@ -104,6 +117,7 @@ class Case:
                 time = np.array([time[link == x].max(axis=0) for x in set(link)])
             caps = np.unique(np.append(time[np.isfinite(time)], 0).clip(0))
             totals = np.where(time <= caps[:, None, None], cost, np.inf).min(axis=2).sum(axis=1)
+            totals += self.opening_cost(hub_of)
             found.append(np.c_[totals, caps][np.isfinite(totals) & (caps <= most)])
         return np.concatenate(found)
 
@@ -117,7 +131,8 @@ class Case:
         """The cost and time of one design."""
         i, j = np.nonzero(self.served)
         path = i, j, design.hub_of[i], design.hub_of[j], design.modes[i, j].clip(0)
-        return self.paths[0][path].sum(), self.paths[1][path].max(initial=0)
+        cost = self.paths[0][path].sum() + self.opening_cost(design.hub_of)
+        return cost, self.paths[1][path].max(initial=0)
 
 
 def random_case(seed, sizes=(4, 5, 6), **fixed):
@@ -152,6 +167,21 @@ def random_case(seed, sizes=(4, 5, 6), **fixed):
     }
     present = rng.random((modes, n, n)) < any_of(1, 1, 0.9, 0.7)
     return Case(cost, time, present, flow, any_of((1, 1), (3, 2)), options | fixed)
+
+
+def hub_case(seed, sizes=(4, 5, 6), **fixed):
+    """A random case that mostly has opening costs, capacities and a free number of hubs."""
+    case, rng = random_case(seed, sizes), np.random.default_rng([seed, 2])
+    total = (case.flow * case.served).sum()
+    if rng.random() < 0.8:
+        case.opening = rng.uniform(0, total * rng.choice([2, 10, 40]), case.n)
+    if rng.random() < 0.8:  # rounding makes some hubs exactly full
+        case.capacity = (total * rng.uniform(0.15, rng.choice([0.6, 1]), case.n)).round()
+        case.capacity[rng.random(case.n) < 0.08] = np.inf
+    if rng.random() < 0.6:
+        case.options["p"] = "free"
+    case.options |= fixed
+    return case
 
 
 def assert_proves(case, result, scale=1.0):

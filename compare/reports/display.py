@@ -23,6 +23,8 @@ _CASE_HEADINGS = {
     "max_time": "max time",
     "open": "open",
     "closed": "closed",
+    "opening_cost": "opening cost",
+    "capacity": "capacity",
     "service": "service",
     "samples": "samples",
     "sample_seed": "sample seed",
@@ -73,6 +75,8 @@ def _gaps(study: StudyTables) -> Block:
     """Options that are the same in every row move to the caption."""
     table, cells, common = study.table, {}, []
     for key, heading in _CASE_HEADINGS.items():
+        if key not in table:
+            continue
         text = _text(table[key], lambda x: f"{x:.10g}" if isinstance(x, float) else str(x))
         if text.nunique() > 1:
             cells[heading] = text

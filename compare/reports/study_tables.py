@@ -12,6 +12,8 @@ import pandas as pd
 from compare.gaps import gap_to
 from compare.run_record import Run
 from ihs_core import Problem
+from ihs_core.crisp import hub_values
+from ihs_core.node_values import KINDS, summary
 from ihs_core.result import TOLERANCE
 
 _FIGURES = ["best", "mean", "cost", "time", "seconds", "optimum", "bound", "reference_seconds"]
@@ -161,6 +163,10 @@ class StudyTables:
 
 def _case_columns(problem: Problem) -> dict[str, Any]:
     columns = {"instance": problem.instance.name, **problem.parameters}
+    for kind in KINDS:
+        columns.pop(kind, None)
+        if text := summary(hub_values(kind, problem.instance, problem)):
+            columns[kind] = text
     if not problem.sampled:
         columns |= {"samples": None, "sample_seed": None}
     return columns | {"open": " ".join(problem.open), "closed": " ".join(problem.closed)}

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ihs_core import InputError, Instance, Problem
+from ihs_core.node_values import KINDS
 from ihs_core.support import limits
 
 
@@ -20,8 +21,9 @@ def grid(instances: Instance | Iterable[Instance], **options: Any) -> list[Probl
         Options of `Problem`, each as one value or a list of values. They are
         ``p``, ``weight``, ``discount``, ``alpha``, ``cost_discount``, ``time_discount``,
         ``pairs``, ``mode_choice``, ``max_time``, ``open``, ``closed``, ``service``,
-        ``samples`` and ``sample_seed``.
-        The lists ``open`` and ``closed`` name nodes, and are the same in every case.
+        ``samples``, ``sample_seed``, ``opening_cost`` and ``capacity``. A list in ``open``,
+        ``closed``, ``opening_cost`` or ``capacity`` is about the nodes, and is the same in
+        every case.
 
     Returns
     -------
@@ -46,7 +48,9 @@ def grid(instances: Instance | Iterable[Instance], **options: Any) -> list[Probl
     for key, value in options.items():
         several = isinstance(value, Iterable) and not isinstance(value, str)
         axes[key] = (
-            [*dict.fromkeys(value)] if several and key not in ("open", "closed") else [value]
+            [*dict.fromkeys(value)]
+            if several and key not in ("open", "closed", *KINDS)
+            else [value]
         )
     if (size := len(networks) * math.prod(map(len, axes.values()))) > limits.CASES:
         raise InputError(f"the grid has {size:,} cases, and the limit is {limits.CASES:,}")

@@ -192,7 +192,7 @@ def simulate(
         per_path = np.maximum(per_path, np.sort(block, axis=1)[:, ranks].max(axis=0, initial=0))
     slowest.sort()
     return Simulation(
-        cost=_mean(costs),
+        cost=_mean(costs + routes.opening),
         time=_quantile(per_path),
         joint_time=_quantile(slowest[_ranks(problem.alpha, samples, 1)]),
         all_on_time=_share(slowest, per_path),

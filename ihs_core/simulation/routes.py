@@ -24,6 +24,7 @@ class Routes:
         m = np.maximum(design.modes[i, j], 0).astype(np.int64)
         links, paths = np.unique([i * n + k, (m * n + k) * n + l, l * n + j], return_inverse=True)
         self.problem = problem
+        self.opening = float(problem.crisp.opening[design.hubs].sum())
         self.paths = paths.reshape(3, -1).T
         self.mode, self.start, self.end = np.unravel_index(links, (len(instance.modes), n, n))
         factors = leg_factors(instance, problem.cost_discount)

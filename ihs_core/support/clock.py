@@ -61,9 +61,9 @@ class SolveClock:
     def expired(self) -> bool:
         return self.remaining == 0
 
-    def part(self, seconds: float) -> "SolveClock":
+    def part(self, seconds: float, listener: Listener | None = None) -> "SolveClock":
         """A clock for one phase of the solve, with a trace of its own. It ends when this does."""
-        part = SolveClock(None)
+        part = SolveClock(None, listener)
         part._limit, part._whole = min(seconds, self.remaining), self._whole
         return part
 

@@ -1,25 +1,18 @@
-"""Local search under a cap on time: move spokes between groups, and hubs within them.
-
-A solution is priced as its cost in the cheapest modes plus the *penalty* of the cap: what each
-pair pays extra for the cheapest mode that keeps the cap, or a fine if none does. The penalty
-is never negative, so it is only computed for a move that could gain.
-"""
+"""Local search under a cap on time: move spokes between groups, and hubs within them."""
 
 import numpy as np
 
 from ihs_core.crisp import Crisp
-from ihs_core.path_time import path_time, path_within
 from ihs_core.support.arrays import Floats
-from ihs_core.support.compiling import inlined, inner
+from ihs_core.support.compiling import inner
 from ihs_heuristic.monitor import Monitor, stopped
 from ihs_heuristic.paper.encoding import Roles
 
-from .solution import Prices, Solution, node_cost, reassign
+from .capacities import make_room, relieve
+from .penalties import COST_ONLY, extend_reach, measure_reach, penalty
+from .solution import GAIN, Prices, Solution, can_serve, fits, node_cost, reassign
 
-COST_ONLY = np.inf  # as a cap: ignore penalty
 ROUNDS = 30  # of all moves; a descent rarely needs more than a few
-GAIN = 1 - 1e-12  # a move must gain more than rounding error
-LEAST_VIOLATION = 0.01  # so that even a path that is barely too slow is worth mending
 
 
 @inner
@@ -33,6 +26,8 @@ def descend(
     scratch: Floats,
 ) -> None:
     """Apply improving moves until none is left. `scratch` is ``2 x p``."""
+    if crisp.capacitated and not relieve(crisp, prices, solution, cap):
+        return
     for _ in range(ROUNDS):
         measure_reach(crisp, solution)
         moved = False
@@ -42,7 +37,7 @@ def descend(
         for a in range(len(solution.hub)):
             if not roles.must_open[solution.hub[a]]:
                 moved |= _move_hub(monitor, crisp, prices, roles, solution, a, cap, scratch)
-        if not moved:
+        if not (moved or (crisp.capacitated and make_room(crisp, prices, solution, cap))):
             return
 
 
@@ -55,14 +50,14 @@ def _move_spoke(crisp: Crisp, prices: Prices, solution: Solution, i: int, cap: f
     )
     for b in range(len(solution.hub)):
         k = solution.hub[b]
-        if b != old and prices.access[i, k] < least:
+        if b != old and prices.access[i, k] < least and fits(crisp, solution, i, b):
             price = node_cost(prices, solution, i, k)
             if price < least:
                 price += penalty(crisp, prices, solution, i, k, cap, least - price)
                 if price < least:
                     best, least = b, price
     reassign(crisp, solution, i, best)
-    _extend_reach(crisp, solution, i)
+    extend_reach(crisp, solution, i)
     return best != old
 
 
@@ -93,6 +88,8 @@ def _move_hub(
         k = old if turn < 0 else members[turn]
         if (turn >= 0 and k == old) or not roles.may_open[k] or stopped(monitor):
             continue
+        if turn >= 0 and not can_serve(crisp, solution, a, k):
+            continue
         price, hub[a] = 0.0, k
         for b in range(len(hub)):
             price += sent[b] * prices.trunk[k, hub[b]] + received[b] * prices.trunk[hub[b], k]
@@ -109,66 +106,3 @@ def _move_hub(
     if cap < COST_ONLY:
         measure_reach(crisp, solution)
     return best != old
-
-
-@inner
-def measure_reach(crisp: Crisp, solution: Solution) -> None:
-    solution.reach[:] = 0.0
-    for i in range(len(solution.group)):
-        _extend_reach(crisp, solution, i)
-
-
-@inlined
-def _extend_reach(crisp: Crisp, solution: Solution, i: int) -> None:
-    b, legs = solution.group[i], crisp.times.leg_ceiling
-    solution.reach[0, b] = max(solution.reach[0, b], legs[i, solution.hub[b]])
-    solution.reach[1, b] = max(solution.reach[1, b], legs[solution.hub[b], i])
-
-
-@inlined
-def penalty(
-    crisp: Crisp, prices: Prices, solution: Solution, i: int, k: int, cap: float, limit: float
-) -> float:
-    """The penalty on all pairs of node i if its hub is k; it stops counting at `limit`."""
-    if cap == COST_ONLY:
-        return 0.0
-    legs = crisp.times.leg_ceiling
-    longest = legs[i, k] + legs[k, i]
-    for b in range(len(solution.hub)):
-        l = solution.hub[b]
-        longest = max(longest, legs[i, k] + prices.ceiling[k, l] + solution.reach[1, b])
-        longest = max(longest, solution.reach[0, b] + prices.ceiling[l, k] + legs[k, i])
-    return 0.0 if longest <= cap else _sum_penalty(crisp, prices, solution, i, k, cap, limit)
-
-
-@inner
-def _sum_penalty(
-    crisp: Crisp, prices: Prices, solution: Solution, i: int, k: int, cap: float, limit: float
-) -> float:
-    total = _pair_penalty(crisp, prices, i, k, k, i, cap)
-    for j in range(len(solution.group)):
-        if j != i and total < limit:
-            l = solution.hub[solution.group[j]]
-            total += _pair_penalty(crisp, prices, i, k, l, j, cap)
-            total += _pair_penalty(crisp, prices, j, l, k, i, cap)
-    return total
-
-
-@inlined
-def _pair_penalty(
-    crisp: Crisp, prices: Prices, i: int, k: int, l: int, j: int, cap: float
-) -> float:
-    times, legs = crisp.times, crisp.times.leg_ceiling
-    if not crisp.served[i, j] or legs[i, k] + prices.ceiling[k, l] + legs[l, j] <= cap:
-        return 0.0
-    cheapest, fastest = np.inf, 0
-    for m in range(len(crisp.trunk)):
-        if crisp.trunk[m, k, l] < cheapest and path_within(times, i, k, l, j, m, cap):
-            cheapest = crisp.trunk[m, k, l]
-        if times.trunk[m, k, l] < times.trunk[fastest, k, l]:
-            fastest = m
-    if cheapest < np.inf:
-        return crisp.flow[i, j] * (cheapest - prices.trunk[k, l])
-    # The fine grows with the excess, which leads the search towards the cap.
-    excess = 1 - cap / path_time(times, i, k, l, j, fastest)
-    return prices.violation_price * (LEAST_VIOLATION + excess)

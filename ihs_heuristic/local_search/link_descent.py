@@ -12,7 +12,7 @@ from ihs_core.crisp import NO_CAP, Crisp
 from ihs_core.support.compiling import inlined, inner
 from ihs_heuristic.paper.encoding import Roles
 
-from .descent import GAIN, ROUNDS
+from .descent import ROUNDS
 from .links import (
     BACK,
     OUT,
@@ -26,7 +26,7 @@ from .links import (
     settle_modes,
     tabulate,
 )
-from .solution import Solution, reassign
+from .solution import GAIN, Solution, can_serve, fits, reassign
 
 NO_GROUP = -1
 LENIENCE = 0.4  # the mean rise of a link's cap, as a share of the noise: slow modes gain more often
@@ -145,7 +145,7 @@ def _best_other_group(
     present = GAIN * _node_cost(crisp, solution, links, i, own)
     least = present + most_loss
     for b in range(len(solution.hub) if solution.hub[own] != i else 0):
-        if b != own and crisp.access[i, solution.hub[b]] < least:
+        if b != own and crisp.access[i, solution.hub[b]] < least and fits(crisp, solution, i, b):
             cost = _node_cost(crisp, solution, links, i, b)
             if cost < least and is_on_time(crisp, solution, links, i, b, cap):
                 best, least = b, cost
@@ -187,7 +187,7 @@ def _move_hub(
     for k in solution.members[:size]:
         hub[a] = k
         cost = _group_cost(crisp, solution, links, a, size) if roles.may_open[k] else np.inf
-        if cost < least:
+        if cost < least and can_serve(crisp, solution, a, k):
             find_remote(crisp, solution, links, a)
             if _slowest_link(crisp, solution, links)[0] <= cap:
                 best, least = k, cost

@@ -10,14 +10,16 @@ from ihs_core.crisp import Crisp
 from ihs_core.support.compiling import compiled, inner
 from ihs_heuristic.monitor import Monitor, stopped
 from ihs_heuristic.paper.encoding import OBJECTIVE, VIOLATIONS, Pool, Roles, better, copy
-from ihs_heuristic.paper.scoring import keep_best
+from ihs_heuristic.paper.scoring import keep_best, overload
 
-from .descent import COST_ONLY, GAIN, descend, measure_reach, penalty
+from .capacities import push_spokes, relieve
+from .descent import descend
 from .link_descent import descend_by_link, descend_on_time
 from .links import Links
+from .penalties import COST_ONLY, measure_reach, penalty
 from .settings import Settings
 from .shaking import draw_cap, draw_swaps, scatter_spokes, shift_hub, swap_hub
-from .solution import Prices, Solution, adopt, recount, total_cost
+from .solution import GAIN, Prices, Solution, adopt, recount, total_cost
 
 CURRENT, TRIAL, KEPT = 0, 1, 2  # the rows of the pool; the best solution is kept in the last
 
@@ -41,11 +43,22 @@ def run(monitor: Monitor, search: Search, rng: np.random.Generator) -> None:
     time = record = np.inf  # the current solution's time; the best objective since the restart
     step = last_best = last_record = 0
     recount(search.crisp, search.solution)
+    best_time = np.inf
+    if scores[KEPT, VIOLATIONS] == 0:  # a design to beat was given
+        adopt(search.crisp, search.solution, pool.group[KEPT], pool.hub[KEPT])
+        best_time = _judge(search.crisp, search.prices, search.solution, pool)
+        copy(pool, TRIAL, KEPT)
     while step - last_best < settings.patience and not (step and stopped(monitor)):
         restart = step == 0 or step - last_record > settings.restart_after
         step += 1
         if restart:
             scores[CURRENT], time, record = np.inf, np.inf, np.inf
+        if settings.polish and best_time < np.inf and rng.random() < settings.polish:
+            if _polish(monitor, search, best_time, rng):
+                trial_time = _judge(search.crisp, search.prices, search.solution, pool)
+                if keep_best(monitor, pool, TRIAL, KEPT, step):
+                    last_best, best_time = step, trial_time
+            continue
         threshold = _acceptance_threshold(search, rng)
         if settings.link_steps and _is_valid(pool) and rng.random() < settings.link_steps:
             promising = _link_step(search, time, threshold, rng)
@@ -61,7 +74,7 @@ def run(monitor: Monitor, search: Search, rng: np.random.Generator) -> None:
             copy(pool, TRIAL, CURRENT)
             time = trial_time
             if keep_best(monitor, pool, CURRENT, KEPT, step):
-                last_best = step
+                last_best, best_time = step, time if _is_valid(pool) else np.inf
 
 
 @inner
@@ -85,12 +98,39 @@ def _shake(
     attract = by_cost or rng.random() < settings.attract
     adopt(crisp, solution, pool.group[CURRENT], pool.hub[CURRENT])
     if not swaps:
-        scatter_spokes(crisp, solution, settings.scatter, rng)
+        _scatter(search, rng)
     for _ in range(swaps):
         swap_hub(crisp, prices, roles, solution, attract, rng)
     if swaps and by_cost:
         descend(monitor, crisp, prices, roles, solution, COST_ONLY, pool.scratch)
     return swaps > 0
+
+
+@inner
+def _scatter(search: Search, rng: np.random.Generator) -> None:
+    crisp, prices, _, settings, solution, _, _ = search
+    if crisp.capacitated and rng.random() < 0.5:
+        push_spokes(crisp, prices, solution, settings.scatter, rng)
+    else:
+        scatter_spokes(crisp, solution, settings.scatter, rng)
+
+
+@inner
+def _polish(monitor: Monitor, search: Search, time: float, rng: np.random.Generator) -> bool:
+    """Pack the best solution in another way. Returns whether that is worth judging."""
+    crisp, prices, roles, settings, solution, _, pool = search
+    adopt(crisp, solution, pool.group[KEPT], pool.hub[KEPT])
+    before = total_cost(prices, solution)
+    push_spokes(crisp, prices, solution, settings.scatter, rng)
+    cap = time if crisp.weight < 1 else crisp.cap
+    descend(monitor, crisp, prices, roles, solution, cap, pool.scratch)
+    return total_cost(prices, solution) < GAIN * before and not _is_overloaded(search)
+
+
+@inner
+def _is_overloaded(search: Search) -> bool:
+    crisp, _, _, _, solution, _, pool = search
+    return crisp.capacitated and overload(crisp, solution.group, solution.hub, pool.scratch[0]) > 0
 
 
 @inner
@@ -112,7 +152,7 @@ def _descend(
     if rng.random() < settings.capped_descent:
         descend(monitor, crisp, prices, roles, solution, cap, pool.scratch)
     too_dear = weight * total_cost(prices, solution) > budget
-    return not (too_dear or (valid and _is_current(solution, pool)))
+    return not (too_dear or (valid and (_is_current(solution, pool) or _is_overloaded(search))))
 
 
 @inner
@@ -125,6 +165,8 @@ def _link_step(search: Search, time: float, threshold: float, rng: np.random.Gen
             shift_hub(prices, roles, solution, rng)
         else:
             swap_hub(crisp, prices, roles, solution, True, rng)
+    if crisp.capacitated and not relieve(crisp, prices, solution, COST_ONLY):
+        return False
     if crisp.weight:
         cap, noise = draw_cap(settings, time, crisp.cap, rng), settings.mode_noise * rng.random()
         estimate = descend_by_link(crisp, roles, solution, links, cap, noise, rng)
@@ -145,6 +187,8 @@ def _judge(crisp: Crisp, prices: Prices, solution: Solution, pool: Pool) -> floa
     violations = 0.0
     if objective == np.inf:
         measure_reach(crisp, solution)
+        if crisp.capacitated:
+            violations += overload(crisp, solution.group, solution.hub, pool.scratch[0])
         for i in range(len(hub_of)):
             violations += 1 / len(hub_of) + (crisp.access[i, hub_of[i]] == np.inf)
             violations += (

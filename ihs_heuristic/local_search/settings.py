@@ -21,3 +21,4 @@ class Settings(NamedTuple):
     link_steps: float
     mode_noise: float
     near_swap: float
+    polish: float

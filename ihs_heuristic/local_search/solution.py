@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ihs_core.crisp import Crisp
-from ihs_core.support.arrays import Floats, Ints
+from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.compiling import inlined, inner
+
+GAIN = 1 - 1e-12  # a move must gain more than rounding error
 
 
 class Prices(NamedTuple):
@@ -25,6 +27,9 @@ class Solution(NamedTuple):
     received: Floats  # [b, i] and from them
     reach: Floats  # [2, b] ceilings on the legs from group b to its hub, and back
     members: Ints  # room for the nodes of one group
+    load: Floats  # [a]
+    price: Floats  # [i, a] room for what each node would pay in each group
+    pinned: Mask  # [i] nodes that may not be moved to relieve a hub
 
 
 def prices_of(crisp: Crisp) -> Prices:
@@ -40,12 +45,13 @@ def prices_of(crisp: Crisp) -> Prices:
 def empty_solution(crisp: Crisp) -> Solution:
     n, p = len(crisp.access), crisp.p
     group, hub = np.zeros(n, np.int64), np.zeros(p, np.int64)
-    return Solution(group, hub, np.zeros((p, n)), np.zeros((p, n)), np.zeros((2, p)), group.copy())
+    flows, for_capacities = np.zeros((2, p, n)), (np.zeros(p), np.zeros((n, p)), np.zeros(n, bool))
+    return Solution(group, hub, flows[0], flows[1], np.zeros((2, p)), group.copy(), *for_capacities)
 
 
 @inner
 def recount(crisp: Crisp, solution: Solution) -> None:
-    solution.sent[:], solution.received[:] = 0.0, 0.0
+    solution.sent[:], solution.received[:], solution.load[:] = 0.0, 0.0, 0.0
     for j in range(len(solution.group)):
         _add_flows(crisp, solution, j, solution.group[j], 1.0)
 
@@ -65,6 +71,23 @@ def _add_flows(crisp: Crisp, solution: Solution, j: int, b: int, sign: float) ->
         solution.sent[b, i] += sign * crisp.flow[i, j]
         solution.received[b, i] += sign * crisp.flow[j, i]
     solution.sent[b, j], solution.received[b, j] = own_sent, own_received
+    solution.load[b] += sign * crisp.demand[j]
+
+
+@inlined
+def room(crisp: Crisp, solution: Solution, a: int) -> float:
+    return crisp.capacity[solution.hub[a]] - solution.load[a]
+
+
+@inlined
+def fits(crisp: Crisp, solution: Solution, i: int, a: int) -> bool:
+    return crisp.demand[i] <= room(crisp, solution, a)
+
+
+@inlined
+def can_serve(crisp: Crisp, solution: Solution, a: int, k: int) -> bool:
+    """Whether node k has the capacity to be the hub of group a."""
+    return solution.load[a] <= crisp.capacity[k]
 
 
 @inner

@@ -11,6 +11,7 @@ from ihs_core.result import make_result
 from ihs_core.support import limits
 from ihs_core.support.clock import Listener, SolveClock
 from ihs_core.support.errors import check_integer, check_number, check_type
+from ihs_heuristic.hub_counts import best_design
 from ihs_heuristic.monitor import run_on_clock
 from ihs_heuristic.paper.encoding import (
     BEST,
@@ -30,11 +31,16 @@ from .solution import empty_solution, prices_of
 
 TIME_LIMIT = 60
 PATIENCE, LEAST_PATIENCE = 100, 5000  # steps for each of the n p ways to swap a hub; and in all
+CAPACITATED_PATIENCE = 20_000  # in all, where a descent often ends in a design that is invalid
 RESTART_AFTER, LEAST_RESTART_AFTER = 2, 50  # likewise
 SAMPLED_SLOWDOWN = 10  # on sampled times a step takes about this much longer
 CENTER_SPEED = 6  # at weight 0, link steps make a step about this many times as quick
+LINK_STEPS, SMALL_LINK_STEPS, SMALL = 0.97, 0.3, 20  # on fewer nodes, the other steps are quick too
 TOLERANCE, CENTER_TOLERANCE = 0.02, 0.1
 KEEP_HUBS, KEEP_HUBS_UNTIMED = 0.3, 0.1
+SCAN_EFFORT = 0.02  # with a free p, the share of the patience for a first look at each number
+LEAST_SCAN = 120_000  # steps times nodes, so that a small network is searched in full
+FINALS = ((0.1, 0.02), (1.0, 0.003))  # then each share, for the numbers this near to the best
 PER_PATH_SHARE = 0.5  # of the time limit, under joint service
 JOINT_MOVES = 10  # for each node and temperature, on large networks
 JOINT_SCHEDULE = Schedule(
@@ -69,9 +75,10 @@ def vns(
     cap_step_range: float = 1000.0,
     cap_down: float = 0.7,
     hoped_time: float = 0.8,
-    link_steps: float = 0.97,
+    link_steps: float | None = None,
     mode_noise: float = 0.4,
     near_swap: float = 0.5,
+    polish: float = 0.25,
     progress: Listener | None = None,
 ) -> Result:
     """Find a good design with our best heuristic, a variable neighbourhood search.
@@ -90,7 +97,8 @@ def vns(
         Seconds; by default 60.
     patience
         Stop after this many steps without a new best design. By default ``100 n p``, which tries
-        each swap of a hub about 100 times, and at least 5,000. On sampled times the default is a
+        each swap of a hub about 100 times, and at least 5,000 (20,000 under capacities).
+        On sampled times the default is a
         tenth of that, because each step is slower. At weight 0 it is six times as large.
     restart_after
         Start again from random hubs after this many steps without progress. By default ``2 n p``,
@@ -129,13 +137,17 @@ def vns(
     link_steps
         The chance that a step first fixes a mode for each hub link. It applies with mode choice
         ``link``, and at weight 0. Such a step is quick, but only the other steps look at every
-        pair, which matters if some pairs are not served.
+        pair, which matters if some pairs are not served. By default 0.97, but 0.3 on fewer than
+        20 nodes.
     mode_noise
         In such a step each link gets the cheapest mode under a cap of its own. This is the
         largest typical difference from the step's cap, as a share of it.
     near_swap
         The chance that such a step replaces a hub by one of its own spokes, and not by any
         node. The groups and modes then mostly stay right.
+    polish
+        Under capacities, the chance that a step only tries to pack the best design in another
+        way. Full hubs can be packed in many ways, whose costs are very close.
     progress
         A function that is called with each new point of the result's ``trace``.
 
@@ -158,24 +170,21 @@ def vns(
     ['4', '8', '9']
     """
     check_type(problem, Problem)
+    if link_steps is None:
+        link_steps = LINK_STEPS if problem.n >= SMALL else SMALL_LINK_STEPS
     link_steps = check_number("link_steps", link_steps, 0, 1)
     if problem.weight and (problem.mode_choice == "pair" or len(problem.instance.modes) == 1):
         link_steps = 0.0
     center = problem.weight == 0 and link_steps > 0
     speed = CENTER_SPEED if center else 1
-    if patience is None:
-        patience = speed * max(LEAST_PATIENCE, PATIENCE * problem.n * problem.p)
-        patience //= SAMPLED_SLOWDOWN if sampled_modes(problem.instance, problem).any() else 1
-    if restart_after is None:
-        restart_after = speed * max(LEAST_RESTART_AFTER, RESTART_AFTER * problem.n * problem.p)
     if tolerance is None:
         tolerance = CENTER_TOLERANCE if center else TOLERANCE
     if keep_hubs is None:
         timed = problem.weight < 1 or problem.max_time is not None
         keep_hubs = KEEP_HUBS if timed else KEEP_HUBS_UNTIMED
     settings = Settings(
-        check_integer("patience", patience, 1, 2**40),
-        check_integer("restart_after", restart_after, 1, 2**40),
+        0 if patience is None else check_integer("patience", patience, 1, 2**40),
+        0 if restart_after is None else check_integer("restart_after", restart_after, 1, 2**40),
         check_number("tolerance", tolerance),
         check_number("keep_hubs", keep_hubs, 0, 1),
         check_number("further_swap", further_swap, 0, 0.99),
@@ -191,21 +200,44 @@ def vns(
         link_steps,
         check_number("mode_noise", mode_noise, 0, 1),
         check_number("near_swap", near_swap, 0, 1),
+        check_number("polish", polish, 0, 1) * problem.crisp.capacitated,
     )
     rng = np.random.default_rng(seed := check_integer("seed", seed))
-    with SolveClock(TIME_LIMIT if time_limit is None else time_limit, progress) as clock:
+    least_patience = CAPACITATED_PATIENCE if problem.crisp.capacitated else LEAST_PATIENCE
+    slowdown = SAMPLED_SLOWDOWN if sampled_modes(problem.instance, problem).any() else 1
+
+    def run_with(
+        crisp: Crisp, clock: SolveClock, effort: float, known: Design | None
+    ) -> Design | None:
+        swaps = problem.n * crisp.p
+        usual_patience = speed * max(least_patience, PATIENCE * swaps) // slowdown
+        usual_restart = speed * max(LEAST_RESTART_AFTER, RESTART_AFTER * swaps)
+        steps = settings.patience or usual_patience
+        fitted = settings._replace(
+            patience=max(int(effort * steps), min(steps, LEAST_SCAN // problem.n)),
+            restart_after=settings.restart_after or usual_restart,
+        )
         if problem.service == "joint":
-            design = _joint(problem, settings, clock, rng)
-        else:
-            design = _per_path(problem.crisp, settings, clock, rng)
+            return _joint(problem, crisp, fitted, clock, rng)
+        return _per_path(crisp, fitted, clock, rng, known)
+
+    with SolveClock(TIME_LIMIT if time_limit is None else time_limit, progress) as clock:
+        design = best_design(problem, clock, run_with, SCAN_EFFORT, FINALS)
         return make_result(problem, "vns", design, clock, seed=seed)
 
 
 def _per_path(
-    crisp: Crisp, settings: Settings, clock: SolveClock, rng: np.random.Generator
+    crisp: Crisp,
+    settings: Settings,
+    clock: SolveClock,
+    rng: np.random.Generator,
+    known: Design | None = None,
 ) -> Design | None:
     pool = empty_pool(crisp, 3)
     randomise(crisp, pool, 1, rng)
+    if known:
+        pool.hub[BEST], pool.group[BEST] = np.unique(known.hub_of, return_inverse=True)
+        pool.score[BEST, VIOLATIONS] = 0
     solution, links = empty_solution(crisp), empty_links(crisp)
     search = Search(crisp, prices_of(crisp), roles_of(crisp), settings, solution, links, pool)
     run_on_clock(clock, run, search, rng)
@@ -213,10 +245,9 @@ def _per_path(
 
 
 def _joint(
-    problem: Problem, settings: Settings, clock: SolveClock, rng: np.random.Generator
+    problem: Problem, crisp: Crisp, settings: Settings, clock: SolveClock, rng: np.random.Generator
 ) -> Design | None:
     """The joint time does not split into pairs: anneal the per-path best under it, gently."""
-    crisp = problem.crisp
     first = _per_path(crisp, settings, clock.part(PER_PATH_SHARE * clock.remaining), rng)
     pool, found = empty_pool(crisp, 3), []
     randomise(crisp, pool, 1, rng)

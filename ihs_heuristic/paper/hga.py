@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihs_core import Problem, Result
+from ihs_core import Design, Problem, Result
 from ihs_core.crisp import Crisp
 from ihs_core.result import make_result
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.clock import Listener, SolveClock
 from ihs_core.support.compiling import compiled, inner
 from ihs_core.support.errors import check_integer, check_number, check_type
+from ihs_heuristic.hub_counts import best_design
 from ihs_heuristic.monitor import Monitor, run_on_clock, stopped
 
 from .encoding import (
@@ -112,12 +113,15 @@ def hga(
         else check_number("mutation", mutation, 0, 1),
     )
     rng = np.random.default_rng(seed := check_integer("seed", seed))
-    with SolveClock(100 if time_limit is None else time_limit, progress) as clock:
-        crisp = problem.crisp
+
+    def run(crisp: Crisp, clock: SolveClock, *_: object) -> Design | None:
         pool = empty_pool(crisp, 2 * population + 1)
         randomise(crisp, pool, population, rng)
         run_on_clock(clock, _evolve, crisp, roles_of(crisp), pool, rates, rng)
-        return make_result(problem, "hga", decode(pool, BEST), clock, seed=seed)
+        return decode(pool, BEST)
+
+    with SolveClock(100 if time_limit is None else time_limit, progress) as clock:
+        return make_result(problem, "hga", best_design(problem, clock, run), clock, seed=seed)
 
 
 @compiled

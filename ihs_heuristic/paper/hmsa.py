@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihs_core import InputError, Problem, Result
+from ihs_core import Design, InputError, Problem, Result
 from ihs_core.crisp import Crisp
 from ihs_core.result import make_result
 from ihs_core.support.clock import Listener, SolveClock
 from ihs_core.support.compiling import lean
 from ihs_core.support.errors import check_integer, check_number, check_type
+from ihs_heuristic.hub_counts import best_design
 from ihs_heuristic.monitor import Monitor, run_on_clock, stopped
 
 from .encoding import (
@@ -141,14 +142,16 @@ def hmsa(
     if final_temperature > start_temperature:
         raise InputError("final_temperature must not exceed start_temperature")
     rng = np.random.default_rng(seed := check_integer("seed", seed))
-    with SolveClock(
-        (100 if large else 10) if time_limit is None else time_limit, progress
-    ) as clock:
-        crisp = problem.crisp
+
+    def run(crisp: Crisp, clock: SolveClock, *_: object) -> Design | None:
         pool = empty_pool(crisp, starts + 2)
         randomise(crisp, pool, starts, rng)
         run_on_clock(clock, anneal, crisp, roles_of(crisp), pool, schedule, rng)
-        return make_result(problem, "hmsa", decode(pool, BEST), clock, seed=seed)
+        return decode(pool, BEST)
+
+    limit = (100 if large else 10) if time_limit is None else time_limit
+    with SolveClock(limit, progress) as clock:
+        return make_result(problem, "hmsa", best_design(problem, clock, run), clock, seed=seed)
 
 
 @lean

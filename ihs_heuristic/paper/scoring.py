@@ -5,6 +5,7 @@ import numpy as np
 from ihs_core.crisp import NO_CAP, Crisp
 from ihs_core.joint_time import joint_time
 from ihs_core.path_time import path_time, path_within
+from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.compiling import compiled, inlined
 from ihs_heuristic.monitor import Monitor, log_best
 
@@ -15,7 +16,7 @@ from .encoding import OBJECTIVE, VIOLATIONS, Pool, better, copy
 def score(crisp: Crisp, pool: Pool, s: int, acceptance_threshold: float) -> None:
     """Set the score of solution `s`, or any that exceeds `acceptance_threshold` if it does.
 
-    Each absent link is a violation, and so is a time above the cap.
+    Each absent link is a violation, and so are a load above a capacity and a time above the cap.
     """
     group, hub, violations, cost = pool.group[s], pool.hub[s], 0.0, 0.0
     for i in range(len(group)):
@@ -28,6 +29,8 @@ def score(crisp: Crisp, pool: Pool, s: int, acceptance_threshold: float) -> None
                 trunk = crisp.trunk[pool.mode[s, a, b], hub[a], hub[b]]
                 violations += trunk == np.inf
                 cost += pool.flow[s, a, b] * trunk if trunk < np.inf else 0.0
+    if crisp.capacitated:
+        violations += overload(crisp, group, hub, pool.scratch[0])
     objective = crisp.weight * max(cost, 0.0)
     if (
         violations == 0
@@ -43,6 +46,18 @@ def score(crisp: Crisp, pool: Pool, s: int, acceptance_threshold: float) -> None
         violations = (time - crisp.cap) / time if time > crisp.cap else 0.0
         objective += (1 - crisp.weight) * time
     pool.score[s, VIOLATIONS], pool.score[s, OBJECTIVE] = violations, objective
+
+
+@inlined
+def overload(crisp: Crisp, group: Ints, hub: Ints, load: Floats) -> float:
+    """The flow above the capacities, in nodes of average size. It fills in each group's `load`."""
+    load[:], excess, total = 0.0, 0.0, 0.0
+    for i in range(len(group)):
+        load[group[i]] += crisp.demand[i]
+    for a in range(len(hub)):
+        excess += max(load[a] - crisp.capacity[hub[a]], 0.0)
+        total += load[a]
+    return excess / total * len(group)
 
 
 @inlined

@@ -56,6 +56,7 @@ class _Search:
                 self.hub_sets = self.hub_sets or HubSetSearch(self.context, THREADS)
                 time = (1 - self.crisp.weight) * self.best.time
                 share = LEAD if time >= TIME_MATTERS * self.best.objective else 1 - LEAD
+                share = min(share, 0.5) if self.crisp.capacitated else share  # which it ignores
                 self._follow(self._walk(self.clock.part(WALK * TURN)))
                 self._follow(self.hub_sets.advance(self.clock.part(share * TURN)))
             self._follow(self._regions((1 - share) * TURN if two_routes else self.clock.remaining))

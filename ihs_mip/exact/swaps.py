@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from ihs_mip.incumbent import Incumbent, reallocated, remoteness
+from ihs_mip.incumbent import Incumbent, remoteness
+from ihs_mip.reallocating import reallocated
 
 KEEP_HUBS = 0.2  # the chance that a step tries only another cap
+RECOUNT = 0.2  # the chance that any other step opens or closes a hub, if p is free
 NEAR = 6  # the mean rank, by distance from the old hub, of the node that replaces it
 CAP_CHANGE = 0.03  # the standard deviation of a step's cap, as a share of the current time
 HOPED_TIME = 0.98  # a design is judged only if it could be accepted with this share of its cap
@@ -54,6 +56,18 @@ class SwapWalk:
         new = np.argsort(distance)[int(self.rng.exponential(NEAR)) % len(hub_of)]
         if distance[new] == np.inf:
             return hub_of
+        crisp, hubs = self.best.crisp, np.unique(hub_of)
+        if crisp.fewest_hubs < crisp.p and self.rng.random() < RECOUNT:
+            return self._recounted(hubs, old)
         hub_of = np.where(hub_of == old, new, hub_of)
         hub_of[new] = new
+        return hub_of
+
+    def _recounted(self, hubs: np.ndarray, old: int) -> np.ndarray:
+        """Close the hub `old` or open another, and send every node to its nearest hub."""
+        closing = len(hubs) > 1 and self.rng.random() < 0.5
+        possible = np.flatnonzero(self.nearness.diagonal() < np.inf)
+        hubs = hubs[hubs != old] if closing else np.union1d(hubs, self.rng.choice(possible, 1))
+        hub_of = hubs[self.nearness[:, hubs].argmin(axis=1)]
+        hub_of[hubs] = hubs
         return hub_of

@@ -17,6 +17,7 @@ class Paths(NamedTuple):
     cost: Floats
     time: Floats
     usable: Mask  # its links exist, and it is within max_time
+    opening: Floats  # [k]
 
 
 def path_coefficients(problem: Problem) -> Paths:
@@ -30,4 +31,4 @@ def path_coefficients(problem: Problem) -> Paths:
     cost = crisp.flow[i, j] * unit_path_cost(instance, problem.cost_discount, i, k, l, j, m)
     time = problem.critical_time(i, k, l, j, m)
     usable = time <= crisp.cap
-    return Paths(np.where(usable, cost, 0), np.where(usable, time, 0), usable)
+    return Paths(np.where(usable, cost, 0), np.where(usable, time, 0), usable, crisp.opening)

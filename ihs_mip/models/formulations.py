@@ -10,6 +10,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ihs_core import InputError, Problem
+from ihs_core.crisp import hub_values
+from ihs_core.options import FREE
 from ihs_core.support.errors import check_choice, check_type
 
 from .coefficients import Paths, path_coefficients
@@ -34,7 +36,10 @@ def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteMod
         sum_{k,l,m} critical[i,j,k,l,m] * X[i,j,k,l,m] <= T
 
     Absent links, ``max_time`` and open or closed nodes set upper bounds to zero. Mode choice
-    ``link`` adds ``Y[k,l,m]``, the one mode between two hubs.
+    ``link`` adds ``Y[k,l,m]``, the one mode between two hubs. Opening costs add
+    ``opening[k] * Z[k,k]`` to the cost, a free p drops (6), and capacities add::
+
+        sum_i outflow[i] * Z[i,k] <= capacity[k] * Z[k,k]
 
     Parameters
     ----------
@@ -85,6 +90,8 @@ def assemble(
     _objective(model, weights, paths)
     (_paper_routing if formulation == "paper" else _tight_routing)(model, paths)
     _allocation(model, problem.p)
+    if problem.crisp.capacitated:
+        _capacities(model, problem)
     if problem.mode_choice == "link":
         _one_mode_per_link(model)
     return model
@@ -107,6 +114,7 @@ def _variables(model: pyo.ConcreteModel, problem: Problem, paths: Paths) -> None
 
 def _objective(model: pyo.ConcreteModel, weights: tuple[float, float], paths: Paths) -> None:
     F1 = pyo.quicksum(paths.cost.item(path) * X for path, X in model.X.items())
+    F1 += sum(cost * model.Z[k, k] for k, cost in enumerate(paths.opening.tolist()) if cost)
     model.objective = pyo.Objective(expr=weights[0] * F1 + weights[1] * model.T)
 
 
@@ -139,7 +147,7 @@ def _tight_routing(model: pyo.ConcreteModel, paths: Paths) -> None:
         return sum(paths.time.item(path) * X[path] for path in options) <= T
 
 
-def _allocation(model: pyo.ConcreteModel, p: int) -> None:
+def _allocation(model: pyo.ConcreteModel, p: int | str) -> None:
     N, Z = model.N, model.Z
 
     @model.Constraint(N)
@@ -150,9 +158,21 @@ def _allocation(model: pyo.ConcreteModel, p: int) -> None:
     def only_open_hubs(_: Any, i: int, k: int) -> Any:  # (5)
         return Z[i, k] <= Z[k, k]
 
-    @model.Constraint()
-    def p_hubs(_: Any) -> Any:  # (6)
-        return sum(Z[k, k] for k in N) == p
+    if p != FREE:
+
+        @model.Constraint()
+        def p_hubs(_: Any) -> Any:  # (6)
+            return sum(Z[k, k] for k in N) == p
+
+
+def _capacities(model: pyo.ConcreteModel, problem: Problem) -> None:
+    capacity, demand = hub_values("capacity", problem.instance, problem), problem.crisp.demand
+    assert capacity is not None
+
+    @model.Constraint(np.flatnonzero(capacity < demand.sum()).tolist())
+    def within_capacity(_: Any, k: int) -> Any:
+        load = sum(demand.item(i) * model.Z[i, k] for i in model.N)
+        return load <= capacity.item(k) * model.Z[k, k]
 
 
 def _one_mode_per_link(model: pyo.ConcreteModel) -> None:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from ihs_core import Design, Problem, evaluate
@@ -89,13 +90,14 @@ def relaxation_bound(problem: Problem, formulation: str = "tight") -> float | No
 
 def _least(paths: Paths, weight: float) -> float:
     """The smallest positive coefficient of the objective, below which scaling gains nothing."""
-    parts = weight * paths.cost, (1 - weight) * paths.time
+    parts = weight * paths.cost, weight * paths.opening, (1 - weight) * paths.time
     return min(np.min(part, where=part > 0, initial=np.inf) for part in parts)
 
 
 def _worst(paths: Paths, weight: float) -> float:
     """An objective that no design exceeds."""
-    return weight * paths.cost.max(axis=(2, 3, 4)).sum() + (1 - weight) * max(paths.time.max(), 0)
+    cost = paths.cost.max(axis=(2, 3, 4)).sum() + paths.opening.sum()
+    return weight * cost + (1 - weight) * max(paths.time.max(), 0)
 
 
 def _solve_scaled(
@@ -129,12 +131,17 @@ def _scaled(paths: Paths, weight: float, unit: float, reach: float) -> Paths:
     A path that alone costs more than a known design is in no optimum, even once it is cut back.
     """
     most = reach * SCALED_OBJECTIVE
-    cost = np.minimum(weight * paths.cost / unit, most)
-    return Paths(cost, np.clip((1 - weight) * paths.time / unit, -most, most), paths.usable)
+    cost, opening = (np.minimum(weight * x / unit, most) for x in (paths.cost, paths.opening))
+    time = np.clip((1 - weight) * paths.time / unit, -most, most)
+    return Paths(cost, time, paths.usable, opening)
 
 
 def _as_program(model: pyo.ConcreteModel, relaxed: bool = False) -> tuple[Program, list[Any]]:
     """A model of non-negative variables as a HiGHS program, and the variable in each column."""
+    for row in model.component("within_capacity") or ():  # flows may be in any unit
+        constraint = model.within_capacity[row]
+        terms = generate_standard_repn(constraint.body).linear_coefs
+        constraint.set_value(constraint.body / (max(map(abs, terms), default=0) or 1) <= 0)
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     variables, rhs = form.columns, np.array(form.rhs, float)
     program = Program(

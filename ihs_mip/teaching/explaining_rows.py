@@ -1,6 +1,9 @@
 """The second half of the explanation: the model's rows, and what their relaxations prove."""
 
+import numpy as np
+
 from ihs_core import Problem
+from ihs_core.options import FREE
 from ihs_mip.models.exporting import safe_names
 from ihs_mip.models.model_solving import relaxation_bound
 from ihs_mip.solving import solve
@@ -39,6 +42,12 @@ def explain_rows(
     def total(terms: list[str]) -> str:
         return " + ".join(terms if len(terms) <= 3 else [terms[0], "...", terms[-1]])
 
+    crisp = problem.crisp
+    if crisp.opening.any():
+        lesson.say("Each hub adds its opening cost to the objective, with the same weight as cost:")
+        terms = zip(nodes, problem.weight * crisp.opening, strict=True)
+        lesson.code("... + " + total([f"{shown(x)} Z({hub},{hub})" for hub, x in terms]))
+
     by_mode = total([f"X({i},{j},{k},{l},{mode})" for mode in modes])
     leaving = total([f"X({i},{j},{k},{hub},{mode})" for hub in nodes for mode in modes])
     arriving = total([f"X({i},{j},{hub},{l},{mode})" for hub in nodes for mode in modes])
@@ -49,8 +58,15 @@ def explain_rows(
     common = [
         ("(4) one_hub_each", n, total([f"Z({i},{hub})" for hub in nodes]) + " = 1"),
         ("(5) only_open_hubs", n * n, f"Z({i},{k}) <= Z({k},{k})"),
-        ("(6) p_hubs", 1, total([f"Z({hub},{hub})" for hub in nodes]) + f" = {problem.p}"),
     ]
+    if problem.p != FREE:
+        common.append(("(6) p_hubs", 1, total([f"Z({x},{x})" for x in nodes]) + f" = {problem.p}"))
+    if len(limited := np.flatnonzero(crisp.capacity < crisp.demand.sum())):
+        hub, most = nodes[limited[0]], shown(crisp.capacity[limited[0]])
+        load = total(
+            [f"{shown(x)} Z({at},{hub})" for at, x in zip(nodes, crisp.demand, strict=True)]
+        )
+        common.append(("within_capacity", len(limited), f"{load} <= {most} Z({hub},{hub})"))
     tight = [
         ("leaves_by_own_hub", pairs * n, f"{leaving} = Z({i},{k})"),
         ("arrives_by_own_hub", pairs * n, f"{arriving} = Z({j},{l})"),

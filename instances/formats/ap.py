@@ -1,12 +1,19 @@
-"""An AP file of the OR-Library: coordinates, flows, p and three factors."""
+"""An AP file of the OR-Library: coordinates, flows, p and three factors.
+
+Opening costs may follow, and then capacities. The file's p then means nothing.
+"""
+
+from typing import Any
 
 import numpy as np
 
 from ihs_core import Instance, Mode
+from ihs_core.node_values import KINDS
 from instances.generators import distances, numbered
 from instances.tables.numerals import numbers
 from instances.tables.sheets import Sheet
 
+FACTORS = 4  # with p
 DISTANCE_UNIT = 1000  # the published optima count distances in thousands of coordinate units
 
 
@@ -16,7 +23,9 @@ def read_ap(sheet: Sheet, n: int, name: str) -> Instance:
     after_coordinates = filled.cumsum().reshape(filled.shape) > 1 + 2 * n
     sheet.refuse(after_coordinates & (values < 0), "{} is negative")
     points, flow, tail = np.split(values[filled][1:], [2 * n, 2 * n + n * n])
-    p, collection, transfer, distribution = tail.tolist()
+    p, collection, transfer, distribution = tail[:FACTORS].tolist()
+    of_hubs: dict[str, Any] = dict(zip(KINDS, tail[FACTORS:].reshape(-1, n), strict=False))
+    defaults = {"weight": 1, "cost_discount": transfer, "time_discount": transfer}
     distance = distances(points.reshape(n, 2)) / DISTANCE_UNIT
     return Instance(
         numbered(n),
@@ -25,6 +34,7 @@ def read_ap(sheet: Sheet, n: int, name: str) -> Instance:
         collection=collection,
         distribution=distribution,
         coordinates=points.reshape(n, 2),
-        defaults={"p": p, "weight": 1, "cost_discount": transfer, "time_discount": transfer},
+        defaults=defaults if of_hubs else {"p": p} | defaults,
         name=name,
+        **of_hubs,
     )

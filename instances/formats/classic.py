@@ -30,14 +30,15 @@ def read_benchmark(sheet: Sheet, name: str) -> Instance:
         check_size(n, 1)
         if count == 2 * n * n and (n == 2 or lengths[1] != 2):
             return read_two_matrices(sheet, n, name)
-        if count == 2 * n + n * n + 4 and (n == 2 or lengths[1] != n):
+        if count - (2 * n + n * n + 4) in (0, n, 2 * n) and (n == 2 or lengths[1] != n):
             return read_ap(sheet, n, name)
         if count != 4 * n * n:
             numbers(sheet, signed=True)  # text among the numbers is the likelier cause
             raise InputError(
                 f"row {sheet.rows[0]} announces {n} nodes, and {count:,} numbers follow, to row "
-                f"{sheet.rows[-1]}. An AP file has {2 * n + n * n + 4:,}, and a CAB file of two "
-                f"matrices {2 * n * n:,}; is the file cut off?"
+                f"{sheet.rows[-1]}. An AP file has {2 * n + n * n + 4:,}, or {n} or {2 * n} "
+                f"more with opening costs and capacities, and a CAB file of two matrices "
+                f"{2 * n * n:,}; is the file cut off?"
             )
         sheet = sheet.part(slice(1, None))
     sheet = sheet.compact()

@@ -46,7 +46,9 @@ class _File(_Strict):
     flow: Any = 1
     collection: float = 1
     distribution: float = 1
-    defaults: dict[str, float] = {}
+    defaults: dict[str, Any] = {}
+    opening_cost: Any = None
+    capacity: Any = None
 
 
 def read_json(text: str, name: str) -> Instance:
@@ -135,6 +137,8 @@ def write_json(instance: Instance) -> str:
         "collection": instance.collection,
         "distribution": instance.distribution,
         "coordinates": instance.coordinates,
+        "opening_cost": instance.opening_cost,
+        "capacity": instance.capacity,
         "flow": instance.flow,
         "modes": modes,
     }

@@ -23,6 +23,7 @@ def drawn(request):
     """A random case on cost alone, and a random allocation with its cheapest modes."""
     case = random_case(request.param, sizes=[5, 6], weight=1, max_time=None)
     case.present[:] = True
+    case.opening = np.arange(case.n) * 70.0 * (request.param % 2)
     allocations, problem = list(case.allocations()), case.problem()
     hub_of = allocations[np.random.default_rng(request.param).integers(len(allocations))]
     return case, problem, evaluate(problem, Design(hub_of))
@@ -41,14 +42,19 @@ def test_the_sweep(drawn):
 def test_the_simulation(drawn):
     _, problem, found = drawn
     routes = Routes(problem, found.design)
-    assert routes.load @ routes.gather("cost", expected_value) == pytest.approx(found.cost)
+    assert routes.load @ routes.gather("cost", expected_value) + routes.opening == pytest.approx(
+        found.cost
+    )
 
 
 def test_the_formulations(drawn):
     _, problem, found = drawn
     (i, j), hub_of = np.nonzero(problem.crisp.served), found.design.hub_of
     used = i, j, hub_of[i], hub_of[j], found.design.modes[i, j].clip(0)
-    assert path_coefficients(problem).cost[used].sum() == pytest.approx(found.cost)
+    paths = path_coefficients(problem)
+    assert paths.cost[used].sum() + paths.opening[found.design.hubs].sum() == pytest.approx(
+        found.cost
+    )
 
 
 @numba.njit(_nrt=False)

@@ -3,21 +3,23 @@
 Small problems are normally proven before the later routes start, so these tests force them.
 """
 
+from dataclasses import replace
+
 import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from truth import assert_proves, random_case
+from truth import assert_proves, hub_case, random_case
 
 import ihs_mip
 import instances
 from ihs_core import Instance, Mode, Problem
 from ihs_core.support.clock import SolveClock
-from ihs_mip import octets
+from ihs_mip import incumbent, octets
 from ihs_mip.exact import search
 from ihs_mip.exact.hub_sets import passes, worker
-from ihs_mip.exact.regions import bound, cuts, exploration, reduction, relaxation
+from ihs_mip.exact.regions import bound, classes, cuts, exploration, reduction, relaxation
 from ihs_mip.exact.regions.region import Region, Rows
 from ihs_mip.incumbent import Incumbent
 
@@ -32,7 +34,7 @@ def link_case(seed, sizes):
         "weight": rng.choice([1, 0.5, 0.1, 0.03, 0.01]),
         "pairs": str(rng.choice(["all", "distinct"])),
     }
-    case = random_case(seed, sizes, mode_choice="link", **fixed)
+    case = (hub_case if seed % 3 == 0 else random_case)(seed, sizes, mode_choice="link", **fixed)
     case.options["closed"] = case.options["closed"][: case.n - fixed["p"]]
     return case
 
@@ -79,10 +81,10 @@ def test_the_two_routes_agree_on_larger_networks(monkeypatch, seed):
     assert (best.objective, route.bound) == pytest.approx([by_regions.objective] * 2)
 
 
-@given(seeds)
-@settings(max_examples=120)
-def test_regions_as_on_a_large_network(seed):
-    """With estimated linear programs, few critics, two threads and the walk of swaps."""
+@given(seeds, st.sampled_from([random_case, hub_case]), st.booleans())
+@settings(max_examples=250)
+def test_regions_as_on_a_large_network(seed, make_case, symmetric):
+    """With estimated programs, classes, few critics, two threads and the walk of swaps."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(exploration, "SIMPLEX_COLUMNS", 0)
         patch.setattr(reduction, "CRITICS", 1)
@@ -90,7 +92,15 @@ def test_regions_as_on_a_large_network(seed):
         patch.setattr(cuts, "PARALLEL_COLUMNS", 0)
         for name, value in {"THREADED_NODES": 0, "QUICK_ROUNDS": 0, "NODES_PER_SWAP": 4}.items():
             patch.setattr(search, name, value)
-        case = random_case(seed)
+        patch.setattr(incumbent, "LARGE", 0)
+        for name, value in {"LEAST_NODES": 0, "LEAST_CLASSES": 2, "EFFORT": seed % 40}.items():
+            patch.setattr(classes, name, value)
+        patch.setattr(cuts, "CLUSTERS", 2)
+        case = make_case(seed)
+        if symmetric:  # and with no cap that binds, so that classes share their cuts
+            case.cost = (case.cost + case.cost.swapaxes(2, 3)) / 2
+            case.present[:] = True
+            case.options |= {"weight": 1, "max_time": None, "mode_choice": "pair"}
         result = ihs_mip.solve(case.problem())
     assert_proves(case, result)
     bounds = [point.bound for point in result.trace if point.bound is not None]
@@ -104,12 +114,13 @@ def test_an_infeasible_program_is_believed_only_with_a_ray_that_checks():
     for node in range(3):
         live[node, [3 + 2 * node, 4 + 2 * node]] = True
     live[3:, 3:] = True
-    region = Region(live, np.ones((1, 9, 9), bool), 0.0, 1.0, 0.0, np.inf, Rows.none(9))
-    program = relaxation.Relaxation(region, np.ones((9, 9)), 2, 1, 1.0)
+    region = Region(live, np.ones((1, 9, 9), bool), 2, 2, 0.0, 1.0, 0.0, np.inf, Rows.none(9))
+    crisp = Problem(instances.generate_random(9), 2).crisp
+    program = relaxation.Relaxation(region, np.ones((9, 9)), crisp, 1, 1.0)
     assert program.solve(live, SolveClock(None)) is None
-    assert program.refutes(region, 2)
-    assert not program.refutes(region, 3)
-    assert not bound.is_refuted(region, region.rows, 2, np.zeros(9))
+    assert program.refutes(region, crisp)
+    assert not program.refutes(replace(region, most=3), crisp)
+    assert not bound.is_refuted(region, region.rows, crisp, np.zeros(9))
 
 
 @pytest.mark.parametrize("prohibitive", [1e9, 1e12])

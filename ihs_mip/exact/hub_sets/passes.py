@@ -30,6 +30,8 @@ GROWTH = 5  # each pass should take this many times the work of the one before
 STEEPNESS = 60.0  # a first guess of the rise in the logarithm of the work, for each unit of gap
 SAFETY = 0.8  # the share of the time left that a pass may plan to use
 NEIGHBOUR_STEPS = 1000  # the bounds that one box near the incumbent may take
+LAST_FREED = 0.35  # after each hub that may move in such a box, the chance that the others stay
+SECOND_JUMP = 0.4  # the chance that a second one leaves its cluster
 NEIGHBOUR_SHARE = 0.12  # of all work goes into such boxes
 
 
@@ -40,6 +42,7 @@ def suits(crisp: Crisp) -> bool:
         crisp.by_link
         and len(crisp.trunk) > 1
         and crisp.weight
+        and crisp.fewest_hubs == p
         and 2 <= p <= min(MOST_SLOTS, possible)
     ):
         return False
@@ -140,13 +143,13 @@ class HubSetSearch:
             self.open[roots[settled == 1]] = False
 
     def _neighbours(self) -> Job:
-        """Boxes that keep most of the incumbent's hubs: one may go anywhere, or two nearby."""
+        """Boxes that keep most of the incumbent's hubs: some may move nearby, and one anywhere."""
         assert self.best.hub_of is not None
         cluster, lane = np.nonzero(np.isin(self.tables.node, self.best.hub_of))
         count = len(self.tables.node)
         clusters, lanes = np.tile(cluster, (count, 1)), np.tile(1 << lane, (count, 1))
-        first, second = self.rng.permutation(len(cluster))[:2]
-        clusters[:, first], lanes[:, first] = np.arange(count), ALL_LANES
-        if self.rng.random() < 0.5:
-            lanes[:, second] = ALL_LANES
+        freed = self.rng.permutation(len(cluster))[: self.rng.geometric(LAST_FREED)]
+        clusters[:, freed[0]], lanes[:, freed] = np.arange(count), ALL_LANES
+        if len(freed) > 1 and self.rng.random() < SECOND_JUMP:
+            clusters[:, freed[1]] = self.rng.integers(count)
         return Job(clusters, lanes, np.ones(count, np.int64), NEIGHBOUR_STEPS)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ihs_core.crisp import NO_CAP
+from ihs_core.crisp import NO_CAP, Crisp
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.compiling import lean
 from ihs_mip.transfer_prices import TransferPrices, mode_cost, pair_cost
@@ -10,21 +10,27 @@ from ihs_mip.transfer_prices import TransferPrices, mode_cost, pair_cost
 from .region import Region
 
 FRACTIONAL = 1e-4
+WHOLE = 0.1  # a number of hubs this near to a whole one is not worth a split
 TIME_SHARE = 0.65  # halving the interval of time pays if it explains this share of the gap
 WIDE = 0.02  # an interval this large, beside its upper end, is halved before anything else
 
 
 def branch(
-    region: Region, Z: Floats, prices: TransferPrices, weight: float, gap: float
+    region: Region, Z: Floats, prices: TransferPrices, crisp: Crisp, gap: float
 ) -> list[Region]:
     """The parts of a region that has more than one allocation, the most promising last."""
     undecided = region.live & (region.live.sum(axis=1) > 1)[:, None]
     doubt = np.where(undecided, np.minimum(Z, 1 - Z), 0)
     width = region.high - region.low if region.high < NO_CAP else 0.0
-    time_pays = width > 1e-9 * region.high and (1 - weight) * width > TIME_SHARE * gap
+    time_pays = width > 1e-9 * region.high and (1 - crisp.weight) * width > TIME_SHARE * gap
     load = Z.sum(axis=0)
     if time_pays and width > WIDE * region.high:
         return _by_time(region)
+    if (
+        region.fewest + WHOLE < (count := Z.trace()) < region.most - WHOLE
+        and abs(count - round(count)) > WHOLE
+    ):
+        return _by_count(region, int(count))
     if doubt.diagonal().max() > FRACTIONAL:
         k = int((doubt.diagonal() * load).argmax())
         return _by_allocation(region, k, k)
@@ -34,6 +40,8 @@ def branch(
     if (uncertain_hubs := undecided.diagonal() & (Z.diagonal() > 0.5)).any():
         k = int((uncertain_hubs * load).argmax())
         return _by_allocation(region, k, k)
+    if crisp.capacitated:  # a large node decides most about the room that is left
+        doubt *= 1 + crisp.demand[:, None] / crisp.demand.mean()
     i, k = divmod(int(np.where(undecided, doubt + 1e-6 * Z, -1).argmax()), len(Z))
     return by_mode or _by_allocation(region, i, k)
 
@@ -42,6 +50,12 @@ def _by_time(region: Region) -> list[Region]:
     fast, slow = region.child(), region.child()
     fast.high = slow.low = (region.low + region.high) / 2
     return [slow, fast]
+
+
+def _by_count(region: Region, count: int) -> list[Region]:
+    few, many = region.child(), region.child()
+    few.most, many.fewest = count, count + 1
+    return [few, many]
 
 
 def _by_allocation(region: Region, i: int, k: int) -> list[Region]:

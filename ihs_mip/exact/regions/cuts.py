@@ -38,6 +38,7 @@ from ihs_mip.transfer_prices import (
     pair_costs,
 )
 
+from .classes import Classes, form_classes
 from .region import Columns, Rows
 from .slicing import slices
 from .transport import transport_duals
@@ -45,7 +46,7 @@ from .transport import transport_duals
 CLUSTERS = 8
 SUPPORT = 1e-7
 PARALLEL_COLUMNS = 2000
-ROW, SECOND_V, V, FIRST_ROW_IN_USE = range(4)  # what the scratch space holds
+ROW, SECOND_V, U, V, FIRST_ROW_IN_USE = range(5)  # what the scratch space holds
 
 
 def clusters(crisp: Crisp) -> Ints:
@@ -67,15 +68,16 @@ def trunk_cuts(
 
     Out of time, pairs are left out, which is valid because no pair costs less than zero.
     """
-    n, count = len(cluster), cluster.max() + 1
-    columns, used, lanes = Columns.of(live), Columns.of(Z > SUPPORT), lanes_where(live, prices.hubs)
+    n, count, classes = len(cluster), cluster.max() + 1, form_classes(prices, live, Z, cluster)
+    columns, shared, used = map(Columns.of, (live, classes.live, classes.Z > SUPPORT))
+    lanes = lanes_where(classes.live, prices.hubs)
     threads = threads if len(columns.hub) >= PARALLEL_COLUMNS else 1
 
     def share(thread: int) -> Floats:
         slopes = empty_octets(count, n, len(prices.hubs))
         scratch = empty_octets(FIRST_ROW_IN_USE + np.diff(used.start).max(), len(prices.hubs))
-        for nodes in slices(prices, columns, clock, thread, threads):
-            _add_pairs(prices, columns, lanes, used, Z, cluster, nodes, scratch, slopes)
+        for some in slices(prices, shared, clock, thread, threads):
+            _add_pairs(classes.prices, classes, shared, lanes, used, some, scratch, slopes)
         return slopes
 
     with ThreadPoolExecutor(threads) as pool:
@@ -95,38 +97,46 @@ def trunk_cuts(
 @compiled
 def _add_pairs(
     prices: TransferPrices,
+    classes: Classes,
     columns: Columns,
     lanes: Ints,
     used: Columns,
-    Z: Floats,
-    cluster: Ints,
-    nodes: Ints,
+    some: Ints,
     scratch: Floats,
     slopes: Floats,
 ) -> None:
-    """For each j in `nodes` and half of all i, add u and v to ``slopes[other's cluster, node]``.
+    """For `some` classes j and half of all i, add u and v to ``slopes[other's cluster, node]``.
 
-    The two sides are not extended alike, so each node takes each side in half of its pairs.
+    The two sides are not extended alike, so each class takes each side in half of its pairs.
     """
     octets = np.empty(len(prices.hubs), np.int64)
-    for j in nodes:
+    for j in some:
         count = 0
         for octet in range(len(octets)):
             octets[count] = octet
             count += lanes[j, octet] != 0
         ls = used.hub[used.start[j] : used.start[j + 1]]
-        for i in range(len(cluster)):
+        for i in range(len(lanes)):
             if i == j or (i < j) == (i + j) % 2 or prices.flow[i, j] + prices.flow[j, i] == 0:
                 continue
             ks = used.hub[used.start[i] : used.start[i + 1]]
-            v = _solve_support(prices, lanes, Z, i, ks, j, ls, octets[:count], scratch)
+            v = _solve_support(prices, lanes, classes.Z, i, ks, j, ls, octets[:count], scratch)
             live = columns.hub[columns.start[i] : columns.start[i + 1]]
-            _extend(
-                prices, lanes, i, live, j, ls, octets[:count], v, scratch, slopes[cluster[j], i]
-            )
-            for octet in octets[:count]:
-                at = cluster[i], j, octet
-                store(slopes, at, load(slopes, at) + load(scratch, (V, octet)))
+            _extend(prices, lanes, i, live, j, ls, octets[:count], v, scratch)
+            _charge(classes, lanes, i, j, scratch, U, slopes)
+            _charge(classes, lanes, j, i, scratch, V, slopes)
+
+
+@inlined
+def _charge(
+    classes: Classes, lanes: Ints, own: int, other: int, scratch: Floats, side: int, slopes: Floats
+) -> None:
+    for member in range(classes.start[own], classes.start[own + 1]):
+        i = classes.member[member]
+        for octet in range(lanes.shape[1]):
+            if lanes[own, octet]:
+                at, duals = (classes.cluster[other], i, octet), load(scratch, (side, octet))
+                store(slopes, at, load(slopes, at) + duals * classes.weight[other, i])
 
 
 @inlined
@@ -185,9 +195,8 @@ def _extend(
     octets: Ints,
     v: Floats,
     scratch: Floats,
-    slopes: Floats,
 ) -> None:
-    """Extend duals on the hubs in use to all live hubs: add u to `slopes`, and leave v in `V`.
+    """Extend duals on the hubs in use to all live hubs: leave them in `U` and `V`.
 
     Extending one side first makes it as large as can be and the other weak, so both orders are
     averaged. The last step takes up the slack that is left, and alone makes the cut valid.
@@ -209,7 +218,7 @@ def _extend(
         for b in range(len(ls)):
             first_u = min(first_u, _entry(prices, scratch, ROW, ls[b]) - v[b])
         u = (first_u + least(second_u)) / 2
-        slopes[row >> 3, row & (LANES - 1)] += u
+        scratch[U, row >> 3, row & (LANES - 1)] = u
         for octet in octets:
             at = V, octet
             store(scratch, at, minimum(load(scratch, at), load(scratch, (ROW, octet)) - u))

@@ -76,21 +76,20 @@ class Exploration:
         if self.clock.expired:
             return [region]
         if not self.rounds_left:
-            return branch(region, self.Z, prices, weight, self.best.cutoff - region.bound(weight))
+            return branch(
+                region, self.Z, prices, self.crisp, self.best.cutoff - region.bound(weight)
+            )
         if (solution := self._solve()) is None:
-            if self.relaxation and self.relaxation.refutes(region, self.crisp.p):
+            if self.relaxation and self.relaxation.refutes(region, self.crisp):
                 return []
             self.rounds_left = 0  # out of time, or of precision: branching needs no optimum
             return None
 
         self.Z, region.node_duals, region.rows = solution
         live, before = region.live.copy(), region.cost_bound
-        hubs = np.argsort(-self.Z.diagonal(), kind="stable")[: self.crisp.p]
-        self.best.complete(hubs, self.Z, region.high)
+        self.best.round(self.Z, region.high)
         if weight:
-            bound = cost_bound(
-                region, region.rows, self.crisp.access, self.crisp.p, solution.node_duals
-            )
+            bound = cost_bound(region, region.rows, self.crisp, solution.node_duals)
             region.cost_bound = max(region.cost_bound, bound.value)
             drop_dear(region, bound, self._budget())
         if region.bound(weight) >= self.best.cutoff:
@@ -122,13 +121,13 @@ class Exploration:
         crisp, region, order = self.crisp, self.region, self.context.order
         region.high, budget = self._top(), self._budget()
         region.live &= crisp.access <= budget
-        if region.low > region.high or not apply_structure(region, crisp.p):
+        if region.low > region.high or not apply_structure(region, crisp):
             return None
         hubs = order[region.live.diagonal()[order]]
         prices = make_prices(
             crisp, hubs, region.high, budget, region.modes if crisp.by_link else None
         )
-        if not drop_impossible(region, prices, crisp.p, self.clock):
+        if not drop_impossible(region, prices, crisp, self.clock):
             return None
         if region.live.sum() == len(region.live):
             self.best.offer(region.live.argmax(axis=1))  # the sweep settles its modes exactly
@@ -152,10 +151,12 @@ class Exploration:
                 np.where(region.live, self.Z, 0).max(axis=1, keepdims=True) <= self.Z
             )
             guess = np.where(likeliest, crisp.access, np.inf).argmin(axis=1)
-            return estimate(region, crisp, guess, budget, self.clock)
+            known = self.best.hub_of
+            hubs = region.fewest if known is None else len(np.unique(known))
+            return estimate(region, crisp, guess, hubs, budget, self.clock)
         if self.relaxation is None or columns < REBUILD * self.relaxation.size:
             groups = group_count(self.context.cluster)
-            self.relaxation = Relaxation(region, self.context.guide, crisp.p, groups, self._scale())
+            self.relaxation = Relaxation(region, self.context.guide, crisp, groups, self._scale())
         return self.relaxation.solve(region.live, self.clock)
 
     def _top(self) -> float:

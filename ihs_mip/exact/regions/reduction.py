@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ihs_core.crisp import Crisp
 from ihs_core.path_time import path_time, path_within
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
@@ -25,9 +26,11 @@ def drop_dear(region: Region, bound: CostBound, budget: float) -> None:
         region.allocate(k, k)
 
 
-def drop_impossible(region: Region, prices: TransferPrices, p: int, clock: SolveClock) -> bool:
+def drop_impossible(
+    region: Region, prices: TransferPrices, crisp: Crisp, clock: SolveClock
+) -> bool:
     """Apply the constraints and the cap until nothing changes. False if nothing is left."""
-    while apply_structure(region, p):
+    while apply_structure(region, crisp):
         before = region.live.sum()
         columns = Columns.of(region.live)
         if prices.binding:
@@ -43,21 +46,32 @@ def drop_impossible(region: Region, prices: TransferPrices, p: int, clock: Solve
     return False
 
 
-def apply_structure(region: Region, p: int) -> bool:
-    """Draw the consequences of (4), (5) and (6). False if they cannot hold."""
+def apply_structure(region: Region, crisp: Crisp) -> bool:
+    """Draw the consequences of (4), (5), (6) and the capacities. False if they cannot hold."""
     live, before = region.live, -1
     while before != (before := live.sum()):
         possible = live.diagonal().copy()
         live &= possible
         options = live.sum(axis=1)
         needed = live[options == 1].any(axis=0)
-        if not options.all() or needed.sum() > p or possible.sum() < p:
+        region.fewest = max(region.fewest, int(needed.sum()))
+        region.most = min(region.most, int(possible.sum()))
+        if not options.all() or region.fewest > region.most:
             return False
-        if needed.sum() == p:
+        if needed.sum() == region.most:
             live &= needed
-        hubs = np.flatnonzero(possible if possible.sum() == p else needed)
+        if crisp.capacitated and not _apply_capacities(live, options == 1, crisp):
+            return False
+        hubs = np.flatnonzero(possible if possible.sum() == region.fewest else needed)
         live[hubs] &= hubs[:, None] == np.arange(len(live))
     return True
+
+
+def _apply_capacities(live: Mask, settled: Mask, crisp: Crisp) -> bool:
+    """A node must fit beside those that have no other hub."""
+    room = crisp.capacity - crisp.demand[settled] @ live[settled]
+    live[~settled] &= crisp.demand[~settled, None] <= room
+    return bool(room.min() >= 0 and crisp.capacity[live.diagonal()].sum() >= crisp.demand.sum())
 
 
 def raise_low(region: Region, prices: TransferPrices, clock: SolveClock) -> None:

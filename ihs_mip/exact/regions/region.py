@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ihs_core.crisp import Crisp
+from ihs_core.loads import fewest_hubs
 from ihs_core.support.arrays import Floats, Ints, Mask
 
 CONFLICT = -1
@@ -53,6 +54,8 @@ class Region:
 
     live: Mask  # [i, k]
     modes: Mask  # [m, k, l]
+    fewest: int  # the interval of the number of hubs
+    most: int
     low: float  # the interval of time
     high: float
     cost_bound: float
@@ -63,7 +66,8 @@ class Region:
     @classmethod
     def whole(cls, crisp: Crisp) -> "Region":
         every_mode, rows = np.ones(crisp.trunk.shape, bool), Rows.none(len(crisp.access))
-        return cls(crisp.access < np.inf, every_mode, 0.0, crisp.cap, 0.0, np.inf, rows)
+        live, hubs = crisp.access < np.inf, (fewest_hubs(crisp), crisp.p)
+        return cls(live, every_mode, *hubs, 0.0, crisp.cap, 0.0, np.inf, rows)
 
     def bound(self, weight: float) -> float:
         if self.cost_bound >= self.cost_limit:
@@ -91,5 +95,5 @@ class Columns(NamedTuple):
 
     @classmethod
     def of(cls, live: Mask) -> "Columns":
-        node, hub = np.divmod(np.flatnonzero(live), len(live))
+        node, hub = np.divmod(np.flatnonzero(live), live.shape[1])
         return cls(node, hub, np.searchsorted(node, np.arange(len(live) + 1)))

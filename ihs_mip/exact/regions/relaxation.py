@@ -1,8 +1,9 @@
-"""The linear program of a region: ``Z``, constraints (4) to (6), and the rows found so far."""
+"""The linear program of a region: ``Z``, constraints (4) to (6), capacities, and the rows found."""
 
 import numpy as np
 
-from ihs_core.support.arrays import Floats, Mask
+from ihs_core.crisp import Crisp
+from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
 from ihs_mip.highs import Entries, Program
 
@@ -17,7 +18,9 @@ NEARLY_BINDING = 0.99
 class Relaxation:
     """Minimises ``cost @ Z`` plus one variable for the trunk cost of each group of pairs."""
 
-    def __init__(self, region: Region, cost: Floats, p: int, groups: int, scale: float) -> None:
+    def __init__(
+        self, region: Region, cost: Floats, crisp: Crisp, groups: int, scale: float
+    ) -> None:
         self._n = n = len(cost)
         self._unit = scale / SCALED_COST
         self._flat = np.flatnonzero(region.live)
@@ -38,11 +41,24 @@ class Relaxation:
         rows = np.concatenate([node, np.full(len(hubs), n), fifth, fifth])
         columns = np.concatenate([np.arange(size), hubs, spokes, own_hub])
         values = np.repeat([1.0, -1.0], [len(rows) - len(spokes), len(spokes)])
-        upper = np.concatenate([np.ones(n), [p], np.zeros(len(spokes))])
-        lower = np.where(upper > 0, upper, -np.inf)
+        upper = np.concatenate([np.ones(n), [region.most], np.zeros(len(spokes))])
+        lower = np.concatenate([np.ones(n), [region.fewest], np.full(len(spokes), -np.inf)])
         self._first_row = len(upper)
         self._program.add_rows(Entries(rows, columns, values), lower, upper)
+        if crisp.capacitated:
+            self._add_capacities(node, hub, crisp)
         self.add(region.rows)
+
+    def _add_capacities(self, node: Ints, hub: Ints, crisp: Crisp) -> None:
+        """Their duals are not read: `bound.py` finds the best ones itself."""
+        wanted = np.bincount(hub, crisp.demand[node], self._n)
+        columns = np.flatnonzero((wanted > crisp.capacity)[hub])
+        node, hub = node[columns], hub[columns]
+        limited, row = np.unique(hub, return_inverse=True)
+        share = crisp.demand[node] / crisp.capacity[hub] - (node == hub)
+        zeros = np.zeros(len(limited))
+        self._program.add_rows(Entries(row, columns, share), zeros - np.inf, zeros)
+        self._first_row += len(limited)
 
     @property
     def size(self) -> int:
@@ -80,10 +96,10 @@ class Relaxation:
         tight = (rows.group == CONFLICT) & (rows.matrix @ Z.ravel() > NEARLY_BINDING)
         return LinearOptimum(Z, duals[: self._n], rows.only((rows.duals > 0) | tight))
 
-    def refutes(self, region: Region, p: int) -> bool:
+    def refutes(self, region: Region, crisp: Crisp) -> bool:
         """Whether HiGHS found the program infeasible, with a ray that passes our own check."""
         ray = self._program.dual_ray
-        return ray is not None and is_refuted(region, self._with_duals(ray), p, ray[: self._n])
+        return ray is not None and is_refuted(region, self._with_duals(ray), crisp, ray[: self._n])
 
     def _with_duals(self, duals: Floats) -> Rows:
         return self.rows._replace(duals=np.maximum(-duals[self._first_row :], 0) * self._row_scale)

@@ -18,7 +18,7 @@ def slices(
     prices: TransferPrices, columns: Columns, clock: SolveClock, first: int = 0, stride: int = 1
 ) -> Iterator[Ints]:
     """Every `stride`-th node in groups, until the clock expires. Work left out only weakens."""
-    n = len(prices.served)
+    n = len(columns.start) - 1
     paths_per_node = (
         len(columns.hub) ** 2 / n * (1 + prices.times.noise.shape[3] / SAMPLES_PER_PATH)
     )

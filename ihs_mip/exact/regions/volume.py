@@ -5,8 +5,6 @@ the relaxed solutions estimates ``Z``. This is far quicker than the simplex meth
 columns, but less precise. Nothing here needs to be right: `bound.py` is valid for any duals.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ihs_core.crisp import Crisp
@@ -14,6 +12,7 @@ from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling import compiled, inner
 
+from .lagrangian import Dual, Hubs, mix_in, relaxed_solution
 from .region import CONFLICT, LinearOptimum, Region
 
 STEPS = 200
@@ -23,41 +22,21 @@ LEAST_SHARE = 0.008  # of the latest solution in the average
 FIRST_FACTOR, MOST_FACTOR = 0.3, 2.0  # on the step that would reach the aim if all were linear
 GROWTH, SHRINKAGE, PATIENCE = 1.2, 0.66, 6  # of the factor after a gain; after so many losses
 LEAST_AIM, MOST_AIM = 0.002, 0.1  # a step aims this far above the bound, as a share of it
+LEAST_BOUND = 0.3  # of the nodes' duals in all, is taken for a bound that is near zero
 CUT_SCALE = 100.0  # the scale of a cut's dual, times its group's share of the cost
 NEW_CUT = 0.3  # the weight with which a new cut starts, beside 1 for the old ones of its group
 LEAST_SIZE = 0.1  # a node's or group's scale is at least this share of the average
 NOISE = 0.04  # smaller entries of the average are dropped, which makes the cuts much quicker
 
 
-class Dual(NamedTuple):
-    """The bound as a function of the duals, over the possible hubs alone.
-
-    Each cut is shifted to be zero at a guess of each node's hub. A change of its dual then leaves
-    the nodes' duals about right.
-    """
-
-    access: Floats  # [i, hub] infinite where not live
-    hubs: Ints
-    certain: Mask  # [hub]
-    p: int
-    size: Floats  # [i] the scale of the node's dual
-    start: Ints  # the rows, compressed
-    column: Ints
-    value: Floats
-    constant: Floats  # [row]
-    group: Ints
-    groups: int
-    scale: Floats  # [row] of its dual
-
-
 def estimate(
-    region: Region, crisp: Crisp, guess: Ints, budget: float, clock: SolveClock
+    region: Region, crisp: Crisp, guess: Ints, hubs: int, budget: float, clock: SolveClock
 ) -> LinearOptimum:
-    """Improve the region's duals. `guess` is a likely live hub for each node."""
+    """Improve the region's duals. `guess` is a likely live hub for each node, of about `hubs`."""
     rows, n = region.rows, len(guess)
     dual, shift = _dual(region, crisp, guess)
     if region.node_duals is None:  # each node pays enough for a typical hub to want it
-        nodes = np.sort(dual.access, axis=1)[:, len(dual.hubs) // (2 * crisp.p)]
+        nodes = np.sort(dual.access, axis=1)[:, len(dual.hubs) // (2 * hubs)]
         nodes = np.where(nodes < np.inf, nodes, dual.access.min(axis=1))
     else:
         nodes = region.node_duals - rows.duals @ shift
@@ -103,7 +82,10 @@ def _dual(region: Region, crisp: Crisp, guess: Ints) -> tuple[Dual, Floats]:
         access,
         hubs,
         certain,
-        crisp.p,
+        region.fewest,
+        region.most,
+        crisp.demand,
+        crisp.capacity[hubs],
         size,
         start,
         column,
@@ -151,7 +133,13 @@ def _climb(
     """Improve the duals of `nodes` and `rows`, and the average `Z`. Returns the new factor."""
     n, count = dual.access.shape
     price, trial_price = np.empty((n, count)), np.empty((n, count))
-    worth, chosen = np.empty(count), np.empty(dual.p, np.int64)
+    hubs = Hubs(
+        np.empty(count),
+        np.zeros(count),
+        np.zeros(count),
+        np.empty(count, np.int64),
+        np.empty((2, n)),
+    )
     trial_nodes, trial_rows = nodes.copy(), rows.copy()
     node_slope, row_slope = np.zeros(n), np.zeros(len(rows))
     totals = np.empty((2, dual.groups))
@@ -162,12 +150,10 @@ def _climb(
         if moves_rows:
             _set_prices(dual, trial_rows, trial_price)
         current = trial_price if moves_rows else price
-        bound = _relaxed_solution(dual, current, trial_nodes, worth, chosen)
+        bound = relaxed_solution(dual, current, trial_nodes, hubs)
         for row in range(len(rows)):
             bound += dual.constant[row] * (trial_rows[row] if moves_rows else rows[row])
-        _average(
-            dual, current, trial_nodes, chosen, max(LEAST_SHARE, 1 / (step + 1)), Z, node_slope
-        )
+        mix_in(dual, current, trial_nodes, hubs, max(LEAST_SHARE, 1 / (step + 1)), Z, node_slope)
         if bound > best:
             best, factor, losses = bound, min(MOST_FACTOR, factor * GROWTH), 0
             for i in range(n):
@@ -189,9 +175,8 @@ def _climb(
             norm += dual.size[i] * node_slope[i] ** 2
         if norm == 0:
             continue
-        length = (
-            factor * min(max(budget - best, LEAST_AIM * abs(best)), MOST_AIM * abs(best)) / norm
-        )
+        size = max(abs(best), LEAST_BOUND * np.abs(nodes).sum())
+        length = factor * min(max(budget - best, LEAST_AIM * size), MOST_AIM * size) / norm
         for i in range(n):
             trial_nodes[i] = nodes[i] + length * dual.size[i] * node_slope[i]
         if moves_rows:
@@ -209,46 +194,6 @@ def _set_prices(dual: Dual, rows: Floats, price: Floats) -> None:
         column, value = dual.column[entries], dual.value[entries]
         for at in range(len(column) if weight else 0):
             flat[column[at]] += weight * value[at]
-
-
-@inner
-def _relaxed_solution(
-    dual: Dual, price: Floats, nodes: Floats, worth: Floats, chosen: Ints
-) -> float:
-    """Choose the hubs that are worth most. Returns the bound, less the rows' constants."""
-    worth[:], bound = 0.0, 0.0
-    for i in range(len(nodes)):
-        own = nodes[i]
-        bound += own
-        for k in range(len(worth)):
-            worth[k] += min(price[i, k] - own, 0.0)
-    for k in range(len(worth)):
-        worth[k] += max(price[dual.hubs[k], k] - nodes[dual.hubs[k]], 0.0)
-    for turn in range(dual.p):
-        best = 0
-        for k in range(len(worth)):
-            if dual.certain[k] and worth[k] < np.inf:
-                best = k
-                break
-            best = k if worth[k] < worth[best] else best
-        bound += worth[best]
-        chosen[turn], worth[best] = best, np.inf
-    return bound
-
-
-@inner
-def _average(
-    dual: Dual, price: Floats, nodes: Floats, chosen: Ints, share: float, Z: Floats, slope: Floats
-) -> None:
-    """Mix the relaxed solution into `Z`, and its violation of (4) into `slope`."""
-    for i in range(len(nodes)):
-        for k in range(Z.shape[1]):
-            Z[i, k] *= 1 - share
-        slope[i] += share * (1 - slope[i])
-        for k in chosen:
-            used = share * ((price[i, k] < nodes[i]) | (dual.hubs[k] == i))
-            Z[i, k] += used
-            slope[i] -= used
 
 
 @inner

@@ -1,0 +1,42 @@
+"""The load of a hub: all served flow that starts at its nodes, the hub itself included."""
+
+import numpy as np
+
+from .crisp import Crisp
+from .support.arrays import Floats, Ints
+
+
+def hub_loads(crisp: Crisp, hub_of: Ints) -> Floats:
+    """``[k]``, which is zero for a node that is no hub."""
+    return np.bincount(hub_of, crisp.demand, len(hub_of)).astype(float)
+
+
+def fewest_hubs(crisp: Crisp) -> int:
+    """No design has fewer hubs. It may exceed the number of nodes."""
+    largest = -np.sort(-crisp.capacity[crisp.access.diagonal() < np.inf])
+    return max(crisp.fewest_hubs, int((largest.cumsum() < crisp.demand.sum()).sum()) + 1)
+
+
+def shortage(crisp: Crisp, nodes: tuple[str, ...]) -> str | None:
+    """Why the capacities cannot suffice, if there is a simple reason."""
+    if not crisp.capacitated:
+        return None
+    demand, possible = crisp.demand, crisp.access.diagonal() < np.inf
+    if len(stranded := np.flatnonzero((crisp.access == np.inf).all(axis=1))):
+        i = stranded[demand[stranded].argmax()]
+        return (
+            f"The node {nodes[i]!r} sends {demand[i]:.10g}, and no hub that it may use has the "
+            "capacity for that and for its own flow."
+        )
+    if possible.sum() < crisp.fewest_hubs:
+        return (
+            f"p is {crisp.fewest_hubs}, but only {possible.sum()} of the possible hubs have the "
+            "capacity for their own flow."
+        )
+    largest = -np.sort(-crisp.capacity[possible])[: crisp.p]
+    if largest.sum() < demand.sum():
+        return (
+            f"The total flow is {demand.sum():.10g}, but the {len(largest)} largest capacities of "
+            f"possible hubs add up to only {largest.sum():.10g}."
+        )
+    return None

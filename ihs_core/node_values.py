@@ -1,0 +1,64 @@
+"""Opening costs and capacities: one number for all nodes, or one for each."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .support import limits
+from .support.arrays import Floats
+from .support.errors import InputError, check_choice, check_number
+
+KINDS = ("opening_cost", "capacity")
+
+
+def per_node(kind: str, data: Any, nodes: tuple[str, ...]) -> Floats:
+    """A checked, read-only copy. An unlimited capacity is infinite."""
+    if type(getattr(data, "index", None)).__name__ == "Index":  # a pandas series with labels
+        data = dict(data.items())
+    if isinstance(data, Mapping):
+        named = {check_choice(f"{kind} node", str(key), nodes): data[key] for key in data}
+        if missing := [node for node in nodes if node not in named]:
+            raise InputError(f"{kind}: the node {missing[0]!r} is missing")
+        data = [named[node] for node in nodes]
+    if hasattr(data, "tolist"):
+        data = data.tolist()
+    if not isinstance(data, list | tuple):
+        values = np.array(_checked(kind, kind, data))
+    elif len(data) == len(nodes):
+        pairs = zip(nodes, data, strict=True)
+        values = np.array([_checked(kind, f"{kind} of {node!r}", x) for node, x in pairs])
+    else:
+        raise InputError(f"{kind} has {len(data)} values, but there are {len(nodes)} nodes")
+    values.flags.writeable = False
+    return values
+
+
+def _checked(kind: str, name: str, value: Any) -> float:
+    if kind == "capacity" and (value is None or (isinstance(value, float) and value == math.inf)):
+        return math.inf
+    return check_number(name, value, 0, limits.MAGNITUDE)
+
+
+def as_option(kind: str, data: Any, nodes: tuple[str, ...]) -> Any:
+    """The form in which a problem keeps such values, which JSON can hold."""
+    if data is None or data is False:
+        return data
+    values = per_node(kind, data, nodes)
+    if values.ndim:
+        return tuple(x if x < math.inf else None for x in values.tolist())
+    return float(values) if values < math.inf else False
+
+
+def in_force(kind: str, option: Any, own: Floats | None, nodes: tuple[str, ...]) -> Floats | None:
+    """One value for each node: the option's, or else the instance's `own`."""
+    if option is False or (option is None and own is None):
+        return None
+    return np.full(len(nodes), own if option is None else per_node(kind, option, nodes))
+
+
+def summary(values: Floats | None) -> str:
+    """Their range, such as ``10 to unlimited``; empty if there are none."""
+    ends = [] if values is None else sorted({values.min(), values.max()})
+    return " to ".join(f"{x:.7g}" if x < math.inf else "unlimited" for x in ends)

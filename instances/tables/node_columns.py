@@ -1,0 +1,71 @@
+"""One value for each node, from a sheet: in order, or as rows of name and value."""
+
+import numpy as np
+
+from ihs_core import InputError
+from ihs_core.support.arrays import Floats, Mask
+from ihs_core.support.errors import suggestion
+
+from .link_columns import column_name
+from .names import folded, respelt, unique_names
+from .numerals import DASHES, is_number, is_text, numbers
+from .sheets import Sheet
+
+HEADINGS = {
+    "opening_cost": ("opening_cost", "opening_costs", "fixed_cost", "fixed_costs", "setup_cost"),
+    "capacity": ("capacity", "capacities"),
+}
+UNLIMITED = ("null", "none", "inf", "infinity", "∞", "unlimited", *DASHES)
+
+
+def values_of_sheet(sheet: Sheet, kind: str, nodes: list[str]) -> Floats:
+    """The ``opening_cost`` or ``capacity`` of each node. An unlimited capacity is infinite."""
+    table = sheet.compact()
+    if len(table.rows) == 2 and len(table.columns) > 2 and _names_nodes(table.cells[0], nodes):
+        return _by_name(table.part([0]), table.part([1]), kind, nodes)
+    headed = [at for at, cell in enumerate(table.cells[0]) if column_name(cell) in HEADINGS[kind]]
+    last = table.cells[0, table.filled[0]][-1]
+    titled = (
+        is_text(last)
+        and folded(last) not in UNLIMITED
+        and not _names_nodes([table.cells[0, 0]], nodes)
+    )
+    if len(table.rows) > 1 and (headed or (titled and not any(map(is_number, table.cells[0])))):
+        table = table.part(slice(1, None))
+    width = len(table.columns)
+    if headed and width > 2:
+        others = [at for at in range(width) if at != headed[0]]
+        known = set(map(folded, nodes))
+        names = max(others, key=lambda at: sum(folded(x) in known for x in table.cells[:, at]))
+        return _by_name(table.part(columns=[names]), table.part(columns=headed[:1]), kind, nodes)
+    if width == 2 and (len(table.rows) > 1 or len(nodes) == 1):
+        at = headed[0] if headed else 1
+        return _by_name(table.part(columns=[1 - at]), table.part(columns=[at]), kind, nodes)
+    values = _numbers(table, kind)[table.filled]
+    if len(values) != len(nodes):
+        raise InputError(f"it has {len(values)} values, but there are {len(nodes)} nodes")
+    return values
+
+
+def _names_nodes(cells: np.ndarray | list, nodes: list[str]) -> bool:
+    return set(map(folded, cells)) <= set(map(folded, nodes))
+
+
+def _by_name(labels: Sheet, cells: Sheet, kind: str, nodes: list[str]) -> Floats:
+    names, known = respelt(unique_names(labels), nodes), set(nodes)
+    unknown: Mask = np.reshape([name not in known for name in names], labels.cells.shape)
+    if unknown.any():
+        hint = suggestion(names[unknown.argmax()], nodes)
+        labels.refuse(unknown, f"there is no node {{}}; {hint}")
+    if kind != "capacity":
+        cells.refuse(~cells.filled, "the value is missing")
+    found = dict(zip(names, _numbers(cells, kind).ravel(), strict=True))
+    if missing := [node for node in nodes if node not in found]:
+        raise InputError(f"the node {missing[0]!r} is missing")
+    return np.array([found[node] for node in nodes])
+
+
+def _numbers(cells: Sheet, kind: str) -> Floats:
+    if kind == "capacity":
+        cells = cells.without(np.isin(np.vectorize(folded, "O")(cells.cells), UNLIMITED))
+    return np.nan_to_num(numbers(cells), nan=np.inf)
