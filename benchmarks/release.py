@@ -74,11 +74,13 @@ def compared(cases: list[Problem], new: Prover, old: Prover) -> Iterator[list[ob
         ours, theirs = new(problem), old(problem)
         if ours.bound > theirs.objective * (1 + 1e-9) or theirs.bound > ours.objective * (1 + 1e-9):
             sys.exit(f"{problem}: one version's bound is above the other's design")
+        quicker = ours.status == "optimal" and ours.seconds < theirs.seconds
+        shown = quicker or ours.status == theirs.status == "optimal"
         ratio = (
             f"{'' if theirs.status == 'optimal' else 'over '}{theirs.seconds / ours.seconds:.1f}"
         )
         case = problem.instance.name, problem.p, problem.mode_choice
-        yield [*case, f"{ours.objective:.5f}", ours, theirs, ratio * (ours.status == "optimal")]
+        yield [*case, f"{ours.objective:.5f}", ours, theirs, ratio * shown]
     print(f"\nPeak memory: {ours.megabytes:.0f} MB, and {theirs.megabytes:.0f} MB in the release.")
 
 

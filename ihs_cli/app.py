@@ -20,7 +20,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 reproduce = typer.Typer(
-    help="Run an experiment of Yang, Yang and Gao (2016), or our own one, tradeoff.",
+    help="Run one of the paper's experiments, or our own. The paper is Yang, Yang and Gao (2016).",
     no_args_is_help=True,
 )
 generate = typer.Typer(help="Make a test network from random numbers.", no_args_is_help=True)

@@ -171,7 +171,7 @@ def random_case(seed, sizes=(4, 5, 6), **fixed):
 
 def hub_case(seed, sizes=(4, 5, 6), **fixed):
     """A random case that mostly has opening costs, capacities and a free number of hubs."""
-    case, rng = random_case(seed, sizes), np.random.default_rng([seed, 2])
+    case, rng = random_case(seed, sizes, **fixed), np.random.default_rng([seed, 2])
     total = (case.flow * case.served).sum()
     if rng.random() < 0.8:
         case.opening = rng.uniform(0, total * rng.choice([2, 10, 40]), case.n)

@@ -20,7 +20,8 @@ TIME_MATTERS = 0.05  # from this share of time in the objective, the sets of hub
 LEAD = 0.85  # the share of each turn for the route that leads
 WALK = 0.2  # the swaps get this share of a turn beside the sets of hubs, while they gain
 QUICK_ROUNDS = 20  # a proof that takes more rounds than this gets help from the swaps,
-NODES_PER_SWAP = 12  # with one step after each round for this many nodes
+NODES_PER_SWAP = 12  # with one step after each round for this many nodes,
+SWAP_GAP = 0.001  # until the gap is this small
 
 
 def search(crisp: Crisp, best: Incumbent, clock: SolveClock) -> float:
@@ -70,7 +71,8 @@ class _Search:
         for _ in self.tree.advance(self.clock.part(seconds), threads):
             yield
             self.rounds += 1
-            for _ in range(n // NODES_PER_SWAP if self.rounds > QUICK_ROUNDS else 0):
+            far = self.rounds > QUICK_ROUNDS and self.bound < (1 - SWAP_GAP) * self.best.objective
+            for _ in range(n // NODES_PER_SWAP if far else 0):
                 if not self.over:
                     self.swaps.step()
 

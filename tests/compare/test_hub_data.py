@@ -172,7 +172,7 @@ def test_a_result_remembers_the_values_that_replaced_the_instances(ihs):
 @pytest.mark.parametrize("fuzzy_samples", [None, 20])
 def test_the_simulation_counts_opening_costs(fuzzy_samples):
     problem = Problem(LINE, opening_cost=100)
-    found = simulate(problem, Design([1, 1, 1]), samples=5, fuzzy_samples=fuzzy_samples)
+    found = simulate(problem, Design([1, 1, 1]), samples=100, fuzzy_samples=fuzzy_samples)
     assert found.cost.value == pytest.approx(220)
 
 
