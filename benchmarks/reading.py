@@ -1,6 +1,6 @@
 """Time and peak memory of reading each file layout at two sizes, as a Markdown table.
 
-    python benchmarks/reading.py [--nodes 200 2000]
+    python benchmarks/reading.py [--nodes 200 632]
 
 Each file is written, and then read, in a fresh process. Importing the toolkit is not counted:
 memory is the rise of the process's peak during the read. It runs on Linux and macOS.
@@ -80,12 +80,24 @@ def write_workbook(path: Path, n: int) -> None:
     book.save(path)
 
 
+def write_triples(path: Path, n: int) -> None:
+    for title, at in (("DISTANCE", 2), ("DEMAND", 3)):
+        write_text(path, [[title], *((*row[:2], row[at]) for row in pairs(n))])
+
+
+def write_ampl(path: Path, n: int) -> None:
+    rows = ([at + 1, *row] for at, row in enumerate(values(n, 0)))
+    write_text(path, [["param dist :", *range(1, n + 1), ":="], *rows, [";"]])
+
+
 LAYOUTS: dict[str, tuple[Callable[[Path, int], None], Callable[[Path], Instance]]] = {
     "Instance JSON, three matrices": (write_json, instances.load),
     "OR-Library AP": (write_ap, instances.load),
     "CAB, two matrices": (write_cab_matrices, instances.load),
     "CAB, rows": (write_cab_rows, instances.load),
     "Link table, CSV": (write_links, instances.load),
+    "Titled triples": (write_triples, instances.load),
+    "AMPL table": (write_ampl, instances.load),
     "Matrix, CSV": (write_matrix, instances.from_matrices),
     "Matrix, .xlsx": (write_workbook, instances.from_matrices),
 }
@@ -120,7 +132,7 @@ def columns(small: float, large: float) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Measure the reading of each file layout.")
-    parser.add_argument("--nodes", type=int, nargs=2, default=[200, 2000], metavar="N")
+    parser.add_argument("--nodes", type=int, nargs=2, default=[200, 632], metavar="N")
     sizes = parser.parse_args().nodes
     units = ("File MB", "Seconds", "Memory MB")
     headings = [f"{unit}, {sizes[0]:,} nodes | {sizes[1]:,} nodes | Growth" for unit in units]

@@ -16,6 +16,9 @@ INFEASIBLE_MESSAGE = (
     "--closed, if given, ask too much. Each node needs links to and from its hub in the first "
     "mode; see ihs info."
 )
+SPARSE_HINT = (
+    " If your links are stretches of road or rail, join them with ihs import --shortest-paths."
+)
 REPORT_SECONDS = 2.0
 
 
@@ -34,9 +37,9 @@ def stop_infeasible(problem: "Problem") -> NoReturn:
     from ihs_core.support.markup import plain
 
     reason = shortage(problem.crisp, problem.instance.nodes)
-    stop(
-        INFEASIBLE, plain(f"The problem is infeasible. {reason}") if reason else INFEASIBLE_MESSAGE
-    )
+    message = plain(f"The problem is infeasible. {reason}") if reason else INFEASIBLE_MESSAGE
+    sparse = problem.instance.modes[0].links(problem.n).sum() < problem.n * (problem.n - 1)
+    stop(INFEASIBLE, message + SPARSE_HINT * bool(sparse and not reason))
 
 
 def show(item: Any, as_json: bool) -> None:

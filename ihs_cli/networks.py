@@ -14,6 +14,7 @@ from .options import (
     ReadingOptions,
     Seed,
     Times,
+    assignments,
     number_or_file,
 )
 
@@ -36,7 +37,8 @@ def import_matrices(
         Option(
             metavar="SRC",
             help="Read the mean cost of each link from this matrix. A blank cell off the diagonal "
-            "means that there is no link.",
+            "means that there is no link. With euclidean or great-circle, the costs are the "
+            "distances between the --coordinates.",
         ),
     ],
     reading: ReadingOptions,
@@ -84,7 +86,8 @@ def import_matrices(
         Option(
             metavar="SRC",
             help="Read the positions of the nodes from this table, whose rows hold a name, an x "
-            "and a y. They are used only for pictures.",
+            "and a y. They are used for pictures, and for the costs euclidean and "
+            "great-circle.",
         ),
     ] = None,
     opening_cost: OpeningCost = None,
@@ -97,6 +100,26 @@ def import_matrices(
             "rail:0.8:1.2. Repeat the option to add several.",
         ),
     ] = None,
+    mode_cost: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME=SRC",
+            help="Add a mode with its own matrix of costs, as in --mode-cost rail=rail.csv. Repeat "
+            "the option to add several.",
+        ),
+    ] = None,
+    mode_time: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=SRC", help="Give such a mode its own matrix of travel times."),
+    ] = None,
+    shortest_paths: Annotated[
+        bool,
+        Option(
+            "--shortest-paths",
+            help="Complete a sparse network of roads or rails. In each mode, a link becomes the "
+            "cheapest path between its ends.",
+        ),
+    ] = False,
     name: Annotated[
         str | None,
         Option(
@@ -115,8 +138,9 @@ def import_matrices(
     """Make a network from matrices in spreadsheets or text files.
 
     In a matrix, each row is an origin and each column a destination. For SRC, give the path of
-    a file, or FILE#SHEET for one sheet of a workbook. The matrices describe the first mode,
-    which is called road.
+    a file. It may also hold a long table of origin, destination and value. For a part of a file,
+    write FILE#SHEET, FILE#TITLE, FILE#2 or FILE#SHEET!B3:H9. The matrices describe the first
+    mode, which is called road.
 
     Example: ihs import --cost km.csv --output network.json
     """
@@ -126,7 +150,8 @@ def import_matrices(
     matrices |= {"cost_left": cost_left, "cost_right": cost_right}
     matrices |= {"time_left": time_left, "time_right": time_right}
     matrices |= {"opening_cost": opening_cost, "capacity": capacity}
-    _check(output, cost, coordinates, *matrices.values())
+    costs, times = assignments("--mode-cost", mode_cost), assignments("--mode-time", mode_time)
+    _check(output, cost, coordinates, *matrices.values(), *costs.values(), *times.values())
     instance = instances.from_matrices(
         cost,
         coordinates=coordinates,
@@ -134,7 +159,13 @@ def import_matrices(
         name=name or (output.stem if output else "instance"),
         labels=labels,
         **{key: number_or_file(text) for key, text in matrices.items()},
-        **vars(reading),
+        mode_cost={key: number_or_file(text) for key, text in costs.items()},
+        mode_time={key: number_or_file(text) for key, text in times.items()},
+        shortest_paths=shortest_paths,
+        encoding=reading.encoding,
+        decimal=reading.decimal,
+        columns=reading.columns,
+        access_mode=reading.access_mode,
     )
     _deliver(instance, output)
 
@@ -211,7 +242,7 @@ def tradeoff(
     seed: Seed = 0,
     output: Output = None,
 ) -> None:
-    """Make a random network in which cost and time count about equally.
+    """Make a network in which cost and time count equally.
 
     Its flows add up to 1, so the cost is that of an average shipment.
     """

@@ -15,6 +15,7 @@ from typer import Argument, Option
 
 if TYPE_CHECKING:
     from ihs_core import Instance, Problem
+    from instances.tables.reading import Reading
 
 IGNORED_BY = {"opening_cost": "no_opening_costs", "capacity": "no_capacities"}
 
@@ -135,10 +136,37 @@ class ReadingOptions:
         ),
     ] = None
 
-    def load(self, source: str | Path) -> "Instance":
-        import instances
+    column: Annotated[
+        list[str] | None,
+        _text(
+            metavar="ROLE=HEADING",
+            help="Say which of your table's columns has a role, as in --column cost=km. The roles "
+            "include from, to, cost, time, flow, mode, name, lat and lon. Repeat the option to "
+            "name several.",
+        ),
+    ] = None
+    access_mode: Annotated[
+        str | None,
+        _text(
+            metavar="NAME",
+            help="Use this mode between a node and its hub. By default it is the one that is "
+            "called road, truck or the like, or else the first.",
+        ),
+    ] = None
 
-        return instances.load(source, **vars(self))
+    @property
+    def columns(self) -> dict[str, str]:
+        return assignments("--column", self.column)
+
+    def reading(self, hub_data: bool = True) -> "Reading":
+        from instances.tables.reading import Reading
+
+        return Reading(self.encoding, self.decimal, self.columns, hub_data)
+
+    def load(self, source: str | Path, hub_data: bool = True) -> "Instance":
+        from instances.loading import read_network
+
+        return read_network(source, self.reading(hub_data), self.access_mode)
 
 
 @dataclass
@@ -270,18 +298,34 @@ class ProblemOptions:
                 f"it contradicts {flag(IGNORED_BY[kind])}", param_hint=flag(kind)
             )
         source = False if ignored else number_or_file(text)
-        return node_values(kind, source, list(instance.nodes), reading.encoding, reading.decimal)
+        return node_values(kind, source, list(instance.nodes), reading.reading())
+
+    def load(self, source: str, reading: ReadingOptions) -> "Instance":
+        """Without its opening costs and capacities, an AP file is a plain one, with its p."""
+        return reading.load(source, hub_data=not (self.no_opening_costs and self.no_capacities))
 
     def problem(self, source: str, reading: ReadingOptions) -> "Problem":
         from ihs_core import InputError, Problem
 
-        options = self.grid(instance := reading.load(source), reading)
+        options = self.grid(instance := self.load(source, reading), reading)
         for key, values in options.items():
             if isinstance(values, list) and key not in ("open", "closed"):
                 if len(values) > 1:
                     raise InputError(f"{key} takes one value here; only ihs compare takes lists")
                 options[key] = values[0]
         return Problem(instance, **options)
+
+
+def assignments(option: str, texts: list[str] | None) -> dict[str, str]:
+    """The names and values of an option that is repeated as ``NAME=VALUE``."""
+    found: dict[str, str] = {}
+    for text in texts or []:
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value or name in found:
+            fault = "is given twice" if name in found else "is not of the form NAME=VALUE"
+            raise typer.BadParameter(f"{text!r} {fault}", param_hint=option)
+        found[name] = value
+    return found
 
 
 def flag(key: str) -> str:

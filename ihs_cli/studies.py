@@ -143,7 +143,7 @@ def run_study(
     """
     import compare
 
-    networks = [reading.load(source) for source in instance]
+    networks = [options.load(source, reading) for source in instance]
     names = [network.name for network in networks]
     cases = []
     for source, network in zip(instance, networks, strict=True):

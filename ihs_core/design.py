@@ -11,6 +11,7 @@ from .instance import Instance
 from .support import limits
 from .support.arrays import Ints, Modes
 from .support.errors import DesignError, suggestion
+from .support.text import plain_spaces
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -110,6 +111,8 @@ class Design:
 
 
 def _find(kind: str, name: object, positions: dict[str, int]) -> int:
+    if str(name) not in positions and plain_spaces(str(name)) in positions:
+        return positions[plain_spaces(str(name))]  # as the readers of tables spell it
     if str(name) not in positions:
         raise DesignError(f"unknown {kind} {name!r}; {suggestion(name, positions)}")
     return positions[str(name)]

@@ -17,6 +17,7 @@ from .support import limits
 from .support.arrays import Floats
 from .support.errors import InputError, check_choice, check_integer, check_number
 from .support.markup import plain
+from .support.text import plain_spaces
 
 FALLBACKS = {"weight": 0.5, "alpha": 0.85, "cost_discount": 0.2, "time_discount": 0.2}
 
@@ -300,5 +301,6 @@ class Problem(Options):
 def _nodes(option: str, names: Iterable[str], instance: Instance) -> tuple[str, ...]:
     if isinstance(names, str) or not isinstance(names, Iterable):
         names = [names]
-    chosen = {check_choice(f"{option} node", str(name), instance.nodes) for name in names}
+    spelt = (x if x in instance.nodes else plain_spaces(x) for x in map(str, names))
+    chosen = {check_choice(f"{option} node", name, instance.nodes) for name in spelt}
     return tuple(node for node in instance.nodes if node in chosen)

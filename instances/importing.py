@@ -1,7 +1,6 @@
 """An instance from matrices, or from a frame of links."""
 
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from os import PathLike
 from typing import Any
@@ -9,26 +8,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode
-from ihs_core.support.arrays import Floats
-from ihs_core.support.errors import check_number, place, warn
+from ihs_core import InputError, Instance, Mode
+from ihs_core.support.errors import place
 
-from .formats.link_table import link_header, read_links
-from .generators import numbered
-from .tables.coordinates import points_of_data, points_of_sheet
-from .tables.link_columns import column_name
-from .tables.matrices import Labelled, matrix_of_data, matrix_of_sheet, positions
+from .assembling import Assembly
+from .formats.link_table import read_links
+from .generators import distances, numbered
+from .modes import with_access_mode
+from .shortest_paths import completed
+from .tables.coordinates import MEASURES, Points, great_circle, points_of_data, points_of_sheet
+from .tables.headings import ROLES
 from .tables.node_columns import values_of_sheet
-from .tables.numerals import is_number
-from .tables.sheets import Sheet
+from .tables.reading import Reading
 from .tables.sources import Source, frame_sheet
-from .tables.triangles import empty_half
 
 
-def from_links(frame: pd.DataFrame, name: str = "instance") -> Instance:
+def from_links(
+    frame: pd.DataFrame,
+    name: str = "instance",
+    *,
+    columns: Mapping[str, str] | None = None,
+    access_mode: str | None = None,
+    shortest_paths: bool = False,
+) -> Instance:
     """Make a network from a pandas frame that has one row for each link.
 
-    A link that is listed in only one direction is used in both.
+    A link that is listed in only one direction is used in both. The flows of one pair add up.
 
     Parameters
     ----------
@@ -38,6 +43,14 @@ def from_links(frame: pd.DataFrame, name: str = "instance") -> Instance:
         ``time_left`` and ``time_right``.
     name
         What the network is called in results and tables.
+    columns
+        Your own headings for the columns of a table, by role, as in ``{"cost": "km"}``.
+    access_mode
+        The mode between a node and its hub. By default it is the one that is called road, truck
+        or the like, or else the first.
+    shortest_paths
+        Complete a sparse network. In each mode, a link becomes the cheapest path between its
+        ends. Times, variances and widths add up along that path.
 
     Returns
     -------
@@ -59,7 +72,8 @@ def from_links(frame: pd.DataFrame, name: str = "instance") -> Instance:
     """
     if not isinstance(frame, pd.DataFrame):
         raise InputError("from_links takes a pandas frame; instances.load reads a file")
-    return read_links(frame_sheet(frame), name)
+    network = read_links(frame_sheet(frame), name, Reading(columns=columns or {}))
+    return finished(network, access_mode, shortest_paths, guess=True)
 
 
 def from_matrices(
@@ -82,19 +96,26 @@ def from_matrices(
     decimal: str | None = None,
     opening_cost: Any = None,
     capacity: Any = None,
+    mode_cost: Mapping[str, Any] | None = None,
+    mode_time: Mapping[str, Any] | None = None,
+    columns: Mapping[str, str] | None = None,
+    access_mode: str | None = None,
+    shortest_paths: bool = False,
 ) -> Instance:
     """Make a network from matrices, in which a row is an origin and a column a destination.
 
     The matrices describe the first mode, which is called road. Each may be an array, a pandas
-    frame, the path of a file, or ``"FILE#SHEET"`` for one sheet of a workbook. All but `cost`
-    may also be one number for every link. Matrices with labels are matched by name, so their
-    orders may differ. Off the diagonal, a blank or NaN is an absent link in `cost` and `time`,
-    and zero in the others.
+    frame, the path of a file, or ``"FILE#PART"`` for a sheet, a titled table, a table's number,
+    an AMPL parameter or a range. A frame or a file may also be a long table of origin,
+    destination and value. All but `cost` may be one number for every link. Matrices with labels
+    are matched by name, so their orders may differ. Off the diagonal, a blank or NaN is an absent
+    link in `cost` and `time`, and zero in the others.
 
     Parameters
     ----------
     cost
-        The mean cost of sending one unit of flow over each link.
+        The mean cost of sending one unit of flow over each link. With ``"euclidean"`` or
+        ``"great-circle"``, it is the distance between the `coordinates`.
     time
         The mean travel time of each link. By default it equals the mean cost.
     flow
@@ -105,8 +126,8 @@ def from_matrices(
         The fuzzy widths: how far a value may lie below (left) and above (right) its centre.
         By default they are 0.
     coordinates
-        A table with an x and a y for each node, and optionally its name. It is used only for
-        pictures.
+        A table with an x and a y for each node, and optionally its name. In an array, x is the
+        longitude and y the latitude.
     modes
         Further modes, each as ``(name, cost_ratio, time_ratio)``. The ratios multiply the cost
         and the time of road.
@@ -127,6 +148,16 @@ def from_matrices(
         What it costs to make each node a hub, and the most flow that it can take. Give one
         number, a list, a dict from the nodes' names, or a file. A file has one value for each
         node, in order or as rows of name and value.
+    mode_cost, mode_time
+        Further modes with their own matrices, as in ``{"rail": "rail_km.csv"}``.
+    columns
+        Your own headings for the columns of a table, by role, as in ``{"cost": "km"}``.
+    access_mode
+        The mode between a node and its hub. By default it is the one that is called road, truck
+        or the like, or else the first.
+    shortest_paths
+        Complete a sparse network. In each mode, a link becomes the cheapest path between its
+        ends. Times, variances and widths add up along that path.
 
     Returns
     -------
@@ -151,119 +182,86 @@ def from_matrices(
     >>> instances.from_matrices(km, time_sd=5, modes=[("air", 2, 0.5)], name="small")
     <Instance small: 3 nodes; road, air>
     """
+    if cost is None or isinstance(cost, Real):
+        raise InputError("cost must be a matrix")
     given = {"cost": cost, "time": time, "flow": flow, "cost_sd": cost_sd, "time_sd": time_sd}
     given |= {"cost_left": cost_left, "cost_right": cost_right}
     given |= {"time_left": time_left, "time_right": time_right}
-    read = partial(_read, encoding=encoding, decimal=decimal)
+    reading = Reading(encoding, decimal, columns or {})
     names = None if nodes is None else [str(node) for node in nodes]
-    n = None if names is None else len(names)
-    values: dict[str, Any] = {
-        key: check_number(key, item) for key, item in given.items() if isinstance(item, Real)
-    }
-    if "cost" in values or cost is None:
-        raise InputError("cost must be a matrix")
-    matrices = {}
-    for key, item in given.items():
-        if item is not None and key not in values:
-            of_sheet = partial(matrix_of_sheet, labels=labels, n=n)
-            matrices[key] = matrix = read(key, item, of_sheet, matrix_of_data)
-            names, n = names or matrix.names, n or len(matrix.values)
-    names = names or numbered(n or 0)
-    for key, matrix in matrices.items():
-        if isinstance(given[key], pd.DataFrame) and len(matrix.values) == len(names):
-            matrices[key] = matrix._replace(names=matrix.names or positions(names))
-    orders = {None if m.names is None else tuple(m.names) for m in matrices.values()}
-    if None in orders and len(orders) > 2:
-        raise InputError(
-            "the labelled matrices differ in order, so each of the others needs labels"
-        )
-    for key, matrix in matrices.items():
-        with place(_name(key, given[key])):
-            order = matrix.order(names)
-            values[key] = _without_blanks(key, matrix.values)[np.ix_(order, order)]
-    if coordinates is not None:
-        readers = (partial(reader, nodes=names) for reader in (points_of_sheet, points_of_data))
-        points = read("coordinates", coordinates, *readers)
-        with place(_name("coordinates", coordinates)):
-            coordinates = points.values[points.order(names)]
-
-    values.setdefault("time", values["cost"])
-    road = Mode("road", _fuzzy_of_matrices(values, "cost"), _fuzzy_of_matrices(values, "time"))
-    every = [road, *(_scaled(road, mode) for mode in modes)]
-    return Instance(
-        names,
-        every,
-        flow=values.get("flow", 1),
+    assembly = Assembly(reading, names, labels, tuple(key for key in given if given[key] is None))
+    measured = isinstance(cost, str) and cost in MEASURES
+    for role, item in given.items():
+        if item is not None and not (measured and role == "cost"):
+            assembly.add(role, item)
+    if measured or coordinates is not None:
+        coordinates = _place_nodes(assembly, coordinates, cost if measured else None)
+    for role, sources in (("cost", mode_cost), ("time", mode_time)):
+        if not isinstance(sources or {}, Mapping):
+            raise InputError(f"mode_{role} is a dict from the name of a mode to its matrix")
+        for mode, item in (sources or {}).items():
+            assembly.add(role, item, mode)
+    network = with_access_mode(assembly.instance(name, shortest_paths), None, guess=not access_mode)
+    of_hubs = {"opening_cost": opening_cost, "capacity": capacity}
+    network = network.replace(
+        modes=[*network.modes, *(_scaled(network.modes[0], mode) for mode in modes)],
         coordinates=coordinates,
-        name=name,
-        opening_cost=node_values("opening_cost", opening_cost, names, encoding, decimal),
-        capacity=node_values("capacity", capacity, names, encoding, decimal),
+        **{kind: node_values(kind, x, list(network.nodes), reading) for kind, x in of_hubs.items()},
     )
+    reading.check_found(set(ROLES) - set(of_hubs))
+    return finished(network, access_mode, shortest_paths, guess=False)
 
 
-def node_values(
-    kind: str, item: Any, nodes: list[str], encoding: str | None, decimal: str | None
-) -> Any:
+def finished(
+    network: Instance, access_mode: str | None, shortest_paths: bool, guess: bool
+) -> Instance:
+    network = with_access_mode(network, access_mode, guess)
+    return completed(network) if shortest_paths else network
+
+
+def _place_nodes(assembly: Assembly, item: Any, measure: str | None) -> np.ndarray:
+    """The coordinates of the nodes. With a `measure` they give the costs, and perhaps the names."""
+    if item is None:
+        raise InputError(f"the cost {measure} needs the positions of the nodes: give --coordinates")
+    whole = any(
+        not entry.matrix.listed and entry.matrix.names for entry in assembly.entries.values()
+    )
+    known = assembly.given_nodes or (assembly.nodes if whole or not measure else None)
+    if is_file := isinstance(item, str | PathLike):
+        with Source.open(item, assembly.reading).sheet() as sheet:
+            points = points_of_sheet(sheet, known, assembly.reading)
+    with place(item if is_file else "coordinates"):
+        if not is_file:
+            points = points_of_data(item, known, assembly.reading)
+        nodes = known or points.places.names or numbered(len(points.places.values))
+        values = points.places.values[points.places.order(nodes)]
+        if measure == "great-circle":
+            values = _as_longitude_and_latitude(values, points)
+        if measure:
+            assembly.given_nodes = nodes
+            assembly.add_measured((distances if measure == "euclidean" else great_circle)(values))
+    return values
+
+
+def _as_longitude_and_latitude(values: np.ndarray, points: Points) -> np.ndarray:
+    beyond_the_poles = np.abs(values).max(axis=0) > 90
+    if not points.headed and not beyond_the_poles.any():
+        raise InputError(
+            "nothing says which column is the latitude. Head them lat and lon, or name them with "
+            "--column lat=HEADING --column lon=HEADING"
+        )
+    return values[:, ::-1] if not points.headed and beyond_the_poles[1] else values
+
+
+def node_values(kind: str, item: Any, nodes: list[str], reading: Reading) -> Any:
     """The opening costs or capacities in a file. Anything but a path is returned as it is."""
     if not isinstance(item, str | PathLike):
         return item
-    with Source.open(item, encoding, decimal).sheet(_holds_numbers) as sheet:
-        return values_of_sheet(sheet, kind, nodes)
+    with Source.open(item, reading).sheet(indices=1) as sheet:
+        return values_of_sheet(sheet, kind, nodes, reading)
 
 
 def _scaled(road: Mode, mode: tuple[str, float, float]) -> Mode:
     if not isinstance(mode, tuple | list) or len(mode) != 3:
         raise InputError(f"each of the modes is (name, cost_ratio, time_ratio), not {mode!r}")
     return road.scaled(*mode)
-
-
-def _name(key: str, item: Any) -> str:
-    return str(item) if isinstance(item, str | PathLike) else key
-
-
-def _read(
-    key: str,
-    item: Any,
-    of_sheet: Callable[[Sheet], Labelled],
-    of_data: Callable[[Any], Labelled],
-    encoding: str | None,
-    decimal: str | None,
-) -> Labelled:
-    if not isinstance(item, str | PathLike):
-        with place(key):
-            return of_data(item)
-    with Source.open(item, encoding, decimal).sheet(_holds_numbers) as sheet:
-        top = link_header(sheet)
-        if top is not None and "cost" in map(column_name, sheet.cells[top]):
-            raise InputError("this is a link table: give it as the INSTANCE of any command")
-        return of_sheet(sheet)
-
-
-def _holds_numbers(sheet: Sheet) -> bool:
-    """As against an empty sheet, or one of notes."""
-    return any(map(is_number, sheet.cells[sheet.filled]))
-
-
-def _without_blanks(key: str, values: Floats) -> Floats:
-    n, is_link = len(values), key in ("cost", "time")
-    diagonal = np.eye(n, dtype=bool)
-    if not is_link and np.isinf(values[~diagonal]).any():
-        raise InputError("it must be finite; only a cost or a time marks an absent link")
-    if is_link and (values.diagonal() > 0).any():
-        warn("The diagonal is not zero, and is ignored.")
-    values = np.where(diagonal & (np.isnan(values) | (key != "flow")), 0, values)
-    if key != "flow" and n > 2 and (half := empty_half(values == 0)).any():
-        warn("One triangle holds only zeros, so the other was mirrored into it.")
-        values = np.where(half, values.T, values)
-    if is_link and (zeros := int((values == 0).sum()) - n):
-        warn(f"{zeros:,} of the links have a {key} of 0. To mark a link as absent, leave it blank.")
-    if blanks := int(np.isnan(values).sum()):
-        meaning = "absent links" if is_link else "zero"
-        warn(f"{blanks:,} blank cell{'s' * (blanks > 1)} off the diagonal, read as {meaning}.")
-    return np.where(np.isnan(values), np.inf if is_link else 0.0, values)
-
-
-def _fuzzy_of_matrices(values: dict[str, Any], kind: str) -> FuzzyRandom:
-    mean, sd = values[kind], values.get(f"{kind}_sd")
-    center = mean if sd is None else Distribution("normal", mean=mean, sd=sd)
-    return FuzzyRandom(center, values.get(f"{kind}_left", 0), values.get(f"{kind}_right", 0))

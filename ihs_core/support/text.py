@@ -29,6 +29,13 @@ _GUESS_BYTES = 2**24  # how much of a file is read to guess its code page
 _MOST_ACCENTED = 0.7  # words with a larger share of bytes outside ASCII are not in Latin script
 
 
+def plain_spaces(name: str) -> str:
+    """With non-breaking and other wide spaces as plain ones, and without invisible ones."""
+    return re.sub(
+        "[\xa0\u2000-\u200a\u202f\u205f\u3000]", " ", re.sub("[\u200b\ufeff]", "", name)
+    ).strip()
+
+
 def decode(data: bytes, encoding: str | None = None) -> str:
     """Text with plain line ends, from Unicode in any form or from a Windows code page."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)

@@ -1,49 +1,96 @@
 """A table of positions: two numbers for each node, with or without names and a header."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ihs_core import InputError
+from ihs_core.support.arrays import Floats
 
-from .link_columns import column_name
+from .headings import given_columns, normalised
 from .matrices import Labelled, axis_names
 from .names import counts_up, folded, unique_names
 from .numerals import is_number, is_text, numbers
+from .reading import Reading
 from .sheets import Sheet
 from .sources import frame_sheet
 from .two_way_labels import without_remarks
 
-_X = ("x", "lon", "lng", "long", "longitude", "easting")
-_Y = ("y", "lat", "latitude", "northing")
+_X = {
+    "x",
+    "lon",
+    "lng",
+    "long",
+    "longitude",
+    "easting",
+    "länge",
+    "längengrad",
+    "boylam",
+    "longitud",
+}
+_Y = {"y", "lat", "latitude", "northing", "breite", "breitengrad", "enlem", "latitud"}
+EARTH_RADIUS = 6371.0088  # km
+MEASURES = ("euclidean", "great-circle")
 
 
-def points_of_sheet(sheet: Sheet, nodes: list[str]) -> Labelled:
+class Points(NamedTuple):
+    places: Labelled
+    headed: bool  # whether the source says which column is which
+
+
+def points_of_sheet(sheet: Sheet, nodes: list[str] | None, reading: Reading) -> Points:
+    """`nodes` are the names that other sources have given, if any."""
     table = sheet.compact()
     top = 0
     while top < len(table.rows) - 1 and _is_heading(table, top):
         top += 1
     body = without_remarks(table.part(slice(top, None)))
     used = np.flatnonzero(body.filled.any(axis=0)).tolist()
-    headed = [axes for row in table.cells[:top] if len(axes := _axes(row, used)) == 2]
+    headed = [axes for row in table.cells[:top] if len(axes := _axes(row, used, reading)) == 2]
     if not headed and not 2 <= len(used) <= 4:
-        raise InputError("coordinates are two columns of numbers, after the nodes' names if any")
+        raise InputError(
+            "coordinates are two columns of numbers, after the nodes' names if any. Among more "
+            "columns, name them with --column x=HEADING --column y=HEADING, or lon and lat"
+        )
     axes = headed[-1] if headed else used[-2:]
     cells = body.part(columns=axes)
     cells.refuse(~cells.filled, "a coordinate is missing")
-    points = numbers(cells, signed=True)
+    others = [at for at in used if at not in axes]
+    for row in table.cells[:top]:
+        if "name" in (given := given_columns(row, reading.columns)):
+            reading.found.add("name")
+            others = [given["name"]]
+    return Points(Labelled(numbers(cells, signed=True), _names(body, others, nodes)), bool(headed))
 
-    others, known = [at for at in used if at not in axes], set(map(folded, nodes))
-    matches = {at: sum(folded(cell) in known for cell in body.cells[:, at]) for at in others}
-    if not others:
-        return Labelled(points, None)
-    best = max(others, key=matches.__getitem__)
-    by_position = counts_up(nodes) or all(counts_up(body.cells[:, at]) for at in others)
+
+def _names(body: Sheet, columns: list[int], nodes: list[str] | None) -> list[str] | None:
+    """The column that names the nodes, unless they are to be matched by position."""
+    if nodes is None:
+        distinct = [at for at in columns if len(set(body.cells[:, at])) == len(body.rows)]
+        texts = [at for at in distinct if any(map(is_text, body.cells[:, at]))]
+        chosen = texts[:1] or distinct[:1] or columns[:1]
+        return unique_names(body.part(columns=chosen)) if chosen else None
+    known = set(map(folded, nodes))
+    matches = {at: sum(folded(cell) in known for cell in body.cells[:, at]) for at in columns}
+    if not columns:
+        return None
+    best = max(columns, key=matches.__getitem__)
+    by_position = counts_up(nodes) or all(counts_up(body.cells[:, at]) for at in columns)
     both_numbered = counts_up(body.cells[:, best]) and counts_up(nodes)
     if both_numbered or (by_position and not matches[best]):
-        return Labelled(points, None)
-    return Labelled(points, unique_names(body.part(columns=[best])))
+        return None
+    return unique_names(body.part(columns=[best]))
+
+
+def great_circle(points: Floats) -> Floats:
+    """Kilometres between all points, each given as longitude and latitude, by the haversine."""
+    if np.abs(points[:, 1]).max() > 90 or np.abs(points[:, 0]).max() > 360:
+        raise InputError("great-circle needs longitudes, and latitudes from -90 to 90 degrees")
+    lon, lat = np.radians(points).T
+    along, across = (np.sin((x[:, None] - x) / 2) ** 2 for x in (lat, lon))
+    chord = np.sqrt(along + np.outer(np.cos(lat), np.cos(lat)) * across)
+    return 2 * EARTH_RADIUS * np.arcsin(chord.clip(0, 1))
 
 
 def _is_heading(table: Sheet, row: int) -> bool:
@@ -52,17 +99,27 @@ def _is_heading(table: Sheet, row: int) -> bool:
     return sum(map(is_number, cells)) < (1 if named and table.delimiter != " " else 2)
 
 
-def _axes(heading: Any, used: list[int]) -> list[int]:
+def _axes(heading: Any, used: list[int], reading: Reading) -> list[int]:
     """The columns that a header calls x and y, or longitude and latitude."""
-    found = ([at for at in used if column_name(heading[at]) in axis] for axis in (_X, _Y))
-    return [columns[0] for columns in found if columns]
+    given, names, found = given_columns(heading, reading.columns), [*map(normalised, heading)], []
+    for roles, words in ((("x", "lon"), _X), (("y", "lat"), _Y)):
+        reading.found |= set(roles) & set(given)
+        named = [given[role] for role in roles if role in given]
+        exact = [at for at in used if names[at] in words]
+        partly = [at for at in used if words & set(names[at].split("_"))]
+        found += (named or exact or partly)[:1]
+    return found
 
 
-def points_of_data(data: Any, nodes: list[str]) -> Labelled:
+def points_of_data(data: Any, nodes: list[str] | None, reading: Reading) -> Points:
+    """The columns of an array are x and y, and so longitude and latitude."""
     try:
         frame = pd.DataFrame(data)
     except (TypeError, ValueError):
         raise InputError("it must be an n x 2 array, a frame or the name of a file") from None
     headed = frame.rename(columns=lambda name: name if isinstance(name, str) else "column")
-    points, names = points_of_sheet(frame_sheet(headed), nodes)
-    return Labelled(points, names or axis_names(frame.index))
+    (points, names, _), known = points_of_sheet(frame_sheet(headed), nodes, reading)
+    return Points(
+        Labelled(points, names or axis_names(frame.index)),
+        known or not isinstance(data, pd.DataFrame),
+    )

@@ -2,13 +2,13 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 from ihs_core import InputError
 from ihs_core.support import limits
 
-from .link_columns import HEADER_COLUMNS, is_link_header
+from .headings import HEADER_COLUMNS, is_link_header
 from .numerals import is_number
 from .sheets import Sheet
 
@@ -18,10 +18,10 @@ _SAMPLE_LINES, _SAMPLE_WIDTH = 40, 2000
 _SCANNED_LINES, _LAST_LINES = 10_000, 10  # the sample also has the last few of the lines scanned
 
 
-def read_delimited(text: str, decimal: str | None) -> Sheet:
+def read_delimited(text: str, decimal: str | None, given: Mapping[str, str]) -> Sheet:
     if declared := re.match(r'"?sep=([^\n"])"?\n', text):  # as Excel writes and reads it
         text = text[declared.end() - 1 :]
-    delimiter = declared[1] if declared else _delimiter(text)
+    delimiter = declared[1] if declared else _delimiter(text, given)
     if text.count("\n") + (delimiter != " ") * text.count(delimiter) > limits.CELLS:
         raise InputError(f"it has more cells than the limit of {limits.CELLS:,}")
     lines = text.split("\n")
@@ -60,14 +60,15 @@ def _split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _delimiter(text: str) -> str:
+def _delimiter(text: str, given: Mapping[str, str]) -> str:
     """A link table's header settles it. Else commas and spaces compete: both occur in numbers."""
     lines = [line for line in text.split("\n", _SCANNED_LINES)[:_SCANNED_LINES] if line.strip()]
     sample = [line[:_SAMPLE_WIDTH] for line in lines[:_SAMPLE_LINES] + lines[-_LAST_LINES:]]
     split = {mark: [_split(line, mark) for line in sample if line] for mark in DELIMITERS}
     for mark, rows in split.items():
-        if any(is_link_header(row[:HEADER_COLUMNS], of_words=mark == " ") for row in rows):
-            return mark
+        for row, following in zip(rows, [*rows[1:], []], strict=False):
+            if is_link_header(row[:HEADER_COLUMNS], len(following) if mark == " " else None, given):
+                return mark
     score = {
         mark: sum(len(cell) for row in rows if len(row) > 1 for cell in row if is_number(cell))
         for mark, rows in split.items()

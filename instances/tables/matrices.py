@@ -1,5 +1,6 @@
 """One square matrix, from a sheet, a frame or an array, with a triangle mirrored."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +11,15 @@ from ihs_core.instance import check_size
 from ihs_core.support.arrays import Floats
 from ihs_core.support.errors import suggestion, warn
 
+from .blocks import blocks_of, choices
+from .captions import is_transposed, without_size_line
+from .marks import INFINITE, is_mark, repeated_marks
 from .names import respelt, unique_names
 from .numerals import is_dash, numbers
 from .one_way_labels import labelled_one_way
-from .sheets import Sheet, as_cell
+from .sheets import Cells, Sheet, as_cell
 from .sources import frame_cells
+from .totals import total_node
 from .triangles import empty_half, nonzero, squared
 from .two_way_labels import Found, labelled_both_ways
 
@@ -24,9 +29,10 @@ class Labelled(NamedTuple):
 
     values: Floats
     names: list[str] | None
+    listed: bool = False  # from a long table, which may leave out pairs and nodes
 
-    def order(self, nodes: list[str]) -> list[int]:
-        """The row of each node: found by name, or without labels by position."""
+    def order(self, nodes: list[str], partial: bool = False) -> list[int]:
+        """The row of each node: found by name, or without labels by position; -1 if it has none."""
         if self.names is None:
             if len(self.values) != len(nodes):
                 raise InputError(f"it has {len(self.values)} rows for {len(nodes)} nodes")
@@ -36,25 +42,48 @@ class Labelled(NamedTuple):
         if strangers := [name for name in row_of if name not in known]:
             hint = f"; {suggestion(strangers[0], missing)}" if missing else ""
             raise InputError(f"the node {strangers[0]!r} is not in the other matrices{hint}")
-        if missing:
+        if missing and not (partial or self.listed):
             raise InputError(f"the node {missing[0]!r} is missing")
-        return [row_of[node] for node in nodes]
+        return [row_of.get(node, -1) for node in nodes]
 
 
-def matrix_of_sheet(sheet: Sheet, labels: bool | None, n: int | None) -> Labelled:
-    """`n` is the number of nodes, where another matrix has already told it."""
+def matrix_of_sheet(sheet: Sheet, key: str, labels: bool | None, n: int | None) -> Labelled:
+    """`key` says what it holds, and `n` is the number of nodes if another matrix has told it."""
     check_size(max(min(sheet.compact().cells.shape) - 4, 1), 1)  # less any labels
-    if found := labelled_both_ways(sheet, labels, n):
-        return _read(found._replace(body=squared(found.body, found.names, n)))
-    found = labelled_one_way(sheet, labels, n)
-    body = squared(found.body, found.names, n)
-    if found.names and n is None and empty_half(~body.filled).any():
-        fault = "{} stands on the diagonal of a triangle; label the matrix both ways"
-        body.refuse(np.diag(nonzero(body.cells.diagonal())), fault)
-    return _read(found._replace(body=body))
+    try:
+        return _one_matrix(sheet, key, labels, n)
+    except InputError as error:
+        if len(blocks := blocks_of(sheet)) < 2 or min(len(x.table.rows) for x in blocks[:2]) < 2:
+            raise
+        raise InputError(f"it holds {len(blocks)} tables; {choices(blocks)}") from error
 
 
-def matrix_of_data(data: Any) -> Labelled:
+def _one_matrix(sheet: Sheet, key: str, labels: bool | None, n: int | None) -> Labelled:
+    sheet, size = without_size_line(sheet)
+    if (marks := repeated_marks(sheet.cells)).any():  # so that they are not taken for labels
+        sheet = replace(sheet, cells=np.where(marks, _meaning(sheet.cells, key), sheet.cells))
+    if found := labelled_both_ways(sheet, labels, size or n):
+        body = squared(found.body, found.names, size or n)
+    else:
+        found = labelled_one_way(sheet, labels, size or n)
+        body = squared(found.body, found.names, size or n)
+        if found.names and (size or n) is None and empty_half(~body.filled).any():
+            fault = "{} stands on the diagonal of a triangle; label the matrix both ways"
+            body.refuse(np.diag(nonzero(body.cells.diagonal())), fault)
+    matrix = _read(found._replace(body=body), key, int(marks.sum()))
+    if size and size != len(matrix.values):
+        raise InputError(f"its first line announces {size} nodes, but it has {len(matrix.values)}")
+    return matrix._replace(values=matrix.values.T.copy()) if is_transposed(sheet) else matrix
+
+
+def _meaning(marks: Cells, key: str) -> Floats:
+    """A cost or a time is infinite where there is no link, and anything else zero."""
+    if key == "flow":
+        return np.where(is_mark(marks, INFINITE), np.inf, 0.0)
+    return np.full(marks.shape, np.inf if key in ("cost", "time") else 0.0)
+
+
+def matrix_of_data(data: Any, key: str) -> Labelled:
     try:
         frame = pd.DataFrame(data, copy=False)
     except (TypeError, ValueError):
@@ -69,7 +98,9 @@ def matrix_of_data(data: Any) -> Labelled:
         top, side = top or positions(side), side or positions(top)
     if top and side and (odd := set(top := respelt(top, side)) ^ set(side)):
         raise InputError(f"the node {min(odd)!r} is not both a row and a column")
-    return _read(Found(Sheet.whole(frame_cells(frame), decimal="."), side or top, side and top))
+    return _read(
+        Found(Sheet.whole(frame_cells(frame), decimal="."), side or top, side and top), key
+    )
 
 
 def axis_names(axis: pd.Index) -> list[str] | None:
@@ -84,18 +115,37 @@ def positions(names: list[str] | None) -> list[str] | None:
     return default if names and set(names) == set(default) else None
 
 
-def _read(found: Found) -> Labelled:
+def _read(found: Found, key: str, marks: int = 0) -> Labelled:
     body, names, top = found
     check_size(len(body.rows), 1)
     if top and names and top != names:
         position = {name: at for at, name in enumerate(top)}
         body = body.part(columns=[position[name] for name in names])
-    dashes, filled = is_dash(body.cells), body.filled
-    own = np.eye(len(dashes), dtype=bool)
-    empty = empty_half(dashes | ~filled)
+    marked, filled = is_mark(body.cells), body.filled
+    own = np.eye(len(marked), dtype=bool)
+    empty = empty_half(is_dash(body.cells) | ~filled)
     optional = empty | (own & ~filled.diagonal().any())
     body.refuse(~body.written & ~optional, "the row ends early; is the file ragged or cut off?")
-    values = numbers(body.without(dashes & (own | empty)))
+    values = numbers(body.without(marked), clock=key.startswith("time"))
+    if (marked := marked & ~own & ~empty).any():
+        values[marked] = _meaning(body.cells[marked], key)
+    if marks := marks + int(marked.sum()):
+        meaning = "absent links" if key in ("cost", "time") else "zero"
+        warn(f"{marks:,} of the cells hold a mark such as N/A, and were read as {meaning}.")
     if empty.any():
         warn("Only a triangle is given, and was mirrored. For one-way values, fill in the rest.")
-    return Labelled(np.where(empty, values.T, values), names)
+    return without_totals(Labelled(np.where(empty, values.T, values), names))
+
+
+def without_totals(matrix: Labelled) -> Labelled:
+    values, names, listed = matrix
+    if (at := total_node(values, names)) is None:
+        if names and len(names) > 1 and names[-1].casefold() in ("total", "sum"):
+            raise InputError(
+                f"{names[-1]!r} does not hold the sums; remove the totals or correct them"
+            )
+        return matrix
+    called = repr(names[at]) if names else at + 1
+    warn(f"The row and the column {called} hold totals, and were skipped.")
+    kept = np.arange(len(values)) != at
+    return Labelled(values[np.ix_(kept, kept)], names and names[:at] + names[at + 1 :], listed)

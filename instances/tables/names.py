@@ -3,6 +3,9 @@
 import unicodedata
 
 import numpy as np
+import pandas as pd
+
+from ihs_core.support.arrays import Ints
 
 from .sheets import ERROR_MARK, Cells, Sheet, as_name
 
@@ -17,6 +20,22 @@ def unique_names(cells: Sheet) -> list[str]:
     repeated[np.unique(np.array(names, object), return_index=True)[1]] = False
     cells.refuse(repeated.reshape(shape), "the node {} is listed twice")
     return names
+
+
+def listed_names(cells: Sheet, kind: str) -> tuple[Ints, list[str]]:
+    """Each cell's position in the list of names, which keeps their order of appearance."""
+    codes, distinct = pd.factorize(cells.cells.ravel())
+    merged, names = pd.factorize(np.array([*map(as_name, distinct)], dtype=object))
+    positions = merged[codes].reshape(cells.cells.shape)
+    unnamed = np.array([name[:1] in ("", ERROR_MARK) for name in names], bool)
+    cells.refuse(unnamed[positions], f"the {kind}'s name is missing")
+    return positions, list(names)
+
+
+def in_numeric_order(names: list[str]) -> list[str]:
+    """Numbered nodes from first to last, and other names as they are."""
+    numbered = all(name.isdecimal() and len(name) < 20 for name in names)
+    return sorted(names, key=int) if numbered else names
 
 
 def counts_up(cells: Cells | list[str]) -> bool:

@@ -6,24 +6,29 @@ from ihs_core import InputError
 from ihs_core.support.arrays import Floats, Mask
 from ihs_core.support.errors import suggestion
 
-from .link_columns import column_name
+from .headings import given_columns, normalised
 from .names import folded, respelt, unique_names
 from .numerals import DASHES, is_number, is_text, numbers
+from .reading import Reading
 from .sheets import Sheet
 
 HEADINGS = {
     "opening_cost": ("opening_cost", "opening_costs", "fixed_cost", "fixed_costs", "setup_cost"),
     "capacity": ("capacity", "capacities"),
 }
-UNLIMITED = ("null", "none", "inf", "infinity", "∞", "unlimited", *DASHES)
+UNLIMITED = ("null", "none", "n/a", "inf", "infinity", "∞", "unlimited", *DASHES)
 
 
-def values_of_sheet(sheet: Sheet, kind: str, nodes: list[str]) -> Floats:
+def values_of_sheet(sheet: Sheet, kind: str, nodes: list[str], reading: Reading) -> Floats:
     """The ``opening_cost`` or ``capacity`` of each node. An unlimited capacity is infinite."""
     table = sheet.compact()
     if len(table.rows) == 2 and len(table.columns) > 2 and _names_nodes(table.cells[0], nodes):
         return _by_name(table.part([0]), table.part([1]), kind, nodes)
-    headed = [at for at, cell in enumerate(table.cells[0]) if column_name(cell) in HEADINGS[kind]]
+    headed = [at for at, cell in enumerate(table.cells[0]) if normalised(cell) in HEADINGS[kind]]
+    if kind in (given := given_columns(table.cells[0].tolist(), reading.columns)):
+        headed = [given[kind]]
+    elif kind in reading.columns:
+        reading.check_found([kind])
     last = table.cells[0, table.filled[0]][-1]
     titled = (
         is_text(last)

@@ -29,6 +29,9 @@ def _grammar(mark: str, other: str) -> re.Pattern[str]:
 
 _POINT, _COMMA = _grammar(".", ","), _grammar(",", ".")
 _PLAIN = re.compile(r"\d+(\.\d\d?|\.\d{4,})?", re.ASCII)  # most cells: a quick way round
+_CLOCK = re.compile(
+    r"(?:(\d{1,6}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.ASCII
+)
 _FROM_POINT = str.maketrans("−", "-", "," + _SPACES)
 _FROM_COMMA = str.maketrans("−,", "-.", "." + _SPACES)
 
@@ -39,6 +42,9 @@ def readings(cell: float | str) -> tuple[float, float]:
         return cell, cell
     if plain := _PLAIN.fullmatch(cell):
         return float(cell), math.nan if plain[1] else float(cell)
+    if clock := _CLOCK.fullmatch(cell):
+        days, hours, minutes, seconds = (float(part or 0) for part in clock.groups())
+        return (24 * days + hours + minutes / 60 + seconds / 3600,) * 2
     return (
         float(cell.translate(_FROM_POINT)) if _POINT.fullmatch(cell) else math.nan,
         float(cell.translate(_FROM_COMMA)) if _COMMA.fullmatch(cell) else math.nan,
@@ -57,13 +63,16 @@ def is_dash(cells: Cells) -> Mask:
     return pd.Series(cells.ravel(), dtype=object).isin(DASHES).to_numpy().reshape(cells.shape)
 
 
-def numbers(sheet: Sheet, signed: bool = False) -> Floats:
-    """Every cell as a number, NaN where it is blank."""
+def numbers(sheet: Sheet, signed: bool = False, clock: bool | Mask = False) -> Floats:
+    """Every cell as a number, NaN where it is blank. Where `clock` is true, 4:30 is 4.5 hours."""
     codes, distinct = pd.factorize(sheet.cells.ravel())
     both = np.fromiter(map(readings, distinct), np.dtype((float, 2)), len(distinct))
     point, comma = (both[:, at][codes].reshape(sheet.cells.shape) for at in (0, 1))
     filled = sheet.filled
     sheet.refuse(filled & np.isnan(point) & np.isnan(comma), "{} is not a number")
+    if any(timed := [isinstance(cell, str) and ":" in cell for cell in distinct]):
+        misplaced = np.array(timed)[codes].reshape(filled.shape) & ~np.array(clock)
+        sheet.refuse(misplaced, "{} is a time, and not a number")
     mark = sheet.decimal or _decimal_mark(sheet, point, comma)
     values = point if mark == "." else comma
     sheet.refuse(filled & np.isnan(values), f"{{}} is not a number with the decimal mark {mark!r}")

@@ -5,6 +5,7 @@ import numpy as np
 from ihs_core import InputError
 from ihs_core.support.errors import warn
 
+from .margins import squared_off
 from .names import counts_up, unique_names
 from .numerals import is_text
 from .sheets import Cells, Sheet
@@ -18,7 +19,10 @@ def labelled_one_way(sheet: Sheet, labels: bool | None, n: int | None) -> Found:
     if start is None:
         raise InputError("it holds no matrix of numbers")
     body = table.part(slice(start, None)).compact()
-    above = table.part([start - 1]).compact() if start else None
+    if labels is not False and (found := _numbered_triangle(body, n)):
+        return found
+    units = start > 1 and _are_units(table.cells[start - 1])
+    above = table.part([start - 1 - units]).compact() if start else None
     if len(body.columns) > 2 and _are_names(body.cells[:, 1]) and counts_up(body.cells[:, 0]):
         body = body.part(columns=slice(1, None))
     if len(body.columns) > 1 and _are_names(body.cells[:, 0]):
@@ -30,6 +34,9 @@ def labelled_one_way(sheet: Sheet, labels: bool | None, n: int | None) -> Found:
     body = without_remarks(body).compact()
     while len(body.rows) > len(body.columns) and any(map(is_text, body.cells[0])):
         above, body = body.part([0]).compact(), body.part(slice(1, None)).compact()
+    width, body = len(body.columns), squared_off(body)
+    if above is not None and len(above.columns) == width > len(body.columns):
+        above = above.part(columns=slice(len(body.columns)))
     rows, columns = body.cells.shape
     names = None
     if columns == rows + 1 and _is_label(body.cells[:, 0], "column", labels, n):
@@ -43,10 +50,35 @@ def labelled_one_way(sheet: Sheet, labels: bool | None, n: int | None) -> Found:
     return Found(_with_empty_nodes(sheet, body, len(names) if names else n), names)
 
 
+def _numbered_triangle(table: Sheet, n: int | None) -> Found | None:
+    """Numbers on one side of a triangle without a diagonal make it look one node larger."""
+    sides = (
+        ("row", table.part([0]), table.part(slice(1, None))),
+        ("column", table.part(columns=[0]), table.part(columns=slice(1, None))),
+    )
+    for line, cells, rest in sides:
+        numbers, lengths = cells.cells[cells.filled], rest.filled.sum(axis=1)
+        steps, lengths = list(range(1, len(numbers))), lengths[lengths > 0].tolist()
+        if (
+            steps
+            and lengths in (steps, steps[::-1])
+            and counts_up(numbers)
+            and n in (None, len(numbers))
+        ):
+            warn(f"The first {line} was read as labels. If that is wrong, set --no-labels.")
+            return Found(rest.compact(), unique_names(cells.compact()))
+    return None
+
+
 def _holds_numbers(row: Cells) -> bool:
     """As against a title or a row of names."""
     cells = row[row != ""]
     return sum(map(is_text, cells)) <= len(cells) / 2
+
+
+def _are_units(row: Cells) -> bool:
+    cells = row[row != ""]
+    return len(cells) > 1 and len(set(cells)) == 1
 
 
 def _are_names(cells: Cells) -> bool:
@@ -100,7 +132,8 @@ def _names_beside(body: Sheet, above: Sheet | None) -> Found:
     if above is not None and body.delimiter != " " and len(above.columns) >= max(len(names), 2):
         top = above.part(columns=slice(-len(names), None))
         check_listed(top, unique_names(top), names, "row")
-    return Found(body.part(columns=slice(1, None)), names)
+    values = squared_off(body.part(columns=slice(1, None)))
+    return Found(values, names[: len(values.rows)])
 
 
 def _with_empty_nodes(sheet: Sheet, body: Sheet, n: int | None) -> Sheet:

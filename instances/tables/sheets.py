@@ -1,5 +1,6 @@
 """A sheet: the cells of a text table, a worksheet or a frame, each with its place for messages."""
 
+import datetime
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -7,13 +8,16 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ihs_core import InputError
 from ihs_core.support import limits
 from ihs_core.support.arrays import Ints, Mask
+from ihs_core.support.text import plain_spaces
 
 Cells = NDArray[np.object_]
+DAY_ZERO, LONGEST_DAYS = datetime.date(1899, 12, 31), 60  # of a duration shown as a date
 ERROR_MARK = "\ufffe"  # starts a cell that holds no value, but the reason why it has none
 
 
@@ -121,9 +125,11 @@ def check_extent(rows: int, columns: int) -> None:
 
 
 def as_cell(value: Any) -> float | str:
-    """A workbook's or a frame's value. Dates and truth values are text, and so no numbers."""
+    """A workbook's or a frame's value. Dates and truth values are text; a duration is h:mm:ss."""
     if type(value) is float:
         return value if value == value else ""
+    if isinstance(value, datetime.time | datetime.date | datetime.timedelta | np.timedelta64):
+        return _duration(value)
     if isinstance(value, int | np.integer) and not isinstance(value, bool):
         return str(value)
     if isinstance(value, np.floating):
@@ -131,8 +137,24 @@ def as_cell(value: Any) -> float | str:
     return "" if value is None else str(value).strip()
 
 
+def _duration(value: Any) -> str:
+    """A spreadsheet shows a duration of a day or more as a date at the start of its calendar."""
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(DAY_ZERO, value.replace(tzinfo=None))
+    if isinstance(value, datetime.date):
+        if not DAY_ZERO.toordinal() <= value.toordinal() < DAY_ZERO.toordinal() + LONGEST_DAYS:
+            return f"date {value}"
+        value = pd.Timestamp(value).tz_localize(None) - pd.Timestamp(DAY_ZERO)
+    return clock_text(pd.Timedelta(value).total_seconds())
+
+
+def clock_text(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds, 3), 60)
+    return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:06.3f}".removesuffix(".000")
+
+
 def as_name(cell: float | str) -> str:
-    """A cell as a name: a workbook's 7.0 is ``7``, and text is kept, with its accents composed."""
+    """A cell as a name: a workbook's 7.0 is ``7``; text gets composed accents and plain spaces."""
     if isinstance(cell, str):
-        return unicodedata.normalize("NFC", cell)
+        return cell if cell.isascii() else plain_spaces(unicodedata.normalize("NFC", cell))
     return str(int(cell)) if cell.is_integer() else str(cell)

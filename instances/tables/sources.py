@@ -1,5 +1,9 @@
-"""Opening ``FILE`` or ``FILE#SHEET``, so that every later message names the file and the sheet."""
+"""Opening ``FILE`` or ``FILE#PART``, so that every later message names the file and the sheet."""
 
+import gzip
+import io
+import re
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,61 +13,115 @@ import numpy as np
 import pandas as pd
 
 from ihs_core import InputError
-from ihs_core.support.errors import check_choice, place
+from ihs_core.support import limits
+from ihs_core.support.errors import place, suggestion
 from ihs_core.support.files import PathName, read_bytes
 from ihs_core.support.text import decode
 
+from .ampl import Ampl, is_ampl
+from .blocks import blocks_of, choices, picked
 from .csv_reader import read_delimited
-from .numerals import check_decimal
+from .numerals import is_number
+from .reading import Reading
 from .sheets import Cells, Sheet, as_cell
+from .tsplib import is_tsplib, tsplib_points
 from .workbook_reader import Workbook, is_workbook
+
+_GZIP = b"\x1f\x8b"
+
+
+def holds_numbers(sheet: Sheet) -> bool:
+    """As against an empty sheet, or one of notes."""
+    return any(map(is_number, sheet.cells[sheet.filled]))
 
 
 @dataclass
 class Source:
     path: Path
-    sheet_name: str | None
+    selector: str | None  # a sheet, a title, a parameter, a table's number or a range
     content: str | Workbook
-    decimal: str | None
+    reading: Reading
 
     @classmethod
-    def open(cls, name: PathName, encoding: str | None, decimal: str | None) -> "Source":
-        path, sheet_name = _split(str(name))
+    def open(cls, name: PathName, reading: Reading) -> "Source":
+        path, selector = _split(str(name))
         with place(path):
-            data = read_bytes(path)
-            content = Workbook(data) if is_workbook(data) else decode(data, encoding)
-            if sheet_name is not None and isinstance(content, str):
-                raise InputError(f"it is not a workbook, so it has no sheet {sheet_name!r}")
-        return cls(path, sheet_name, content, check_decimal(decimal))
+            data = _unpacked(read_bytes(path))
+            content = Workbook(data) if is_workbook(data) else decode(data, reading.encoding)
+        return cls(path, selector, content, reading)
 
     @contextmanager
-    def sheet(self, wanted: Callable[[Sheet], bool]) -> Iterator[Sheet]:
-        """The sheet that was named, else the only one that is `wanted`."""
+    def sheet(
+        self, wanted: Callable[[Sheet], bool] = holds_numbers, indices: int = 2
+    ) -> Iterator[Sheet]:
+        """The part that was named, else the only sheet that is `wanted`.
+
+        `indices` is the number of nodes that one value belongs to.
+        """
         with place(self.path):
             if isinstance(self.content, str):
-                yield read_delimited(self.content, self.decimal)
+                yield self._of_text(self.content, indices)
                 return
-            names = self.content.names
-            if self.sheet_name is not None:
-                loose = {name.strip().casefold(): name for name in names}
-                name = loose.get(self.sheet_name.strip().casefold(), self.sheet_name)
-                names = [check_choice("sheet", name, names)]
-            sheets = {}
-            for name in names:
-                with place(f"sheet {name!r}"):
-                    sheet = self.content.sheet(name, self.decimal)
-                if len(names) == 1 or wanted(sheet):
-                    sheets[name] = sheet
-                if len(sheets) > 1:
-                    break
-            if len(sheets) != 1:
-                raise InputError(
-                    f"name one of its sheets, as FILE#SHEET: {', '.join(map(repr, names))}. "
-                    "Matrices become an instance through ihs import"
-                )
-            name, sheet = sheets.popitem()
+            name, sheet = self._of_workbook(self.content, wanted)
             with place(f"sheet {name!r}"):
                 yield sheet
+
+    def _of_text(self, text: str, indices: int) -> Sheet:
+        if self.selector and is_ampl(text):
+            return Ampl(text).sheet(self.selector, indices)
+        if is_tsplib(text):
+            return tsplib_points(text)
+        sheet = read_delimited(text, self.reading.decimal, self.reading.columns)
+        return _part(sheet, self.selector.removeprefix("!")) if self.selector else sheet
+
+    def _of_workbook(self, book: Workbook, wanted: Callable[[Sheet], bool]) -> tuple[str, Sheet]:
+        def read(name: str) -> Sheet:
+            with place(f"sheet {name!r}"):
+                return book.sheet(name, self.reading.decimal)
+
+        selector, loose = self.selector or "", {x.strip().casefold(): x for x in book.names}
+        for end in [len(selector), *(mark.start() for mark in re.finditer("[!#]", selector))]:
+            if name := loose.get(selector[:end].strip().strip("'").casefold()):
+                sheet, rest = read(name), selector[end + 1 :]
+                with place(f"sheet {name!r}"):
+                    return name, _part(sheet, rest) if rest else sheet
+        found = []
+        for name in book.names:
+            sheet = read(name)
+            part = picked(sheet, selector) if selector and holds_numbers(sheet) else sheet
+            if part is not None and (wanted(part) or (len(book.names) == 1 and not selector)):
+                found.append((name, part))
+            if len(found) > 1:
+                break
+        if selector and not found:
+            hint = suggestion(selector.partition("!")[0], book.names)
+            raise InputError(f"unknown sheet or table {selector!r}; {hint}")
+        if len(found) != 1:
+            raise InputError(
+                f"name one of its sheets, as FILE#SHEET: {', '.join(map(repr, book.names))}. "
+                "Matrices become an instance through ihs import"
+            )
+        return found[0]
+
+
+def _part(sheet: Sheet, selector: str) -> Sheet:
+    if (part := picked(sheet, selector)) is None:
+        blocks = blocks_of(sheet)
+        hint = choices(blocks) if len(blocks) > 1 else "it holds only one, so leave that out"
+        raise InputError(f"it has no sheet {selector!r}, and no table of that name; {hint}")
+    return part
+
+
+def _unpacked(data: bytes) -> bytes:
+    if not data.startswith(_GZIP):
+        return data
+    try:
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"it is not a whole .gz file ({error})") from None
+    if len(data) > limits.FILE_BYTES:
+        raise InputError(f"it unpacks to more than the limit of {limits.FILE_BYTES:,} bytes")
+    return data
 
 
 def _split(name: str) -> tuple[Path, str | None]:
@@ -83,4 +141,4 @@ def frame_sheet(frame: pd.DataFrame) -> Sheet:
 
 def frame_cells(frame: pd.DataFrame) -> Cells:
     values = np.where(frame.isna().to_numpy(bool), "", frame.to_numpy(object))
-    return np.frompyfunc(as_cell, 1, 1)(values)
+    return np.frompyfunc(as_cell, 1, 1)(values).astype(object)

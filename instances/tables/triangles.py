@@ -32,9 +32,10 @@ def squared(body: Sheet, names: list[str] | None, n: int | None) -> Sheet:
         lengths = _reach(filled)
         if (usual := np.bincount(lengths).argmax()) == rows:
             body.refuse(filled & (np.arange(columns) >= usual), "{} makes this row too long")
+        hint = "is the file cut off?" if rows < columns else "remove what is not part of it"
         raise InputError(
             f"{body.where(-1, max(lengths[-1] - 1, 0))}: the matrix ends with {rows} rows of "
-            f"{columns} columns, which is no square; is the file cut off?"
+            f"{columns} columns, which is no square; {hint}"
         )
     if names and len(names) != rows:
         raise InputError(
@@ -54,7 +55,9 @@ def empty_half(blank: Mask) -> Mask:
 
 def nonzero(cells: Cells) -> Mask:
     """Which cells hold more than the 0, dash or blank of a diagonal."""
-    return np.array([c != "" and c not in DASHES and 0 not in readings(c) for c in cells], bool)
+    return np.array(
+        [c != "" and c not in DASHES and not {0, np.inf} & {*readings(c)} for c in cells], bool
+    )
 
 
 def _reach(marked: Mask) -> np.ndarray:

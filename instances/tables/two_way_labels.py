@@ -7,6 +7,7 @@ import numpy as np
 from ihs_core import InputError
 from ihs_core.support.errors import suggestion, warn
 
+from .margins import is_remarks, node_lines
 from .names import counts_up, folded, respelt, unique_names
 from .numerals import is_number, is_text
 from .sheets import Cells, Sheet, as_name
@@ -100,21 +101,22 @@ def _cut_out(table: Sheet, row: int, column: int) -> Found:
     heading = {folded(cell) for cell in table.cells[row]} - {""}
     if _repeats_corner(table.part(slice(row, None), slice(column, None))):
         heading.discard(folded(table.cells[row, column]))
-    while len(lines.rows) > 1 and _is_subheading(lines.cells[0, column:], heading):
+    while len(lines.rows) > 1 and _is_subheading(lines, column, heading):
         lines = lines.part(slice(1, None))
     lines = without_remarks(lines, heading)
     beside = lines.part(columns=[column])
     side = unique_names(beside)
-    if folded(side[-1]) in ("total", "sum"):
-        raise InputError(f"{beside.where(-1, 0)}: remove the totals from the matrix")
 
     at, known = np.flatnonzero(table.filled[row]), set(map(folded, side))
     first = next((i for i, cell in enumerate(table.cells[row, at]) if folded(cell) in known), 0)
-    if at[first] <= column:  # the header has no corner, so it stands too far to the left
+    captioned = table.delimiter == " " and len(at) - first >= len(side)
+    if at[first] <= column or captioned:  # without a corner, or with many words in it
         at = at[first:]
         numbered = _is_numbering(lines, column + 1, len(at))
         under = column + 1 + numbered + np.arange(len(at))
     else:
+        if len(at) - first == len(side) > 2 and at[first] - column <= SIDE_COLUMNS:
+            at = at[first:]  # after the captions of further columns of labels
         at = at[at > column]
         stranger = folded(table.cells[row, at[0]]) not in known
         under = at = at[int(stranger and len(at) > 1 and counts_up(lines.cells[:, at[0]])) :]
@@ -123,6 +125,10 @@ def _cut_out(table: Sheet, row: int, column: int) -> Found:
     lines = lines.framed(0, 0, 0, max(under[-1] + 1 - len(lines.columns), 0), written=False)
     unheaded = np.arange(len(lines.columns)) > under[0]
     unheaded[under] = False
+    for remarks in np.flatnonzero(unheaded & lines.filled.any(axis=0))[-1:]:
+        if remarks > under[-1] and is_remarks(lines.cells[:, remarks]):
+            warn(f"Column {lines.columns[remarks]} holds remarks, and was skipped.")
+            unheaded[remarks] = False
     lines.refuse(lines.filled & unheaded, "{} stands under no label")
     body = lines.part(columns=under)
 
@@ -131,6 +137,9 @@ def _cut_out(table: Sheet, row: int, column: int) -> Found:
         return Found(body, top + side[-1:])
     if len(top) > 1 and side[1:] == top[:-1] and not np.tril(body.filled, -1).any():
         return Found(body, side + top[-1:])
+    rows, columns = node_lines(body, side, top)
+    body, beside, above = body.part(rows, columns), beside.part(rows), above.part(columns=columns)
+    side, top = [side[at] for at in rows], [top[at] for at in columns]
     check_listed(beside, side, top, "column")
     check_listed(above, top, side, "row, so the file may be cut off")
     return Found(body, side, top)
@@ -152,12 +161,17 @@ def _is_numbering(lines: Sheet, column: int, n: int) -> bool:
     return len(lines.columns) == column + 1 + n and counts_up(lines.cells[:, column])
 
 
-def _is_subheading(line: Cells, heading: set[str]) -> bool:
-    """A row of node numbers or of units, under the row of names."""
+def _is_subheading(lines: Sheet, column: int, heading: set[str]) -> bool:
+    """A row of node numbers, of codes or of units, under the row of names."""
+    line = lines.cells[0, column:]
     rest = [cell for cell in line[1:] if cell != ""]
     numbered = counts_up(rest) or counts_up([line[0], *rest])
     units = all(map(is_text, rest)) or (line[0] == "" and not any(map(is_number, rest)))
-    return folded(line[0]) not in heading and (numbered or units)
+    codes = any(  # which a column of labels repeats, perhaps after its caption
+        len(down := [cell for cell in beside if cell != ""]) > 1 and rest[-len(down) :] == down
+        for beside in lines.cells[1:, :SIDE_COLUMNS].T
+    )
+    return folded(line[0]) not in heading and (numbered or units or codes)
 
 
 def check_listed(cells: Sheet, names: list[str], others: list[str], lacking: str) -> None:

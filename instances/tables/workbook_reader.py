@@ -16,7 +16,7 @@ import xlrd
 from ihs_core import InputError
 from ihs_core.support import limits
 
-from .sheets import ERROR_MARK, Cells, Sheet, as_cell, check_extent
+from .sheets import ERROR_MARK, LONGEST_DAYS, Cells, Sheet, as_cell, check_extent, clock_text
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FILLED = re.compile(rb'<c\s[^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)><(?!/)')
@@ -83,6 +83,8 @@ def _old_value(cell: Any) -> float | str:
         return ERROR_MARK + _ERROR_VALUE
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return str(bool(cell.value))
+    if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < LONGEST_DAYS:
+        return clock_text(cell.value * 24 * 3600)
     return f"date {cell.value:g}" if cell.ctype == xlrd.XL_CELL_DATE else as_cell(cell.value)
 
 

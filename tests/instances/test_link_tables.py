@@ -43,7 +43,11 @@ FORMS = {
     "title": text([["Lanes from north to south"], [], *ROWS]),
     "gaps": text([line for row in ROWS for line in (["", *row[:2], "", *row[2:]], [])]),
     "column order": text([row[::-1] for row in ROWS]),
-    "repeated row": text([*ROWS, ROWS[2]]),
+    "repeated row": text([*ROWS, ROWS[1]]),
+    "restated flow": text([ROWS[0], [*ROWS[1][:5], 40], *ROWS[2:]]),
+    "units": text([ROWS[0], ["", "", "", "EUR", "h", "t"], *ROWS[1:]]),
+    "totals": text([*ROWS, ["Summe", "", "", "", "", 150]]),
+    "wide spaces": text([*ROWS[:4], ["Köln,\xa0Süd\u200b", *ROWS[4][1:]], ROWS[5]]),
     "mode's case": text([*ROWS[:-1], ["İzmir", "=Hub", "ROAD", 30, 6, 60]]),
     "mode's spelling": text([*ROWS[:-1], ["İzmir", "=Hub", "\uff52oad.", 30, 6, 60]]),
     "unused column": text([[*row, "carrier"] for row in ROWS]),
@@ -67,7 +71,7 @@ def test_without_road_the_first_mode_serves_the_access_legs(tmp_path):
     assert [mode.name for mode in network.modes] == ["van", "air"]
 
 
-@pytest.mark.parametrize("twin", ["bad ems", "Bad\xa0Ems", "Bad  Ems"])
+@pytest.mark.parametrize("twin", ["bad ems", "Bad  Ems"])
 def test_nodes_that_look_alike_are_pointed_out(tmp_path, twin):
     path = put(tmp_path, f"from,to,cost\nA,Bad Ems,5\n{twin},C,6\n")
     network, said = heard(instances.load, path)
@@ -96,7 +100,7 @@ def test_a_blank_cost_closes_one_direction_unless_the_row_gives_a_flow(tmp_path)
         ("from,to,cost\nA,B,5\nA,C,x\n", "row 3, column 3 (C3): 'x' is not a number"),
         ("from,to,cost\nA,B,-5\n", "row 2, column 3 (C2): '-5' is negative"),
         ("from,to,cost\nA,B,5\nA,B,6\n", "row 3, column 3 (C3): '6' disagrees with row 2"),
-        ("from,to,mode,cost,flow\nA,B,x,5,1\nA,B,y,6,2\n", "row 3, column 5 (E3): '2' disagrees"),
+        ("from,to,cost\nA,B,4:30\n", "row 2, column 3 (C2): '4:30' is a time"),
         ("from,to,cost\nA,B,5\nA,C", "row 3, column 3 (C3): the row ends early"),
         ("from,to,cost\nA,B,5,5\n", "row 2, column 4 (D2): '5' stands under no heading"),
         ("from,to,cost\nA,,5\n", "row 2, column 2 (B2): the node's name is missing"),

@@ -1,0 +1,111 @@
+"""Finding the header and the rows of a table that has an origin and a destination in each row."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ihs_core import InputError
+from ihs_core.support.errors import warn
+
+from .headings import HEADER_COLUMNS, ends_of, is_link_header
+from .marks import is_mark
+from .names import folded
+from .numerals import is_number, is_text
+from .sheets import Sheet
+from .totals import ROUNDING, lenient_numbers
+
+HEADER_ROWS = 40  # how far down the headings are looked for
+SIDE_COLUMNS = 3  # in which the labels of a matrix may stand
+
+
+def link_header(sheet: Sheet, given: Mapping[str, str]) -> int | None:
+    """The row that holds the headings, if there is one."""
+    rows = np.flatnonzero(sheet.filled.any(axis=1))[: HEADER_ROWS + 1]
+    for row, following in zip(rows[:HEADER_ROWS], [*rows[1:], rows[-1:].sum()], strict=False):
+        below = int(sheet.filled[following].sum()) if sheet.delimiter == " " else None
+        cells = sheet.cells[row, :HEADER_COLUMNS].tolist()
+        if is_link_header(cells, below, given) and not _heads_a_matrix(sheet, row):
+            return int(row)
+    return None
+
+
+def _heads_a_matrix(sheet: Sheet, row: int) -> bool:
+    """Nodes may be called I and J, and a matrix may have From and To as captions."""
+    table = sheet.part(slice(row, row + HEADER_COLUMNS)).compact()
+    side = {folded(cell) for cell in table.cells[1:, :SIDE_COLUMNS].ravel()}
+    headings = [folded(cell) for cell in table.cells[0, :HEADER_COLUMNS] if cell != ""]
+    letters = (
+        all(len(heading) == 1 for heading in headings) and len(table.rows) == len(headings) + 1
+    )
+    zeros = letters and all(cell in ("", "-", "0", 0) for cell in table.cells.diagonal(-1))
+    others = sum(heading not in side for heading in headings)  # a corner has up to two captions
+    return zeros or (others <= 2 and len(headings) - others > max(1, others))
+
+
+def with_header(sheet: Sheet) -> Sheet | None:
+    """Bare rows of origin, destination and value, with the header that they would have."""
+    table = sheet.compact()
+    top = next((at for at, row in enumerate(table.filled[:HEADER_ROWS]) if row.sum() == 3), None)
+    if top is None or len((table := table.part(slice(top, None)).compact()).columns) != 3:
+        return None
+    headed = not any(map(is_number, table.cells[0]))
+    body = table.part(slice(int(headed), None))
+    ends = body.cells[:, :2]
+    named = len(body.rows) and all(map(is_text, ends[0])) and not is_mark(ends[0]).any()
+    named = named and 2 * sum(map(is_text, ends[:HEADER_ROWS, 1])) > len(ends[:HEADER_ROWS])
+    counted = len(body.rows) > 3 and all(
+        str(x).removesuffix(".0").isdecimal() for x in ends.ravel()
+    )
+    recurs = counted and len(set(ends[:, 0]) & set(ends[:, 1])) > 1
+    if not body.filled[:, :2].all() or not (named or recurs):
+        return None
+    if headed:
+        warn(
+            f"The columns {', '.join(map(repr, table.cells[0]))} were read as from, to and a value."
+        )
+    framed = body.framed(1, 0, 0, 0)
+    framed.cells[0] = "from", "to", "value"
+    return framed
+
+
+def rows_below(sheet: Sheet, top: int, given: Mapping[str, str]) -> tuple[Sheet, Sheet]:
+    """The header, and the rows under it without units and totals."""
+    if sheet.delimiter == " " and sheet.cells[top, 0] in ("#", "%"):
+        cells = sheet.cells.copy()
+        cells[top] = [*cells[top, 1:], ""]
+        sheet = replace(sheet, cells=cells)
+    table = sheet.part(slice(top, None)).compact()
+    header, body, headed = table.part([0]), table.part(slice(1, None)), table.filled[0]
+    ends = list(ends_of(header.cells[0].tolist(), given).values())
+    if len(body.rows) > 1 and _holds_units(body, ends):
+        warn(f"Row {body.rows[0]} was taken as units.")
+        body = body.part(slice(1, None))
+    if len(body.rows) > 2 and _ends_in_totals(body, ends):
+        warn(f"Row {body.rows[-1]} holds totals, and was skipped.")
+        body = body.part(slice(-1))
+    if not len(body.rows):
+        raise InputError(f"no rows follow the header in row {table.rows[0]}")
+    numeric = np.array([any(map(is_number, column[:HEADER_ROWS])) for column in body.cells.T])
+    numeric[ends] = True  # a row may end before its remark
+    body.refuse(headed & numeric & ~body.written, "the row ends early; is the file cut off?")
+    body.refuse(body.filled & ~headed & (np.cumsum(headed) > 0), "{} stands under no heading")
+    return header, body
+
+
+def _holds_units(body: Sheet, ends: list[int]) -> bool:
+    row = body.cells[0]
+    unnamed = all(
+        x == "" or is_mark(np.array([x], object))[0] or str(x)[0] in "[(" for x in row[ends]
+    )
+    return unnamed and not any(map(is_number, row))
+
+
+def _ends_in_totals(body: Sheet, ends: list[int]) -> bool:
+    """The last row names no two places, and has the sum of a column."""
+    first, second = body.cells[-1, ends]
+    if first != "" != second and (first != second or (body.cells[:-1, ends] == first).any()):
+        return False
+    columns = (at for at, cell in enumerate(body.cells[-1]) if at not in ends and is_number(cell))
+    sums = (lenient_numbers(body.part(columns=[at]))[:, 0] for at in columns)
+    return any(x[-1] > 0 and np.isclose(np.nansum(x[:-1]), x[-1], rtol=ROUNDING) for x in sums)
