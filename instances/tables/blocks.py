@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ihs_core import InputError
+from ihs_core.support.arrays import Mask
 
 from .names import folded
 from .numerals import DASHES, is_number, is_text
@@ -81,11 +82,23 @@ def _bands(table: Sheet) -> list[Sheet]:
     ends = data[:-1] & ~data[1:]
     lone = sizes == 1
     if gaps.sum() < data.sum() / 2:
-        ends |= gaps & ~lone[:-1]
+        ends |= gaps & ~lone[:-1] & ~_announced(table, data)[1:]
     if len(sizes) > 2:
         ends[:-1] |= data[:-2] & data[1:-1] & lone[1:-1] & (sizes[:-2] > 2) & (sizes[2:] > 2)
     edges = [0, *np.flatnonzero(ends) + 1, len(data)]
     return [table.part(slice(top, end)).compact() for top, end in itertools.pairwise(edges)]
+
+
+def _announced(table: Sheet, data: Mask) -> Mask:
+    """The rows whose label stands in the header above them, and has not been used yet."""
+    waiting, found = set[str](), np.zeros(len(data), bool)
+    for at, row in enumerate(table.cells):
+        if not data[at]:
+            waiting = set(map(folded, row[table.filled[at]]))
+        elif is_text(label := row[table.filled[at].argmax()]) and folded(label) in waiting:
+            waiting.remove(folded(label))
+            found[at] = True
+    return found
 
 
 def _side_by_side(band: Sheet) -> list[Sheet]:

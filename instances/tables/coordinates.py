@@ -95,8 +95,9 @@ def great_circle(points: Floats) -> Floats:
 
 def _is_heading(table: Sheet, row: int) -> bool:
     cells = table.cells[row]
+    headed = any(_X & {*map(normalised, above)} for above in table.cells[:row])
     named = any(map(is_text, table.cells[-1])) and table.filled[row].sum() > 2
-    return sum(map(is_number, cells)) < (1 if named and table.delimiter != " " else 2)
+    return sum(map(is_number, cells)) < (1 if headed or (named and table.delimiter != " ") else 2)
 
 
 def _axes(heading: Any, used: list[int], reading: Reading) -> list[int]:

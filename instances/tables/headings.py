@@ -74,7 +74,13 @@ def ends_of(row: Sequence[object], given: Mapping[str, str]) -> dict[str, int]:
 
 
 def _leads(ends: dict[str, int], names: list[str]) -> bool:
-    """Single letters could be the names of nodes, unless they stand first and side by side."""
+    """Single letters could be the names of nodes, unless they stand first and side by side.
+
+    Among headings that all name a kind of value, they may stand anywhere.
+    """
+    others = [name for at, name in enumerate(names) if name and at not in ends.values()]
+    if others and all(len(name) > 1 and roles_named([name]) for name in others):
+        return True
     before = [name for name in names[: ends["from"]] if name]
     alone = ends["to"] == ends["from"] + 1 and sum(map(bool, names)) > 2
     return alone and len(before) <= 1 and all(len(name) > 1 for name in before)

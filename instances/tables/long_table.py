@@ -159,8 +159,10 @@ def mode_key(name: str) -> str:
 def _check_spelling(nodes: list[str]) -> None:
     first: dict[str, str] = {}
     for node in nodes:
-        if (other := first.setdefault(folded(node), node)) != node:
-            warn(f"{other!r} and {node!r} differ only in case or spacing, and stay two nodes.")
+        if (other := first.setdefault(folded(node).rstrip("."), node)) != node:
+            warn(
+                f"{other!r} and {node!r} differ only in case, spacing or a dot, and stay two nodes."
+            )
             return
 
 

@@ -1,5 +1,6 @@
 """Names of nodes: read from cells, and matched between two lists."""
 
+import re
 import unicodedata
 
 import numpy as np
@@ -8,6 +9,8 @@ import pandas as pd
 from ihs_core.support.arrays import Ints
 
 from .sheets import ERROR_MARK, Cells, Sheet, as_name
+
+_WITH_POINT = re.compile(r"\d{1,15}\.0*|\d(\.\d+)?[eE]\+\d\d")
 
 
 def unique_names(cells: Sheet) -> list[str]:
@@ -25,11 +28,18 @@ def unique_names(cells: Sheet) -> list[str]:
 def listed_names(cells: Sheet, kind: str) -> tuple[Ints, list[str]]:
     """Each cell's position in the list of names, which keeps their order of appearance."""
     codes, distinct = pd.factorize(cells.cells.ravel())
-    merged, names = pd.factorize(np.array([*map(as_name, distinct)], dtype=object))
+    merged, names = pd.factorize(np.array(_one_spelling([*map(as_name, distinct)]), object))
     positions = merged[codes].reshape(cells.cells.shape)
     unnamed = np.array([name[:1] in ("", ERROR_MARK) for name in names], bool)
     cells.refuse(unnamed[positions], f"the {kind}'s name is missing")
     return positions, list(names)
+
+
+def _one_spelling(names: list[str]) -> list[str]:
+    """Beside the node 7, a program's ``7.0`` or ``7E+00`` is that same node."""
+    known = set(names)
+    plain = (as_name(float(name)) if _WITH_POINT.fullmatch(name) else name for name in names)
+    return [short if short in known else name for name, short in zip(names, plain, strict=True)]
 
 
 def in_numeric_order(names: list[str]) -> list[str]:

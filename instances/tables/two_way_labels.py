@@ -26,7 +26,7 @@ class Found(NamedTuple):
 
 def labelled_both_ways(sheet: Sheet, labels: bool | None, n: int | None) -> Found | None:
     """`labels`, else the number of nodes `n`, says whether a row and column of numbers label."""
-    table = sheet.compact()
+    table = _labels_leftmost(sheet.compact())
     rows = range(min(TOP_ROWS, len(table.rows) - 1))
     columns = range(min(SIDE_COLUMNS, len(table.columns)))
     for row in rows:
@@ -42,6 +42,20 @@ def labelled_both_ways(sheet: Sheet, labels: bool | None, n: int | None) -> Foun
         if not any(map(is_text, rest.cells[0])):
             break  # only titles stand above the labels
     return None
+
+
+def _labels_leftmost(table: Sheet) -> Sheet:
+    """Mirrored, if the names of the rows stand to the right of the numbers."""
+
+    def has_names(side: Cells) -> bool:
+        rows = range(min(TOP_ROWS, len(table.rows) - 1))
+        shared = (_shared(table.cells[row], x) for row in rows for x in side[row + 1 :].T)
+        return any(len(names) > 1 and all(map(is_text, names)) for names in shared)
+
+    right = any(map(is_text, table.cells[1:, -1])) and has_names(table.cells[:, -1:])
+    if right and not has_names(table.cells[:, :-1][:, :SIDE_COLUMNS]):
+        return table.part(columns=slice(None, None, -1))
+    return table
 
 
 def _shared(row: Cells, column: Cells) -> set[str]:
@@ -165,7 +179,9 @@ def _is_subheading(lines: Sheet, column: int, heading: set[str]) -> bool:
     """A row of node numbers, of codes or of units, under the row of names."""
     line = lines.cells[0, column:]
     rest = [cell for cell in line[1:] if cell != ""]
+    figures = [*filter(is_number, rest)]  # without the captions of labels and remarks
     numbered = counts_up(rest) or counts_up([line[0], *rest])
+    numbered = numbered or (len(figures) > 2 and counts_up(figures))
     units = all(map(is_text, rest)) or (line[0] == "" and not any(map(is_number, rest)))
     codes = any(  # which a column of labels repeats, perhaps after its caption
         len(down := [cell for cell in beside if cell != ""]) > 1 and rest[-len(down) :] == down

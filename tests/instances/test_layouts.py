@@ -346,3 +346,26 @@ def test_a_heading_that_no_table_has_is_refused(tmp_path):
 def test_the_size_limit_holds_for_the_unpacked_bytes(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", 1000)
     assert "unpacks to more" in refusal(instances.load, put(tmp_path, gzip.compress(b"0" * 1001)))
+
+
+KM = [[0, 5, 7], [6, 0, 9], [8, 4, 0]]
+
+
+@pytest.mark.parametrize(
+    ("content", "part"),
+    [
+        ("Cc,Bb,Aa,\n7,5,0,Aa\n9,0,6,Bb\n0,4,8,Cc\n", ""),
+        (",,Aa,Bb,Cc,Note\nName,ID,1,2,3,ok\nAa,1,0,5,7,ok\nBb,2,6,0,9,ok\nCc,3,8,4,0,ok\n", ""),
+        ("km\n,Aa,Bb,Cc\nAa,0,5,7\n\nBb,6,0,9\nCc,8,4,0\n\nt\n,Aa,Bb\nAa,0,1\nBb,1,0\n", "#km"),
+        ("cost,j,i\n5,2,1\n7,3,1.0\n6,1,2E+00\n9,3,2\n8,1,3\n4,2,3\n", ""),
+    ],
+    ids=["labels on the right", "remarks by two headers", "an empty row", "numbers as names"],
+)
+def test_an_untidy_table_gives_its_numbers(tmp_path, content, part):
+    assert means(imported(f"{put(tmp_path, content)}{part}")) == KM
+
+
+def test_a_first_place_without_its_latitude_is_not_taken_for_a_heading(tmp_path):
+    places = put(tmp_path, "name,lat,lon\nA,,1\nB,50,2\nC,51,3\n")
+    message = refusal(instances.from_matrices, "great-circle", coordinates=places)
+    assert "(B2): a coordinate is missing" in message
