@@ -16,6 +16,7 @@ nav:
   - Tutorial: tutorial.md
   - Using it:
       - Files: files.md
+      - Planning: planning.md
       - Commands: commands.md
       - Studies: studies.md
       - Cluster: cluster.md

@@ -1,16 +1,20 @@
-"""Judging: gap studies, the paper's experiments, the frontier, tables and pictures."""
+"""Judging: gap studies, the paper's experiments, the frontier, reports, sweeps and pictures."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from .design_files import read_design
 from .gaps import gap
+from .planning.report import report
+from .planning.sweep import sweep
 from .studies.experiments import reproduce_ap, reproduce_center, reproduce_rg, reproduce_tradeoff
 from .studies.grid import grid
 from .studies.study import study
 from .tradeoff import frontier
-from .verifying import read_design, verify
+from .verifying import verify
 
 if TYPE_CHECKING:
+    from .planning.sweep_plot import plot_sweep
     from .reports.network_plot import plot_network
     from .reports.plots import plot_convergence, plot_frontier, plot_gaps
 
@@ -22,20 +26,24 @@ __all__ = [
     "plot_frontier",
     "plot_gaps",
     "plot_network",
+    "plot_sweep",
     "read_design",
+    "report",
     "reproduce_ap",
     "reproduce_center",
     "reproduce_rg",
     "reproduce_tradeoff",
     "study",
+    "sweep",
     "verify",
 ]
+_HOMES = {"plot_network": ".reports.network_plot", "plot_sweep": ".planning.sweep_plot"}
 
 
 def __getattr__(name: str) -> Any:
     """Import Matplotlib, which takes a second, only for those who ask for a picture."""
     if name in __all__:
-        module = ".reports.network_plot" if name == "plot_network" else ".reports.plots"
+        module = _HOMES.get(name, ".reports.plots")
         return getattr(importlib.import_module(module, __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

@@ -1,11 +1,13 @@
 """The frontier between cost and time: the designs that are optimal for some weight."""
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import ihs_mip
 from ihs_core import InputError, Problem, Result
+from ihs_core.advice import discount_advice
 from ihs_core.support import markup
 from ihs_core.support.clock import Listener
 from ihs_core.support.errors import check_integer
@@ -88,7 +90,8 @@ class Frontier:
             )
         caption = f"Frontier of {self.problem.describe(without=['weight'])}"
         caveat = "\n\nNot complete: other designs may lie between these and narrow their weights."
-        return f"{caption}\n\n{markup.text_table(rows)}{'' if self.complete else caveat}"
+        notes = "".join(f"\n\n{note}" for note in discount_advice(self.problem))
+        return f"{caption}\n\n{markup.text_table(rows)}{'' if self.complete else caveat}{notes}"
 
 
 def frontier(
@@ -97,6 +100,7 @@ def frontier(
     points: int | None = None,
     time_limit: float | None = None,
     progress: Listener | None = None,
+    announce: Callable[[str], None] | None = None,
 ) -> Frontier:
     """Find the designs that are optimal as the weight on cost goes from 1 to 0.
 
@@ -115,6 +119,8 @@ def frontier(
         The most seconds for each solve. By default there is no limit.
     progress
         A function that is called with each new point of each solve's ``trace``.
+    announce
+        A function that is called before each solve, with a text that says which point it seeks.
 
     Returns
     -------
@@ -146,6 +152,8 @@ def frontier(
     while todo and len(corners) < most and not interrupted:
         weight, known = todo.pop()
         case, start = problem.replace(weight=weight), known.design if known else None
+        if announce:
+            announce(f"point {len(corners) + 1}, weight {weight:.6g}")
         solved[weight] = result = ihs_mip.solve(
             case, start=start, time_limit=time_limit, progress=progress
         )

@@ -1,45 +1,22 @@
 """Checking a design that any program wrote: its validity, its figures and its gap."""
 
-import difflib
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict
-
 import ihs_mip
-from ihs_core import Design, DesignError, InputError, Instance, Problem, Result, evaluate
+from ihs_core import DesignError, Instance, Problem, Result, evaluate
 from ihs_core.evaluation import Evaluation
 from ihs_core.loads import hub_loads
 from ihs_core.node_values import KINDS
-from ihs_core.options import Options
-from ihs_core.result import FORMAT
 from ihs_core.support.clock import Listener
-from ihs_core.support.errors import check_choice, place, warn
-from ihs_core.support.files import PathName, read_bytes
+from ihs_core.support.files import PathName
 from ihs_core.support.markup import labelled
-from ihs_core.support.text import decode, parse_json, validated
+from instances.tables.reading import Reading
 
+from .design_files import AGREEMENT, read_claim
 from .gaps import gap_to
-
-AGREEMENT = 1e-6  # a stated figure may differ from the recomputed one by this share
-MISSPELLING = 0.85  # an unknown key that is this similar to a known one is pointed out
-
-
-class _Claim(BaseModel):
-    model_config = ConfigDict(coerce_numbers_to_str=True)
-
-    format: str = FORMAT
-    parameters: dict[str, Any]
-    allocation: dict[str, str] | None
-    modes: list[list[str | None]] | None = None
-    hubs: list[str] | None = None
-    loads: dict[str, float] | None = None
-    status: str | None = None
-    objective: float | None = None
-    cost: float | None = None
-    time: float | None = None
-    bound: float | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -104,55 +81,15 @@ class Verdict:
         return labelled(rows)
 
 
-def read_design(instance: Instance, path: PathName) -> tuple[Problem, Design]:
-    """Read the problem and the design from a result file.
-
-    The design is not checked against the problem; `ihs_core.evaluate` and `verify` do that.
-
-    Parameters
-    ----------
-    instance
-        The network that the result is for.
-    path
-        A JSON result file. It needs only the keys ``parameters`` and ``allocation``.
-
-    Returns
-    -------
-    problem : Problem
-        The network with the options that the file states.
-    design : Design
-        The design that the file states.
-
-    Raises
-    ------
-    DesignError
-        If the file holds no design, leaves out a node, or names an unknown node or mode.
-    InputError
-        If the file cannot be read, or an option in it cannot be used.
-
-    Examples
-    --------
-    >>> import compare
-    >>> import ihs_mip
-    >>> import instances
-    >>> from ihs_core import Problem
-    >>> network = instances.load("rg10")
-    >>> ihs_mip.solve(Problem(network, p=3)).save("result.json")
-    >>> problem, design = compare.read_design(network, "result.json")
-    >>> problem.p, design.hubs.tolist()
-    (3, [3, 7, 8])
-    """
-    problem, claim = _read(instance, path)
-    with place(path):
-        return problem, _design(instance, claim)
-
-
 def verify(
     instance: Instance,
     path: PathName,
     *,
     time_limit: float | None = None,
     progress: Listener | None = None,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    **options: Any,
 ) -> Verdict:
     """Check a result file from any program: its design, its figures and its gap.
 
@@ -163,11 +100,14 @@ def verify(
     path
         A JSON result file. It needs only the keys ``parameters`` and ``allocation``. If it
         also states hubs, loads, figures, a bound or the status ``optimal``, those are checked too.
+        Or a table of node and hub.
     time_limit
         The most seconds for proving the optimum that the gap is measured against. By default
         there is no limit.
     progress
         A function that is called with each new point of that proof's ``trace``.
+    encoding, columns, **options
+        How to read a table, and the options of its problem, as in `read_design`.
 
     Returns
     -------
@@ -192,25 +132,20 @@ def verify(
     >>> verdict.valid, round(verdict.to_dict()["gap_percent"], 2)
     (True, 0.12)
     """
-    problem, claim = _read(instance, path)
+    problem, claim = read_claim(instance, path, Reading(encoding, None, columns or {}), options)
     picked = "the best ones per path" if problem.service == "joint" else "the best ones"
     notes = [f"The file gives no modes, so {picked} were picked."] * (claim.modes is None)
     notes += [
         f"The file states its own {kind}, which was used instead of the network's."
         for kind in KINDS
-        if kind in problem.parameters
+        if kind in claim.parameters and kind in problem.parameters
     ]
     try:
-        found = evaluate(problem, _design(instance, claim))
+        found = evaluate(problem, claim.design(instance))
     except DesignError as error:
         return Verdict(problem, [str(error)], [])
     proof = ihs_mip.solve(problem, start=found.design, time_limit=time_limit, progress=progress)
-    faults = [
-        f"its {key} is stated as {stated:.10g}, but is {getattr(found, key):.10g}"
-        for key in ("objective", "cost", "time")
-        if (stated := getattr(claim, key)) is not None
-        and not math.isclose(stated, getattr(found, key), rel_tol=AGREEMENT)
-    ]
+    faults = claim.wrong_figures(found)
     if claim.hubs is not None and set(claim.hubs) != {instance.nodes[k] for k in found.design.hubs}:
         faults.append("its hubs are not those of its allocation")
     loads = dict(zip(instance.nodes, hub_loads(problem.crisp, found.design.hub_of), strict=True))
@@ -227,26 +162,3 @@ def verify(
             f"its bound is stated as {claim.bound:.10g}, but a design reaches {least:.10g}"
         )
     return Verdict(problem, faults, [*notes, *proof.notes[:2]], found, proof)
-
-
-def _read(instance: Instance, path: PathName) -> tuple[Problem, _Claim]:
-    with place(path):
-        content = parse_json(decode(read_bytes(path)))
-        if isinstance(content, dict) and content.get("format", FORMAT) != FORMAT:
-            raise InputError(f"its format is {content['format']!r}; a result has {FORMAT!r}")
-        claim = validated(_Claim, content)
-        for key in content.keys() - _Claim.model_fields.keys():
-            absent = _Claim.model_fields.keys() - content.keys()
-            if near := difflib.get_close_matches(key.lower(), absent, n=1, cutoff=MISSPELLING):
-                warn(f"The key {key!r} is not checked; did you mean {near[0]!r}?")
-        with place("parameters"):
-            for key in claim.parameters:
-                check_choice("option", key, ["discount", *Options.__annotations__])
-            given = {key: value for key, value in claim.parameters.items() if value is not None}
-            return Problem(instance, **given), claim
-
-
-def _design(instance: Instance, claim: _Claim) -> Design:
-    if claim.allocation is None:
-        raise DesignError("the file holds no design")
-    return Design.from_names(instance, claim.allocation, claim.modes)

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from . import designs, networks, studies, teaching
+from . import designs, networks, planning, studies, teaching
 from .console import BAD_INPUT, BUG, say
 from .options import flattened
 
@@ -29,6 +29,8 @@ app.add_typer(generate, name="generate")
 
 for group, name, command in [
     (app, "solve", designs.solve),
+    (app, "report", planning.report),
+    (app, "sweep", planning.sweep),
     (app, "compare", studies.run_study),
     (app, "verify", designs.verify),
     (app, "frontier", designs.frontier),

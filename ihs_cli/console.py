@@ -8,7 +8,7 @@ import typer
 
 if TYPE_CHECKING:
     from ihs_core import Problem
-    from ihs_core.support.clock import Listener, Progress
+    from ihs_core.support.clock import Progress
 
 INVALID, BAD_INPUT, INFEASIBLE, NO_DESIGN, BUG, INTERRUPTED = 1, 2, 3, 4, 70, 130
 INFEASIBLE_MESSAGE = (
@@ -46,22 +46,29 @@ def show(item: Any, as_json: bool) -> None:
     print(json.dumps(item.to_dict(), allow_nan=False) if as_json else item)
 
 
-def reporter() -> "Listener":
+class Reporter:
     """Shows how a long solve moves, every few seconds. A short one says nothing."""
-    last = 0.0
 
-    def report(point: "Progress") -> None:
-        nonlocal last
-        if point.seconds < last:  # the next solve has begun
-            last = 0.0
-        if point.seconds >= last + REPORT_SECONDS:
-            last, best, bound = point.seconds, point.objective, point.bound
-            parts = [f"{last:7.1f} s", "no design yet" if best is None else f"best {best:.10g}"]
-            if bound is not None:
-                parts += [
-                    f"bound {bound:.10g}",
-                    *([f"gap {1 - bound / best:.4%} of best"] if best else []),
-                ]
-            say("  ".join(parts))
+    def __init__(self) -> None:
+        self._label, self._last = "", 0.0
 
-    return report
+    def announce(self, label: str) -> None:
+        """The next solve begins, and its lines carry this label."""
+        from ihs_core.support.markup import plain
+
+        self._label, self._last = f"{plain(label)}: ", 0.0
+
+    def __call__(self, point: "Progress") -> None:
+        if point.seconds < self._last + REPORT_SECONDS:
+            return
+        self._last, best, bound = point.seconds, point.objective, point.bound
+        parts = [
+            f"{point.seconds:7.1f} s",
+            "no design yet" if best is None else f"best {best:.10g}",
+        ]
+        if bound is not None:
+            parts += [
+                f"bound {bound:.10g}",
+                *([f"gap {1 - bound / best:.4%} of best"] if best else []),
+            ]
+        say(self._label + "  ".join(parts))

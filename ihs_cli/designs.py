@@ -8,16 +8,18 @@ from typer import Option
 
 from . import console
 from .options import (
+    Against,
     AsJson,
     InstanceName,
+    MethodName,
     Plot,
-    ProblemOptions,
     ReadingOptions,
     ResultFile,
     Seed,
     TimeLimit,
 )
 from .pictures import check_plot, save_plot
+from .problem_options import ModelOptions, ProblemOptions
 
 PROOF_SECONDS = 60  # for the optimum in a heuristic's convergence plot
 
@@ -26,21 +28,21 @@ def solve(
     instance: InstanceName,
     options: ProblemOptions,
     reading: ReadingOptions,
-    method: Annotated[
-        str,
-        Option(
-            metavar="NAME",
-            help="Solve with this method. Three methods prove the optimum: exact is the fastest, "
-            "and tight and paper solve a linear model of a small network. Three are "
-            "heuristics, which prove nothing: hmsa and hga are from the paper, and vns is "
-            "our own.",
-        ),
-    ] = "exact",
+    method: MethodName = "exact",
     time_limit: TimeLimit = None,
     as_json: AsJson = False,
     output: Annotated[
         Path | None, Option(metavar="FILE", help="Save the result in this JSON file.")
     ] = None,
+    report: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="FILE",
+            help="Save a report on the design, as 'ihs report' does, in this .html, .xlsx, .md or "
+            ".json file. Repeat the option to save several files.",
+        ),
+    ] = None,
+    against: Against = None,
     plot: Plot = None,
     plot_convergence: Annotated[
         Path | None,
@@ -54,8 +56,8 @@ def solve(
         Path | None,
         Option(
             metavar="RESULT",
-            help="Start from the design in this result file. Only the methods exact, tight and "
-            "paper can do so.",
+            help="Start from the design in this result file, or in this table of node and hub. "
+            "Only the methods exact, tight and paper can do so.",
         ),
     ] = None,
     setting: Annotated[
@@ -79,13 +81,20 @@ def solve(
     """
     import compare
     import ihs_mip
+    from compare.planning import baseline, report_writers
     from compare.studies.methods import settings_of, solve_by_name
     from ihs_core import InputError
     from ihs_core.support.files import check_output
     from ihs_mip.solving import METHODS
 
     if output:
-        check_output(output, [".json"] if output.suffix else [], [instance])
+        check_output(output, [".json"] if output.suffix else [], [instance, against])
+    for path in report or []:
+        check_output(path, report_writers.WRITERS, [instance, start, against])
+        if output and output.resolve() == path.resolve():
+            raise InputError(f"{path} cannot be both the result and the report")
+    if against and not report:
+        raise InputError("--against adds to a report: give --report FILE too, or use ihs report")
     check_plot(plot)
     check_plot(plot_convergence)
     settings = settings_of(method, setting or [])
@@ -93,18 +102,23 @@ def solve(
     if start:
         if method not in METHODS:
             raise InputError(f"--start is for the methods that prove: {', '.join(METHODS)}")
-        settings["start"] = compare.read_design(problem.instance, start)[1]
+        settings["start"] = compare.read_design(problem.instance, start, **reading.of_designs)[1]
+    other = against and baseline.as_design(problem, against, reading.reading())
     result = solve_by_name(
         problem,
         method,
         options.seed,
         time_limit=time_limit,
-        progress=console.reporter(),
+        progress=console.Reporter(),
         **settings,
     )
     print(result.to_json() if as_json else result)
     if output:
         result.save(output)
+    if report and result.design:
+        answers = compare.report(result, against=other)
+        for path in report:
+            answers.save(path)
     if plot and result.design:
         save_plot(partial(compare.plot_network, result), plot)
     if plot_convergence and result.design:
@@ -124,6 +138,7 @@ def solve(
 def verify(
     instance: InstanceName,
     result: ResultFile,
+    options: ProblemOptions,
     reading: ReadingOptions,
     time_limit: TimeLimit = None,
     as_json: AsJson = False,
@@ -131,14 +146,21 @@ def verify(
     """Check a result file from any program.
 
     This tells whether the design is valid, whether the figures in the file are right, and how
-    far the design is from the optimum.
+    far the design is from the optimum. The problem options are for a table of node and hub; a
+    result file has its own.
 
     Example: ihs verify rg10 result.json
     """
     import compare
 
+    network = options.load(instance, reading)
     verdict = compare.verify(
-        reading.load(instance), result, time_limit=time_limit, progress=console.reporter()
+        network,
+        result,
+        time_limit=time_limit,
+        progress=console.Reporter(),
+        **reading.of_designs,
+        **options.chosen(network, reading),
     )
     console.show(verdict, as_json)
     if verdict.reference and verdict.reference.interrupted:
@@ -150,6 +172,7 @@ def verify(
 def simulate(
     instance: InstanceName,
     result: ResultFile,
+    options: ModelOptions,
     reading: ReadingOptions,
     samples: Annotated[
         int,
@@ -173,6 +196,7 @@ def simulate(
     """Estimate a design's cost and travel times by simulation.
 
     This uses the paper's Algorithms 1 and 2, and gives each figure a 95% confidence interval.
+    The problem options are for a table of node and hub; a result file has its own.
 
     Example: ihs simulate rg10 result.json
     """
@@ -180,7 +204,9 @@ def simulate(
     import ihs_core
     from ihs_core.support.errors import place
 
-    problem, design = compare.read_design(reading.load(instance), result)
+    network = options.load(instance, reading)
+    chosen = options.chosen(network, reading)
+    problem, design = compare.read_design(network, result, **reading.of_designs, **chosen)
     with place(result):
         design = ihs_core.evaluate(problem, design).design
     found = ihs_core.simulate(
@@ -217,9 +243,9 @@ def frontier(
     import compare
 
     check_plot(plot)
-    problem = options.problem(instance, reading)
+    problem, reporter = options.problem(instance, reading), console.Reporter()
     found = compare.frontier(
-        problem, points=points, time_limit=time_limit, progress=console.reporter()
+        problem, points=points, time_limit=time_limit, progress=reporter, announce=reporter.announce
     )
     console.show(found, as_json)
     if plot and found.points:

@@ -4,9 +4,11 @@ import csv
 import dataclasses
 import functools
 import inspect
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,10 +16,11 @@ import typer
 from typer import Argument, Option
 
 if TYPE_CHECKING:
-    from ihs_core import Instance, Problem
+    from ihs_core import Instance
     from instances.tables.reading import Reading
 
-IGNORED_BY = {"opening_cost": "no_opening_costs", "capacity": "no_capacities"}
+RANGE = re.compile(r"\s*([\d.]+(?:e-?\d+)??)\s*(?:-|–|\.\.)\s*([\d.]+(?:e-?\d+)?)(?::(.*))?\s*")
+MOST_VALUES = 10_000  # in one range
 
 InstanceName = Annotated[
     str,
@@ -30,8 +33,33 @@ ResultFile = Annotated[
     Path,
     Argument(
         metavar="RESULT",
-        help="The JSON file that holds the design. It may come from 'ihs solve --output' or from "
-        "another program.",
+        help="The file that holds the design. It is a JSON result, from 'ihs solve --output' or "
+        "from another program, or a table with a column of nodes and a column of their hubs.",
+    ),
+]
+Against = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE",
+        help="Compare the design with another network, such as the one that you run today. Give "
+        "a result file, or a table with a column of nodes and a column of their hubs.",
+    ),
+]
+MethodName = Annotated[
+    str,
+    Option(
+        metavar="NAME",
+        help="Solve with this method. Three methods prove the optimum: exact is the fastest, "
+        "and tight and paper solve a linear model of a small network. Three are "
+        "heuristics, which prove nothing: hmsa and hga are from the paper, and vns is "
+        "our own.",
+    ),
+]
+Jobs = Annotated[
+    int,
+    Option(
+        metavar="N",
+        help="Do this many solves at the same time, each in its own process on this computer.",
     ),
 ]
 AsJson = Annotated[
@@ -93,13 +121,13 @@ Times = Annotated[
 ]
 
 
-def _text(*names: str, metavar: str, help: str) -> Any:
+def text_option(*names: str, metavar: str, help: str) -> Any:
     return Option(*names, metavar=metavar, help=help, show_default=False)
 
 
 OpeningCost = Annotated[
     str | None,
-    _text(
+    text_option(
         metavar="SRC",
         help="What it costs to make a node a hub. Give one number, or a file or FILE#SHEET with a "
         "value for each node: in order, or as rows of name and value.",
@@ -107,7 +135,7 @@ OpeningCost = Annotated[
 ]
 Capacity = Annotated[
     str | None,
-    _text(
+    text_option(
         metavar="SRC",
         help="The most flow that may start at a hub's nodes, the hub included. Give it in the same "
         "way as --opening-cost. The word null means unlimited.",
@@ -121,7 +149,7 @@ class ReadingOptions:
 
     encoding: Annotated[
         str | None,
-        _text(
+        text_option(
             metavar="NAME",
             help="Read text files in this character encoding, such as cp1254. Use it if names look "
             "wrong. By default the encoding is guessed.",
@@ -129,7 +157,7 @@ class ReadingOptions:
     ] = None
     decimal: Annotated[
         str | None,
-        _text(
+        text_option(
             metavar=".|,",
             help="Say whether your tables use a point or a comma as the decimal mark. Use it if a "
             "number such as 1,234 could be read in two ways.",
@@ -138,16 +166,16 @@ class ReadingOptions:
 
     column: Annotated[
         list[str] | None,
-        _text(
+        text_option(
             metavar="ROLE=HEADING",
             help="Say which of your table's columns has a role, as in --column cost=km. The roles "
-            "include from, to, cost, time, flow, mode, name, lat and lon. Repeat the option to "
-            "name several.",
+            "include from, to, cost, time, flow, mode, name, lat, lon, node and hub. Repeat the "
+            "option to name several.",
         ),
     ] = None
     access_mode: Annotated[
         str | None,
-        _text(
+        text_option(
             metavar="NAME",
             help="Use this mode between a node and its hub. By default it is the one that is "
             "called road, truck or the like, or else the first.",
@@ -158,6 +186,11 @@ class ReadingOptions:
     def columns(self) -> dict[str, str]:
         return assignments("--column", self.column)
 
+    @property
+    def of_designs(self) -> dict[str, Any]:
+        """The arguments for reading a table of node and hub."""
+        return {"encoding": self.encoding, "columns": self.columns}
+
     def reading(self, hub_data: bool = True) -> "Reading":
         from instances.tables.reading import Reading
 
@@ -167,153 +200,6 @@ class ReadingOptions:
         from instances.loading import read_network
 
         return read_network(source, self.reading(hub_data), self.access_mode)
-
-
-@dataclass
-class ProblemOptions:
-    """Kept as text, because `compare` takes comma lists where other commands take one value."""
-
-    p: Annotated[
-        str | None,
-        _text(
-            "-p",
-            "--hubs",
-            metavar="N|free",
-            help="Choose this many hubs, or with 'free' the best number. You must give it, unless "
-            "the network's file does, or there are opening costs; it is then free.",
-        ),
-    ] = None
-    weight: Annotated[
-        str | None,
-        _text(
-            metavar="W",
-            help="How much cost counts against time: 1 minimises cost alone, and 0 the longest "
-            "travel time alone. The default is 0.5, unless the network's file gives another.",
-        ),
-    ] = None
-    discount: Annotated[
-        str | None,
-        _text(
-            metavar="D",
-            help="Multiply the cost and the time of each link between two hubs by this factor. The "
-            "default is 0.2, unless the network's file gives another.",
-        ),
-    ] = None
-    cost_discount: Annotated[
-        str | None,
-        _text(
-            metavar="D",
-            help="Use this factor, instead of --discount, for the cost between two hubs. The paper "
-            "calls it d1.",
-        ),
-    ] = None
-    time_discount: Annotated[
-        str | None,
-        _text(
-            metavar="D",
-            help="Use this factor, instead of --discount, for the time between two hubs. The paper "
-            "calls it d2.",
-        ),
-    ] = None
-    alpha: Annotated[
-        str | None,
-        _text(
-            metavar="A",
-            help="The service level, between 0 and 1: how sure it must be that a route takes no "
-            "longer than the reported time. The default is 0.85, unless the network's file "
-            "gives another.",
-        ),
-    ] = None
-    pairs: Annotated[
-        str,
-        Option(
-            metavar="all|distinct|with-flow",
-            help="Serve every pair of nodes, including the round trip from a node to itself (all), "
-            "only pairs of two different nodes (distinct), or only pairs with a flow above 0 "
-            "(with-flow).",
-        ),
-    ] = "all"
-    mode_choice: ModeChoice = "pair"
-    max_time: Annotated[
-        str | None,
-        _text(metavar="T", help="Allow only designs whose longest travel time is at most T."),
-    ] = None
-    service: Annotated[
-        str,
-        Option(
-            metavar="per-path|joint",
-            help="Whether each route (per-path) or all routes together (joint) must be on time "
-            "with probability alpha.",
-        ),
-    ] = "per-path"
-    open: Annotated[
-        list[str] | None,
-        _text(
-            metavar="NODES",
-            help="These nodes must be hubs. Separate their names with commas, as in --open 1,4.",
-        ),
-    ] = None
-    closed: Annotated[
-        list[str] | None,
-        _text(
-            metavar="NODES", help="These nodes must not be hubs. Separate their names with commas."
-        ),
-    ] = None
-    opening_cost: OpeningCost = None
-    capacity: Capacity = None
-    no_opening_costs: Annotated[
-        bool, Option("--no-opening-costs", help="Ignore the opening costs in the network's file.")
-    ] = False
-    no_capacities: Annotated[
-        bool, Option("--no-capacities", help="Ignore the capacities in the network's file.")
-    ] = False
-    samples: Samples = 1000
-    seed: Seed = 0
-
-    def grid(self, instance: "Instance", reading: ReadingOptions) -> dict[str, Any]:
-        """The arguments of `compare.grid`."""
-        axes: dict[str, Any] = {"samples": self.samples, "sample_seed": self.seed}
-        for key, text in vars(self).items():
-            if key in ("open", "closed"):
-                axes[key] = [name for item in text or [] for name in node_list(item, instance)]
-            elif key in IGNORED_BY:
-                axes[key] = self._node_values(key, instance, reading)
-            elif key == "p" and text:
-                words = (word.strip() for word in text.split(","))
-                axes[key] = [
-                    w.lower() if w.lower() == "free" else numbers("-p", w)[0] for w in words
-                ]
-            elif key in ("pairs", "mode_choice", "service"):
-                axes[key] = [word.strip() for word in text.split(",")]
-            elif isinstance(text, str):
-                axes[key] = numbers(flag(key), text)
-        return axes
-
-    def _node_values(self, kind: str, instance: "Instance", reading: ReadingOptions) -> Any:
-        from instances.importing import node_values
-
-        text, ignored = getattr(self, kind), getattr(self, IGNORED_BY[kind])
-        if ignored and text is not None:
-            raise typer.BadParameter(
-                f"it contradicts {flag(IGNORED_BY[kind])}", param_hint=flag(kind)
-            )
-        source = False if ignored else number_or_file(text)
-        return node_values(kind, source, list(instance.nodes), reading.reading())
-
-    def load(self, source: str, reading: ReadingOptions) -> "Instance":
-        """Without its opening costs and capacities, an AP file is a plain one, with its p."""
-        return reading.load(source, hub_data=not (self.no_opening_costs and self.no_capacities))
-
-    def problem(self, source: str, reading: ReadingOptions) -> "Problem":
-        from ihs_core import InputError, Problem
-
-        options = self.grid(instance := self.load(source, reading), reading)
-        for key, values in options.items():
-            if isinstance(values, list) and key not in ("open", "closed"):
-                if len(values) > 1:
-                    raise InputError(f"{key} takes one value here; only ihs compare takes lists")
-                options[key] = values[0]
-        return Problem(instance, **options)
 
 
 def assignments(option: str, texts: list[str] | None) -> dict[str, str]:
@@ -340,10 +226,26 @@ def number_or_file(text: str | None) -> Any:
 
 
 def numbers(option: str, text: str) -> list[Any]:
+    """Numbers or ranges, separated by commas."""
     try:
-        return [float(word) for word in text.split(",")]
-    except ValueError:
+        return [number for word in text.split(",") for number in _expanded(option, word)]
+    except (ValueError, ArithmeticError):
         raise typer.BadParameter(f"{text!r} is not a number", param_hint=option) from None
+
+
+def _expanded(option: str, word: str) -> list[float]:
+    """The values of a range such as ``1-8`` or ``0.2-1:0.2``, which includes both ends."""
+    if not (match := RANGE.fullmatch(word)):
+        return [float(word)]
+    first, last, step = Decimal(match[1]), Decimal(match[2]), Decimal(match[3] or 1)
+    if not match[3] and (first % 1 or last % 1):
+        fault = f"needs a step, as in {word.strip()}:0.1"
+    elif step <= 0 or abs(last - first) / step >= MOST_VALUES:
+        fault = f"needs a step above 0, and may have at most {MOST_VALUES:,} values"
+    else:
+        count = int(abs(last - first) / step) + 1
+        return [float(first + at * step.copy_sign(last - first)) for at in range(count)]
+    raise typer.BadParameter(f"the range {word.strip()!r} {fault}", param_hint=option)
 
 
 def node_list(text: str, instance: "Instance") -> list[str]:

@@ -11,9 +11,9 @@ from typer import Argument, Option
 from . import console
 from .options import (
     Data,
+    Jobs,
     ModeChoice,
     Plot,
-    ProblemOptions,
     ReadingOptions,
     Samples,
     Seed,
@@ -22,6 +22,7 @@ from .options import (
     numbers,
 )
 from .pictures import check_plot, save_plot
+from .problem_options import ProblemOptions
 
 
 @dataclass
@@ -59,13 +60,7 @@ class StudyOptions:
             "applies.",
         ),
     ] = None
-    jobs: Annotated[
-        int,
-        Option(
-            metavar="N",
-            help="Do this many runs at the same time, each in its own process on this computer.",
-        ),
-    ] = 1
+    jobs: Jobs = 1
     scheduler: Annotated[
         str | None,
         Option(
@@ -137,7 +132,8 @@ def run_study(
 
     This proves the optimum of each case, runs each method several times, and prints a table of
     the gaps. A gap is the percentage by which a design is worse than the optimum. An option
-    such as -p, --weight or --alpha may be a list with commas, and every combination is a case.
+    such as -p, --weight or --alpha may be a list with commas, or a range such as 2-5. Every
+    combination is a case.
 
     Example: ihs compare rg10 -p 3,5 --methods hmsa,vns
     """
@@ -149,7 +145,7 @@ def run_study(
     for source, network in zip(instance, networks, strict=True):
         if names.count(network.name) > 1:  # the table has to tell them apart
             network = network.replace(name=source)
-        cases += compare.grid(network, **options.grid(network, reading))
+        cases += options.cases(network, reading)
     study.run(compare.study, instance, problems=cases, seed=options.seed)
 
 

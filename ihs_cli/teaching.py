@@ -5,7 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
-from .options import InstanceName, ProblemOptions, ReadingOptions, node_list
+from .options import InstanceName, ReadingOptions, node_list
+from .problem_options import ProblemOptions
 
 
 def explain(

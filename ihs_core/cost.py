@@ -31,12 +31,19 @@ def leg_factors(instance: Instance, discount: float) -> tuple[float, float, floa
     return instance.collection, discount, instance.distribution
 
 
+def unit_leg_costs(
+    instance: Instance, discount: float, i: Any, k: Any, l: Any, j: Any, m: Any
+) -> tuple[Floats, Floats, Floats]:
+    """What one unit of flow pays on each leg of ``i -> k -> l -> j``. Indices may be arrays."""
+    E, (first, middle, last) = link_costs(instance), leg_factors(instance, discount)
+    return first * E[0, i, k], middle * E[m, k, l], last * E[0, l, j]
+
+
 def unit_path_cost(
     instance: Instance, discount: float, i: Any, k: Any, l: Any, j: Any, m: Any
 ) -> Floats:
-    """The cost of one unit of flow on ``i -> k -> l -> j``. The indices may be arrays."""
-    E, (first, middle, last) = link_costs(instance), leg_factors(instance, discount)
-    return first * E[0, i, k] + middle * E[m, k, l] + last * E[0, l, j]
+    first, middle, last = unit_leg_costs(instance, discount, i, k, l, j, m)
+    return first + middle + last
 
 
 def access_and_trunk(

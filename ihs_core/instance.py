@@ -174,6 +174,8 @@ class Instance:
     capacity
         The most flow that may start at a hub's nodes, the hub included, in the same forms.
         ``None`` is unlimited, also inside a list.
+    geographic
+        Whether the coordinates are longitudes and latitudes. By default a map guesses it.
 
     Raises
     ------
@@ -200,6 +202,7 @@ class Instance:
     source: str
     opening_cost: Floats | None
     capacity: Floats | None
+    geographic: bool | None
 
     def __init__(
         self,
@@ -215,6 +218,7 @@ class Instance:
         source: str = "",
         opening_cost: Any = None,
         capacity: Any = None,
+        geographic: bool | None = None,
     ) -> None:
         names, modes = tuple(map(str, nodes)), tuple(modes)
         check_size(len(names), len(modes))
@@ -234,6 +238,7 @@ class Instance:
             defaults=_defaults(defaults or {}, len(names)),
             name=str(name),
             source=str(source),
+            geographic=None if geographic is None else bool(geographic),
         )
         for kind, data in (("opening_cost", opening_cost), ("capacity", capacity)):
             vars(self)[kind] = None if data is None else per_node(kind, data, names)
@@ -251,7 +256,7 @@ class Instance:
         **changes
             New values for any of ``nodes``, ``modes``, ``flow``, ``collection``,
             ``distribution``, ``coordinates``, ``defaults``, ``name``, ``source``,
-            ``opening_cost`` and ``capacity``.
+            ``opening_cost``, ``capacity`` and ``geographic``.
 
         Returns
         -------

@@ -94,6 +94,7 @@ class Problem(Options):
     """
 
     instance: Instance
+    _assumed = frozenset[str]()  # the options that neither the caller nor the instance gave
 
     def __init__(
         self,
@@ -127,7 +128,8 @@ class Problem(Options):
             "cost_discount": discount if cost_discount is None else cost_discount,
             "time_discount": discount if time_discount is None else time_discount,
         }
-        chosen = FALLBACKS | instance.defaults | {k: v for k, v in given.items() if v is not None}
+        stated = instance.defaults | {k: v for k, v in given.items() if v is not None}
+        chosen, vars(self)["_assumed"] = FALLBACKS | stated, frozenset(FALLBACKS.keys() - stated)
         for kind, data in zip(KINDS, (opening_cost, capacity), strict=True):
             vars(self)[kind] = as_option(kind, data, instance.nodes)
         if hub_values("opening_cost", instance, self) is not None:
@@ -262,7 +264,9 @@ class Problem(Options):
         kept: dict[str, Any] = {"instance": self.instance} | self.parameters
         if "discount" in changes:
             del kept["cost_discount"], kept["time_discount"]
-        return Problem(**kept | changes)
+        changed = Problem(**kept | changes)
+        vars(changed)["_assumed"] |= self._assumed & (kept.keys() - changes)
+        return changed
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "crisp"}
@@ -296,6 +300,11 @@ class Problem(Options):
             if kind not in without and (text := summary(hub_values(kind, self.instance, self))):
                 parts.append(f"{kind.replace('_', ' ')} {text}")
         return plain(", ".join(parts))
+
+
+def is_assumed(problem: Problem, option: str) -> bool:
+    """Whether the option has its fallback value only because nobody chose another."""
+    return option in problem._assumed
 
 
 def _nodes(option: str, names: Iterable[str], instance: Instance) -> tuple[str, ...]:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from .advice import advice, shares, shares_text
 from .crisp import hub_values
 from .design import Design
 from .evaluation import evaluate
@@ -21,7 +22,7 @@ from .simulation.algorithms import Simulation, simulate
 from .support.clock import Progress, SolveClock
 from .support.errors import ProofError
 from .support.files import write_whole
-from .support.markup import labelled
+from .support.markup import amount, labelled
 
 FORMAT = "ihs-result/1"
 TOLERANCE = 1e-7  # "optimal" means that the bound meets the objective to this, relatively
@@ -116,6 +117,20 @@ class Result:
         loads = hub_loads(self.problem.crisp, self.design.hub_of)
         return {self.problem.instance.nodes[k]: float(loads[k]) for k in self.design.hubs}
 
+    @property
+    def shares(self) -> dict[str, float] | None:
+        """The fractions of the objective that are ``cost`` and ``time``, if it is above 0."""
+        if self.cost is None or self.time is None:
+            return None
+        return shares(self.problem.weight, self.cost, self.time)
+
+    @property
+    def advice(self) -> list[str]:
+        """Sentences about options that may mislead, such as a weight that makes time negligible."""
+        if self.design is None or self.cost is None or self.time is None:
+            return []
+        return advice(self.problem, self.design, self.cost, self.time)
+
     def to_dict(self) -> dict[str, Any]:
         """Give the result as plain Python values.
 
@@ -177,6 +192,8 @@ class Result:
                 rows.append((key, f"{value:.10g}"))
         if self.status == "feasible" and self.objective and self.bound is not None:
             rows.append(("gap", f"at most {1 - self.bound / self.objective:.4%} of the objective"))
+        if self.shares and 0 < self.problem.weight < 1:
+            rows.append(("shares", shares_text(self.shares)))
         allocation = self.allocation or {}
         for hub in self.hubs or []:
             spokes = [node for node, own in allocation.items() if own == hub != node]
@@ -185,7 +202,7 @@ class Result:
             capacity = hub_values("capacity", self.problem.instance, self.problem)
             most = np.full(self.problem.n, np.inf) if capacity is None else capacity
             used = (
-                f"{hub}: {loads[hub]:.7g}" + f" of {limit:.7g}" * bool(limit < np.inf)
+                f"{hub}: {amount(loads[hub])}" + f" of {amount(limit)}" * bool(limit < np.inf)
                 for hub, limit in zip(loads, most[self.design.hubs], strict=True)
             )
             rows.append(("loads", "; ".join(used)))
@@ -195,13 +212,13 @@ class Result:
             rows.append(
                 ("modes", ", ".join(f"{m.name} {c} pair{'s' * int(c > 1)}" for m, c in modes if c))
             )
-        rows += [("note", note) for note in self.notes]
+        rows += [("note", note) for note in (*self.notes, *self.advice)]
         return labelled(rows)
 
 
 _PLAIN = (
     *("method", "seed", "status", "interrupted", "objective", "cost", "time", "bound"),
-    *("seconds", "notes", "hubs", "loads", "allocation"),
+    *("seconds", "notes", "advice", "shares", "hubs", "loads", "allocation"),
 )
 
 

@@ -17,7 +17,7 @@ from .generators import distances, numbered
 from .modes import with_access_mode
 from .shortest_paths import completed
 from .tables.coordinates import MEASURES, Points, great_circle, points_of_data, points_of_sheet
-from .tables.headings import ROLES
+from .tables.headings import DESIGN_ROLES, ROLES
 from .tables.node_columns import values_of_sheet
 from .tables.reading import Reading
 from .tables.sources import Source, frame_sheet
@@ -194,8 +194,9 @@ def from_matrices(
     for role, item in given.items():
         if item is not None and not (measured and role == "cost"):
             assembly.add(role, item)
+    geographic = False
     if measured or coordinates is not None:
-        coordinates = _place_nodes(assembly, coordinates, cost if measured else None)
+        coordinates, geographic = _place_nodes(assembly, coordinates, cost if measured else None)
     for role, sources in (("cost", mode_cost), ("time", mode_time)):
         if not isinstance(sources or {}, Mapping):
             raise InputError(f"mode_{role} is a dict from the name of a mode to its matrix")
@@ -206,9 +207,10 @@ def from_matrices(
     network = network.replace(
         modes=[*network.modes, *(_scaled(network.modes[0], mode) for mode in modes)],
         coordinates=coordinates,
+        geographic=geographic or None,
         **{kind: node_values(kind, x, list(network.nodes), reading) for kind, x in of_hubs.items()},
     )
-    reading.check_found(set(ROLES) - set(of_hubs))
+    reading.check_found(set(ROLES) - {*of_hubs, *DESIGN_ROLES})
     return finished(network, access_mode, shortest_paths, guess=False)
 
 
@@ -219,8 +221,11 @@ def finished(
     return completed(network) if shortest_paths else network
 
 
-def _place_nodes(assembly: Assembly, item: Any, measure: str | None) -> np.ndarray:
-    """The coordinates of the nodes. With a `measure` they give the costs, and perhaps the names."""
+def _place_nodes(assembly: Assembly, item: Any, measure: str | None) -> tuple[np.ndarray, bool]:
+    """The nodes' coordinates, and whether they are known to be longitudes and latitudes.
+
+    With a `measure` they give the costs, and perhaps the names.
+    """
     if item is None:
         raise InputError(f"the cost {measure} needs the positions of the nodes: give --coordinates")
     whole = any(
@@ -240,7 +245,7 @@ def _place_nodes(assembly: Assembly, item: Any, measure: str | None) -> np.ndarr
         if measure:
             assembly.given_nodes = nodes
             assembly.add_measured((distances if measure == "euclidean" else great_circle)(values))
-    return values
+    return values, points.geographic or measure == "great-circle"
 
 
 def _as_longitude_and_latitude(values: np.ndarray, points: Points) -> np.ndarray:

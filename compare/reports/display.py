@@ -1,12 +1,13 @@
 """A study as a reader sees it, whatever the file format: short tables of text, and notes."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
 from ihs_core.support.markup import figure
 
+from .documents import Block
 from .study_tables import StudyTables
 
 AT_MOST = "≤"
@@ -31,16 +32,6 @@ _CASE_HEADINGS = {
     "method": "method",
     "runs": "runs",
 }
-
-
-class Block(NamedTuple):
-    caption: str
-    cells: pd.DataFrame  # of strings
-
-    @property
-    def rows(self) -> list[list[str]]:
-        """The heading, and then each row."""
-        return [list(self.cells.columns), *self.cells.to_numpy().tolist()]
 
 
 def blocks(study: StudyTables) -> list[Block]:

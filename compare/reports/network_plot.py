@@ -1,28 +1,43 @@
-"""The picture of a design: hubs, spokes, and hub links by mode, like the paper's Figure 8."""
+"""The map of a design, like the paper's Figure 8: widths show flow, and areas show load."""
+
+from collections import defaultdict
+from typing import Any
 
 import numpy as np
-from matplotlib import patheffects
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
-from scipy.linalg import eigh
-from scipy.sparse.csgraph import shortest_path
 
-from ihs_core import Design, InputError, Instance, Problem, Result
-from ihs_core.support.arrays import Floats
-from ihs_core.support.markup import plain
+from compare.breakdown import hub_links, served_pairs
+from ihs_core import InputError, Problem, Result, evaluate
+from ihs_core.evaluation import Evaluation
+from ihs_core.loads import hub_loads
+from ihs_core.support.markup import amount, plain
 
+from .map_labels import label_nodes
 from .plots import COLOURS, DASHES, axes, legend
+from .positions import positions
 
-NAMED_SPOKES = 30  # in a larger network only hubs are named
+NAMED_SPOKES = 30  # in a larger network only the hubs and the slowest route's ends are named
+WIDEST, THINNEST = 7.0, 0.4  # of a line, in points
+LARGEST, SMALLEST = 15.0, 4.5  # the side of a hub's square, in points
+INK = 70.0  # the most that the widths of all hub links add up to
+MANY_HUBS = 10  # with more hubs, the squares shrink
+MOST_LINKS = 600  # only so many of the busiest hub links are drawn
+BEND = 0.12  # the modes of one hub link fan out by this share of its length
+GREY, SLOWEST = "#B5B5B5", "#000000"
+SPOKE_LAYER, LINK_LAYER, ROUTE_LAYER, NODE_LAYER, HUB_LAYER = 1, 2, 3, 4, 5
+
+Tips = dict[Artist, list[str]]  # the figures of each node and line, for a reader who points at it
 
 
 def plot_network(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw a design: its hubs, its spokes, and the links between the hubs by mode.
+    """Draw a design: its hubs, its spokes, the links between the hubs, and the slowest route.
 
-    The more pairs use a mode on a hub link, the wider its line is. If the network has no
-    coordinates, the nodes are placed so that their distances resemble the first mode's costs.
+    A line's width shows its flow in both directions, and a hub's area shows its load.
+    Longitudes and latitudes keep their true shape. If the network has no coordinates, the nodes
+    are placed so that their distances resemble the first mode's costs.
 
     Parameters
     ----------
@@ -52,57 +67,147 @@ def plot_network(result: Result, ax: Axes | None = None) -> Axes:
     """
     if result.design is None:
         raise InputError(f"there is no design to draw: the status is {result.status}")
-    ax = draw_network(ax, result.problem, result.design)
-    figures = f"{result.status}, cost {result.cost:.7g}, time {result.time:.5g}"
+    found = evaluate(result.problem, result.design)
+    draw_network(ax := axes(ax), result.problem, found)
+    figures = f"{result.status}, cost {amount(found.cost)}, time {amount(found.time)}"
     ax.set_title(f"{plain(result.problem.instance.name)}: {figures}", parse_math=False)
     return ax
 
 
-def draw_network(ax: Axes | None, problem: Problem, design: Design) -> Axes:
-    assert design.modes is not None
-    ax, instance, hub_of, hubs = axes(ax), problem.instance, design.hub_of, design.hubs
-    at = _positions(instance) if instance.coordinates is None else instance.coordinates
-    ax.add_collection(LineCollection([*np.stack([at, at[hub_of]], 1)], color="#BBBBBB", lw=0.7))
-    entries: list[tuple[str, object]] = [
-        ("hub", ax.scatter(at[hubs, 0], at[hubs, 1], s=70, color="black", marker="s", zorder=4)),
-        ("spoke", ax.scatter(at[:, 0], at[:, 1], s=14, color="#666666", zorder=3)),
-    ]
-    i, j = np.nonzero(design.modes >= 0)
-    ends = np.sort([hub_of[i], hub_of[j]], axis=0)
-    links, counts = np.unique([design.modes[i, j], *ends], axis=1, return_counts=True)
-    for rank, m in enumerate(np.unique(links[0])):
-        colour, dashes = COLOURS[m % len(COLOURS)], DASHES[m % len(DASHES)]
-        entries.append((instance.modes[m].name, Line2D([], [], color=colour, ls=dashes, lw=2)))
-        bend = f"arc3,rad={0.12 * ((rank + 1) // 2) * (-1) ** rank}"  # modes on one link fan out
-        for (_, k, l), count in zip(links.T[links[0] == m], counts[links[0] == m], strict=True):
-            arc = FancyArrowPatch(at[k], at[l], arrowstyle="-", connectionstyle=bend, zorder=2)
-            arc.set(color=colour, ls=dashes, lw=0.9 + 2.4 * count / counts.max(), alpha=0.8)
-            ax.add_patch(arc)
-    for node in range(instance.n) if instance.n <= NAMED_SPOKES else hubs:
-        label = ax.annotate(
-            plain(instance.nodes[node]), at[node], (6, 5), textcoords="offset points"
-        )
-        label.set(parse_math=False, zorder=5, fontsize=9, weight="bold" if node in hubs else None)
-        label.set_path_effects([patheffects.withStroke(linewidth=3, foreground="white")])
-    ax.set_aspect("equal", adjustable="datalim")
+def draw_network(ax: Axes, problem: Problem, found: Evaluation) -> Tips:
+    drawing = _Map(ax, problem, found)
+    drawing.spokes()
+    drawing.links()
+    ends = drawing.slowest_route()
+    drawing.nodes()
+    drawing.scales()
+    ax.set_aspect(drawing.aspect, adjustable="datalim")
     ax.margins(0.08)
     ax.set_axis_off()
-    legend(ax, entries, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=min(6, len(entries)))
-    return ax
+    legend(ax, drawing.keys, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, fontsize=9)
+    hubs = sorted(found.design.hubs.tolist(), key=lambda k: -drawing.load[k])
+    others = [*ends, *(range(problem.n) if problem.n <= NAMED_SPOKES else ())]
+    label_nodes(ax, problem.instance.nodes, drawing.at, drawing.aspect, hubs, others)
+    return drawing.tips
 
 
-def _positions(instance: Instance) -> Floats:
-    """Classical multidimensional scaling, with absent links bridged by shortest paths."""
-    n, road = instance.n, instance.modes[0]
-    if n < 3:
-        return np.c_[np.arange(n), np.zeros(n)]
-    distance = np.where(road.links(n), np.abs(road.cost.center.mean), np.inf)
-    distance = np.minimum(distance, distance.T)
-    np.fill_diagonal(distance, 0)
-    if np.isinf(distance).any():
-        distance = shortest_path(distance, directed=False)
-    longest = distance[np.isfinite(distance)].max() or 1.0
-    squares = np.minimum(distance / longest, 1.5) ** 2
-    centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
-    values, vectors = eigh(-centred / 2, subset_by_index=(n - 2, n - 1))
-    return (vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1]
+class _Map:
+    def __init__(self, ax: Axes, problem: Problem, found: Evaluation) -> None:
+        self.ax, self.problem, self.design = ax, problem, found.design
+        self.names, self.modes = problem.instance.nodes, problem.instance.modes
+        self.at, self.aspect = positions(problem.instance)
+        self.pairs = served_pairs(problem, found)
+        self.load = hub_loads(problem.crisp, found.design.hub_of)
+        self.sent, self.received = (problem.crisp.flow.sum(axis=axis) for axis in (1, 0))
+        self.flows: dict[tuple[int, int, int], list[float]] = defaultdict(lambda: [0.0, 0.0])
+        for k, l, m, flow in zip(
+            *(x.tolist() for x in hub_links(problem, self.pairs)[:4]), strict=True
+        ):
+            self.flows[min(k, l), max(k, l), m][k > l] = flow  # there, and back
+        self.spoke_nodes = np.flatnonzero(found.design.hub_of != np.arange(problem.n))
+        on_spokes = (self.sent + self.received)[self.spoke_nodes]
+        self.busiest = max([0.0, *on_spokes, *map(sum, self.flows.values())]) or 1.0
+        self.widest = min(WIDEST, INK * self.busiest / (sum(map(sum, self.flows.values())) or 1))
+        self.shrink = min(1.0, MANY_HUBS / len(found.design.hubs)) ** 0.5
+        self.bends: dict[tuple[int, int, int], float] = {}
+        self.tips: Tips = {}
+        self.keys: list[tuple[str, Artist]] = []
+
+    def width(self, flow: float) -> float:
+        return max(THINNEST, self.widest * flow / self.busiest)
+
+    def side(self, load: float) -> float:
+        return max(SMALLEST, self.shrink * LARGEST * (load / (self.load.max() or 1)) ** 0.5)
+
+    def line(self, start: int, end: int, bend: float = 0, **style: Any) -> Artist:
+        shape: dict[str, Any] = {"arrowstyle": "-", "connectionstyle": f"arc3,rad={bend}"}
+        arc = FancyArrowPatch(self.at[start], self.at[end], shrinkA=0, shrinkB=0, **shape, **style)
+        arc.set(capstyle="butt", in_layout=False)
+        return self.ax.add_artist(arc)
+
+    def spokes(self) -> None:
+        for i in self.spoke_nodes.tolist():
+            k, width = self.design.hub_of[i], self.width(self.sent[i] + self.received[i])
+            self.tips[self.line(i, k, color=GREY, lw=width, zorder=SPOKE_LAYER)] = [
+                f"{self.names[i]} and its hub {self.names[k]}, by {self.modes[0].name}",
+                f"flow {amount(self.sent[i])} to the hub, and {amount(self.received[i])} back",
+            ]
+        if len(self.spoke_nodes):
+            self.keys.append(("node to its hub", Line2D([], [], color=GREY, lw=2)))
+
+    def links(self) -> None:
+        drawn = sorted(self.flows, key=lambda link: -sum(self.flows[link]))[:MOST_LINKS]
+        ranks: dict[tuple[int, int], int] = defaultdict(int)
+        for k, l, m in drawn:  # the busiest mode runs straight, and thin lines lie on top
+            (there, back), rank = self.flows[k, l, m], ranks[k, l]
+            ranks[k, l] += 1
+            self.bends[k, l, m] = bend = BEND * ((rank + 1) // 2) * (-1) ** rank
+            width = self.width(there + back)
+            arc = self.line(k, l, bend, lw=width, alpha=0.7, zorder=LINK_LAYER, **_style(m))
+            self.tips[arc] = [
+                f"{self.names[k]} and {self.names[l]}, by {self.modes[m].name}",
+                f"flow {amount(there)} to {self.names[l]}, and {amount(back)} back",
+            ]
+        for m in sorted({m for _, _, m in drawn}):
+            self.keys.append((self.modes[m].name, Line2D([], [], lw=2, **_style(m))))
+        if len(self.flows) > len(drawn):
+            note = f"{len(self.flows) - len(drawn):,} thinner links left out"
+            self.keys.append((note, Line2D([], [], ls="")))
+
+    def slowest_route(self) -> list[int]:
+        """Returns its two ends."""
+        if not len(self.pairs.time):
+            return []
+        at = self.pairs.time.argmax()
+        i, k, l, j, m = (int(positions[at]) for positions in self.pairs[:5])
+        bend = self.bends.get((min(k, l), max(k, l), m), 0) * (1 if k < l else -1)
+        style: dict[str, Any] = {"color": SLOWEST, "lw": 1.6, "ls": (0, (1, 1))}
+        for start, end, curve in ((i, k, 0), (k, l, bend), (l, j, 0)):
+            if start != end:
+                self.line(start, end, curve, zorder=ROUTE_LAYER, color="white", lw=2.6)
+                self.line(start, end, curve, zorder=ROUTE_LAYER, **style)
+        ring: dict[str, Any] = {"marker": "o", "ms": 9, "mfc": "none", "color": SLOWEST}
+        self.ax.plot(*self.at[[i, j]].T, ls="", zorder=ROUTE_LAYER, **ring)
+        key = Line2D([], [], **style | ring)
+        self.keys.append((f"slowest route, time {amount(self.pairs.time[at])}", key))
+        return [i, j]
+
+    def nodes(self) -> None:
+        hub_of, dot = self.design.hub_of, 4.0 if self.problem.n <= 100 else 2.8
+        for i, name in enumerate(self.names):
+            flows = f"sends {amount(self.sent[i])}, receives {amount(self.received[i])}"
+            if hub_of[i] == i:
+                style: dict[str, Any] = _square(self.side(self.load[i])) | {"zorder": HUB_LAYER}
+                served, most = int((hub_of == i).sum()), self.problem.crisp.capacity[i]
+                load = f"load {amount(self.load[i])}" + f" of {amount(most)}" * bool(most < np.inf)
+                tip = [f"{name}, the hub of {served} node{'s' * (served > 1)}", f"{load}; {flows}"]
+            else:
+                style = {"marker": "o", "ms": dot, "color": "#555555", "zorder": NODE_LAYER}
+                tip = [f"{name}, served by the hub {self.names[hub_of[i]]}", flows]
+            self.tips[self.ax.plot(*self.at[i], **style)[0]] = tip
+
+    def scales(self) -> None:
+        for flow in _round_steps(self.busiest) if self.pairs.flow.any() else ():
+            line = Line2D([], [], color="#555555", lw=self.width(flow), solid_capstyle="butt")
+            self.keys.append((f"flow {amount(flow)}", line))
+        for load in _round_steps(self.load.max()) if self.load.any() else [0.0]:
+            self.keys.append(
+                (f"hub, load {amount(load)}", Line2D([], [], **_square(self.side(load))))
+            )
+
+
+def _style(mode: int) -> dict[str, Any]:
+    """The dashes tell modes apart once the colours have run out."""
+    dashes = DASHES[mode // len(COLOURS) % len(DASHES)]
+    return {"color": COLOURS[mode % len(COLOURS)], "ls": dashes}
+
+
+def _square(side: float) -> dict[str, Any]:
+    return {"marker": "s", "ms": side, "color": "black", "mec": "white", "mew": 0.6, "ls": ""}
+
+
+def _round_steps(most: float) -> list[float]:
+    """Two round values for a legend, neither above `most`."""
+    unit = 10 ** np.floor(np.log10(most))
+    top = float(most // unit * unit)
+    return [top, top / 4]

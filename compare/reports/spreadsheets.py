@@ -1,59 +1,72 @@
-"""A study as a CSV file or a workbook, in which no text can become a formula."""
+"""Frames as a CSV file or a workbook, in which no text can become a formula."""
 
 import io
-from collections.abc import Callable
+import math
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from ihs_core.support import markup
 
-from .display import notes
-from .study_tables import StudyTables
+SHEET_ROWS = 2**20 - 1  # below the heading; a longer table goes on in further sheets
+NARROWEST, WIDEST = 11, 60  # of a column, in characters
+MEASURED_ROWS = 200  # the rows that a column's width is taken from
 
 
-def as_csv(study: StudyTables) -> str:
-    """One flat table, so each row repeats its method's averages and tests."""
-    averages = study.summary.set_index("method")[["gap_percent", "mean_gap_percent", "seconds"]]
-    against: dict[str, list[str]] = {label: [] for label in averages.index}
-    for test in study.tests.itertuples():
-        against[test.first].append(f"{test.second}: {test.p_value:.4g}")
-        against[test.second].append(f"{test.first}: {test.p_value:.4g}")
-    averages = averages.add_prefix("average_").assign(
-        wilcoxon_p=[*map("; ".join, against.values())]
-    )
-    table = study.table.join(averages, on="method").assign(**study.provenance)
-    return _each_text(table, _not_a_formula).to_csv(index=False, lineterminator="\n")
-
-
-def _not_a_formula(text: str) -> str:
-    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
-def _each_text(table: pd.DataFrame, change: Callable[[str], str] = str) -> pd.DataFrame:
+def as_csv(table: pd.DataFrame) -> str:
     def cell(value: Any) -> Any:
-        return change(markup.plain(value)) if isinstance(value, str) else value
+        if not isinstance(text := _plain_value(value), str):
+            return value
+        return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
     texts = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
-    return table.assign(**{name: table[name].map(cell) for name in texts})
+    safe = table.assign(**{name: table[name].map(cell) for name in texts})
+    return safe.to_csv(index=False, lineterminator="\n")
 
 
-def as_workbook(study: StudyTables) -> bytes:
-    sheets = {
-        "gaps": study.table,
-        "averages": study.summary,
-        "wilcoxon": study.tests,
-        "runs": study.runs,
-        "notes": pd.DataFrame({"note": notes(study)}),
-    }
-    buffer = io.BytesIO()
-    with pd.ExcelWriter(buffer, engine="openpyxl") as writer:
-        for name, table in sheets.items():
-            _each_text(table).to_excel(writer, sheet_name=name, index=False, freeze_panes=(1, 0))
-            for column in writer.sheets[name].columns:
-                width = max(11, len(str(column[0].value)) + 2)
-                writer.sheets[name].column_dimensions[column[0].column_letter].width = width
-                for cell in column:
-                    if cell.data_type in ("f", "e"):  # text that looks like a formula or an error
-                        cell.data_type, cell.quotePrefix = "s", True
+def as_workbook(tables: Mapping[str, pd.DataFrame], pictures: Mapping[str, bytes] = {}) -> bytes:
+    """A sheet for each table, and for each picture in PNG."""
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(buffer := io.BytesIO(), {"constant_memory": True}) as book:
+        bold = book.add_format({"bold": True})
+        for name, table in tables.items():
+            for count, top in enumerate(range(0, len(table) or 1, SHEET_ROWS), start=1):
+                sheet = book.add_worksheet(f"{name} {count}" if top else name)
+                _fill(sheet, table.iloc[top : top + SHEET_ROWS], bold)
+        for name, png in pictures.items():
+            book.add_worksheet(name).insert_image(0, 0, "map.png", {"image_data": io.BytesIO(png)})
     return buffer.getvalue()
+
+
+def _fill(sheet: Any, table: pd.DataFrame, bold: Any) -> None:
+    """Each cell is written by its type, so that text is never taken for a formula or a link."""
+    columns = [_cells(table[name]) for name in table]
+    for at, (name, cells) in enumerate(zip(table, columns, strict=True)):
+        longest = max(len(x) for x in [name, *cells[:MEASURED_ROWS]] if isinstance(x, str))
+        sheet.set_column(at, at, min(max(NARROWEST, longest + 2), WIDEST))
+        sheet.write_string(0, at, name, bold)
+    sheet.freeze_panes(1, 0)
+    writers = {str: sheet.write_string, bool: sheet.write_boolean}
+    for row, values in enumerate(zip(*columns, strict=True), start=1):
+        for at, cell in enumerate(values):
+            if cell is not None:
+                writers.get(type(cell), sheet.write_number)(row, at, cell)
+
+
+def _cells(column: pd.Series) -> list[Any]:
+    if pd.api.types.infer_dtype(column) == "string":  # names repeat, so each is cleaned once
+        codes, names = pd.factorize(column)
+        cleaned = [*map(_plain_value, names), None]
+        return [cleaned[code] for code in codes.tolist()]
+    return [*map(_plain_value, column.tolist())]
+
+
+def _plain_value(value: Any) -> Any:
+    """Text, a finite number, a truth value or ``None``."""
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None if math.isnan(value) else str(value)
+    if isinstance(value, str | list | tuple):
+        return markup.plain(value if isinstance(value, str) else ", ".join(map(str, value))) or None
+    return None if value is pd.NA else value

@@ -1,39 +1,54 @@
-"""A study as text or Markdown, and the choice of a writer by a file's suffix."""
+"""A study in each file format."""
 
 from collections.abc import Callable
-from pathlib import Path
 
-from ihs_core.support import markup
-from ihs_core.support.files import PathName, check_output, write_whole
+import pandas as pd
 
+from . import documents, spreadsheets
 from .display import blocks, notes
+from .documents import Notes
 from .latex_table import as_latex
-from .spreadsheets import as_csv, as_workbook
 from .study_tables import StudyTables
 
 
-def save_study(study: StudyTables, path: PathName) -> None:
-    check_output(path, WRITERS)
-    write_whole(path, WRITERS[Path(path).suffix.lower()](study))
-
-
 def as_text(study: StudyTables) -> str:
-    parts = [f"{markup.plain(b.caption)}\n\n{markup.text_table(b.rows)}" for b in blocks(study)]
-    return "\n\n".join([*parts, "\n".join(map(markup.plain, notes(study)))])
+    return documents.as_text([*blocks(study), Notes(notes(study))])
 
 
 def as_markdown(study: StudyTables) -> str:
-    parts = [
-        f"{markup.markdown(block.caption)}\n\n{markup.markdown_table(block.rows)}"
-        for block in blocks(study)
-    ]
-    return "\n\n".join([*parts, *map(markup.markdown, notes(study))]) + "\n"
+    return documents.as_markdown([*blocks(study), Notes(notes(study))])
 
 
 def as_html(study: StudyTables) -> str:
-    from .html_page import render  # Matplotlib is slow to import
+    from .study_pictures import galleries  # Matplotlib is slow to import
 
-    return render(study)
+    gaps, *others = blocks(study)
+    return documents.as_page([*others, gaps, Notes(notes(study)), *galleries(study)], study.title)
+
+
+def as_csv(study: StudyTables) -> str:
+    """One flat table, so each row repeats its method's averages and tests."""
+    averages = study.summary.set_index("method")[["gap_percent", "mean_gap_percent", "seconds"]]
+    against: dict[str, list[str]] = {label: [] for label in averages.index}
+    for test in study.tests.itertuples():
+        against[test.first].append(f"{test.second}: {test.p_value:.4g}")
+        against[test.second].append(f"{test.first}: {test.p_value:.4g}")
+    averages = averages.add_prefix("average_").assign(
+        wilcoxon_p=[*map("; ".join, against.values())]
+    )
+    return spreadsheets.as_csv(study.table.join(averages, on="method").assign(**study.provenance))
+
+
+def as_workbook(study: StudyTables) -> bytes:
+    return spreadsheets.as_workbook(
+        {
+            "gaps": study.table,
+            "averages": study.summary,
+            "wilcoxon": study.tests,
+            "runs": study.runs,
+            "notes": pd.DataFrame({"note": notes(study)}),
+        }
+    )
 
 
 WRITERS: dict[str, Callable[[StudyTables], str | bytes]] = {

@@ -22,19 +22,20 @@ HEURISTICS: dict[str, Callable[..., Result]] = {
     "hga": ihs_heuristic.hga,
     "vns": ihs_heuristic.vns,
 }
+NAMES = (*PROVING, *HEURISTICS)
 Heuristic = Callable[..., Any]
 Methods = str | Heuristic | Iterable[str | Heuristic] | Mapping[str, str | Heuristic]
 
 
 def solve_by_name(problem: Problem, name: str, seed: int, **options: Any) -> Result:
-    if check_choice("method", name, [*PROVING, *HEURISTICS]) in PROVING:
+    if check_choice("method", name, NAMES) in PROVING:
         return ihs_mip.solve(problem, name, **options)
     return HEURISTICS[name](problem, seed, **options)
 
 
 def settings_of(name: str, assignments: Iterable[str]) -> dict[str, Any]:
     """Keyword arguments for one of our methods, from texts such as ``mode_move=0``."""
-    check_choice("method", name, [*PROVING, *HEURISTICS])
+    check_choice("method", name, NAMES)
     known = set(inspect.signature(HEURISTICS[name]).parameters) if name in HEURISTICS else set()
     known -= {"problem", "seed", "time_limit", "progress"}
     settings = {}
@@ -58,7 +59,7 @@ class Method:
 
     @property
     def ours(self) -> bool:
-        return self.source in (*PROVING, *HEURISTICS)
+        return self.source in NAMES
 
     @property
     def proves(self) -> bool:
@@ -112,7 +113,7 @@ def _label(source: Any) -> str:
 def _fingerprint(source: str | Heuristic) -> str:
     """Changes when the method, its bound arguments or the file that defines it is edited."""
     if isinstance(source, str) and ":" not in source:
-        return check_choice("method", source, [*PROVING, *HEURISTICS])
+        return check_choice("method", source, NAMES)
     function = load(source)
     parts: list[object] = [_label(source)]
     with suppress(Exception):  # whatever cannot be pickled still runs in this process

@@ -1,6 +1,5 @@
 """Running a study: cases times methods times runs, each against its case's reference."""
 
-import os
 from collections.abc import Iterable
 from contextlib import ExitStack
 
@@ -9,18 +8,16 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from compare.fingerprints import case_digest
 from compare.reports.study_tables import Case, StudyTables
-from compare.reports.writers import as_text, save_study
+from compare.reports.writers import WRITERS, as_text
 from ihs_core import InputError, Problem
 from ihs_core.support import limits
 from ihs_core.support.errors import check_choice, check_integer, check_number
-from ihs_core.support.files import PathName
+from ihs_core.support.files import PathName, write_as
 
 from . import workers
 from .journal import Journal
 from .methods import PROVING, Method, Methods, resolve
-from .runs import Task
-
-JOBS_PER_CORE = 8  # more processes than this are surely a typing error
+from .runs import Task, execute
 
 
 class Study(StudyTables):
@@ -52,7 +49,7 @@ class Study(StudyTables):
         InputError
             If the file cannot be written, or has another ending.
         """
-        save_study(self, path)
+        write_as(path, WRITERS, self)
 
     def __repr__(self) -> str:
         return as_text(self)
@@ -132,7 +129,7 @@ def study(
     chosen = resolve(methods)
     (prover,) = resolve(check_choice("reference", reference, PROVING))
     first, runs = check_integer("seed", seed), check_integer("runs", runs, 1)
-    jobs = check_integer("jobs", jobs, 1, JOBS_PER_CORE * (os.cpu_count() or 1))
+    jobs = workers.check_jobs(jobs)
     check_integer("the number of cases", len(cases), 1, limits.CASES)
     if (total := len(cases) * len(chosen) * runs) > limits.RUNS:
         raise InputError(f"the study has {total:,} runs, and the limit is {limits.RUNS:,}")
@@ -158,7 +155,7 @@ def study(
     with ExitStack() as stack:
         bar = stack.enter_context(_bar(progress))
         counter = bar.add_task("runs", total=len(wanted), completed=len(done))
-        for task, run in _workers(chosen, jobs, scheduler, stack).run(missing):
+        for task, run in _workers(chosen, jobs, scheduler, stack).run(execute, missing):
             if run and book:  # a dead process is not recorded: the cause may lie outside the method
                 book.append(run)
             done[task.key] = run or task.record("crashed", error="its process died")

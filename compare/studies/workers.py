@@ -9,15 +9,14 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import ExitStack
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import loky
 
-from compare.run_record import Run
 from ihs_core import InputError
+from ihs_core.support.errors import check_integer
 
-from .runs import Task, execute
-
+JOBS_PER_CORE = 8  # more processes than this are surely a typing error
 CONNECT_SECONDS = 10
 FIRST_WORKER_SECONDS = 60
 TASKS_PER_THREAD, LEAST_TASKS = 4, 64  # queued on a cluster, so that late workers find work too
@@ -25,21 +24,28 @@ PARENT_CHECK_SECONDS = 0.5
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+Slot = Callable[[Callable[[Any], Any], Any], Future[Any]]  # starts a function on one argument
+
+
 @dataclass
 class Workers:
     """Each slot takes one task at a time. `deaths` are the errors that mean its process died."""
 
-    slots: list[Callable[[Task], Future[Run]]]
+    slots: list[Slot]
     deaths: tuple[type[BaseException], ...] = (BrokenExecutor,)
 
-    def run(self, tasks: list[Task]) -> Iterator[tuple[Task, Run | None]]:
-        """Each task as it finishes, with its run, or ``None`` if it killed its process."""
+    def run(
+        self, work: Callable[[Task], Answer], tasks: list[Task]
+    ) -> Iterator[tuple[Task, Answer | None]]:
+        """Each task as it finishes, with its answer, or ``None`` if it killed its process."""
         waiting, idle = deque(tasks), list(self.slots)
-        busy: dict[Future[Run], tuple[Callable[[Task], Future[Run]], Task]] = {}
+        busy: dict[Future[Answer], tuple[Slot, Task]] = {}
         while waiting or busy:
             while waiting and idle:
                 slot, task = idle.pop(), waiting.popleft()
-                busy[slot(task)] = slot, task
+                busy[slot(work, task)] = slot, task
             for future in wait(busy, return_when=FIRST_COMPLETED).done:
                 slot, task = busy.pop(future)
                 idle.append(slot)
@@ -47,10 +53,14 @@ class Workers:
                 yield task, None if died else future.result()
 
 
+def check_jobs(jobs: object) -> int:
+    return check_integer("jobs", jobs, 1, JOBS_PER_CORE * (os.cpu_count() or 1))
+
+
 def here() -> Workers:
-    def submit(task: Task) -> Future[Run]:
-        future: Future[Run] = Future()
-        future.set_result(execute(task))
+    def submit(work: Callable[[Task], Answer], task: Task) -> Future[Answer]:
+        future: Future[Answer] = Future()
+        future.set_result(work(task))
         return future
 
     return Workers([submit])
@@ -74,7 +84,7 @@ def cluster(address: str, stack: ExitStack) -> Workers:
         raise InputError(f"no Dask scheduler with workers answers at {address}: {error}") from None
     executor = client.get_executor(pure=False)
     room = max(LEAST_TASKS, TASKS_PER_THREAD * sum(client.nthreads().values()))
-    return Workers([lambda task: executor.submit(execute, task)] * room, (KilledWorker,))
+    return Workers([executor.submit] * room, (KilledWorker,))
 
 
 class _Process:
@@ -82,16 +92,16 @@ class _Process:
 
     _pool: Any = None
 
-    def submit(self, task: Task) -> Future[Run]:
+    def submit(self, work: Callable[[Task], Answer], task: Task) -> Future[Answer]:
         try:
             if self._pool is not None:
-                return self._pool.submit(execute, task)
+                return self._pool.submit(work, task)
         except BrokenExecutor:
             self._pool.shutdown()
         self._pool = loky.ProcessPoolExecutor(
             1, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
         )
-        return self._pool.submit(execute, task)
+        return self._pool.submit(work, task)
 
     def __enter__(self) -> "_Process":
         return self

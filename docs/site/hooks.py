@@ -21,6 +21,8 @@ RETURNED = {
         "ihs_core.simulation.algorithms.Estimate",
     ],
     "compare": [
+        "compare.planning.report.Report",
+        "compare.planning.sweep.Sweep",
         "compare.studies.study.Study",
         "compare.tradeoff.Frontier",
         "compare.verifying.Verdict",

@@ -24,7 +24,10 @@ def compiled(function: Function) -> Function:
 
 
 def lean(function: Function) -> Function:
-    """Compile a loop that creates no array, which spares it all reference counting."""
+    """Compile a loop that creates no array, which spares it all reference counting.
+
+    ``_nrt`` is private to Numba, so pyproject.toml allows only the versions that were tested.
+    """
     return _jit(function, _nrt=False)
 
 

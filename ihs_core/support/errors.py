@@ -3,6 +3,7 @@
 import difflib
 import math
 import numbers
+import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -102,9 +103,16 @@ def warn(message: str) -> None:
 def suggestion(word: object, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, or a list of them."""
     known = list(known)
-    if nearest := difflib.get_close_matches(str(word), known, n=1):
-        return f"did you mean {nearest[0]!r}?"
+    spelling = {_bare(name): name for name in reversed(known)}
+    if nearest := difflib.get_close_matches(_bare(word), spelling, n=1):
+        return f"did you mean {spelling[nearest[0]]!r}?"
     return "choose from " + ", ".join(map(repr, known[:12])) + (", ..." if known[12:] else "")
+
+
+def _bare(word: object) -> str:
+    """Without case or accents, so that Istanbul is as near as can be to İSTANBUL."""
+    letters = unicodedata.normalize("NFKD", str(word).replace("ı", "i")).casefold()
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def check_type(value: object, kind: type) -> None:

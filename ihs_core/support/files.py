@@ -3,15 +3,17 @@
 import os
 import secrets
 import shutil
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
+from typing import TypeVar
 
 from . import limits
 from .errors import InputError, place
 
 PathName = str | PathLike[str]
+T = TypeVar("T")
 
 
 def read_bytes(path: PathName) -> bytes:
@@ -65,6 +67,12 @@ def write_whole(path: PathName, content: str | bytes) -> None:
             if target.exists():
                 shutil.copymode(target, draft)
             draft.replace(target)
+
+
+def write_as(path: PathName, writers: Mapping[str, Callable[[T], str | bytes]], item: T) -> None:
+    """Write `item` with the writer for the file's suffix."""
+    check_output(path, writers)
+    write_whole(path, writers[Path(path).suffix.lower()](item))
 
 
 def _is_stream(path: Path) -> bool:

@@ -35,6 +35,13 @@ def figure(value: float) -> str:
     return f"{value:.2f}" if 1e3 <= abs(value) < 1e15 else f"{value:#.6g}"
 
 
+def amount(value: float) -> str:
+    """A figure for a planner: thousands marked, and decimals only where they say something."""
+    if not abs(value) < 1e15 or 0 < abs(value) < 10:
+        return f"{value:.4g}"
+    return f"{value + 0.0:,.0f}" if abs(value) >= 1e5 or value % 1 == 0 else f"{value:,.2f}"
+
+
 def markdown_table(rows: list[list[str]]) -> str:
     """The first row is the heading."""
     heading, *body = ([markdown(cell) for cell in row] for row in rows)

@@ -43,6 +43,7 @@ class _File(_Strict):
     name: str | None = None
     source: str = ""
     coordinates: list[list[float]] | None = None
+    geographic: bool | None = None
     flow: Any = 1
     collection: float = 1
     distribution: float = 1
@@ -137,6 +138,7 @@ def write_json(instance: Instance) -> str:
         "collection": instance.collection,
         "distribution": instance.distribution,
         "coordinates": instance.coordinates,
+        "geographic": instance.geographic,
         "opening_cost": instance.opening_cost,
         "capacity": instance.capacity,
         "flow": instance.flow,

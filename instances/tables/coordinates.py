@@ -37,6 +37,7 @@ MEASURES = ("euclidean", "great-circle")
 class Points(NamedTuple):
     places: Labelled
     headed: bool  # whether the source says which column is which
+    geographic: bool = False  # whether it calls them longitude and latitude
 
 
 def points_of_sheet(sheet: Sheet, nodes: list[str] | None, reading: Reading) -> Points:
@@ -61,7 +62,10 @@ def points_of_sheet(sheet: Sheet, nodes: list[str] | None, reading: Reading) -> 
         if "name" in (given := given_columns(row, reading.columns)):
             reading.found.add("name")
             others = [given["name"]]
-    return Points(Labelled(numbers(cells, signed=True), _names(body, others, nodes)), bool(headed))
+    words = {word for cell in table.cells[:top, axes[1]] for word in normalised(cell).split("_")}
+    geographic = "lat" in reading.columns or bool(words & _Y - {"y", "northing"})
+    places = Labelled(numbers(cells, signed=True), _names(body, others, nodes))
+    return Points(places, bool(headed), geographic)
 
 
 def _names(body: Sheet, columns: list[int], nodes: list[str] | None) -> list[str] | None:
@@ -119,8 +123,9 @@ def points_of_data(data: Any, nodes: list[str] | None, reading: Reading) -> Poin
     except (TypeError, ValueError):
         raise InputError("it must be an n x 2 array, a frame or the name of a file") from None
     headed = frame.rename(columns=lambda name: name if isinstance(name, str) else "column")
-    (points, names, _), known = points_of_sheet(frame_sheet(headed), nodes, reading)
+    (points, names, _), known, geographic = points_of_sheet(frame_sheet(headed), nodes, reading)
     return Points(
         Labelled(points, names or axis_names(frame.index)),
         known or not isinstance(data, pd.DataFrame),
+        geographic,
     )

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 
 from ihs_core import InputError
@@ -17,11 +17,15 @@ _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)', re.ASCII)
 _SAMPLE_LINES, _SAMPLE_WIDTH = 40, 2000
 _SCANNED_LINES, _LAST_LINES = 10_000, 10  # the sample also has the last few of the lines scanned
 
+IsValue = Callable[[str], object]  # tells the cells that the table is expected to hold
 
-def read_delimited(text: str, decimal: str | None, given: Mapping[str, str]) -> Sheet:
+
+def read_delimited(
+    text: str, decimal: str | None, given: Mapping[str, str], is_value: IsValue = is_number
+) -> Sheet:
     if declared := re.match(r'"?sep=([^\n"])"?\n', text):  # as Excel writes and reads it
         text = text[declared.end() - 1 :]
-    delimiter = declared[1] if declared else _delimiter(text, given)
+    delimiter = declared[1] if declared else _delimiter(text, given, is_value)
     if text.count("\n") + (delimiter != " ") * text.count(delimiter) > limits.CELLS:
         raise InputError(f"it has more cells than the limit of {limits.CELLS:,}")
     lines = text.split("\n")
@@ -60,7 +64,7 @@ def _split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _delimiter(text: str, given: Mapping[str, str]) -> str:
+def _delimiter(text: str, given: Mapping[str, str], is_value: IsValue) -> str:
     """A link table's header settles it. Else commas and spaces compete: both occur in numbers."""
     lines = [line for line in text.split("\n", _SCANNED_LINES)[:_SCANNED_LINES] if line.strip()]
     sample = [line[:_SAMPLE_WIDTH] for line in lines[:_SAMPLE_LINES] + lines[-_LAST_LINES:]]
@@ -70,7 +74,7 @@ def _delimiter(text: str, given: Mapping[str, str]) -> str:
             if is_link_header(row[:HEADER_COLUMNS], len(following) if mark == " " else None, given):
                 return mark
     score = {
-        mark: sum(len(cell) for row in rows if len(row) > 1 for cell in row if is_number(cell))
+        mark: sum(len(cell) for row in rows if len(row) > 1 for cell in row if is_value(cell))
         for mark, rows in split.items()
     }
     for mark in DELIMITERS[:3]:

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 SPREADS = tuple(f"{kind}_{part}" for kind in ("cost", "time") for part in ("sd", "left", "right"))
 VALUES = ("cost", "time", *SPREADS, "flow")
 LINK_ROLES = ("from", "to", "mode", *VALUES)
-ROLES = (*LINK_ROLES, "name", "x", "y", "lon", "lat", "opening_cost", "capacity")
+DESIGN_ROLES = ("node", "hub")
+ROLES = (*LINK_ROLES, "name", "x", "y", "lon", "lat", "opening_cost", "capacity", *DESIGN_ROLES)
 HEADER_COLUMNS = 200  # how far along a row the headings are looked for
 
 ENDS = [

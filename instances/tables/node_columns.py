@@ -7,7 +7,7 @@ from ihs_core.support.arrays import Floats, Mask
 from ihs_core.support.errors import suggestion
 
 from .headings import given_columns, normalised
-from .names import folded, respelt, unique_names
+from .names import counts_up, folded, respelt, unique_names
 from .numerals import DASHES, is_number, is_text, numbers
 from .reading import Reading
 from .sheets import Sheet
@@ -38,11 +38,12 @@ def values_of_sheet(sheet: Sheet, kind: str, nodes: list[str], reading: Reading)
     if len(table.rows) > 1 and (headed or (titled and not any(map(is_number, table.cells[0])))):
         table = table.part(slice(1, None))
     width = len(table.columns)
-    if headed and width > 2:
-        others = [at for at in range(width) if at != headed[0]]
-        known = set(map(folded, nodes))
-        names = max(others, key=lambda at: sum(folded(x) in known for x in table.cells[:, at]))
-        return _by_name(table.part(columns=[names]), table.part(columns=headed[:1]), kind, nodes)
+    if width > 2 and (named := _name_column(table, nodes, headed)) is not None:
+        rest = [at for at in range(width) if at != named and _holds_values(table.cells[:, at])]
+        if not headed and len(rest) != 1:
+            raise InputError(f"say which column holds the values, with --column {kind}=HEADING")
+        column = (headed or rest)[:1]
+        return _by_name(table.part(columns=[named]), table.part(columns=column), kind, nodes)
     if width == 2 and (len(table.rows) > 1 or len(nodes) == 1):
         at = headed[0] if headed else 1
         return _by_name(table.part(columns=[1 - at]), table.part(columns=[at]), kind, nodes)
@@ -50,6 +51,19 @@ def values_of_sheet(sheet: Sheet, kind: str, nodes: list[str], reading: Reading)
     if len(values) != len(nodes):
         raise InputError(f"it has {len(values)} values, but there are {len(nodes)} nodes")
     return values
+
+
+def _name_column(table: Sheet, nodes: list[str], headed: list[int]) -> int | None:
+    """The column that names most nodes. With no heading for the values, it must hold text."""
+    known = set(map(folded, nodes))
+    others = [at for at in range(len(table.columns)) if at not in headed[:1]]
+    best = max(others, key=lambda at: sum(folded(x) in known for x in table.cells[:, at]))
+    listed = any(is_text(x) and folded(x) in known for x in table.cells[:, best])
+    return best if headed or listed else None
+
+
+def _holds_values(cells: np.ndarray) -> bool:
+    return any(map(is_number, cells)) and not counts_up(cells)
 
 
 def _names_nodes(cells: np.ndarray | list, nodes: list[str]) -> bool:

@@ -20,7 +20,7 @@ from ihs_core.support.text import decode
 
 from .ampl import Ampl, is_ampl
 from .blocks import blocks_of, choices, picked
-from .csv_reader import read_delimited
+from .csv_reader import IsValue, read_delimited
 from .numerals import is_number
 from .reading import Reading
 from .sheets import Cells, Sheet, as_cell
@@ -28,6 +28,13 @@ from .tsplib import is_tsplib, tsplib_points
 from .workbook_reader import Workbook, is_workbook
 
 _GZIP = b"\x1f\x8b"
+
+
+def fetch(name: PathName) -> tuple[Path, str | None, bytes]:
+    """The file, the part of it that is named, and its unpacked bytes."""
+    path, selector = _split(str(name))
+    with place(path):
+        return path, selector, _unpacked(read_bytes(path))
 
 
 def holds_numbers(sheet: Sheet) -> bool:
@@ -44,15 +51,20 @@ class Source:
 
     @classmethod
     def open(cls, name: PathName, reading: Reading) -> "Source":
-        path, selector = _split(str(name))
+        return cls.of(*fetch(name), reading)
+
+    @classmethod
+    def of(cls, path: Path, selector: str | None, data: bytes, reading: Reading) -> "Source":
         with place(path):
-            data = _unpacked(read_bytes(path))
             content = Workbook(data) if is_workbook(data) else decode(data, reading.encoding)
         return cls(path, selector, content, reading)
 
     @contextmanager
     def sheet(
-        self, wanted: Callable[[Sheet], bool] = holds_numbers, indices: int = 2
+        self,
+        wanted: Callable[[Sheet], bool] = holds_numbers,
+        indices: int = 2,
+        is_value: IsValue = is_number,
     ) -> Iterator[Sheet]:
         """The part that was named, else the only sheet that is `wanted`.
 
@@ -60,18 +72,18 @@ class Source:
         """
         with place(self.path):
             if isinstance(self.content, str):
-                yield self._of_text(self.content, indices)
+                yield self._of_text(self.content, indices, is_value)
                 return
             name, sheet = self._of_workbook(self.content, wanted)
             with place(f"sheet {name!r}"):
                 yield sheet
 
-    def _of_text(self, text: str, indices: int) -> Sheet:
+    def _of_text(self, text: str, indices: int, is_value: IsValue) -> Sheet:
         if self.selector and is_ampl(text):
             return Ampl(text).sheet(self.selector, indices)
         if is_tsplib(text):
             return tsplib_points(text)
-        sheet = read_delimited(text, self.reading.decimal, self.reading.columns)
+        sheet = read_delimited(text, self.reading.decimal, self.reading.columns, is_value)
         return _part(sheet, self.selector.removeprefix("!")) if self.selector else sheet
 
     def _of_workbook(self, book: Workbook, wanted: Callable[[Sheet], bool]) -> tuple[str, Sheet]:

@@ -150,3 +150,14 @@ def test_the_frontier_is_drawn_from_fast_to_cheap(rg10, ax):
     frontier = compare.frontier(Problem(rg10, 3), points=3)
     drawn = compare.plot_frontier(frontier, ax).lines[0].get_xydata().tolist()
     assert drawn[::-1] == [[point.result.time, point.result.cost] for point in frontier.points]
+
+
+def test_each_picture_of_a_case_stands_under_that_case(rg10, tmp_path):
+    cases = [Problem(rg10, 3), Problem(instances.generate_random(4), 2)]
+    page = saved(compare.study(cases, runs=1), tmp_path, ".html").read_text(encoding="utf-8")
+    for section in re.findall("<section>(.*?)</section>", page, re.DOTALL)[1:]:
+        (case,) = (case for case in cases if str(case) in re.search("<h2>.*</h2>", section)[0])
+        cases.remove(case)
+        captions = re.findall("<figcaption>(.*?)</figcaption>", section)
+        assert len(captions) >= 2 and all(case.instance.name in text for text in captions)
+    assert cases == []

@@ -33,7 +33,7 @@ def executed(monkeypatch):
     """The tasks that are run in this process."""
     tasks = []
     monkeypatch.setattr(
-        "compare.studies.workers.execute", lambda t: tasks.append(t) or runs.execute(t)
+        "compare.studies.study.execute", lambda t: tasks.append(t) or runs.execute(t)
     )
     return tasks
 

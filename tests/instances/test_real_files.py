@@ -35,11 +35,13 @@ def test_the_turkish_workbook_is_solved_with_rail_and_air(data, ihs, tmp_path):
     done = ihs(
         *("import", "--cost", f"{book}#Distance (km)", "--time", f"{book}#Travel time (min)"),
         *("--flow", f"{book}#Flow", "--mode", "rail:0.8:1.2", "--mode", "air:2:0.5"),
+        *("--opening-cost", f"{book}#Fixed hub cost"),
         *("--output", output),
     )
     assert done.code == 0
     turkey = instances.load(output)
     assert (turkey.n, turkey.nodes[:3]) == (81, ("ADANA", "ADIYAMAN", "AFYON"))
+    assert turkey.opening_cost[:2].tolist() == [478.957924, 774.842802]
     assert "İZMİR" in turkey.nodes
     assert means(turkey)[0][:3] == [0, 329, 573]
     assert means(turkey, "time", mode=2)[0][2] == 382 / 2

@@ -15,6 +15,8 @@ from surface import PACKAGES, public_names
 
 import compare
 import ihs_core
+from compare.planning.report import Report
+from compare.planning.sweep import Sweep
 from compare.reports.study_tables import Case
 from compare.studies.study import Study
 from compare.tradeoff import Frontier, Point
@@ -23,7 +25,7 @@ from ihs_core.evaluation import Evaluation
 from ihs_core.simulation.algorithms import Estimate, Simulation
 
 PUBLIC = dict(public_names())
-RETURNED = [Case, Estimate, Evaluation, Frontier, Point, Simulation, Study, Verdict]
+RETURNED = [Case, Estimate, Evaluation, Frontier, Point, Report, Simulation, Study, Sweep, Verdict]
 RECORDS = [ihs_core.Result, *RETURNED]  # users read their attributes, and do not make them
 CLASSES = [item for item in PUBLIC.values() if isinstance(item, type)] + RETURNED
 MEMBERS = {

@@ -13,7 +13,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     subprocess.run(build, check=True)
     with zipfile.ZipFile(next(tmp_path.glob("intermodal_hubs-*.whl"))) as wheel:
         wheel.extractall(tmp_path)
-        data = {"compare/reports/html_page.html", "compare/studies/rg10_printed.csv"}
+        data = {"compare/reports/page.html", "compare/studies/rg10_printed.csv"}
         assert data < {*wheel.namelist()}
     code = "import instances; print(instances.load('rg10').n, instances.__file__)"
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)

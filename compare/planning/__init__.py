@@ -1,0 +1,1 @@
+"""A planner's questions: what a design does, what it saves, and what one more hub would gain."""

@@ -1,0 +1,166 @@
+"""`report`, which answers a planner's questions about one design."""
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import Any
+
+from compare.design_files import own_design, read_claim
+from ihs_core import InputError, Instance, Problem, Result, evaluate
+from ihs_core.advice import DISCOUNT_NOTE, advice
+from ihs_core.evaluation import Evaluation
+from ihs_core.support.errors import check_number, place
+from ihs_core.support.files import PathName, write_as
+from instances.tables.reading import Reading
+
+from .baseline import as_design, baseline
+from .report_tables import ReportTables
+from .report_writers import WRITERS, as_dict, as_text
+
+FAILURE_SECONDS = 10.0
+
+
+class Report(ReportTables):
+    """The outcome of `report`. Printing it shows a short summary.
+
+    Its tables are the pandas frames `costs`, `modes`, `hubs`, `nodes`, `links`, `routes` and
+    `failures`. With another network to compare, there are also `savings` and `moved`.
+
+    Attributes
+    ----------
+    problem
+        The problem that the design is for.
+    found
+        The ``design`` with its recomputed ``objective``, ``cost`` and ``time``.
+    status
+        The status of the result, or ``None`` if the design did not come straight from a solve.
+    notes
+        What a reader must know to understand the figures.
+    against
+        The other network, with its own ``found`` and frames; or ``None``.
+    time_limit
+        The most seconds that are spent on `failures`.
+    """
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give the report as plain Python values.
+
+        Returns
+        -------
+        dict
+            What ``ihs report --json`` prints. Of the routes, it holds only the ``slowest``.
+        """
+        return as_dict(self)
+
+    def save(self, path: PathName) -> None:
+        """Write the report to a file. If writing fails, an older file stays as it was.
+
+        Parameters
+        ----------
+        path
+            The file to write. Its ending chooses the format: ``.html``, ``.md``, ``.xlsx`` or
+            ``.json``.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written, or has another ending.
+        """
+        write_as(path, WRITERS, self)
+
+    def __repr__(self) -> str:
+        return as_text(self)
+
+
+def report(
+    source: Result | Problem | Instance,
+    design: Any = None,
+    *,
+    against: Any = None,
+    time_limit: float = FAILURE_SECONDS,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    **options: Any,
+) -> Report:
+    """Take a design apart: its costs, hubs, links and routes, and what happens if a hub fails.
+
+    Parameters
+    ----------
+    source
+        A result. Or a problem or a network, if `design` is given.
+    design
+        For a problem, a design in any form that `against` takes. For a network, the path of a
+        result file or of a table of node and hub.
+    against
+        Another design to compare with, such as today's network. It is a result, a `Design`, a
+        dict ``{node: hub}``, a frame of node and hub, or a file. It may have other hubs, and
+        more or fewer of them. Its figures are computed under the same options.
+    time_limit
+        The most seconds to spend on all hub failures together.
+    encoding
+        The character encoding of a table, such as ``"cp1254"``. By default it is guessed.
+    columns
+        Your own headings for a table's columns, as in ``{"node": "Town", "hub": "Served by"}``.
+    **options
+        Options of `Problem`, if `source` is a network and `design` a table.
+
+    Returns
+    -------
+    Report
+        The answers as pandas frames. It can be printed, or saved as a page or a workbook.
+
+    Raises
+    ------
+    DesignError
+        If a design is not valid, or belongs to another network.
+    InputError
+        If there is no design, or a file cannot be read.
+
+    Examples
+    --------
+    >>> import compare
+    >>> import ihs_mip
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> network = instances.load("rg10")
+    >>> result = ihs_mip.solve(Problem(network, p=3))
+    >>> answers = compare.report(result, against=dict.fromkeys(network.nodes, "1"))
+    >>> answers.hubs["name"].tolist(), len(answers.routes), len(answers.moved)
+    (['4', '8', '9'], 100, 10)
+    >>> answers.save("report.html")
+    """
+    seconds, reading = (
+        check_number("time limit", time_limit),
+        Reading(encoding, None, columns or {}),
+    )
+    problem, found, notes = _subject(source, design, reading, options)
+    notes += advice(problem, found.design, found.cost, found.time)
+    if problem.crisp.joint:
+        notes.append("The time holds for all routes together, so it exceeds that of each route.")
+    other = None
+    if against is not None:
+        theirs = as_design(problem, against, reading)
+        with place(against if isinstance(against, str | PathLike) else "the other network"):
+            other, more = baseline(problem, theirs)
+        notes += more
+    status = source.status if isinstance(source, Result) else None
+    return Report(problem, found, status, notes, other, seconds)
+
+
+def _subject(
+    source: object, design: Any, reading: Reading, options: dict[str, Any]
+) -> tuple[Problem, Evaluation, list[str]]:
+    if isinstance(source, Instance) and isinstance(design, str | PathLike):
+        problem, claim = read_claim(source, design, reading, options)
+        stated = f"The file states the status {claim.status}. ihs verify checks that claim."
+        notes = [stated] * bool(claim.status) + [DISCOUNT_NOTE] * (
+            DISCOUNT_NOTE in str(claim.advice)
+        )
+        with place(design):
+            return problem, own_design(problem, claim), notes
+    if isinstance(source, Problem) and design is not None and not options:
+        return source, evaluate(source, as_design(source, design, reading)), []
+    if not isinstance(source, Result) or design is not None or options:
+        raise InputError("report takes a result, a problem and a design, or a network and a file")
+    if source.design is None:
+        raise InputError(f"there is no design to report on: the status is {source.status}")
+    return source.problem, evaluate(source.problem, source.design), list(source.notes)

@@ -1,0 +1,46 @@
+"""The figures of a report, which every writer reads."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from compare.breakdown import Breakdown
+
+from .baseline import moved_nodes, side_by_side
+from .failures import failure_table
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ReportTables(Breakdown):
+    status: str | None
+    notes: list[str]
+    against: Breakdown | None
+    time_limit: float
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        """A frame that tells, for each ``hub``, what happens if it fails.
+
+        Its nodes move to the remaining hubs in the best way, and all other nodes stay. The
+        columns are the new ``cost``, ``time`` and ``objective``, their rises such as
+        ``extra_cost``, the ``moves`` as ``{node: hub}``, a ``note``, and a ``status`` like that
+        of a result.
+        """
+        return failure_table(self.problem, self.found, self.time_limit)
+
+    @cached_property
+    def savings(self) -> pd.DataFrame | None:
+        """A frame with each ``figure`` of this ``design`` and of the network ``against`` it.
+
+        It also has the ``saving`` and ``saving_percent``. It is ``None`` with no such network.
+        """
+        return self.against and side_by_side(self, self.against)
+
+    @cached_property
+    def moved(self) -> pd.DataFrame | None:
+        """A frame with each ``node`` that changes hub, ``from`` the other network ``to`` this one.
+
+        It is ``None`` if there is no other network.
+        """
+        return self.against and moved_nodes(self, self.against)

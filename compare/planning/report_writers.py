@@ -1,0 +1,163 @@
+"""A report as a summary, a web page, Markdown, a workbook or JSON."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import pandas as pd
+
+from compare.breakdown import Breakdown
+from compare.reports import documents, spreadsheets
+from compare.reports.documents import Block, Gallery, Notes, Picture
+from ihs_core.advice import shares, shares_text
+from ihs_core.support.markup import amount, labelled
+
+from .failures import FIGURES
+from .frames import block, json_text, records
+from .report_tables import ReportTables
+
+SUMMARY_ROWS = 10  # of each table that is printed
+PAGE_ROWS = 10_000  # of each table on a page, so that all routes of 100 nodes are there,
+PAGE_BYTES = 1_200_000  # unless they take more room than this
+ESCAPED = 5  # bytes that a character such as & can take on a page
+MARKUP = len("<td></td>")
+_FAILURES = "If a hub fails, and its nodes move to the other hubs in the best way"
+
+
+def overview(report: ReportTables) -> list[tuple[str, str]]:
+    found, weight = report.found, report.problem.weight
+    rows = [("problem", str(report.problem))] + [("status", str(report.status))] * bool(
+        report.status
+    )
+    rows += [(key, amount(getattr(found, key))) for key in ("objective", "cost", "time")]
+    if 0 < weight < 1 and (split := shares(weight, found.cost, found.time)):
+        rows.append(("shares", shares_text(split)))
+    for route in records(report.routes.head(1)):
+        stops = [route[key] for key in ("from", "from_hub", "to_hub", "to")]
+        way = " -> ".join(x for at, x in enumerate(stops) if not at or x != stops[at - 1])
+        by = f", by {route['mode']} between the hubs" if route["mode"] else ""
+        rows.append(("slowest", f"{way}{by}: time {amount(route['time'])}"))
+    if report.against:
+        theirs = ", ".join(report.against.hubs["name"])
+        rows.append(("against", f"the network with the hubs {theirs}"))
+    return rows
+
+
+def _tables(report: ReportTables) -> Iterator[tuple[str, str, pd.DataFrame]]:
+    """The name of each table's sheet, its caption and its frame."""
+    if report.savings is not None and report.moved is not None:
+        yield "savings", "This design against the other network", report.savings
+        yield "moved", f"Nodes that change hub: {len(report.moved)}", report.moved
+    yield "costs", "Cost", report.costs
+    yield "modes", "Transfer between the hubs, by mode", report.modes
+    opened = report.hubs["opening_cost"].any()
+    yield "hubs", "Hubs", report.hubs.drop(columns=[] if opened else ["opening_cost"])
+    yield "links", "Hub links, the busiest first", report.links
+    moves = [[f"{node} to {hub}" for node, hub in x.items()] for x in report.failures["moves"]]
+    yield "failures", _FAILURES, report.failures.assign(moves=moves)
+    yield "nodes", "Nodes", report.nodes
+    yield "routes", "Routes, the slowest first", report.routes
+
+
+def _first(rows: int, caption: str, table: pd.DataFrame, rest: str) -> Block:
+    cut = f" (the first {rows:,} of {len(table):,}; {rest})" * (len(table) > rows)
+    return block(caption + cut, table.head(rows))
+
+
+def as_text(report: ReportTables) -> str:
+    blocks = []
+    for name, caption, table in _tables(report):
+        if name == "hubs":
+            table = table.assign(nodes=table["nodes"].map(len))
+        if name == "failures":
+            table = table.drop(columns=["moves", "objective", "extra_objective"])
+        if name not in ("nodes", "routes") and len(table):
+            rows = SUMMARY_ROWS if name in ("links", "moved") else len(table)
+            blocks.append(_first(rows, caption, table, "--output has all"))
+    return f"{labelled(overview(report))}\n\n{documents.as_text([*blocks, Notes(report.notes)])}"
+
+
+def _parts(report: ReportTables, draw: Callable[[Breakdown, str], Picture]) -> list[documents.Part]:
+    maps = [draw(report, "This design")]
+    maps += (
+        [draw(report.against, "The other network, with its own scale")] if report.against else []
+    )
+    summary = Block("Summary", pd.DataFrame(overview(report), columns=["figure", "value"]))
+    blocks = [_fitted(caption, table) for _, caption, table in _tables(report) if len(table)]
+    return [summary, Notes(report.notes), Gallery("Map", maps), *blocks]
+
+
+def _fitted(caption: str, table: pd.DataFrame) -> Block:
+    """As many rows as a page has room for."""
+
+    def size(text: str) -> int:
+        return (
+            MARKUP + len(text.encode(errors="replace")) + ESCAPED * sum(map(text.count, "&<>'\""))
+        )
+
+    whole = block(caption, table.head(PAGE_ROWS))
+    rows = int((whole.cells.map(size).sum(axis=1).cumsum() <= PAGE_BYTES).sum())
+    return _first(rows, caption, table, "the workbook has all")
+
+
+def _title(report: ReportTables) -> str:
+    return f"Hub network for {report.problem.instance.name}"
+
+
+def _png(parts: Breakdown, caption: str) -> Picture:
+    from compare.reports.network_plot import draw_network  # Matplotlib is slow to import
+    from compare.reports.plots import picture
+
+    return Picture(caption, picture(lambda ax: draw_network(ax, parts.problem, parts.found)))
+
+
+def _svg(parts: Breakdown, caption: str) -> Picture:
+    from compare.reports.hover_map import hover_map
+
+    hint = "Point at a node or a line to see its figures"
+    if parts.problem.instance.coordinates is None:
+        hint = f"The network has no coordinates, so the nodes are placed by their costs. {hint}"
+    return Picture(f"{caption}. {hint}", svg=hover_map(parts.problem, parts.found, caption))
+
+
+def as_workbook(report: ReportTables) -> bytes:
+    figures = {key: getattr(report.found, key) for key in FIGURES}  # as numbers, not as text
+    rows = [(key, figures.get(key, text)) for key, text in overview(report)]
+    summary = pd.DataFrame(rows + [("note", x) for x in report.notes], columns=["figure", "value"])
+    maps = {"map": report, "other map": report.against}
+    return spreadsheets.as_workbook(
+        {"summary": summary} | {name: table for name, _, table in _tables(report)},
+        {name: _png(parts, name).png for name, parts in maps.items() if parts},
+    )
+
+
+def as_dict(report: ReportTables) -> dict[str, Any]:
+    found, problem = report.found, report.problem
+    content = {
+        "instance": problem.instance.name,
+        "parameters": problem.parameters,
+        "status": report.status,
+        **_figures(report),
+        "shares": shares(problem.weight, found.cost, found.time),
+        "slowest": next(iter(records(report.routes.head(1))), None),
+        **{key: records(getattr(report, key)) for key in ("modes", "links", "failures")},
+        "notes": report.notes,
+    }
+    if report.against and report.moved is not None:
+        saving = {key: getattr(report.against.found, key) - content[key] for key in FIGURES}
+        content["against"] = _figures(report.against) | {"saving": saving}
+        content["against"]["moved"] = records(report.moved)
+    return content
+
+
+def _figures(parts: Breakdown) -> dict[str, Any]:
+    costs = dict(zip(parts.costs["part"], parts.costs["cost"].tolist(), strict=True))
+    totals = {key: getattr(parts.found, key) for key in FIGURES}
+    return totals | {"costs": costs, "hubs": records(parts.hubs)}
+
+
+WRITERS: dict[str, Callable[[ReportTables], str | bytes]] = {
+    ".html": lambda report: documents.as_page(_parts(report, _svg), _title(report)),
+    ".md": lambda report: documents.as_markdown(_parts(report, _png), _title(report)),
+    ".xlsx": as_workbook,
+    ".json": lambda report: json_text(as_dict(report)),
+}

@@ -1,0 +1,80 @@
+"""The table of a sweep: the options that change, the figures, and what each step gains."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ihs_core import Problem, Result
+from ihs_core.node_values import KINDS
+
+FIGURES = ["objective", "cost", "time", "bound"]
+GAINS = {"gain": "objective", "cost_saved": "cost", "time_saved": "time"}
+DISCOUNTS = ("cost_discount", "time_discount")
+
+
+@dataclass(frozen=True, repr=False)
+class SweepTable:
+    results: list[Result]
+    options: list[dict[str, Any]]
+    interrupted: bool
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A frame with one row for each solve.
+
+        It has the options that change, ``p``, ``status``, ``objective``, ``cost``, ``time``,
+        ``bound`` and ``hubs``. The columns ``gain``, ``gain_percent``, ``cost_saved`` and
+        ``time_saved`` tell how much lower the figures are than in the row before.
+        """
+        return _table(self.results, self.options)
+
+
+def swept_options(problems: Sequence[Problem]) -> list[dict[str, Any]]:
+    """Each problem's values of the options that differ. The one that changes fastest is last."""
+    rows = [{"instance": x.instance.name, **dict.fromkeys(KINDS), **x.parameters} for x in problems]
+    if all(row[DISCOUNTS[0]] == row[DISCOUNTS[1]] for row in rows):
+        rows = [
+            {k: v for k, v in row.items() if k not in DISCOUNTS} | {"discount": row[DISCOUNTS[0]]}
+            for row in rows
+        ]
+    changes = {key: sum(a[key] != b[key] for a, b in pairwise(rows)) for key in rows[0]}
+    keys = sorted(filter(changes.get, changes), key=changes.__getitem__) or ["p"]
+    return [{key: None if row[key] is False else row[key] for key in keys} for row in rows]
+
+
+def label(values: dict[str, Any]) -> str:
+    """Such as ``weight 0.5, p 3``."""
+    return ", ".join(f"{key.replace('_', ' ')} {option_text(x)}" for key, x in values.items())
+
+
+def option_text(value: Any) -> str:
+    if isinstance(value, tuple):
+        return " / ".join(map(option_text, value)) or "none"
+    return "none" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _table(results: Sequence[Result], swept: Sequence[dict[str, Any]]) -> pd.DataFrame:
+    """A step leads from the row before, if only the last of the options has changed."""
+    rows = [
+        options
+        | {"p": result.problem.p, "status": result.status}
+        | {key: getattr(result, key) for key in FIGURES}
+        for result, options in zip(results, swept, strict=True)
+    ]
+    table = pd.DataFrame(rows, columns=None if rows else ["p", "status", *FIGURES])
+    table = table.astype(dict.fromkeys(FIGURES, float))
+    series = [[*options.values()][:-1] for options in swept]
+    follows = [at > 0 and series[at - 1] == own for at, own in enumerate(series)]
+    before = table[FIGURES].shift().where(pd.Series(follows, dtype=bool), axis=0)
+    weights = pd.Series([result.problem.weight for result in results], dtype=float)
+    before.loc[weights.diff() != 0, "objective"] = np.nan  # two weights are two objectives
+    for name, key in GAINS.items():
+        table[name] = before[key] - table[key]
+    percent = 100 * table["gain"] / before["objective"].where(before["objective"] != 0)
+    table.insert(table.columns.get_loc("gain") + 1, "gain_percent", percent)
+    return table.assign(hubs=pd.Series([result.hubs for result in results], dtype=object))

@@ -1,0 +1,65 @@
+"""A sweep as text, or as a file."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from compare.reports import documents, spreadsheets
+from compare.reports.documents import Block, Gallery, Notes, Picture
+from ihs_core.advice import discount_advice
+
+from .frames import block, json_text, records
+from .sweep_table import DISCOUNTS, SweepTable, label, option_text
+
+
+def as_text(done: SweepTable) -> str:
+    return documents.as_text(_parts(done))
+
+
+def as_dict(done: SweepTable) -> dict[str, Any]:
+    return {"rows": records(done.table), "notes": _notes(done), "interrupted": done.interrupted}
+
+
+def _notes(done: SweepTable) -> list[str]:
+    notes = ["Interrupted: some values may have no row."] * done.interrupted
+    if any(result.status == "feasible" for result in done.results):
+        notes.append("A feasible design is not proven optimal, so the true gains may differ.")
+    for result, options in zip(done.results, done.options, strict=True):
+        notes += [
+            note if result.design else f"{label(options)}: {note}" for note in result.notes[:1]
+        ]
+        notes += discount_advice(result.problem) if "weight" in options else result.advice
+    return list(dict.fromkeys(notes))
+
+
+def _parts(done: SweepTable) -> list[Block | Notes]:
+    if not done.results:
+        return [Notes(_notes(done))]
+    swept = list(done.options[0])
+    texts = {key: [option_text(options[key]) for options in done.options] for key in swept}
+    table = done.table.assign(**texts).drop(columns=[] if "p" in swept else ["p"])
+    table["bound"] = table["bound"].where(table["status"] != "optimal")
+    common = done.results[0].problem.describe(swept + [*DISCOUNTS] * ("discount" in swept))
+    return [block(f"Sweep of {common}", table), Notes(_notes(done))]
+
+
+def _page(done: SweepTable) -> str:
+    from compare.reports.plots import picture  # Matplotlib is slow to import
+
+    from .sweep_plot import plot_sweep
+
+    png = picture(lambda ax: plot_sweep(done, ax))
+    gallery = Gallery("Picture", [Picture("The figures of each solve", png)])
+    return documents.as_page([*_parts(done), gallery], "Sweep")
+
+
+WRITERS: dict[str, Callable[[SweepTable], str | bytes]] = {
+    ".csv": lambda done: spreadsheets.as_csv(done.table),
+    ".xlsx": lambda done: spreadsheets.as_workbook(
+        {"sweep": done.table, "notes": pd.DataFrame({"note": _notes(done)})}
+    ),
+    ".md": lambda done: documents.as_markdown(_parts(done)),
+    ".html": _page,
+    ".json": lambda done: json_text(as_dict(done)),
+}

@@ -1,0 +1,129 @@
+"""Commands for a planner's questions: report and sweep."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from . import console
+from .options import (
+    Against,
+    AsJson,
+    InstanceName,
+    Jobs,
+    MethodName,
+    Plot,
+    ReadingOptions,
+    ResultFile,
+    TimeLimit,
+)
+from .pictures import check_plot, save_plot
+from .problem_options import ProblemOptions
+
+
+def report(
+    instance: InstanceName,
+    result: ResultFile,
+    options: ProblemOptions,
+    reading: ReadingOptions,
+    against: Against = None,
+    output: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="FILE",
+            help="Save the whole report in this file. Its name must end in .html, .xlsx, .md or "
+            ".json. Repeat the option to save several files.",
+        ),
+    ] = None,
+    time_limit: Annotated[
+        float,
+        Option(
+            metavar="S",
+            help="Spend at most this many seconds on finding where the nodes of failed hubs go.",
+        ),
+    ] = 10,
+    as_json: AsJson = False,
+) -> None:
+    """Show what a design costs, carries and risks.
+
+    This splits the cost, and lists the load of each hub, the flow on each hub link, the slowest
+    route, and what happens if a hub fails. A saved report also has the map and every route. The
+    problem options are for a table of node and hub; a result file has its own.
+
+    Example: ihs report rg10 result.json --output report.html
+    """
+    import compare
+    from compare.planning.report_writers import WRITERS
+    from ihs_core.support.files import check_output
+
+    for path in output or []:
+        check_output(path, WRITERS, [instance, result, against])
+    network = options.load(instance, reading)
+    found = compare.report(
+        network,
+        result,
+        against=against,
+        time_limit=time_limit,
+        **reading.of_designs,
+        **options.chosen(network, reading),
+    )
+    console.show(found, as_json)
+    for path in output or []:
+        found.save(path)
+
+
+def sweep(
+    instance: InstanceName,
+    options: ProblemOptions,
+    reading: ReadingOptions,
+    method: MethodName = "exact",
+    time_limit: TimeLimit = None,
+    jobs: Jobs = 1,
+    output: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="FILE",
+            help="Save the table in this file. Its name must end in .csv, .xlsx, .md, .html or "
+            ".json. Repeat the option to save several files.",
+        ),
+    ] = None,
+    plot: Plot = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve for each value of an option, such as -p 1-8.
+
+    This prints one row for each value, with what that step gains. Give an option as a list, such
+    as 0.2,0.5, or as a range, such as 1-8. A range may have a step, as in 0.2-1:0.2.
+
+    Example: ihs sweep rg10 -p 1-8
+    """
+    import compare
+    from compare.planning.sweep_writers import WRITERS
+    from ihs_core.support.files import check_output
+
+    check_plot(plot)
+    for path in output or []:
+        check_output(path, WRITERS, [instance, options.opening_cost, options.capacity])
+    cases, reporter = options.cases(options.load(instance, reading), reading), console.Reporter()
+    per_p = len(cases) // len({case.p for case in cases})
+    done = compare.sweep(
+        [case for at in range(per_p) for case in cases[at::per_p]],  # so that p changes fastest
+        method,
+        time_limit=time_limit,
+        seed=options.seed,
+        jobs=jobs,
+        progress=reporter,
+        announce=reporter.announce,
+    )
+    console.show(done, as_json)
+    for path in output or []:
+        done.save(path)
+    if plot:
+        save_plot(partial(compare.plot_sweep, done), plot)
+    if done.interrupted:
+        console.stop(console.INTERRUPTED)
+    if all(result.status == "infeasible" for result in done.results):
+        console.stop_infeasible(cases[-1])
+    if not any(result.design for result in done.results):
+        console.stop(console.NO_DESIGN, "No design was found within the limits.")
