@@ -2,13 +2,22 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: table test lint docs
+.PHONY: table test test-lowest lint docs notebooks
 
 table: $(VENV)/.compiled
 	@$(BIN)/ihs reproduce rg $(ARGS)
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+
+# The same tests, with each dependency at the lowest version that pyproject.toml allows.
+test-lowest:
+	mkdir -p $(VENV)-lowest
+	sed -n 's/^ *"\([a-z0-9-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > $(VENV)-lowest/pins.txt
+	PIP_CONSTRAINT=$(VENV)-lowest/pins.txt $(MAKE) test VENV=$(VENV)-lowest
+
+notebooks: $(VENV)/.installed-test
+	$(BIN)/python tests/project/notebooks.py
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

@@ -19,6 +19,7 @@ nav:
       - Planning: planning.md
       - Commands: commands.md
       - Studies: studies.md
+      - Programs: programs.md
       - Cluster: cluster.md
   - How it works:
       - Model: model.md

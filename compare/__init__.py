@@ -9,6 +9,7 @@ from .planning.report import report
 from .planning.sweep import sweep
 from .studies.experiments import reproduce_ap, reproduce_center, reproduce_rg, reproduce_tradeoff
 from .studies.grid import grid
+from .studies.programs import Program
 from .studies.study import study
 from .tradeoff import frontier
 from .verifying import verify
@@ -17,8 +18,10 @@ if TYPE_CHECKING:
     from .planning.sweep_plot import plot_sweep
     from .reports.network_plot import plot_network
     from .reports.plots import plot_convergence, plot_frontier, plot_gaps
+    from .reports.profiles import plot_profile, plot_time_to_target
 
 __all__ = [
+    "Program",
     "frontier",
     "gap",
     "grid",
@@ -26,7 +29,9 @@ __all__ = [
     "plot_frontier",
     "plot_gaps",
     "plot_network",
+    "plot_profile",
     "plot_sweep",
+    "plot_time_to_target",
     "read_design",
     "report",
     "reproduce_ap",
@@ -37,7 +42,12 @@ __all__ = [
     "sweep",
     "verify",
 ]
-_HOMES = {"plot_network": ".reports.network_plot", "plot_sweep": ".planning.sweep_plot"}
+_HOMES = {
+    "plot_profile": ".reports.profiles",
+    "plot_time_to_target": ".reports.profiles",
+    "plot_network": ".reports.network_plot",
+    "plot_sweep": ".planning.sweep_plot",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -6,7 +6,7 @@ from pydantic import BaseModel
 
 
 class Run(BaseModel, frozen=True):
-    """A line of the journal. `status` is a result's, or ``invalid`` or ``crashed``."""
+    """A line of the journal. `status` is a result's, or ``invalid``, ``crashed`` or ``overrun``."""
 
     key: str
     instance: str
@@ -24,3 +24,4 @@ class Run(BaseModel, frozen=True):
     hub_of: list[int] | None = None
     trace: list[tuple[float, float]] = []  # seconds, best objective
     error: str = ""
+    traceback: str = ""  # of a function; of a program, the end of its standard error

@@ -1,11 +1,15 @@
 """A heuristic of one's own: ihs compare rg10 -p 3,5 --methods examples.my_heuristic:swap_hubs"""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ihs_core import Design, DesignError, Problem, evaluate
 
 
-def swap_hubs(problem: Problem, seed: int) -> Design | None:
+def swap_hubs(
+    problem: Problem, seed: int, progress: Callable[[float], None] | None = None
+) -> Design | None:
     """Send each node to its cheapest hub, and swap one hub at a time while that helps."""
     rng = np.random.default_rng(seed)
     road = problem.expected_costs()[0]
@@ -21,4 +25,6 @@ def swap_hubs(problem: Problem, seed: int) -> Design | None:
             continue
         if best is None or found.objective < best.objective:
             hubs, best = trial, found
+            if progress:  # optional: it puts the run's course into the pictures
+                progress(best.objective)
     return best.design if best else None

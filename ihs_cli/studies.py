@@ -1,118 +1,20 @@
 """Commands that make gap tables: compare, and the paper's experiments."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from functools import partial
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
-from . import console
 from .options import (
     Data,
-    Jobs,
     ModeChoice,
-    Plot,
     ReadingOptions,
     Samples,
     Seed,
-    TimeLimit,
     Times,
     numbers,
 )
-from .pictures import check_plot, save_plot
 from .problem_options import ProblemOptions
-
-
-@dataclass
-class StudyOptions:
-    methods: Annotated[
-        str | None,
-        Option(
-            metavar="LIST",
-            help="Measure these methods, separated by commas. Choose from hmsa, hga, vns, exact, "
-            "tight and paper, or name a function of your own as package.module:function. The "
-            "default is hmsa; for 'reproduce ap' and 'reproduce tradeoff' it is "
-            "hmsa,hga,vns.",
-        ),
-    ] = None
-    reference: Annotated[
-        str,
-        Option(
-            metavar="NAME",
-            help="Prove each case's optimum with this method: exact, tight or paper.",
-        ),
-    ] = "exact"
-    runs: Annotated[
-        int,
-        Option(
-            metavar="N",
-            help="Run each heuristic this many times on each case, each time with the next seed.",
-        ),
-    ] = 10
-    time_limit: TimeLimit = None
-    reference_time_limit: Annotated[
-        float | None,
-        Option(
-            metavar="S",
-            help="Stop each proof of an optimum after this many seconds. By default --time-limit "
-            "applies.",
-        ),
-    ] = None
-    jobs: Jobs = 1
-    scheduler: Annotated[
-        str | None,
-        Option(
-            metavar="ADDRESS",
-            help="Do the runs on the Dask cluster whose scheduler has this address.",
-        ),
-    ] = None
-    journal: Annotated[
-        Path | None,
-        Option(
-            metavar="FILE",
-            help="Keep each finished run in this file. If the study is stopped, repeat the same "
-            "command to continue it.",
-        ),
-    ] = None
-    output: Annotated[
-        list[Path] | None,
-        Option(
-            metavar="FILE",
-            help="Save the tables in this file. Its name must end in .csv, .md, .tex, .xlsx or "
-            ".html. Repeat the option to save several files.",
-        ),
-    ] = None
-    plot: Plot = None
-
-    def run(self, study: Callable[..., Any], inputs: Iterable[object] = (), **more: Any) -> None:
-        import compare
-        from compare.reports.writers import WRITERS
-        from ihs_core import InputError
-        from ihs_core.support.files import check_output
-
-        options = vars(self) | more
-        outputs, plot, methods = (options.pop(key) for key in ("output", "plot", "methods"))
-        check_plot(plot)
-        for path in outputs or []:
-            check_output(path, WRITERS, inputs)
-            if self.journal and self.journal.resolve() == path.resolve():
-                raise InputError(f"{path} cannot be both the journal and an output")
-        if methods is not None:
-            options["methods"] = [name.strip() for name in methods.split(",")]
-        try:
-            done = study(**options, progress=True)
-        except KeyboardInterrupt:
-            hint = "The same command resumes." if self.journal else "--journal keeps finished runs."
-            console.stop(console.INTERRUPTED, f"Interrupted. {hint}")
-        for path in outputs or []:
-            done.save(path)
-        if plot:
-            save_plot(partial(compare.plot_gaps, done), plot)
-        print(done)
-        if (done.table["reference_status"] == "infeasible").all():
-            console.stop_infeasible(done.cases[0].problem)
+from .study_options import StudyOptions
 
 
 def run_study(

@@ -16,10 +16,10 @@ def explain(
     path: Annotated[
         str | None,
         Option(
-            metavar="I,K,L,J",
-            help="Explain this route. Name four nodes: the origin, its hub, the hub of the "
-            "destination, and the destination. By default a route through the first nodes is "
-            "chosen.",
+            metavar="FROM,HUB,HUB,TO",
+            help="Explain this route. Name four nodes in the order of travel: the origin, its "
+            "hub, the hub of the destination, and the destination. By default a route through "
+            "the first nodes is chosen.",
         ),
     ] = None,
     mode: Annotated[
@@ -69,7 +69,9 @@ def export(
     output: Annotated[
         Path,
         Option(
-            metavar="FILE", help="Write the model to this file. Its name must end in .lp or .mps."
+            metavar="FILE",
+            help="Write to this file. Its name must end in .lp or .mps for the linear model, or in "
+            ".json for the plain arrays that a heuristic in another language needs.",
         ),
     ],
     options: ProblemOptions,
@@ -83,14 +85,17 @@ def export(
         ),
     ] = "tight",
 ) -> None:
-    """Write the linear model as a file for another solver.
+    """Write the problem for another solver or program.
 
-    The model is in the same units as the network.
+    The file is in the same units as the network.
 
     Example: ihs export rg10 -p 3 --output model.lp
     """
     import ihs_mip
+    from ihs_core.support.files import check_output
 
+    check_output(output, inputs=[instance])
     problem = options.problem(instance, reading)
     ihs_mip.export(problem, output, formulation)
-    print(f"Wrote {output}: the {formulation} formulation of {problem}")
+    what = "crisp problem" if output.suffix.lower() == ".json" else f"{formulation} formulation"
+    print(f"Wrote {output}: the {what} of {problem}")

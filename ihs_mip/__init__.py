@@ -6,17 +6,19 @@ from typing import TYPE_CHECKING, Any
 from .solving import solve
 
 if TYPE_CHECKING:
+    from .models.changed_models import solve_model
     from .models.exporting import export
     from .models.formulations import build_model
     from .models.model_solving import relaxation_bound
     from .teaching.explaining import explain
 
-__all__ = ["build_model", "explain", "export", "relaxation_bound", "solve"]
+__all__ = ["build_model", "explain", "export", "relaxation_bound", "solve", "solve_model"]
 _HOMES = {
     "build_model": ".models.formulations",
     "explain": ".teaching.explaining",
     "export": ".models.exporting",
     "relaxation_bound": ".models.model_solving",
+    "solve_model": ".models.changed_models",
 }
 
 

@@ -1,5 +1,6 @@
 """The one place that calls HiGHS: a linear or integer program given as arrays."""
 
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
@@ -35,20 +36,34 @@ class Entries(NamedTuple):
 
 
 class Program:
-    """Minimise ``cost @ x`` over ``0 <= x <= upper`` and the rows that are added."""
+    """Minimise ``cost @ x`` over ``lower <= x <= upper`` and the rows that are added."""
 
-    def __init__(self, cost: Floats, upper: Floats, integer: Mask | None = None) -> None:
+    def __init__(
+        self, cost: Floats, upper: Floats, integer: Mask | None = None, lower: Floats | None = None
+    ) -> None:
+        """By default no variable is integer, and none is negative."""
         self._highs = highs = highspy.Highs()
         for name, value in (_COMMON | (_LINEAR if integer is None else _INTEGER)).items():
             self._set(name, value)
         count, every = len(cost), np.arange(len(cost), dtype=np.int32)
-        _checked(highs.addVars(count, np.zeros(count), upper), "the variables")
+        _checked(
+            highs.addVars(count, np.zeros(count) if lower is None else lower, upper),
+            "the variables",
+        )
         _checked(highs.changeColsCost(count, every, cost), "the costs")
         if integer is not None:
             _checked(highs.changeColsIntegrality(count, every, integer.astype(np.uint8)), "types")
 
     def _set(self, name: str, value: Any) -> None:
         _checked(self._highs.setOptionValue(name, value), f"the option {name}")
+
+    def _run(self) -> None:
+        """Each thread gets a scheduler from HiGHS. Ending with it can hang a thread on Windows."""
+        try:
+            self._highs.run()
+        finally:
+            if threading.current_thread() is not threading.main_thread():
+                highspy.Highs.resetGlobalScheduler(False)
 
     def add_rows(self, entries: Entries, lower: Floats, upper: Floats) -> None:
         order = np.argsort(entries.row, kind="stable")
@@ -68,7 +83,7 @@ class Program:
         while True:
             seconds = min(clock.remaining, SLICE_SECONDS + 0.1 * self._highs.getRunTime())
             self._set("time_limit", self._highs.getRunTime() + seconds)  # earlier runs count
-            self._highs.run()
+            self._run()
             if self._highs.getModelStatus() != Status.kTimeLimit or clock.expired:
                 return
 
@@ -86,7 +101,7 @@ class Program:
         self._set("time_limit", clock.remaining)
         self._highs.cbMipInterrupt.subscribe(poll)
         with ThreadPoolExecutor(1) as pool:  # this thread stays free to handle Ctrl-C
-            running = pool.submit(self._highs.run)
+            running = pool.submit(self._run)
             try:
                 while not wait([running], POLL_SECONDS).done and not clock.interrupted:
                     pass
@@ -100,8 +115,13 @@ class Program:
 
     @property
     def infeasible(self) -> bool:
-        """No cost or variable is negative, so a program here is never unbounded."""
+        """Only a program with a negative cost or variable can be `unbounded` instead."""
         return self._highs.getModelStatus() in (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+
+    @property
+    def unbounded(self) -> bool:
+        """Whether it may be so."""
+        return self._highs.getModelStatus() in (Status.kUnbounded, Status.kUnboundedOrInfeasible)
 
     @property
     def values(self) -> Floats | None:

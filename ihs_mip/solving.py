@@ -81,9 +81,9 @@ def solve(
         elif method == "exact":
             bound = search(per_path.crisp, best, clock)
         else:
-            from .models.model_solving import solve_model  # Pyomo is slow to import
+            from .models.model_solving import solve_formulation  # Pyomo is slow to import
 
-            bound = solve_model(per_path, method, best, clock)
+            bound = solve_formulation(per_path, method, best, clock)
         design = None if best.hub_of is None else Design(best.hub_of)
         notes = [_NOT_JOINT] if joint else []
         try:

@@ -12,6 +12,7 @@ from .study_tables import StudyTables
 
 AT_MOST = "≤"
 UNPROVEN = f"{AT_MOST} marks an unproven reference: the gap is to its bound, and so an upper limit."
+_FURTHER = ["median %", "worst %", "sd %", "after Holm"]
 _CASE_HEADINGS = {
     "instance": "instance",
     "p": "p",
@@ -35,14 +36,38 @@ _CASE_HEADINGS = {
 
 
 def blocks(study: StudyTables) -> list[Block]:
-    shown = [_gaps(study), _averages(study)]
-    if len(tests := study.tests):
+    return [_gaps(study), _averages(study), *test_blocks(study).values()]
+
+
+def brief_blocks(study: StudyTables) -> list[Block]:
+    """Without the spread of the runs, the ranks and the corrected tests."""
+    shown = [_gaps(study), _averages(study), *([_wilcoxon(study)] if len(study.tests) else [])]
+    return [x._replace(cells=x.cells.drop(columns=_FURTHER, errors="ignore")) for x in shown]
+
+
+def test_blocks(study: StudyTables) -> dict[str, Block]:
+    shown = {"wilcoxon": _wilcoxon(study)} if len(study.tests) else {}
+    for test in study.friedman.itertuples():
         caption = (
-            "Paired Wilcoxon tests on the cases' mean gaps; a win is a smaller gap of the first"
+            f"Friedman's test on the mean gaps of {test.cases} case{'s' * (test.cases > 1)}: "
+            f"chi-square {test.statistic:.4g}, p-value {test.p_value:.2g}"
         )
-        cells = tests.astype(str).assign(p_value=_text(tests["p_value"], "{:.2g}".format))
-        shown.append(Block(caption, cells.rename(columns={"p_value": "p-value"})))
+        summary = study.summary
+        cells = {
+            "method": summary["method"],
+            "mean rank": _text(summary["mean_rank"], "{:.2f}".format),
+        }
+        shown = {"friedman": Block(caption, pd.DataFrame(cells))} | shown
     return shown
+
+
+def _wilcoxon(study: StudyTables) -> Block:
+    caption = "Paired Wilcoxon tests on the cases' mean gaps; a win is a smaller gap of the first"
+    cells = study.tests.drop(columns=["p_value", "p_holm"]).astype(str)
+    cells["p-value"] = _text(study.tests["p_value"], "{:.2g}".format)
+    if len(cells) > 1:
+        cells["after Holm"] = _text(study.tests["p_holm"], "{:.2g}".format)
+    return Block(caption, cells)
 
 
 def notes(study: StudyTables) -> list[str]:
@@ -62,8 +87,8 @@ def _gap_text(gaps: pd.Series, upper_limit: pd.Series) -> pd.Series:
     return text.where(~upper_limit | (text == ""), AT_MOST + text)
 
 
-def _gaps(study: StudyTables) -> Block:
-    """Options that are the same in every row move to the caption."""
+def case_columns(study: StudyTables) -> tuple[dict[str, pd.Series], list[str]]:
+    """The options that differ between the rows as columns, and the others for the caption."""
     table, cells, common = study.table, {}, []
     for key, heading in _CASE_HEADINGS.items():
         if key not in table:
@@ -73,6 +98,19 @@ def _gaps(study: StudyTables) -> Block:
             cells[heading] = text
         elif text[0]:
             common.append(f"{heading} {text[0]}")
+    return cells, common
+
+
+def _spread(table: pd.DataFrame, unproven: pd.Series) -> dict[str, pd.Series]:
+    return {
+        "median %": _gap_text(table["median_gap_percent"], unproven),
+        "worst %": _gap_text(table["worst_gap_percent"], unproven),
+        "sd %": _text(table["sd_gap_percent"], "{:.3f}".format),
+    }
+
+
+def _gaps(study: StudyTables) -> Block:
+    table, (cells, common) = study.table, case_columns(study)
     unproven = table["gap_is_upper_limit"]
     cells["optimum"] = _text(table["optimum"], figure).where(~unproven, "unproven")
     if unproven.any():
@@ -85,6 +123,7 @@ def _gaps(study: StudyTables) -> Block:
         "best": _text(table["best"], figure),
         "gap %": _gap_text(table["gap_percent"], unproven),
         "mean gap %": _gap_text(table["mean_gap_percent"], unproven),
+        **_spread(table, unproven),
         "hits": _text(table["hits"]),
         "run s": _text(table["seconds"], "{:.3f}".format),
         "proof s": _text(table["reference_seconds"], "{:.2f}".format),
@@ -106,6 +145,7 @@ def _averages(study: StudyTables) -> Block:
         "failed": _text(summary["failed"]),
         "gap %": _gap_text(summary["gap_percent"], unproven),
         "mean gap %": _gap_text(summary["mean_gap_percent"], unproven),
+        **_spread(summary, unproven),
         "run s": _text(summary["seconds"], "{:.3f}".format),
     }
     return Block("Averages over the cases", pd.DataFrame(cells))

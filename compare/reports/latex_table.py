@@ -1,8 +1,8 @@
-"""A study as LaTeX tables."""
+"""A study as LaTeX tables in the layout ``list``, with one row for each case and method."""
 
 from ihs_core.support import markup
 
-from .display import blocks, notes
+from .display import brief_blocks, notes
 from .study_tables import StudyTables
 
 LATEX_ROWS = 45  # to a page: a tabular does not break
@@ -11,7 +11,7 @@ LATEX_ROWS = 45  # to a page: a tabular does not break
 def as_latex(study: StudyTables) -> str:
     """A fragment for ``\\input`` that needs only the booktabs package."""
     lines = ["% Needs \\usepackage{booktabs}"]
-    for block in blocks(study):
+    for block in brief_blocks(study):
         heading, *body = (" & ".join(map(markup.latex, row)) + r" \\" for row in block.rows)
         columns = "".join("p{9em}" if name == "note" else "r" for name in block.cells.columns)
         for top in range(0, len(body), LATEX_ROWS):

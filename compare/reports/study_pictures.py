@@ -1,6 +1,7 @@
 """The pictures of a study's page. Those of one case stand together, under its name."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from compare.tradeoff import frontier
 from ihs_core import Design, evaluate
@@ -8,6 +9,7 @@ from ihs_core import Design, evaluate
 from . import plots
 from .documents import Gallery, Picture
 from .network_plot import draw_network
+from .profiles import plot_profile, plot_time_to_target
 from .study_tables import Case, StudyTables
 
 PICTURED_CASES = 4
@@ -15,8 +17,14 @@ FRONTIER_POINTS, QUICK_SECONDS = 8, 3
 
 
 def galleries(study: StudyTables) -> Iterator[Gallery]:
-    gaps = Picture("The gap of every run", plots.picture(lambda ax: plots.plot_gaps(study, ax)))
-    yield Gallery("All cases together", [gaps])
+    overall = {
+        "The gap of every run": partial(plots.plot_gaps, study),
+        "The performance profile of the mean objectives": partial(plot_profile, study),
+        "The time to target, for a gap of 1%": partial(plot_time_to_target, study, target=1),
+        "The time to target, for a gap of 0": partial(plot_time_to_target, study, target=0),
+    }
+    pictures = [Picture(caption, plots.picture(draw)) for caption, draw in overall.items()]
+    yield Gallery("All cases together", pictures)
     hardest: dict[int, Case] = {}
     for case in sorted(study.cases, key=_worst_gap, reverse=True):
         if case.reference.hub_of is not None:

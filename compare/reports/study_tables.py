@@ -1,7 +1,8 @@
 """A finished study as tables: one row for each case and method, averages, and tests."""
 
-import itertools
+import statistics
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -15,6 +16,9 @@ from ihs_core import Problem
 from ihs_core.crisp import hub_values
 from ihs_core.node_values import KINDS, summary
 from ihs_core.result import TOLERANCE
+from ihs_core.support.errors import check_choice
+
+from .significance import friedman_test, pairwise_tests, ranks
 
 _FIGURES = ["best", "mean", "cost", "time", "seconds", "optimum", "bound", "reference_seconds"]
 _FIGURES += [
@@ -23,6 +27,15 @@ _FIGURES += [
     "seconds_to_optimum",
     "optimum_cost",
     "optimum_time",
+]
+SPREAD = ["median_gap_percent", "worst_gap_percent", "sd_gap_percent"]
+_FIGURES += ["median", "worst", "sd", *SPREAD]
+
+
+_MEASURES: list[tuple[str, Callable[[list[float]], float], int]] = [  # with the fewest values
+    ("median", statistics.median, 1),
+    ("worst", max, 1),
+    ("sd", lambda values: statistics.stdev(values) if max(values) < np.inf else np.inf, 2),
 ]
 
 
@@ -83,7 +96,8 @@ class StudyTables:
 
         Beside the options of the case, its main columns are ``method``, ``optimum``, the
         ``best`` and ``mean`` objective of the runs, their ``gap_percent`` and
-        ``mean_gap_percent``, and ``hits``, the number of runs that reached the optimum.
+        ``mean_gap_percent``, and ``hits``, the number of runs that reached the optimum. The
+        ``median``, the ``worst`` and the standard deviation ``sd`` have their gaps too.
         """
         rows = [_row(case, label) for case in self.cases for label in case.runs]
         return pd.DataFrame(rows).astype(dict.fromkeys(_FIGURES, float) | {"hits": "Int64"})
@@ -96,7 +110,7 @@ class StudyTables:
             _case_columns(case.problem)
             | {"method": label, **run.model_dump(include=shown)}
             | {"gap_percent": case.gap_percent(run.objective)}
-            | {"proven": case.reference.status == "optimal"}
+            | {"proven": case.reference.status == "optimal", "traceback": run.traceback}
             for case in self.cases
             for label, runs in case.runs.items()
             for run in runs
@@ -112,8 +126,8 @@ class StudyTables:
         table = self.table.assign(solved=self.table["hits"].fillna(0) > 0)
         left_open = table["best"].isna() & table["reference_status"].isin(["optimal", "feasible"])
         unfair = table["method"].isin(table["method"][left_open])
-        table.loc[unfair, ["gap_percent", "mean_gap_percent"]] = np.nan
-        return table.groupby("method", sort=False, as_index=False).agg(
+        table.loc[unfair, ["gap_percent", "mean_gap_percent", *SPREAD]] = np.nan
+        averages = table.groupby("method", sort=False, as_index=False).agg(
             cases=("runs", "size"),
             proven=("proven", "sum"),
             at_optimum=("solved", "sum"),
@@ -123,7 +137,10 @@ class StudyTables:
             gap_percent=("gap_percent", "mean"),
             mean_gap_percent=("mean_gap_percent", "mean"),
             seconds=("seconds", "mean"),
+            **{key: (key, "mean") for key in SPREAD},
         )
+        mean_ranks = ranks(self.by_method("mean_gap_percent")).mean()
+        return averages.assign(mean_rank=averages["method"].map(mean_ranks))
 
     @cached_property
     def tests(self) -> pd.DataFrame:
@@ -131,19 +148,37 @@ class StudyTables:
 
         Its ``p_value`` is from the two-sided Wilcoxon signed-rank test on the mean gaps of the
         cases. ``wins`` counts the cases in which the ``first`` method has the smaller gap.
+        ``p_holm`` is the p-value after Holm's correction for making several tests.
         """
-        by_method = self.table.groupby("method", sort=False)["mean_gap_percent"]
-        gaps = {label: column.to_numpy() for label, column in by_method}
-        rows = []
-        for first, second in itertools.combinations(gaps, 2):
-            from scipy import stats
+        return pairwise_tests(self.by_method("mean_gap_percent"))
 
-            both = np.isfinite(gaps[first]) & np.isfinite(gaps[second])
-            lead = (gaps[second][both] - gaps[first][both]).round(6)  # rounding error is a tie
-            p_value = stats.wilcoxon(lead[lead != 0]).pvalue if lead.any() else 1.0
-            counts = (lead > 0).sum(), (lead < 0).sum(), (lead == 0).sum()
-            rows.append((first, second, *counts, p_value if both.any() else np.nan))
-        return pd.DataFrame(rows, columns=["first", "second", "wins", "losses", "ties", "p_value"])
+    @cached_property
+    def friedman(self) -> pd.DataFrame:
+        """A frame with Friedman's test of whether three or more methods differ at all.
+
+        Its one row has the numbers of ``methods`` and ``cases``, the ``statistic`` and the
+        ``p_value``. It has no row for fewer methods. The test ranks the mean gaps in each case
+        that every method has solved.
+        """
+        return friedman_test(self.by_method("mean_gap_percent"))
+
+    def by_method(self, column: str) -> pd.DataFrame:
+        """Give one column of `table` with the methods side by side.
+
+        Parameters
+        ----------
+        column
+            The name of the column, such as ``"mean_gap_percent"``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A frame with one row for each case, and one column for each method.
+        """
+        groups = self.table.groupby("method", sort=False)[
+            check_choice("column", column, self.table)
+        ]
+        return pd.DataFrame({label: values.reset_index(drop=True) for label, values in groups})
 
     @property
     def provenance(self) -> dict[str, str]:
@@ -213,6 +248,17 @@ def _row(case: Case, label: str) -> dict[str, Any]:
         "failed": len(runs) - len(valid),
         "note": _note(runs, proof),
         **case.extra,
+        **_spread(case, [run.objective for run in valid if run.objective is not None]),
+    }
+
+
+def _spread(case: Case, objectives: list[float]) -> dict[str, float | None]:
+    """The standard deviation is that of a sample, so one run has none."""
+    gaps = [gap for gap in map(case.gap_percent, objectives) if gap is not None]
+    return {
+        name + suffix: measure(values) if len(values) >= least else None
+        for suffix, values in (("", objectives), ("_gap_percent", gaps))
+        for name, measure, least in _MEASURES
     }
 
 

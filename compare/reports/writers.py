@@ -29,14 +29,19 @@ def as_html(study: StudyTables) -> str:
 def as_csv(study: StudyTables) -> str:
     """One flat table, so each row repeats its method's averages and tests."""
     averages = study.summary.set_index("method")[["gap_percent", "mean_gap_percent", "seconds"]]
-    against: dict[str, list[str]] = {label: [] for label in averages.index}
-    for test in study.tests.itertuples():
-        against[test.first].append(f"{test.second}: {test.p_value:.4g}")
-        against[test.second].append(f"{test.first}: {test.p_value:.4g}")
-    averages = averages.add_prefix("average_").assign(
-        wilcoxon_p=[*map("; ".join, against.values())]
-    )
-    return spreadsheets.as_csv(study.table.join(averages, on="method").assign(**study.provenance))
+    averages = averages.add_prefix("average_").assign(wilcoxon_p=_opponents(study, "p_value"))
+    further = {"holm_p": _opponents(study, "p_holm"), "friedman_p": study.friedman["p_value"].max()}
+    table = study.table.join(averages.assign(**further), on="method")
+    return spreadsheets.as_csv(table.assign(**study.provenance))
+
+
+def _opponents(study: StudyTables, column: str) -> list[str]:
+    """For each method, its p-values against the others."""
+    against: dict[str, list[str]] = {label: [] for label in study.summary["method"]}
+    for first, second, p_value in study.tests[["first", "second", column]].to_numpy():
+        against[first].append(f"{second}: {p_value:.4g}")
+        against[second].append(f"{first}: {p_value:.4g}")
+    return [*map("; ".join, against.values())]
 
 
 def as_workbook(study: StudyTables) -> bytes:
@@ -47,6 +52,7 @@ def as_workbook(study: StudyTables) -> bytes:
             "wilcoxon": study.tests,
             "runs": study.runs,
             "notes": pd.DataFrame({"note": notes(study)}),
+            "friedman": study.friedman,
         }
     )
 

@@ -69,7 +69,7 @@ def reproduce_rg(methods: Methods = "hmsa", *, mode_choice: str = "pair", **opti
         if mode_choice == "pair"
         else "With mode choice link the optimum, like HMSA, has one mode on each hub link.",
     ]
-    return Study(cases, "Tables 4 and 5 of Yang, Yang and Gao (2016)", remarks)
+    return Study(cases, "Tables 4 and 5 of Yang, Yang and Gao (2016)", remarks + done.remarks)
 
 
 def reproduce_ap(
@@ -143,7 +143,7 @@ def reproduce_ap(
         "The printed figures cannot be compared with these: the paper's random data is not given.",
     ]
     done = study(cases, methods, seed=seed, **options)
-    return Study(done.cases, "Table 6 of Yang, Yang and Gao (2016)", remarks)
+    return Study(done.cases, "Table 6 of Yang, Yang and Gao (2016)", remarks + done.remarks)
 
 
 def reproduce_center(methods: Methods = "hmsa", **options: Any) -> Study:
@@ -187,7 +187,7 @@ def reproduce_center(methods: Methods = "hmsa", **options: Any) -> Study:
         "The printed figures cannot be compared with these: the paper's data is not given.",
     ]
     done = study(cases, methods, **options)
-    return Study(done.cases, "Table 7 of Yang, Yang and Gao (2016)", remarks)
+    return Study(done.cases, "Table 7 of Yang, Yang and Gao (2016)", remarks + done.remarks)
 
 
 def reproduce_tradeoff(
@@ -239,4 +239,4 @@ def reproduce_tradeoff(
                 fixed = {"p": p, "discount": discount, "weight": 0.5, "alpha": 0.9}
                 cases += grid(network, **fixed, mode_choice=["pair", "link"])
     done = study(cases, methods, seed=seed, **options)
-    return Study(done.cases, "Cases in which cost and time count about equally", [])
+    return Study(done.cases, "Cases in which cost and time count about equally", done.remarks)

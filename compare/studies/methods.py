@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import json
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import redirect_stdout, suppress
@@ -17,14 +18,18 @@ from ihs_core import InputError, Problem, Result
 from ihs_core.support.errors import check_choice
 from ihs_mip.solving import METHODS as PROVING
 
+from .programs import Program, program_digest
+
 HEURISTICS: dict[str, Callable[..., Result]] = {
     "hmsa": ihs_heuristic.hmsa,
     "hga": ihs_heuristic.hga,
     "vns": ihs_heuristic.vns,
 }
 NAMES = (*PROVING, *HEURISTICS)
+GIVEN_BY_STUDY = ("problem", "seed", "time_limit", "progress")
 Heuristic = Callable[..., Any]
-Methods = str | Heuristic | Iterable[str | Heuristic] | Mapping[str, str | Heuristic]
+Tuned = tuple[str | Heuristic, Mapping[str, Any]]  # a method and its settings
+Methods = str | Heuristic | Iterable[str | Heuristic] | Mapping[str, str | Heuristic | Tuned]
 
 
 def solve_by_name(problem: Problem, name: str, seed: int, **options: Any) -> Result:
@@ -33,17 +38,25 @@ def solve_by_name(problem: Problem, name: str, seed: int, **options: Any) -> Res
     return HEURISTICS[name](problem, seed, **options)
 
 
+def known_settings(name: str) -> list[str]:
+    if check_choice("method", name, NAMES) in PROVING:
+        return []
+    return sorted(set(inspect.signature(HEURISTICS[name]).parameters) - set(GIVEN_BY_STUDY))
+
+
 def settings_of(name: str, assignments: Iterable[str]) -> dict[str, Any]:
-    """Keyword arguments for one of our methods, from texts such as ``mode_move=0``."""
-    check_choice("method", name, NAMES)
-    known = set(inspect.signature(HEURISTICS[name]).parameters) if name in HEURISTICS else set()
-    known -= {"problem", "seed", "time_limit", "progress"}
-    settings = {}
+    """Keyword arguments for a method, from texts such as ``mode_move=0``."""
+    own = ":" in name
+    known, settings = [] if own else known_settings(name), dict[str, Any]()
     for assignment in assignments:
-        if not known:
+        if not known and not own:
             raise InputError(f"{name} has no settings")
-        key, _, text = assignment.partition("=")
-        key = check_choice(f"{name} setting", key.replace("-", "_"), sorted(known))
+        key, _, text = (part.strip() for part in assignment.partition("="))
+        key = key.replace("-", "_")
+        if own:
+            settings[key] = _literal(text)
+            continue
+        check_choice(f"{name} setting", key, known)
         try:
             settings[key] = float({"true": "1", "false": "0"}.get(text.lower(), text))
         except ValueError:
@@ -51,11 +64,19 @@ def settings_of(name: str, assignments: Iterable[str]) -> dict[str, Any]:
     return settings
 
 
+def _literal(text: str) -> Any:
+    """A number, true or false; or else the text itself."""
+    with suppress(ValueError):
+        return json.loads(text)
+    return text
+
+
 @dataclass(frozen=True)
 class Method:
     label: str
     source: str | Heuristic  # one of our names, "package.module:function", or a callable
     digest: str
+    settings: dict[str, Any]
 
     @property
     def ours(self) -> bool:
@@ -64,6 +85,17 @@ class Method:
     @property
     def proves(self) -> bool:
         return self.source in PROVING
+
+    @property
+    def remark(self) -> str:
+        """What a reader of the table must know about the label, if anything."""
+        if not isinstance(self.source, str) or (self.label == self.source and not self.settings):
+            return ""
+        chosen = (
+            f"{k} {x:g}" if type(x) is float else f"{k} {x}" for k, x in self.settings.items()
+        )
+        changed = f" with {', '.join(chosen)}" * bool(self.settings)
+        return f"The method {self.label} is {self.source}{changed}."
 
 
 def resolve(methods: Methods) -> list[Method]:
@@ -77,7 +109,25 @@ def resolve(methods: Methods) -> list[Method]:
     labels = [label for label, _ in labelled]
     if not labels or len(set(labels)) < len(labels):
         raise InputError(f"methods need distinct names, not {labels}; a dict can give them names")
-    return [Method(str(label), source, _fingerprint(source)) for label, source in labelled]
+    return [_method(str(label), entry) for label, entry in labelled]
+
+
+def _method(label: str, entry: Any) -> Method:
+    tuned = isinstance(entry, tuple) and len(entry) == 2 and isinstance(entry[1], Mapping)
+    source, settings = entry if tuned else (entry, {})
+    fingerprint = _fingerprint(source)
+    for key in settings:
+        if key in GIVEN_BY_STUDY:
+            raise InputError(f"{key} is no setting of {label}: the study gives it")
+        if source in NAMES:
+            check_choice(f"{source} setting", key, known_settings(source))
+    if settings and source not in NAMES:
+        try:
+            inspect.signature(load(source)).bind_partial(**settings)
+        except TypeError as error:
+            raise InputError(f"the settings do not fit {label}: {error}") from None
+    changed = digest(fingerprint, pickled(sorted(settings.items()))) if settings else fingerprint
+    return Method(label, source, changed, dict(settings))
 
 
 def load(source: str | Heuristic) -> Heuristic:
@@ -104,7 +154,17 @@ def takes_time_limit(function: Heuristic) -> bool:
     return False
 
 
+def takes_progress(function: Heuristic) -> bool:
+    """A ``progress`` that has a value other than ``None`` already serves another purpose."""
+    with suppress(TypeError, ValueError, KeyError):
+        parameter = inspect.signature(function).parameters["progress"]
+        return parameter.default is None or parameter.default is parameter.empty
+    return False
+
+
 def _label(source: Any) -> str:
+    if isinstance(source, Program):
+        return repr(source)
     if isinstance(source, partial):
         return _label(source.func)
     return source if isinstance(source, str) else getattr(source, "__name__", type(source).__name__)
@@ -114,6 +174,8 @@ def _fingerprint(source: str | Heuristic) -> str:
     """Changes when the method, its bound arguments or the file that defines it is edited."""
     if isinstance(source, str) and ":" not in source:
         return check_choice("method", source, NAMES)
+    if isinstance(source, Program):
+        return program_digest(source)
     function = load(source)
     parts: list[object] = [_label(source)]
     with suppress(Exception):  # whatever cannot be pickled still runs in this process

@@ -2,9 +2,11 @@
 
 import sys
 import threading
+import traceback
 from collections.abc import Mapping
-from contextlib import nullcontext, redirect_stdout
+from contextlib import nullcontext, redirect_stdout, suppress
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 from compare.fingerprints import digest
@@ -12,10 +14,12 @@ from compare.run_record import Run
 from ihs_core import Design, DesignError, Problem, Result, evaluate
 from ihs_core.result import versions
 from ihs_core.support.compiling import working_time
+from ihs_core.support.errors import place
 
-from .methods import Method, load, solve_by_name, takes_time_limit
+from .methods import Method, load, solve_by_name, takes_progress, takes_time_limit
+from .programs import Program, ProgramError
+from .traces import Points, points_of, settled, thinned
 
-TRACE_POINTS = 100
 _recent: dict[str, Problem] = {}  # the last case run here, with its crisp arrays already made
 
 
@@ -53,36 +57,76 @@ def execute(task: Task) -> Run:
     _recent.clear()
     _recent[task.case] = problem
     if task.method.ours:
-        name, seed = str(task.method.source), task.seed or 0
-        result = _unless_interrupted(solve_by_name(problem, name, seed, time_limit=task.time_limit))
-        figures = {key: getattr(result, key) for key in ("objective", "cost", "time", "bound")}
-        hub_of = result.design and result.design.hub_of.tolist()
-        trace = _thinned(result)
-        return task.record(
-            result.status, seconds=result.seconds, hub_of=hub_of, trace=trace, **figures
-        )
-    return _execute_theirs(task, problem)
+        name, seed, settings = str(task.method.source), task.seed or 0, task.method.settings
+        with place(task.method.label) if settings else nullcontext():
+            result = solve_by_name(problem, name, seed, time_limit=task.time_limit, **settings)
+        return _recorded(task, _unless_interrupted(result))
+    if isinstance(task.method.source, Program):
+        return _execute_program(task, problem, task.method.source)
+    return _execute_function(task, problem)
 
 
-def _execute_theirs(task: Task, problem: Problem) -> Run:
-    function = load(task.method.source)
-    limited = task.time_limit is not None and takes_time_limit(function)
-    options = {"time_limit": task.time_limit} if limited else {}
-    alone = threading.current_thread() is threading.main_thread()
-    start = working_time()
+def _execute_program(task: Task, problem: Problem, program: Program) -> Run:
+    try:
+        result = program(problem, task.seed or 0, task.time_limit)
+    except ProgramError as error:
+        seconds, log = error.ending.seconds, error.ending.log
+        return task.record(error.status, seconds=seconds, error=str(error), traceback=log)
+    return _recorded(task, result)
+
+
+def _recorded(task: Task, result: Result) -> Run:
+    figures = {key: getattr(result, key) for key in ("objective", "cost", "time", "bound")}
+    hub_of, trace = result.design and result.design.hub_of.tolist(), thinned(points_of(result))
+    return task.record(result.status, seconds=result.seconds, hub_of=hub_of, trace=trace, **figures)
+
+
+class _Stopwatch:
+    """Times someone's function, and takes its reports of progress, which cost it no time."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._start = problem, working_time()
+        self.reported: Points = []
+
+    @property
+    def seconds(self) -> float:
+        return working_time() - self._start
+
+    def report(self, news: Any) -> None:
+        """Take an objective, anything that has one, or a design. An invalid design is no news."""
+        seconds, value = self.seconds, getattr(news, "objective", news)
+        with suppress(DesignError):
+            if not isinstance(value, Real) and (design := _as_design(self._problem, value)):
+                value = evaluate(self._problem, design).objective
+        if isinstance(value, Real):
+            self.reported.append((seconds, float(value)))
+        self._start += self.seconds - seconds
+
+
+def _execute_function(task: Task, problem: Problem) -> Run:
+    function, options = load(task.method.source), dict(task.method.settings)
+    alone, watch = threading.current_thread() is threading.main_thread(), _Stopwatch(problem)
+    if task.time_limit is not None and takes_time_limit(function):
+        options["time_limit"] = task.time_limit
+    if takes_progress(function):
+        options["progress"] = watch.report
     try:
         with redirect_stdout(sys.stderr) if alone else nullcontext():  # stdout is for results
             answer = function(problem.replace(), task.seed, **options)
-        seconds = working_time() - start
-        trace = _thinned(_unless_interrupted(answer)) if isinstance(answer, Result) else []
+        seconds = watch.seconds
+        own = points_of(_unless_interrupted(answer)) if isinstance(answer, Result) else []
         if (design := _as_design(problem, answer)) is None:
             return task.record("no_solution", seconds=seconds)
         found = evaluate(problem, design)
     except DesignError as error:
-        return task.record("invalid", seconds=working_time() - start, error=str(error))
+        return task.record(
+            "invalid", seconds=watch.seconds, error=str(error), traceback=_traceback(error)
+        )
     except (Exception, SystemExit) as error:
         message = f"{type(error).__name__}: {error}"
-        return task.record("crashed", seconds=working_time() - start, error=message)
+        return task.record(
+            "crashed", seconds=watch.seconds, error=message, traceback=_traceback(error)
+        )
     return task.record(
         "feasible",
         seconds=seconds,
@@ -90,8 +134,15 @@ def _execute_theirs(task: Task, problem: Problem) -> Run:
         cost=found.cost,
         time=found.time,
         hub_of=found.design.hub_of.tolist(),
-        trace=trace or [(seconds, found.objective)],
+        trace=settled(watch.reported or own, seconds, found.objective),
     )
+
+
+def _traceback(error: BaseException) -> str:
+    """From the user's function on. It is empty if only our check of the answer has failed."""
+    frames = error.__traceback__ and error.__traceback__.tb_next
+    ours = frames and frames.tb_frame.f_code in (evaluate.__code__, _as_design.__code__)
+    return "" if ours else "".join(traceback.format_exception(type(error), error, frames)).strip()
 
 
 def _as_design(problem: Problem, answer: Any) -> Design | None:
@@ -107,9 +158,3 @@ def _unless_interrupted(result: Result) -> Result:
     if result.interrupted:
         raise KeyboardInterrupt
     return result
-
-
-def _thinned(result: Result) -> list[tuple[float, float]]:
-    first_seen = {p.objective: p.seconds for p in reversed(result.trace) if p.objective is not None}
-    points = [(seconds, objective) for objective, seconds in first_seen.items()]
-    return points[:: 1 + len(points) // TRACE_POINTS][::-1]

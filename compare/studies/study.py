@@ -1,29 +1,40 @@
 """Running a study: cases times methods times runs, each against its case's reference."""
 
+import logging
 from collections.abc import Iterable
 from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
 
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from compare.fingerprints import case_digest
+from compare.reports.paper_table import as_paper_table
 from compare.reports.study_tables import Case, StudyTables
 from compare.reports.writers import WRITERS, as_text
 from ihs_core import InputError, Problem
+from ihs_core.crisp_file import check_crisp_size
 from ihs_core.support import limits
 from ihs_core.support.errors import check_choice, check_integer, check_number
 from ihs_core.support.files import PathName, write_as
+from ihs_core.support.markup import plain
 
 from . import workers
+from .cluster import cluster
 from .journal import Journal
 from .methods import PROVING, Method, Methods, resolve
+from .programs import Program
 from .runs import Task, execute
+
+LAYOUTS = ("list", "paper")
+log = logging.getLogger("ihs.study")
 
 
 class Study(StudyTables):
     """The outcome of `study`. Printing it shows the gap table with its averages and tests.
 
-    The same figures are in the pandas frames `table`, `runs`, `summary` and `tests`.
+    The same figures are in the pandas frames `table`, `runs`, `summary`, `tests` and `friedman`.
 
     Attributes
     ----------
@@ -35,7 +46,14 @@ class Study(StudyTables):
         Sentences that are printed below the tables.
     """
 
-    def save(self, path: PathName) -> None:
+    def save(
+        self,
+        path: PathName,
+        *,
+        layout: str = "list",
+        caption: str | None = None,
+        label: str | None = None,
+    ) -> None:
         """Write the tables to a file. If writing fails, an older file stays as it was.
 
         Parameters
@@ -43,13 +61,24 @@ class Study(StudyTables):
         path
             The file to write. Its ending chooses the format: ``.csv``, ``.md``, ``.tex``,
             ``.xlsx`` or ``.html``.
+        layout
+            For ``.tex``: ``list`` has one row for each case and method. ``paper`` has one row for
+            each case, with the methods side by side and the best in bold.
+        caption
+            The caption of the layout ``paper``, as plain text. By default it names the options.
+        label
+            Its label for ``\\ref``. By default it is ``tab:`` and the name of the file.
 
         Raises
         ------
         InputError
-            If the file cannot be written, or has another ending.
+            If the file cannot be written or has another ending, or the layout is unknown.
         """
-        write_as(path, WRITERS, self)
+        writers = dict(WRITERS)
+        if check_choice("layout", layout, LAYOUTS) == "paper":
+            label = label or f"tab:{Path(path).stem}"
+            writers[".tex"] = partial(as_paper_table, caption=caption, label=label)
+        write_as(path, writers, self)
 
     def __repr__(self) -> str:
         return as_text(self)
@@ -72,7 +101,8 @@ def study(
     """Run every method on every problem, and measure its gap to the proven optimum.
 
     If a function of your own raises an error or returns an invalid design, that run is
-    recorded as failed and the study continues.
+    recorded as failed and the study continues. The first traceback of each method is logged, and
+    all are in the column ``traceback`` of the study's ``runs``.
 
     Parameters
     ----------
@@ -80,10 +110,14 @@ def study(
         One problem, or several. `grid` makes a list of them.
     methods
         One method, a list of them, or a dict from a label to a method. A method is a name
-        (``hmsa``, ``hga``, ``vns``, ``exact``, ``tight`` or ``paper``), a function, or a text
-        of the form ``package.module:function``. A function is given a problem and a seed, and
-        also ``time_limit`` if it has that parameter. It returns a `Design`, a `Result`, a list
-        of each node's hub by position, a dict ``{node: hub}`` of names, or ``None``.
+        (``hmsa``, ``hga``, ``vns``, ``exact``, ``tight`` or ``paper``), a `Program`, a function,
+        or a text of the form ``package.module:function``. In a dict, it may come with its
+        settings, as in ``("hmsa", {"mode_move": 0})``.
+
+        A function is given a problem and a seed. It returns a `Design`, a `Result`, a list of
+        each node's hub by position, a dict ``{node: hub}`` of names, or ``None``. If it has a
+        parameter ``time_limit``, it gets the limit. If it has ``progress``, it gets a function
+        to call with each better design or objective.
     runs
         How many times each heuristic runs on each problem. An exact method runs once.
     seed
@@ -142,6 +176,8 @@ def study(
     seeds, plan = range(first, first + runs), []
     for problem in cases:
         case = case_digest(problem)
+        if any(isinstance(method.source, Program) for method in chosen):
+            check_crisp_size(problem)
         tasks = [
             [Task(problem, case, method, s, limit) for s in ([None] if method.proves else seeds)]
             for method in chosen
@@ -152,27 +188,34 @@ def study(
     wanted = {task.key: task for groups in plan for group in groups for task in group}
     done = {key: book.runs[key] for key in wanted if book and key in book.runs}
     missing = [task for key, task in wanted.items() if key not in done]
+    explained: set[str] = set()
     with ExitStack() as stack:
         bar = stack.enter_context(_bar(progress))
         counter = bar.add_task("runs", total=len(wanted), completed=len(done))
-        for task, run in _workers(chosen, jobs, scheduler, stack).run(execute, missing):
+        if scheduler and missing:
+            pool = stack.enter_context(cluster(scheduler, journalled=book is not None))
+        else:
+            pool = _local_workers(chosen, jobs, stack)
+        for task, run in pool.run(execute, missing):
             if run and book:  # a dead process is not recorded: the cause may lie outside the method
                 book.append(run)
             done[task.key] = run or task.record("crashed", error="its process died")
             bar.advance(counter)
+            if run and run.traceback and run.method not in explained:
+                explained.add(run.method)
+                lines = "\n".join(map(plain, run.traceback.splitlines()))
+                log.warning(
+                    "%s failed with seed %s, on %s:\n%s", run.method, run.seed, task.problem, lines
+                )
 
     results = []
     for problem, ((proof,), *groups) in zip(cases, plan, strict=True):
         by_label = {group[0].method.label: [done[task.key] for task in group] for group in groups}
         results.append(Case(problem, done[proof.key], by_label))
-    return Study(results)
+    return Study(results, remarks=[method.remark for method in chosen if method.remark])
 
 
-def _workers(
-    methods: list[Method], jobs: int, scheduler: str | None, stack: ExitStack
-) -> workers.Workers:
-    if scheduler:
-        return workers.cluster(scheduler, stack)
+def _local_workers(methods: list[Method], jobs: int, stack: ExitStack) -> workers.Workers:
     imported = any(isinstance(method.source, str) and not method.ours for method in methods)
     return workers.processes(jobs, stack) if jobs > 1 or imported else workers.here()
 

@@ -1,4 +1,4 @@
-"""Where runs happen: here, in local processes or on a Dask cluster, all through one loop."""
+"""Where runs happen: here or in local processes. A cluster goes through the same loop."""
 
 import os
 import signal
@@ -7,19 +7,18 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import loky
+import psutil
 
-from ihs_core import InputError
 from ihs_core.support.errors import check_integer
 
+from .guard import is_alive
+
 JOBS_PER_CORE = 8  # more processes than this are surely a typing error
-CONNECT_SECONDS = 10
-FIRST_WORKER_SECONDS = 60
-TASKS_PER_THREAD, LEAST_TASKS = 4, 64  # queued on a cluster, so that late workers find work too
 PARENT_CHECK_SECONDS = 0.5
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -46,7 +45,8 @@ class Workers:
             while waiting and idle:
                 slot, task = idle.pop(), waiting.popleft()
                 busy[slot(work, task)] = slot, task
-            for future in wait(busy, return_when=FIRST_COMPLETED).done:
+            done = wait(busy, return_when=FIRST_COMPLETED).done
+            for future in sorted(done, key=lambda x: bool(x.exception())):  # so no answer is lost
                 slot, task = busy.pop(future)
                 idle.append(slot)
                 died = isinstance(future.exception(), self.deaths)
@@ -68,23 +68,6 @@ def here() -> Workers:
 
 def processes(count: int, stack: ExitStack) -> Workers:
     return Workers([stack.enter_context(_Process()).submit for _ in range(count)])
-
-
-def cluster(address: str, stack: ExitStack) -> Workers:
-    try:
-        from distributed import Client, KilledWorker
-    except ImportError:
-        raise InputError(
-            '--scheduler needs Dask: run pip install ".[cluster]" in a clone'
-        ) from None
-    try:
-        client = stack.enter_context(Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
-        client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"no Dask scheduler with workers answers at {address}: {error}") from None
-    executor = client.get_executor(pure=False)
-    room = max(LEAST_TASKS, TASKS_PER_THREAD * sum(client.nthreads().values()))
-    return Workers([executor.submit] * room, (KilledWorker,))
 
 
 class _Process:
@@ -115,10 +98,11 @@ def _follow(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
 
     def exit_with_parent() -> None:
-        while os.getppid() == parent:
-            time.sleep(PARENT_CHECK_SECONDS)
+        with suppress(psutil.Error):
+            watched = psutil.Process(parent)  # on Windows, os.getppid does not show its end
+            while is_alive(watched):
+                time.sleep(PARENT_CHECK_SECONDS)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":
-        threading.Thread(target=exit_with_parent, daemon=True).start()
+    threading.Thread(target=exit_with_parent, daemon=True).start()

@@ -8,17 +8,21 @@ from pathlib import Path
 from typing import Any
 
 from ihs_core import Problem
+from ihs_core.crisp_file import crisp_json
+from ihs_core.support.errors import check_type
 from ihs_core.support.files import PathName, check_output, write_whole
 
 from .formulations import build_model
 
-SUFFIXES = (".lp", ".mps")
-NAME_LENGTH = 24
+SUFFIXES = (".lp", ".mps", ".json")
+MODE_LENGTH = 13  # the most letters of a mode
+# CBC takes names of up to 100 letters. The longest kind has four nodes and a mode inside this:
+INDEX_LETTERS = 100 - len("c_u_path_takes_link_mode(,,,,)_")
 _WITH_MODE = ("X", "Y", "path_on_time", "path_takes_link_mode")  # whose last index is a mode
 
 
 def export(problem: Problem, path: PathName, formulation: str = "tight") -> None:
-    """Write the linear model as a file that other solvers can read.
+    """Write the linear model for another solver, or the crisp problem for another program.
 
     The model is in the units of the instance. Its variables and constraints are named after
     nodes and modes, like ``X(Koln,Izmir,Wien,Wien,rail)``.
@@ -28,7 +32,9 @@ def export(problem: Problem, path: PathName, formulation: str = "tight") -> None
     problem
         The problem to write.
     path
-        The file to write. Its ending, ``.lp`` or ``.mps``, chooses the format.
+        The file to write. Its ending chooses the format. ``.lp`` and ``.mps`` hold the model.
+        ``.json`` holds plain arrays in the format ``ihs-crisp/1``, from which a heuristic in any
+        language can compute the objective of a design.
     formulation
         ``paper`` is the model as printed. ``tight`` has the same optimum and a much stronger
         linear relaxation.
@@ -49,7 +55,11 @@ def export(problem: Problem, path: PathName, formulation: str = "tight") -> None
     True
     """
     check_output(path, SUFFIXES)
-    model, suffix = build_model(problem, formulation), Path(path).suffix.lower()
+    if (suffix := Path(path).suffix.lower()) == ".json":
+        check_type(problem, Problem)
+        write_whole(path, crisp_json(problem))
+        return
+    model = build_model(problem, formulation)
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder) / f"model{suffix}"
         options: dict[str, Any] = {"labeler": Labeler(problem)}
@@ -63,8 +73,7 @@ class Labeler:
     """Names a variable or a row after its nodes and its mode."""
 
     def __init__(self, problem: Problem) -> None:
-        self._nodes = safe_names(problem.instance.nodes)
-        self._modes = safe_names([mode.name for mode in problem.instance.modes])
+        self._nodes, self._modes = index_names(problem)
 
     def __call__(self, item: Any) -> str:
         family = item.parent_component()
@@ -77,11 +86,19 @@ class Labeler:
         )
 
 
-def safe_names(names: Sequence[str]) -> list[str]:
+def index_names(problem: Problem) -> tuple[list[str], list[str]]:
+    """What the nodes and the modes are called inside the names of variables and rows."""
+    modes = _safe_names([mode.name for mode in problem.instance.modes], MODE_LENGTH)
+    room = (INDEX_LETTERS - max(map(len, modes))) // 4
+    return _safe_names(problem.instance.nodes, room), modes
+
+
+def _safe_names(names: Sequence[str], length: int) -> list[str]:
     """ASCII letters, digits and ``_``. If two would clash, all get their position appended."""
     bare = (unicodedata.normalize("NFKD", name.replace("ı", "i")) for name in names)
     unmarked = ("".join(c for c in name if not unicodedata.combining(c)) for name in bare)
-    short = [re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:NAME_LENGTH] for name in unmarked]
+    short = [re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:length] for name in unmarked]
     if all(short) and len(set(short)) == len(short):
         return short
-    return [f"{name}_{position}" for position, name in enumerate(short, start=1)]
+    kept = length - len(f"_{len(names)}")
+    return [f"{name[:kept]}_{position}" for position, name in enumerate(short, start=1)]

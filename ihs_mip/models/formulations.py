@@ -4,6 +4,7 @@ The two models differ only in the critical times, which Theorem 2 gives for eith
 alpha = 1/2. Nodes and modes are indexed by their positions, counted from 0.
 """
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,17 @@ from ihs_core.support.errors import check_choice, check_type
 from .coefficients import Paths, path_coefficients
 
 FORMULATIONS = ("paper", "tight")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What a model was built from, for `solve_model`. A clone of the model shares it."""
+
+    problem: Problem
+    formulation: str
+
+    def __deepcopy__(self, _: object) -> "Origin":
+        return self
 
 
 def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteModel:
@@ -52,7 +64,9 @@ def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteMod
     Returns
     -------
     pyomo.environ.ConcreteModel
-        The model, not yet solved. Nodes and modes are indexed by position, counted from 0.
+        The model, not yet solved. Nodes and modes are indexed by position, counted from 0. The
+        expressions ``cost`` and ``time`` are there for your own constraints, and `solve_model`
+        solves it.
 
     Raises
     ------
@@ -71,7 +85,11 @@ def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteMod
     """
     check_formulation(problem, formulation)
     weights = (problem.weight, 1 - problem.weight)
-    return assemble(problem, formulation, path_coefficients(problem), weights)
+    model = assemble(problem, formulation, paths := path_coefficients(problem), weights)
+    model.cost = pyo.Expression(expr=total_cost(model, paths))
+    model.time = pyo.Expression(expr=model.T)
+    model._origin = Origin(problem, formulation)
+    return model
 
 
 def check_formulation(problem: Problem, formulation: str) -> None:
@@ -112,10 +130,15 @@ def _variables(model: pyo.ConcreteModel, problem: Problem, paths: Paths) -> None
             X.setub(0)
 
 
-def _objective(model: pyo.ConcreteModel, weights: tuple[float, float], paths: Paths) -> None:
+def total_cost(model: pyo.ConcreteModel, paths: Paths) -> Any:
     F1 = pyo.quicksum(paths.cost.item(path) * X for path, X in model.X.items())
-    F1 += sum(cost * model.Z[k, k] for k, cost in enumerate(paths.opening.tolist()) if cost)
-    model.objective = pyo.Objective(expr=weights[0] * F1 + weights[1] * model.T)
+    return F1 + sum(cost * model.Z[k, k] for k, cost in enumerate(paths.opening.tolist()) if cost)
+
+
+def _objective(model: pyo.ConcreteModel, weights: tuple[float, float], paths: Paths) -> None:
+    model.objective = pyo.Objective(
+        expr=weights[0] * total_cost(model, paths) + weights[1] * model.T
+    )
 
 
 def _paper_routing(model: pyo.ConcreteModel, paths: Paths) -> None:

@@ -5,23 +5,25 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from ihs_core import Design, Problem, evaluate
 from ihs_core.support.arrays import Floats
 from ihs_core.support.clock import SolveClock
-from ihs_mip.highs import Entries, Program
+from ihs_mip.highs import Program
 from ihs_mip.incumbent import Incumbent
 
 from .coefficients import Paths, path_coefficients
 from .formulations import assemble, check_formulation
+from .matrix_form import matrix_form
 
 SCALED_OBJECTIVE = 1e3  # far above HiGHS's absolute tolerances, far below its largest coefficient
 RESCALE = 100  # solve again if the optimum is this much smaller than the scale assumed
 INTEGER_RANGE, RELAXED_RANGE = 10, 1e5  # coefficients are cut back to this many times the scale
 
 
-def solve_model(problem: Problem, formulation: str, best: Incumbent, clock: SolveClock) -> float:
+def solve_formulation(
+    problem: Problem, formulation: str, best: Incumbent, clock: SolveClock
+) -> float:
     """Improve `best`, and return a lower bound on every design's objective."""
     paths = path_coefficients(problem)
     best.construct(clock)
@@ -142,18 +144,8 @@ def _as_program(model: pyo.ConcreteModel, relaxed: bool = False) -> tuple[Progra
         constraint = model.within_capacity[row]
         terms = generate_standard_repn(constraint.body).linear_coefs
         constraint.set_value(constraint.body / (max(map(abs, terms), default=0) or 1) <= 0)
-    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-    variables, rhs = form.columns, np.array(form.rhs, float)
-    program = Program(
-        form.c.toarray()[0].astype(float),
-        np.array([np.inf if v.ub is None else v.ub for v in variables], float),
-        None if relaxed else np.array([v.is_integer() for v in variables]),
-    )
-    sense = np.array([row.bound_type for row in form.rows])  # -1: >=, 0: =, 1: <=
-    lower, upper = np.where(sense <= 0, rhs, -np.inf), np.where(sense >= 0, rhs, np.inf)
-    matrix = form.A.tocoo()
-    program.add_rows(Entries(matrix.row, matrix.col, matrix.data.astype(float)), lower, upper)
-    return program, variables
+    form = matrix_form(model)
+    return form.program(relaxed), form.variables
 
 
 def _start(

@@ -65,6 +65,7 @@ def explain(
     nodes, by = problem.instance.nodes, problem.instance.modes[chosen.m].name
     lesson.say(f"Problem: {problem}.")
     lesson.say(f"Path: {' -> '.join(nodes[at] for at in chosen.nodes)}, by {by} between the hubs.")
+    lesson.say("Arrows show the order of travel: origin, its hub, the other hub, destination.")
     _links(lesson, chosen)
     cost = _cost(lesson, chosen)
     time = _time(lesson, chosen)
@@ -223,7 +224,7 @@ def _time(lesson: Lesson, path: _Path) -> float:
         random = "0"
     elif times.sampled[path.m if path.nodes[1] != path.nodes[2] else 0]:
         lesson.say(
-            "The centres are not all normal, so no Z_alpha applies. The alpha-quantile of their "
+            "The centres are not all normal, so no formula applies. The alpha-quantile of their "
             f"sum is read from {path.problem.samples:,} samples, and lies this far above its mean:"
         )
         random = shown(path.time - mean - offset)
@@ -231,9 +232,12 @@ def _time(lesson: Lesson, path: _Path) -> float:
     else:
         sds = path.values("time", lambda x: x.center.normal_sd)
         sd = float(np.linalg.norm(np.multiply(factors, sds)))
-        lesson.say("The centres add up to a normal variable, to be bounded with probability alpha:")
+        lesson.say(
+            "The centres add up to a normal variable. With probability alpha, it is at most its "
+            "mean plus sd times the quantile of the standard normal distribution:"
+        )
         spread_ = rf"\text{{sd}} = \sqrt{{{_sum(factors, sds, '^2')}}} = {shown(sd)}"
-        lesson.formula(centre, spread_, rf"Z_\alpha = {shown(times.z)}")
+        lesson.formula(centre, spread_, rf"\text{{quantile}} = {shown(times.z)}")
         random = _sum([times.z], [sd])
     total = f"{shown(mean)} + {random} + {_sum([1], [offset])}"
     lesson.say("Together they give the critical time, a plain number:")

@@ -4,7 +4,7 @@ import numpy as np
 
 from ihs_core import Problem
 from ihs_core.options import FREE
-from ihs_mip.models.exporting import safe_names
+from ihs_mip.models.exporting import index_names
 from ihs_mip.models.model_solving import relaxation_bound
 from ihs_mip.solving import solve
 
@@ -21,16 +21,20 @@ def explain_rows(
     lesson: Lesson, problem: Problem, path: tuple[int, ...], cost: float, time: float
 ) -> None:
     n, count, pairs = problem.n, len(problem.instance.modes), int(problem.crisp.served.sum())
-    nodes = safe_names(problem.instance.nodes)
-    modes = safe_names([mode.name for mode in problem.instance.modes])
+    nodes, modes = index_names(problem)
     (i, j, k, l), m = (nodes[at] for at in path[:4]), modes[path[4]]
     X = f"X({i},{j},{k},{l},{m})"
 
     lesson.heading("4. The row")
     lesson.say(
-        "Z(i,k) is 1 if node i uses hub k, and X(i,j,k,l,m) if the pair (i, j) goes through hubs "
-        "k and l in mode m. The chance constraint of this path is now one linear row:"
+        "Z(i,k) is 1 if node i uses hub k. X(i,j,k,l,m) is 1 if the pair (i, j) uses the hubs k "
+        "and l, and the mode m. Its indices are not in the order of travel: they name the two "
+        "ends first, and then their hubs."
     )
+    roles = ["origin", "destination", "hub of the origin", "hub of the destination", "mode"]
+    indices = zip("ijklm", roles, (i, j, k, l, m), strict=True)
+    lesson.table([["index", "what it is", "on this path"], *map(list, indices)])
+    lesson.say("The chance constraint of this path is now one linear row:")
     lesson.code(f"{shown(time)} {X} <= T")
     if time > problem.crisp.cap:
         lesson.say("That time exceeds max_time, so the model fixes this X at 0 instead.")

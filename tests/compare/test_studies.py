@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -149,9 +150,9 @@ def test_another_file_is_never_appended_to(rg10, tmp_path):
     assert path.read_bytes() == before
 
 
-def start(stack, *arguments):
+def start(stack, *arguments, **options):
     """A Python process in the folder of the tests, which is killed at the end."""
-    process = subprocess.Popen([sys.executable, "-m", *map(str, arguments)], cwd=TESTS)
+    process = subprocess.Popen([sys.executable, "-m", *map(str, arguments)], cwd=TESTS, **options)
     stack.callback(process.wait)
     stack.callback(process.kill)
     return process
@@ -186,22 +187,73 @@ def test_two_processes_killed_twice_give_the_unbroken_table(tmp_path, unbroken):
     assert sum(line.endswith("}") for line in journal.read_text().splitlines()) == 1002
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_unbroken_table(tmp_path, unbroken):
-    journal, table, contact = tmp_path / "j.jsonl", tmp_path / "t.csv", tmp_path / "dask.json"
-    private = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    private += ["--scheduler-file", contact]
+class Cluster:
+    """A private scheduler and its workers, which end with the `stack`."""
+
+    def __init__(self, stack, folder):
+        self.stack, self.folder, contact = stack, folder, folder / "dask.json"
+        contact.unlink(missing_ok=True)
+        self.private = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", contact]
+        self.private += ["--dashboard-address", "127.0.0.1:0"]
+        self.scheduler = start(stack, "dask", "scheduler", *self.private, "--port", 0)
+        wait_for_lines(contact, 8, self.scheduler)
+        self.address = json.loads(contact.read_text())["address"]
+
+    def worker(self, **options):
+        alone = ["--nthreads", 1, "--no-nanny", "--local-directory", self.folder]
+        return start(self.stack, "dask", "worker", *self.private, *alone, **options)
+
+
+def test_a_cluster_that_loses_its_scheduler_and_a_worker_gives_the_unbroken_table(
+    tmp_path, unbroken
+):
+    journal, table = tmp_path / "j.jsonl", tmp_path / "t.csv"
+    command = ["ihs_cli", *THOUSAND_RUNS, "--journal", journal, "--output", table, "--scheduler"]
     with ExitStack() as stack:
-        scheduler = start(stack, "dask", "scheduler", *private, "--port", 0)
-        worker = ["dask", "worker", *private, "--nthreads", 1, "--no-nanny"]
-        workers = [start(stack, *worker, "--local-directory", tmp_path) for _ in range(2)]
-        wait_for_lines(contact, 8, scheduler)
-        address = json.loads(contact.read_text())["address"]
-        options = ["--scheduler", address, "--journal", journal, "--output", table]
-        study = start(stack, "ihs_cli", *THOUSAND_RUNS, *options)
-        wait_for_lines(journal, 200, study)
+        (cluster := Cluster(stack, tmp_path)).worker()
+        study = start(stack, *command, cluster.address, stderr=subprocess.PIPE, text=True)
+        wait_for_lines(journal, 100, study)
+        cluster.scheduler.kill()
+        said = study.communicate(timeout=240)[1]
+        assert (study.returncode, "Traceback" in said) == (2, False), said
+        assert "was lost" in said and "the same command resumes" in said
+    with ExitStack() as stack:
+        cluster = Cluster(stack, tmp_path)
+        workers = [cluster.worker() for _ in range(2)]
+        study = start(stack, *command, cluster.address)
+        wait_for_lines(journal, 400, study)
         workers[0].kill()
         assert study.wait(240) == 0
     pd.testing.assert_frame_equal(figures(pd.read_csv(table)), unbroken)
+    assert len(journal.read_text().splitlines()) == 1002
+
+
+def test_a_worker_with_other_code_is_refused(rg10, tmp_path):
+    skipped = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(TESTS.parent / "compare", tmp_path / "other" / "compare", ignore=skipped)
+    with ExitStack() as stack:
+        cluster = Cluster(stack, tmp_path)
+        cluster.worker(env=os.environ | {"PYTHONPATH": str(tmp_path / "other")})
+        with pytest.raises(InputError, match=r"has the version .* but this is .*same version"):
+            compare.study(Problem(rg10, 3), scheduler=cluster.address, journal=tmp_path / "j")
+    assert not (tmp_path / "j").exists()
+
+
+def test_a_worker_ends_with_its_parent_where_the_parents_id_never_changes():
+    """As on Windows."""
+    worker = (
+        "import os, time; from compare.studies.workers import _follow; "
+        "os.getppid = lambda: {0}; _follow({0}); print(flush=True); time.sleep(300)"
+    )
+    with ExitStack() as stack:
+        parent = start(stack, "code", stdin=subprocess.PIPE)
+        command = [sys.executable, "-c", worker.format(parent.pid)]
+        child = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE))
+        stack.callback(child.kill)
+        child.stdout.readline()
+        assert child.poll() is None
+        parent.kill()
+        assert child.wait(120) == 1
 
 
 def test_our_heuristics_give_one_table_on_any_number_of_processes(rg10):

@@ -1,6 +1,9 @@
 """The Pyomo models, as built, exported and explained."""
 
 import re
+import shutil
+import subprocess
+import threading
 
 import highspy
 import pyomo.environ as pyo
@@ -124,10 +127,62 @@ def test_explain_keeps_names_as_text_in_markdown():
     assert "&lt;b&gt;&amp;\\_%" in text
     assert "<b>" not in text
     assert "$x$" not in text
-    assert "$$\nZ_\\alpha = 1.0364334\n$$" in text
+    assert "$$\n\\text{quantile} = 1.0364334\n$$" in text
     assert "tight relaxation" in text
 
 
 def test_explain_needs_no_model_for_a_large_network():
     text = ihs_mip.explain(Problem(instances.generate_random(100), 5))
     assert "300,010,000 binaries" in text
+
+
+def test_explain_gives_each_symbol_one_meaning():
+    text = ihs_mip.explain(Problem(instances.generate_random(4), 2), "1234", "rail")
+    assert set(re.findall(r"Z.", text)) <= {"Z(", "Z ", "Z."}
+    roles = dict(re.findall(r"^ +([ijklm]) .* (\w+)$", text, re.MULTILINE))
+    assert "Path: 1 -> 2 -> 3 -> 4" in text
+    assert roles == {"i": "1", "j": "4", "k": "2", "l": "3", "m": "rail"}
+
+
+def long_names(folder, suffix, formulation):
+    network = instances.generate_random(3).replace(
+        nodes=["Frankfurt am Main " * 3 + x for x in "ABC"]
+    )
+    problem = Problem(network.with_mode("inland waterway " * 3, 0.5, 2), 2, mode_choice="link")
+    ihs_mip.export(problem, path := folder / f"model{suffix}", formulation)
+    return path, ihs_mip.solve(problem).objective
+
+
+@pytest.mark.parametrize("formulation", ["paper", "tight"])
+def test_no_exported_name_has_more_than_100_letters(tmp_path, formulation):
+    path, optimum = long_names(tmp_path, ".lp", formulation)
+    assert max(len(word.rstrip(":")) for word in path.read_text().split()) <= 100
+    assert highs_optimum(path) == pytest.approx(optimum)
+
+
+@pytest.mark.skipif(not shutil.which("cbc"), reason="CBC is not installed")
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_cbc_keeps_the_names_and_finds_the_optimum(tmp_path, suffix):
+    path, optimum = long_names(tmp_path, suffix, "tight")
+    subprocess.run(["cbc", path, "solve", "solution", tmp_path / "answer"], check=True)
+    first, *values = (tmp_path / "answer").read_text().splitlines()
+    assert float(first.split()[-1]) == pytest.approx(optimum)
+    assert any("Z(Frankfurt" in line for line in values)
+
+
+@pytest.mark.parametrize(("method", "nodes"), [("tight", 4), ("exact", 30)])
+def test_no_thread_ends_with_a_scheduler_of_highs(method, nodes, monkeypatch):
+    """Such a thread can hang on Windows."""
+    holding, run, reset = {}, highspy.Highs.run, highspy.Highs.resetGlobalScheduler
+
+    def noting(function, state):
+        return lambda *given: (
+            holding.update({threading.current_thread(): state}),
+            function(*given),
+        )[1]
+
+    monkeypatch.setattr(highspy.Highs, "run", noting(run, True))
+    monkeypatch.setattr(highspy.Highs, "resetGlobalScheduler", noting(reset, False))
+    assert ihs_mip.solve(Problem(instances.generate_tradeoff(nodes), 3), method).status == "optimal"
+    holding.pop(threading.main_thread(), None)
+    assert holding and not any(holding.values())

@@ -7,8 +7,8 @@ import shlex
 import shutil
 from pathlib import Path
 
-import nbclient
 import nbformat
+import notebooks
 import pytest
 from typer.main import get_command
 
@@ -122,9 +122,9 @@ def test_every_flag_is_in_the_manual():
     assert {"--weight", "--data"} < set(flags(get_command(app))) <= mentioned
 
 
-@each(sorted((ROOT / "examples").glob("*.ipynb")))
-def test_a_notebook_runs_and_draws(path, tmp_path):
-    notebook = nbformat.read(path, 4)
-    nbclient.execute(notebook, cwd=tmp_path, timeout=300)
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert sum("image/png" in output.get("data", {}) for output in outputs) >= 3
+@each(notebooks.NOTEBOOKS)
+def test_a_notebook_is_stored_with_the_outputs_that_it_gives(path):
+    stored, fresh = nbformat.read(path, 4), notebooks.executed(path)
+    assert notebooks.shown(stored) == notebooks.shown(fresh), "run make notebooks"
+    assert stored.metadata.code_digest == fresh.metadata.code_digest, "run make notebooks"
+    assert sum(outputs.count("picture") for outputs in notebooks.shown(stored)) >= 3

@@ -1,0 +1,210 @@
+"""A study as papers print it: one row for each case, with the methods side by side."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ihs_core.support.markup import figure, latex
+
+from .display import AT_MOST, case_columns, notes, test_blocks
+from .significance import DECIMALS
+from .study_tables import StudyTables
+
+LINE_LETTERS = 100  # about what the smallest type holds on a narrow page; wider tables are split
+CELL_LETTERS = 14  # longer text is wrapped
+SIZES = ["small", "footnotesize", "scriptsize", "tiny"]
+
+
+class Measure(NamedTuple):
+    column: str
+    heading: str
+    contested: bool = True  # the least value of a row is printed in bold
+
+
+GAPS = [Measure("gap_percent", "best"), Measure("mean_gap_percent", "mean")]
+GAPS += [Measure("seconds", "time", contested=False)]
+SPREAD = [Measure("median_gap_percent", "median"), Measure("worst_gap_percent", "worst")]
+SPREAD += [Measure("sd_gap_percent", "sd", contested=False)]
+
+
+class Table(NamedTuple):
+    """Its cells are LaTeX already."""
+
+    caption: str
+    label: str
+    head: list[str]  # whole lines
+    rows: list[list[str]]
+    last: list[str]  # the row of averages, if there is one
+
+
+def as_paper_table(study: StudyTables, caption: str | None, label: str) -> str:
+    """A fragment for ``\\input``. TeX itself picks the largest type in which a table fits."""
+    label = re.sub(r"[^A-Za-z0-9:._-]+", "-", label)
+    cells, common = case_columns(study)
+    if "d1" in cells and "d2" in cells and cells["d1"].equals(cells["d2"]):
+        cells = {key.replace("d1", "d"): x for key, x in cells.items() if key != "d2"}
+    cells = {key.replace("mode choice", "modes"): x for key, x in cells.items()}
+    about = f"{study.title} ({', '.join(common)})" if caption is None else caption.rstrip(".")
+    tables = [
+        *_side_by_side(
+            study,
+            cells,
+            GAPS,
+            label,
+            f"{about}. Gaps in percent, and mean times in seconds. The best gap is in bold.",
+        ),
+        *_side_by_side(
+            study,
+            cells,
+            SPREAD,
+            f"{label}-spread",
+            "The median and the worst gap of the runs, and the standard deviation of their gaps.",
+        ),
+    ]
+    for name, block in test_blocks(study).items():
+        heading, *rows = ([*map(_cell, row)] for row in block.rows)
+        tables.append(Table(f"{block.caption}.", f"{label}-{name}", [_line(heading)], rows, []))
+    remarks = [*_failures(study), *notes(study)]
+    lines = [r"% Needs \usepackage{booktabs,longtable}", *map(_typeset, tables)]
+    return "\n".join(
+        [*lines, *(rf"{{\footnotesize\noindent {latex(x)}\par}}" for x in remarks), ""]
+    )
+
+
+def _side_by_side(
+    study: StudyTables,
+    cells: dict[str, pd.Series],
+    measures: Sequence[Measure],
+    label: str,
+    caption: str,
+) -> Iterator[Table]:
+    table = study.table
+    own_rows = table.groupby("method", sort=False).indices
+    first = next(iter(own_rows.values()))
+    optimum = table["optimum"].map(figure).where(table["proven"], "unproven")
+    optimum[table["reference_status"] == "infeasible"] = "infeasible"
+    left = {
+        key: [*x.iloc[first]]
+        for key, x in (cells | {"optimum": optimum}).items()
+        if key != "method"
+    }
+    columns = {method: list[list[str]]() for method in own_rows}
+    for measure in measures:
+        for method, texts in _figures(study, measure).items():
+            columns[method].append(texts)
+    room = LINE_LETTERS - sum(_width([key, *texts]) for key, texts in left.items())
+    widths = {method: sum(map(_width, own)) for method, own in columns.items()}
+    for part, methods in enumerate(_groups(widths, room), start=1):
+        spans = [(len(left) + at * len(measures), method) for at, method in enumerate(methods)]
+        names = [rf"\multicolumn{{{len(measures)}}}{{c}}{{{_cell(name)}}}" for _, name in spans]
+        rules = "".join(rf"\cmidrule(lr){{{at + 1}-{at + len(measures)}}}" for at, _ in spans)
+        headings = [*map(_cell, left), *(x.heading for _ in methods for x in measures)]
+        body = [[*map(_cell, texts), ""] for texts in left.values()]
+        body[-1][-1] = "average"
+        *rows, last = map(
+            list, zip(*body, *(x for name in methods for x in columns[name]), strict=True)
+        )
+        head = [_line([""] * len(left) + names), rules, _line(headings)]
+        more = " Further methods." * (part > 1)
+        yield Table(caption + more, label + f"-{part}" * (part > 1), head, rows, last)
+
+
+def _figures(study: StudyTables, measure: Measure) -> dict[str, list[str]]:
+    """For each method, its cell in each case and then its average."""
+    values, table = study.by_method(measure.column), study.table
+    marked = study.by_method("gap_is_upper_limit").any(axis=1) & measure.contested
+    fair = study.summary.set_index("method")["gap_percent"].notna() | (measure.column == "seconds")
+    values.loc[len(values)], marked[len(marked)] = values.mean().where(fair), marked.any()
+    least = (
+        values.round(DECIMALS).min(axis=1) if measure.contested and values.shape[1] > 1 else np.nan
+    )
+    bold = values.round(DECIMALS).eq(least, axis=0)
+
+    def cell(value: float, limit: bool, best: bool) -> str:
+        text = f"{value:.3f}" if value < 10 else f"{value:.2f}" if value < 100 else f"{value:.0f}"
+        return (
+            "--"
+            if np.isnan(value)
+            else latex(AT_MOST) * limit + (rf"\textbf{{{text}}}" if best else text)
+        )
+
+    return {
+        name: [*map(cell, values[name], marked, bold[name])] for name in table["method"].unique()
+    }
+
+
+def _failures(study: StudyTables) -> list[str]:
+    return [
+        f"{row.method} gave no valid design in {row.failed} of its {row.runs} runs. Its gaps are "
+        "those of the other runs."
+        for row in study.summary.itertuples()
+        if row.failed
+    ]
+
+
+def _width(texts: Sequence[str]) -> int:
+    letters = (len(re.sub(r"\\textbf|\$\\l|[{}$]", "", text)) for text in texts)
+    return min(max(letters), CELL_LETTERS) + 1
+
+
+def _groups(widths: dict[str, int], room: int) -> list[list[str]]:
+    """The methods in as few tables as fit, and about equally many in each."""
+    most = max(1, room // max(widths.values()))
+    return [
+        x.tolist() for x in np.array_split(np.array([*widths], object), -(-len(widths) // most))
+    ]
+
+
+def _cell(text: str) -> str:
+    if len(text) <= CELL_LETTERS:
+        return latex(text)
+    pieces = re.findall(r"[^\W_]{1,10}[\W_]?|.", text, re.DOTALL)  # after which a line may end
+    wrapped = r"\hspace{0pt}".join(map(latex, pieces))
+    return rf"\parbox[t]{{{CELL_LETTERS / 2 + 1:g}em}}{{\raggedleft {wrapped}\strut}}"
+
+
+def _line(cells: Sequence[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
+def _typeset(table: Table) -> str:
+    width = max(line.count(" & ") for line in table.head) + 1
+    columns, head = "@{}" + "r" * width + "@{}", [r"\toprule", *table.head, r"\midrule"]
+    body = [*map(_line, table.rows)] + [r"\midrule", _line(table.last)] * bool(table.last)
+    sample = [
+        max(cells, key=_need)
+        for cells in zip(*filter(None, [*table.rows, table.last]), strict=True)
+    ]
+    measured = (
+        rf"\begin{{tabular}}{{{columns}}}{' '.join(table.head)} {_line(sample)}\end{{tabular}}"
+    )
+    return "\n".join(
+        [
+            r"\begingroup\setlength{\LTcapwidth}{\linewidth}",
+            r"\let\ihsname\tablename\def\tablename{\small\ihsname}",
+            rf"\def\ihstry#1{{#1\setlength{{\tabcolsep}}{{0.3em}}\sbox0{{{measured}}}}}",
+            rf"\ihstry\{SIZES[0]}"
+            + "".join(rf"\ifdim\wd0>\linewidth\ihstry\{x}\fi" for x in SIZES[1:]),
+            rf"\addtolength{{\tabcolsep}}{{\dimexpr(\linewidth-\wd0)/{4 * width}\relax}}",
+            rf"\begin{{longtable}}{{{columns}}}",
+            rf"\caption{{{latex(table.caption)}}}\label{{{table.label}}}\\",
+            *head,
+            r"\endfirsthead",
+            r"\caption[]{continued}\\",
+            *head,
+            r"\endhead",
+            r"\bottomrule",
+            r"\endfoot",
+            *body,
+            r"\end{longtable}",
+            r"\endgroup",
+        ]
+    )
+
+
+def _need(cell: str) -> float:
+    """Tells which cell of a column is the widest. Bold type is a little wider."""
+    return _width([cell]) * (1.15 if r"\textbf" in cell else 1) + (r"\le" in cell)

@@ -1,0 +1,209 @@
+"""The options of every command that runs a study."""
+
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import BadParameter, Option
+
+from . import console
+from .options import Jobs, Plot, TimeLimit, assignments
+from .pictures import check_plot, save_plot
+
+PASSED_ON = (
+    "reference",
+    "runs",
+    "time_limit",
+    "reference_time_limit",
+    "jobs",
+    "scheduler",
+    "journal",
+)
+
+
+@dataclass
+class StudyOptions:
+    methods: Annotated[
+        str | None,
+        Option(
+            metavar="LIST",
+            help="Measure these methods, separated by commas. Choose from hmsa, hga, vns, exact, "
+            "tight and paper, or name a function of your own as package.module:function. Write "
+            "LABEL=METHOD to give one another name in the table. The default is hmsa; for "
+            "'reproduce ap' and 'reproduce tradeoff' it is hmsa,hga,vns.",
+        ),
+    ] = None
+    program: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME=COMMAND",
+            help="Add a heuristic in any language as the method NAME. The command is run without "
+            "a shell, with {problem}, {seed}, {time_limit} and {output} filled in. Repeat the "
+            "option to add several. The manual's page on programs describes the files.",
+        ),
+    ] = None
+    setting: Annotated[
+        list[str] | None,
+        Option(
+            "--set",
+            metavar="LABEL.NAME=VALUE",
+            help="Change a setting of one method, as in --methods hmsa,printed=hmsa --set "
+            "printed.mode_move=0. Repeat the option to change several.",
+        ),
+    ] = None
+    reference: Annotated[
+        str,
+        Option(
+            metavar="NAME",
+            help="Prove each case's optimum with this method: exact, tight or paper.",
+        ),
+    ] = "exact"
+    runs: Annotated[
+        int,
+        Option(
+            metavar="N",
+            help="Run each heuristic this many times on each case, each time with the next seed.",
+        ),
+    ] = 10
+    time_limit: TimeLimit = None
+    reference_time_limit: Annotated[
+        float | None,
+        Option(
+            metavar="S",
+            help="Stop each proof of an optimum after this many seconds. By default --time-limit "
+            "applies.",
+        ),
+    ] = None
+    jobs: Jobs = 1
+    scheduler: Annotated[
+        str | None,
+        Option(
+            metavar="ADDRESS",
+            help="Do the runs on the Dask cluster whose scheduler has this address.",
+        ),
+    ] = None
+    journal: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Keep each finished run in this file. If the study is stopped, repeat the same "
+            "command to continue it.",
+        ),
+    ] = None
+    output: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="FILE",
+            help="Save the tables in this file. Its name must end in .csv, .md, .tex, .xlsx or "
+            ".html. Repeat the option to save several files.",
+        ),
+    ] = None
+    layout: Annotated[
+        str,
+        Option(
+            metavar="list|paper",
+            help="In a .tex file, write one row for each case and method (list), or one row for "
+            "each case with the methods side by side and the best in bold (paper).",
+        ),
+    ] = "list"
+    caption: Annotated[
+        str | None,
+        Option(metavar="TEXT", help="Use this plain text as the caption of the layout paper."),
+    ] = None
+    label: Annotated[
+        str | None,
+        Option(
+            metavar="KEY",
+            help="Use this as the LaTeX label of the layout paper. By default it is tab: and the "
+            "name of the file.",
+        ),
+    ] = None
+    plot: Plot = None
+    plot_profile: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Draw the methods' performance profiles in this .png, .svg or .pdf file.",
+        ),
+    ] = None
+    plot_time_to_target: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Draw how soon the runs reach the --target, in this .png, .svg or .pdf file.",
+        ),
+    ] = None
+    target: Annotated[
+        float,
+        Option(
+            metavar="GAP",
+            help="Count a run as on target once its gap is at most this many percent.",
+        ),
+    ] = 1
+
+    def chosen_methods(self, default: str | Iterable[str]) -> dict[str, Any]:
+        """Each label with its method, as `compare.study` takes them."""
+        from compare import Program
+        from compare.studies.methods import settings_of
+
+        listed = self.methods if self.methods is not None else default
+        names = listed.split(",") if isinstance(listed, str) else listed
+        texts = [name if "=" in name else f"{name}={name}" for name in names if name.strip()]
+        sources, programs = assignments("--methods", texts), assignments("--program", self.program)
+        if both := sources.keys() & programs.keys():
+            raise BadParameter(f"{min(both)!r} is already a method", param_hint="--program")
+        settings: dict[str, list[str]] = {label: [] for label in sources}
+        for key, value in assignments("--set", self.setting).items():
+            label, _, name = key.rpartition(".")
+            if not label and len(sources) == 1:
+                (label,) = sources
+            if label not in sources:
+                hint = f"{key!r} must start with one of {', '.join(sources)}, and then a dot"
+                raise BadParameter(hint, param_hint="--set")
+            settings[label].append(f"{name}={value}")
+        tuned = {label: (x, settings_of(x, settings[label])) for label, x in sources.items()}
+        return tuned | {name: Program(command) for name, command in programs.items()}
+
+    def _check_outputs(self, inputs: Iterable[object]) -> None:
+        from compare.reports.writers import WRITERS
+        from compare.studies.study import LAYOUTS
+        from ihs_core import InputError
+        from ihs_core.support.errors import check_choice, check_number
+        from ihs_core.support.files import check_output
+
+        check_number("target", self.target)
+        if check_choice("layout", self.layout, LAYOUTS) != "paper" and (self.caption or self.label):
+            raise InputError("--caption and --label are for --layout paper")
+        for picture in (self.plot, self.plot_profile, self.plot_time_to_target):
+            check_plot(picture)
+        for path in self.output or []:
+            check_output(path, WRITERS, inputs)
+            if self.journal and self.journal.resolve() == path.resolve():
+                raise InputError(f"{path} cannot be both the journal and an output")
+
+    def run(self, study: Callable[..., Any], inputs: Iterable[object] = (), **more: Any) -> None:
+        import compare
+
+        self._check_outputs(inputs)
+        methods = self.chosen_methods(inspect.signature(study).parameters["methods"].default)
+        options = {key: getattr(self, key) for key in PASSED_ON}
+        try:
+            done = study(**options, **more, methods=methods, progress=True)
+        except KeyboardInterrupt:
+            hint = "The same command resumes." if self.journal else "--journal keeps finished runs."
+            console.stop(console.INTERRUPTED, f"Interrupted. {hint}")
+        for path in self.output or []:
+            done.save(path, layout=self.layout, caption=self.caption, label=self.label)
+        if self.plot:
+            save_plot(partial(compare.plot_gaps, done), self.plot)
+        if self.plot_profile:
+            save_plot(partial(compare.plot_profile, done), self.plot_profile)
+        if self.plot_time_to_target:
+            draw = partial(compare.plot_time_to_target, done, target=self.target)
+            save_plot(draw, self.plot_time_to_target)
+        print(done)
+        if (done.table["reference_status"] == "infeasible").all():
+            console.stop_infeasible(done.cases[0].problem)

@@ -1,0 +1,66 @@
+"""The crisp problem as a file, ``ihs-crisp/1``, for heuristics in other languages.
+
+docs/programs.md describes the format. Each key starts a line, so that C can find it by a search.
+"""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from .crisp import hub_values
+from .node_values import KINDS
+from .problem import Problem
+from .support.errors import InputError
+
+FORMAT = "ihs-crisp/1"
+MOST_SAMPLED = 20_000_000  # values, which take about 250 MB as text
+
+
+def check_crisp_size(problem: Problem) -> None:
+    links = len(problem.instance.modes) * problem.n**2
+    if problem.sampled and problem.alpha < 1 and links * problem.samples > MOST_SAMPLED:
+        raise InputError(
+            f"the times have no closed form, so the file would hold {problem.samples:,} samples of "
+            f"{links:,} links, and the limit is {MOST_SAMPLED:,} values: use at most "
+            f"{MOST_SAMPLED // links:,} samples (--samples)"
+        )
+
+
+def crisp_json(problem: Problem) -> str:
+    check_crisp_size(problem)
+    instance, crisp = problem.instance, problem.replace(time_discount=1).crisp
+    times, opening, capacity = crisp.times, crisp.opening, hub_values("capacity", instance, problem)
+    content: dict[str, Any] = {
+        "format": FORMAT,
+        "name": instance.name,
+        "n": problem.n,
+        "nodes": instance.nodes,
+        "modes": [mode.name for mode in instance.modes],
+        **{key: value for key, value in problem.parameters.items() if key not in KINDS},
+        "collection": instance.collection,
+        "distribution": instance.distribution,
+        "quantile": times.z,
+        "opening_cost": opening,
+        "capacity": np.full(problem.n, np.inf) if capacity is None else capacity,
+        "allowed": (crisp.access < np.inf).astype(int),
+        "served": crisp.served.astype(int),
+        "flow": crisp.flow,
+        "cost": problem.expected_costs(),
+        "time": times.trunk,
+        "variance": times.trunk_variance,
+        "sampled": times.sampled.astype(int),
+    }
+    if times.noise.size:
+        content |= {"rank": times.rank, "noise": times.noise}
+    return "{\n" + ",\n".join(f'"{key}": {_text(x)}' for key, x in content.items()) + "\n}\n"
+
+
+def _text(value: Any) -> str:
+    """One row of an array on each line, with null for infinity."""
+    if not isinstance(value, np.ndarray):
+        return json.dumps(value)
+    if value.ndim > 1:
+        return "[" + ",\n".join(map(_text, value)) + "]"
+    form = "{:.9g}".format if value.dtype == np.float32 else repr
+    return "[" + ",".join(map(form, value.tolist())).replace("inf", "null") + "]"

@@ -1,0 +1,186 @@
+"""Solving a model from `build_model` that someone may have changed."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.repn import generate_standard_repn
+
+from ihs_core import Design, InputError, Problem, Result, evaluate
+from ihs_core.result import TOLERANCE, make_result
+from ihs_core.support.clock import SolveClock
+from ihs_core.support.errors import place
+
+from .coefficients import path_coefficients
+from .formulations import Origin, total_cost
+from .matrix_form import MatrixForm, matrix_form
+
+SCALED_OBJECTIVE = 1e3  # far above HiGHS's absolute tolerances
+RESCALE = 100  # solve again if the optimum is this much smaller than the scale assumed
+REACH = 1e9  # scaled costs are cut back to this, which can only lower a bound
+INTEGRAL = 1e-5  # how far from 0 or 1 a binary variable may be
+SAME_COEFFICIENT = 1e-9
+
+_OWN_MODEL = "The status and the bound hold for the given model, with any changes that it has."
+_OTHER_OBJECTIVE = (
+    "The model's objective was changed. The figures are those of the problem's own objective, on "
+    "which nothing is proven."
+)
+_OTHER_VALUE = (
+    "The model's optimum, {:.10g}, is not the objective of its design, so no bound is claimed. "
+    "The model may pay for paths or for time that the design does not use."
+)
+
+
+class _Outcome(NamedTuple):
+    solved: bool  # whether the variables now hold a solution
+    bound: float  # on the model's objective, taken as one to minimise
+    optimal: bool = False
+
+
+def solve_model(model: pyo.ConcreteModel, *, time_limit: float | None = None) -> Result:
+    """Solve a model from `build_model`, with any constraints and variables that were added.
+
+    The design keeps the modes that the model chose, and its figures are computed again. The
+    solution is also loaded into the model, so that ``pyo.value(model.cost)`` works.
+
+    Parameters
+    ----------
+    model
+        A model from `build_model`, or a clone of one. It must still be linear.
+    time_limit
+        The most seconds to spend. By default there is no limit.
+
+    Returns
+    -------
+    Result
+        Its status and its bound hold for the changed model. If the objective was changed, a note
+        says so, the result has no bound, and its status is never ``optimal``.
+
+    Raises
+    ------
+    InputError
+        If the model is not from `build_model`, is not linear, is unbounded, or does not have
+        exactly one active objective.
+    DesignError
+        If constraints were taken out, so that the solution is no valid design.
+
+    Examples
+    --------
+    >>> import pyomo.environ as pyo
+    >>> import ihs_mip
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> model = ihs_mip.build_model(Problem(instances.generate_random(4), p=2))
+    >>> model.first_two = pyo.Constraint(expr=model.Z[0, 0] + model.Z[1, 1] == 2)
+    >>> result = ihs_mip.solve_model(model)
+    >>> result.status, result.hubs
+    ('optimal', ['1', '2'])
+    """
+    if not isinstance(origin := getattr(model, "_origin", None), Origin):
+        raise InputError("solve_model takes a model that build_model has made")
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1:
+        raise InputError(
+            f"the model has {len(objectives)} active objectives, and needs one; to replace ours, "
+            "call model.objective.deactivate()"
+        )
+    problem, (objective,) = origin.problem, objectives
+    with SolveClock(time_limit) as clock:
+        outcome = _solve(model, clock)
+        design = _design(model) if outcome.solved else None
+        bound: float | None = outcome.bound
+        notes = [_OWN_MODEL]
+        if outcome.bound < math.inf and not _is_ours(objective, model, problem):
+            state = "optimum" if outcome.optimal else "best value"
+            value = f"The model's {state} is {pyo.value(objective):.10g}." if design else None
+            bound, notes = None, [_OTHER_OBJECTIVE, *filter(None, [value])]
+        if design is not None:
+            with place("the model's solution"):
+                found = evaluate(problem, design)
+            if bound is not None and found.objective < bound * (1 - TOLERANCE):
+                bound, notes = None, [_OTHER_VALUE.format(pyo.value(objective))]
+            clock.record(
+                0, found.objective, math.inf if bound is None else min(bound, found.objective)
+            )
+        bound = None if bound is None else max(bound, 0.0)
+        return make_result(problem, origin.formulation, design, clock, bound=bound, notes=notes)
+
+
+def _is_ours(objective: Any, model: pyo.ConcreteModel, problem: Problem) -> bool:
+    cost = total_cost(model, path_coefficients(problem))
+    ours, theirs = (
+        _terms(problem.weight * cost + (1 - problem.weight) * model.T),
+        _terms(objective.expr),
+    )
+    return objective.is_minimizing() and all(
+        math.isclose(ours.get(key, 0), theirs.get(key, 0), rel_tol=SAME_COEFFICIENT)
+        for key in ours.keys() | theirs.keys()
+    )
+
+
+def _terms(expression: Any) -> dict[int | None, float]:
+    linear = generate_standard_repn(expression)
+    return {None: linear.constant} | dict(
+        zip(map(id, linear.linear_vars), linear.linear_coefs, strict=True)
+    )
+
+
+def _solve(model: pyo.ConcreteModel, clock: SolveClock) -> _Outcome:
+    try:
+        form = matrix_form(model).balanced()
+    except InfeasibleConstraintException:
+        return _Outcome(False, math.inf)
+    except ValueError as error:
+        raise InputError(f"the model must be linear: {' '.join(str(error).split())}") from None
+    sizes = np.abs(form.cost[form.cost != 0])
+    scale, values = float(np.median(sizes)) if len(sizes) else 1.0, None
+    while True:
+        unit = scale / SCALED_OBJECTIVE
+        cost = form.cost / unit
+        program = form._replace(
+            cost=np.where(form.lower >= 0, cost.clip(max=REACH), cost)
+        ).program()
+        program.solve_integer(clock, values, lambda *_: None)
+        if program.values is None:
+            _refuse_unbounded(form, program.unbounded, clock)
+        values = values if program.values is None else program.values
+        size = math.inf if values is None else abs(float(form.cost @ values))
+        fitting = size == 0 or scale / RESCALE <= size <= REACH * unit
+        if values is None or fitting or clock.expired:
+            break
+        scale = size
+    if program.unbounded and values is not None:
+        raise InputError("the model is unbounded")
+    if values is not None:
+        form.load(values)
+    bound = program.integer_bound * unit + form.constant if fitting or values is None else 0.0
+    return _Outcome(values is not None, bound, program.optimal and fitting)
+
+
+def _refuse_unbounded(form: MatrixForm, suspected: bool, clock: SolveClock) -> None:
+    """HiGHS may not tell an unbounded model from an infeasible one. Without costs it can."""
+    if suspected:
+        (program := form._replace(cost=0 * form.cost).program()).solve_integer(
+            clock, None, lambda *_: None
+        )
+        if not program.infeasible:
+            raise InputError("the model is unbounded")
+
+
+def _design(model: pyo.ConcreteModel) -> Design:
+    Z = np.array([[model.Z[i, k].value or 0 for k in model.N] for i in model.N], float)
+    hub = Z.argmax(axis=1).tolist()
+    modes, chosen = np.zeros(Z.shape, int), [*Z.max(axis=1)]
+    for i, j in model.pairs:
+        used = [model.X[i, j, hub[i], hub[j], m].value or 0 for m in model.M]
+        modes[i, j] = np.argmax(used)
+        chosen.append(max(used))
+    if min(chosen) < 1 - INTEGRAL:
+        raise InputError(
+            "the model's solution is no design: each node needs one whole hub, and each pair one "
+            "whole path. Keep Z and X binary, and keep the constraints that join them"
+        )
+    return Design(hub, modes)
