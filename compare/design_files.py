@@ -140,7 +140,7 @@ def own_design(problem: Problem, claim: Claim) -> Evaluation:
     try:
         found = evaluate(problem, claim.design(instance))
     except DesignError as error:
-        if claim.allocation is None:
+        if claim.allocation is None or not claim.parameters:  # a table names no network
             raise
         fit = origin if claim.names_another(instance) else f"it does not fit {instance.name!r}"
         raise DesignError(f"{fit}: {error}") from None

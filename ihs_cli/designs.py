@@ -93,8 +93,8 @@ def solve(
         check_output(path, report_writers.WRITERS, [instance, start, against])
         if output and output.resolve() == path.resolve():
             raise InputError(f"{path} cannot be both the result and the report")
-    if against and not report:
-        raise InputError("--against adds to a report: give --report FILE too, or use ihs report")
+    if against and as_json and not report:
+        raise InputError("for --against as JSON, add --report FILE.json, or use ihs report")
     check_plot(plot)
     check_plot(plot_convergence)
     settings = settings_of(method, setting or [])
@@ -115,9 +115,11 @@ def solve(
     print(result.to_json() if as_json else result)
     if output:
         result.save(output)
-    if report and result.design:
+    if (report or against) and result.design:
         answers = compare.report(result, against=other)
-        for path in report:
+        if against and not as_json:
+            print(f"\n{report_writers.savings_text(answers)}")
+        for path in report or []:
             answers.save(path)
     if plot and result.design:
         save_plot(partial(compare.plot_network, result), plot)

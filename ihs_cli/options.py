@@ -227,6 +227,11 @@ def number_or_file(text: str | None) -> Any:
 
 def numbers(option: str, text: str) -> list[Any]:
     """Numbers or ranges, separated by commas."""
+    if re.search(r"\d,0\d", text):
+        raise typer.BadParameter(
+            f"a comma parts values, so write {text!r} with no thousands mark and a decimal point",
+            param_hint=option,
+        )
     try:
         return [number for word in text.split(",") for number in _expanded(option, word)]
     except (ValueError, ArithmeticError):

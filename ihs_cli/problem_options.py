@@ -160,7 +160,9 @@ class ModelOptions:
         source = False if ignored else number_or_file(text)
         if isinstance(source, str) and NUMBERS.fullmatch(source) and not Path(source).exists():
             words = source.split(",")
-            return [x for w in words for x in ([False] if w == "null" else numbers(flag(kind), w))]
+            return numbers(flag(kind), ",".join(x for x in words if x != "null")) + [False] * (
+                "null" in words
+            )
         return [node_values(kind, source, list(instance.nodes), reading.reading())]
 
     def load(self, source: str, reading: ReadingOptions) -> "Instance":

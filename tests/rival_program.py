@@ -11,14 +11,15 @@ how, problem, seed, output, *notes = sys.argv[1:]
 content = json.loads(Path(problem).read_text())
 nodes, n = content["nodes"], content["n"]
 hub_of = [0, 1] + [int(seed) % 2] * (n - 2)
-air = [[None if hub_of[i] == hub_of[j] else "air" for j in range(n)] for i in range(n)]
+air = [[[None, -1][i % 2] if hub_of[i] == hub_of[j] else "air" for j in range(n)] for i in range(n)]
 answers = {
-    "positions": {"allocation": hub_of, "objective": 1.0, "trace": [[0, 1e9], [0, 1.0]]},
+    "positions": {"allocation": hub_of, "objective": 1.0, "trace": [[0, 1e9], [0, 1.0], [0, None]]},
     "names": {"allocation": {nodes[i]: nodes[k] for i, k in enumerate(hub_of)}},
     "air": {"allocation": [nodes[k] for k in hub_of], "modes": air},
     "air_positions": {"allocation": hub_of, "modes": [[2] * n] * n},
     "nothing": {"allocation": None},
     "invalid": {"allocation": [0] * n},
+    "from_one": {"allocation": [k + 1 for k in hub_of]},
     "short": {"allocation": [0]},
     "nested": {"allocation": [[0]] * n, "modes": [[{}]]},
     "misspelt": {"alocation": hub_of},

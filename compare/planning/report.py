@@ -151,7 +151,7 @@ def _subject(
 ) -> tuple[Problem, Evaluation, list[str]]:
     if isinstance(source, Instance) and isinstance(design, str | PathLike):
         problem, claim = read_claim(source, design, reading, options)
-        stated = f"The file states the status {claim.status}. ihs verify checks that claim."
+        stated = f"The design was saved as {claim.status}. To check that again, run ihs verify."
         notes = [stated] * bool(claim.status) + [DISCOUNT_NOTE] * (
             DISCOUNT_NOTE in str(claim.advice)
         )

@@ -1,6 +1,7 @@
 """A report as a summary, a web page, Markdown, a workbook or JSON."""
 
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any
 
 import pandas as pd
@@ -61,6 +62,15 @@ def _tables(report: ReportTables) -> Iterator[tuple[str, str, pd.DataFrame]]:
 def _first(rows: int, caption: str, table: pd.DataFrame, rest: str) -> Block:
     cut = f" (the first {rows:,} of {len(table):,}; {rest})" * (len(table) > rows)
     return block(caption + cut, table.head(rows))
+
+
+def savings_text(report: ReportTables) -> str:
+    """Only the comparison with the other network."""
+    tables = (x for x in _tables(report) if x[0] in ("savings", "moved"))
+    blocks = [
+        _first(SUMMARY_ROWS, caption, x, "a report has all") for _, caption, x in islice(tables, 2)
+    ]
+    return documents.as_text([*blocks, Notes([x for x in report.notes if "other network" in x])])
 
 
 def as_text(report: ReportTables) -> str:

@@ -25,6 +25,8 @@ def _notes(done: SweepTable) -> list[str]:
     notes = ["Interrupted: some values may have no row."] * done.interrupted
     if any(result.status == "feasible" for result in done.results):
         notes.append("A feasible design is not proven optimal, so the true gains may differ.")
+    if any(result.status == "infeasible" and not result.notes for result in done.results):
+        notes.append("Infeasible means that links are missing, or that the options ask too much.")
     for result, options in zip(done.results, done.options, strict=True):
         notes += [
             note if result.design else f"{label(options)}: {note}" for note in result.notes[:1]

@@ -71,6 +71,17 @@ def _wilcoxon(study: StudyTables) -> Block:
 
 
 def notes(study: StudyTables) -> list[str]:
+    solvable = study.table[study.table["reference_status"] != "infeasible"]
+    counts = solvable.groupby("method", sort=False)[["failed", "runs"]].sum()
+    failures = [
+        f"{method} gave no valid design in {failed} of {runs} runs. The gaps and the tests leave "
+        "such runs out."
+        for method, failed, runs in counts[counts["failed"] > 0].itertuples()
+    ]
+    return failures + brief_notes(study)
+
+
+def brief_notes(study: StudyTables) -> list[str]:
     lines = [UNPROVEN] * bool(study.table["gap_is_upper_limit"].any())
     if any(case.problem.sampled for case in study.cases):
         lines.append("Where a row has samples, its figures and proof hold for the sampled problem.")

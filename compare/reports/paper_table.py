@@ -14,6 +14,7 @@ from .significance import DECIMALS
 from .study_tables import StudyTables
 
 LINE_LETTERS = 100  # about what the smallest type holds on a narrow page; wider tables are split
+CASE_LETTERS = 55  # if the options of a case take more room, the cases are numbered
 CELL_LETTERS = 14  # longer text is wrapped
 SIZES = ["small", "footnotesize", "scriptsize", "tiny"]
 
@@ -48,7 +49,10 @@ def as_paper_table(study: StudyTables, caption: str | None, label: str) -> str:
         cells = {key.replace("d1", "d"): x for key, x in cells.items() if key != "d2"}
     cells = {key.replace("mode choice", "modes"): x for key, x in cells.items()}
     about = f"{study.title} ({', '.join(common)})" if caption is None else caption.rstrip(".")
-    tables = [
+    tables: list[Table] = []
+    if sum(_width([key, *x]) for key, x in cells.items() if key != "method") > CASE_LETTERS:
+        cells, tables = _numbered(study, cells, f"{label}-cases")
+    tables += [
         *_side_by_side(
             study,
             cells,
@@ -67,11 +71,28 @@ def as_paper_table(study: StudyTables, caption: str | None, label: str) -> str:
     for name, block in test_blocks(study).items():
         heading, *rows = ([*map(_cell, row)] for row in block.rows)
         tables.append(Table(f"{block.caption}.", f"{label}-{name}", [_line(heading)], rows, []))
-    remarks = [*_failures(study), *notes(study)]
+    remarks = notes(study)
     lines = [r"% Needs \usepackage{booktabs,longtable}", *map(_typeset, tables)]
     return "\n".join(
         [*lines, *(rf"{{\footnotesize\noindent {latex(x)}\par}}" for x in remarks), ""]
     )
+
+
+def _numbered(
+    study: StudyTables, cells: dict[str, pd.Series], label: str
+) -> tuple[dict[str, pd.Series], list[Table]]:
+    """Options that leave no room for the methods go into tables of their own."""
+    number = (study.table.groupby("method").cumcount() + 1).astype(str)
+    first = ~number.duplicated()
+    widths = {key: _width([key, *x]) for key, x in cells.items() if key != "method"}
+    tables = []
+    for part, keys in enumerate(_groups(widths, LINE_LETTERS - CELL_LETTERS), start=1):
+        rows = zip(number[first], *(cells[key][first] for key in keys), strict=True)
+        head, body = [_line(["case", *map(_cell, keys)])], [[*map(_cell, row)] for row in rows]
+        tables.append(
+            Table("The options of each case.", label + f"-{part}" * (part > 1), head, body, [])
+        )
+    return {"case": number}, tables
 
 
 def _side_by_side(
@@ -127,7 +148,7 @@ def _figures(study: StudyTables, measure: Measure) -> dict[str, list[str]]:
         text = f"{value:.3f}" if value < 10 else f"{value:.2f}" if value < 100 else f"{value:.0f}"
         return (
             "--"
-            if np.isnan(value)
+            if not np.isfinite(value)
             else latex(AT_MOST) * limit + (rf"\textbf{{{text}}}" if best else text)
         )
 
@@ -136,22 +157,13 @@ def _figures(study: StudyTables, measure: Measure) -> dict[str, list[str]]:
     }
 
 
-def _failures(study: StudyTables) -> list[str]:
-    return [
-        f"{row.method} gave no valid design in {row.failed} of its {row.runs} runs. Its gaps are "
-        "those of the other runs."
-        for row in study.summary.itertuples()
-        if row.failed
-    ]
-
-
 def _width(texts: Sequence[str]) -> int:
     letters = (len(re.sub(r"\\textbf|\$\\l|[{}$]", "", text)) for text in texts)
     return min(max(letters), CELL_LETTERS) + 1
 
 
 def _groups(widths: dict[str, int], room: int) -> list[list[str]]:
-    """The methods in as few tables as fit, and about equally many in each."""
+    """The names in as few tables as fit, and about equally many in each."""
     most = max(1, room // max(widths.values()))
     return [
         x.tolist() for x in np.array_split(np.array([*widths], object), -(-len(widths) // most))

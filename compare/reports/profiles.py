@@ -34,8 +34,8 @@ def plot_profile(
     ax
         The Matplotlib axes to draw on. By default a new figure is made.
     measure
-        ``objective`` compares the mean objectives of the valid runs. ``seconds`` compares the
-        time that all runs spent until they reached the target or ended, divided by the number
+        ``objective`` compares the mean objectives, where all runs are valid. ``seconds`` compares
+        the time that all runs spent until they reached the target or ended, divided by the number
         of runs that reached it.
     target
         For ``seconds``, the gap in percent that a run must reach.
@@ -149,8 +149,8 @@ def _expected_time(runs: Sequence[Run], goal: float) -> float:
 
 
 def _mean_objective(runs: Sequence[Run]) -> float:
-    found = [run.objective for run in runs if run.objective is not None]
-    return sum(found) / len(found) if found else math.inf
+    """Infinite if a run has failed, or a method could gain by failing where it is weak."""
+    return sum(math.inf if run.objective is None else run.objective for run in runs) / len(runs)
 
 
 def _ratio(score: float, best: float) -> float:
@@ -164,7 +164,12 @@ def _draw_shares(
 ) -> Axes:
     """For each method, the share of its values that are at most x."""
     ax, entries = axes(ax), []
-    last = max([1.01 * start, *(x for own in values.values() for x in own if x < math.inf)])
+    last = max(
+        [
+            (10 if logarithmic else 1.01) * start,
+            *(x for own in values.values() for x in own if x < math.inf),
+        ]
+    )
     end = last * (last / start) ** BEYOND
     styles = zip(itertools.cycle(COLOURS), itertools.cycle(DASHES))
     for (label, own), (colour, dashes) in zip(values.items(), styles, strict=False):
@@ -174,6 +179,7 @@ def _draw_shares(
         entries.append((label, line))
     ax.set(xscale="log" if logarithmic else "linear", xlim=(start, end), ylim=(0, 1.02))
     ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter("")
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.grid(alpha=0.3)
     legend(ax, entries, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4)

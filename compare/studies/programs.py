@@ -4,7 +4,7 @@ import re
 import shlex
 import shutil
 import sys
-import tempfile
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -23,6 +23,7 @@ from ihs_core.support.text import decode, parse_json, validated
 
 from .commands import Ending, run_command
 from .traces import settled
+from .workers import scratch_folder
 
 TIME_LIMIT = 60.0  # if the study has none
 GRACE_SECONDS, GRACE_SHARE = 2.0, 0.1  # beyond the limit, for starting and for writing the answer
@@ -36,6 +37,7 @@ class ProgramError(InputError):
 
     def __init__(self, status: str, reason: str, ending: Ending) -> None:
         tail = " ".join(ending.log[-SHOWN_LETTERS:].split())
+        tail = tail.encode("ascii", "replace").decode()  # it goes into tables, also in LaTeX
         super().__init__(reason + f"; its standard error ends: {tail}" * bool(tail))
         self.status, self.ending = status, ending
 
@@ -43,7 +45,7 @@ class ProgramError(InputError):
 class _Answer(BaseModel):
     allocation: Any
     modes: list[list[Any]] | None = None
-    trace: list[tuple[float, float]] = []
+    trace: Any = None
 
 
 class Program:
@@ -102,14 +104,17 @@ class Program:
     def __call__(self, problem: Problem, seed: int = 0, time_limit: float | None = None) -> Result:
         """Run the program once. A failed run raises `InputError`."""
         limit = check_number("time limit", TIME_LIMIT if time_limit is None else time_limit)
-        with tempfile.TemporaryDirectory(prefix="ihs-", ignore_cleanup_errors=True) as folder:
+        with scratch_folder() as folder:
             file, output = Path(folder, "problem.json"), Path(folder, "answer.json")
             file.write_bytes(_problem_file(problem))
             fields = {"problem": file, "output": output, "time_limit": f"{limit:.15g}"}
             fields["seed"] = check_integer("seed", seed)
             words = [_FIELD.sub(lambda field: str(fields[field[1]]), word) for word in self._words]
-            with place(self._words[0]):
+            try:
                 ending = run_command(words, limit * (1 + GRACE_SHARE) + GRACE_SECONDS)
+            except OSError as error:
+                reason = f"it could not be started: {error.strerror or error}"
+                raise ProgramError("crashed", reason, Ending(None, 0.0, "")) from None
             if ending.status is None:
                 raise ProgramError("overrun", f"it ran past its limit of {limit:g} s", ending)
             if ending.status:
@@ -148,11 +153,19 @@ def _result(problem: Problem, answer: _Answer, seed: int, seconds: float) -> Res
     if answer.allocation is None:
         return Result(problem, "program", "no_solution", seconds=seconds, seed=seed)
     found = evaluate(problem, _design(problem.instance, answer))
-    points = settled(answer.trace, seconds, found.objective)
+    points = settled(_points(answer.trace), seconds, found.objective)
     trace = tuple(Progress(step, *point, None) for step, point in enumerate(points))
     return Result(
         problem, "program", "feasible", **vars(found), seconds=seconds, seed=seed, trace=trace
     )
+
+
+def _points(trace: Any) -> Iterator[tuple[float, float]]:
+    """A trace is only for pictures, so a point that is not two numbers fails no run."""
+    for point in trace if isinstance(trace, list) else ():
+        with suppress(TypeError, ValueError, OverflowError):
+            seconds, objective = map(float, point)
+            yield seconds, objective
 
 
 def _design(instance: Instance, answer: _Answer) -> Design:
@@ -165,9 +178,14 @@ def _design(instance: Instance, answer: _Answer) -> Design:
     if not isinstance(hubs, dict | list):
         raise DesignError("its allocation must be a list, or an object of nodes and their hubs")
     design = Design.from_names(instance, hubs) if isinstance(hubs, dict) else Design(hubs)
+    if design.hub_of.max() >= instance.n or (design.hub_of[design.hub_of] != design.hub_of).any():
+        shifted = design.hub_of - 1
+        if 0 <= shifted.min() <= shifted.max() < instance.n and (shifted[shifted] == shifted).all():
+            raise DesignError("its allocation counts positions from 1, and must count them from 0")
     if modes is None:
         return design
     if any(isinstance(mode, str) for row in modes for mode in row):
         named = dict(zip(instance.nodes, instance.nodes, strict=True))
+        modes = [[None if m == NO_MODE else m for m in row] for row in modes]
         return Design(design.hub_of, Design.from_names(instance, named, modes).modes)
     return Design(design.hub_of, [[NO_MODE if m is None else m for m in row] for row in modes])

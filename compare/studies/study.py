@@ -211,7 +211,8 @@ def study(
     results = []
     for problem, ((proof,), *groups) in zip(cases, plan, strict=True):
         by_label = {group[0].method.label: [done[task.key] for task in group] for group in groups}
-        results.append(Case(problem, done[proof.key], by_label))
+        reference_run = done[proof.key].model_copy(update={"method": reference})  # not a label
+        results.append(Case(problem, reference_run, by_label))
     return Study(results, remarks=[method.remark for method in chosen if method.remark])
 
 

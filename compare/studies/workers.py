@@ -2,6 +2,7 @@
 
 import os
 import signal
+import tempfile
 import threading
 import time
 from collections import deque
@@ -20,6 +21,7 @@ from .guard import is_alive
 
 JOBS_PER_CORE = 8  # more processes than this are surely a typing error
 PARENT_CHECK_SECONDS = 0.5
+SCRATCH = "IHS_SCRATCH"  # the environment variable that names the folder of a study's workers
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -66,14 +68,22 @@ def here() -> Workers:
     return Workers([submit])
 
 
+def scratch_folder() -> tempfile.TemporaryDirectory[str]:
+    """In a worker it lies inside the study's own, which is removed even if the worker is killed."""
+    return tempfile.TemporaryDirectory("", "ihs-", os.environ.get(SCRATCH), True)
+
+
 def processes(count: int, stack: ExitStack) -> Workers:
-    return Workers([stack.enter_context(_Process()).submit for _ in range(count)])
+    environment = _ONE_THREAD | {SCRATCH: stack.enter_context(scratch_folder())}
+    return Workers([stack.enter_context(_Process(environment)).submit for _ in range(count)])
 
 
 class _Process:
     """A pool of one process, so that a crash is blamed on the right task."""
 
-    _pool: Any = None
+    def __init__(self, environment: dict[str, str]) -> None:
+        self._environment = environment
+        self._pool: Any = None
 
     def submit(self, work: Callable[[Task], Answer], task: Task) -> Future[Answer]:
         try:
@@ -82,7 +92,7 @@ class _Process:
         except BrokenExecutor:
             self._pool.shutdown()
         self._pool = loky.ProcessPoolExecutor(
-            1, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
+            1, initializer=_follow, initargs=(os.getpid(),), env=self._environment
         )
         return self._pool.submit(work, task)
 

@@ -1,6 +1,8 @@
 """Solving a model from `build_model` that someone may have changed."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from ihs_core.result import TOLERANCE, make_result
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.errors import place
 
+from .added_rows import added_rows, check_solution, hollow_rows
 from .coefficients import path_coefficients
 from .formulations import Origin, total_cost
 from .matrix_form import MatrixForm, matrix_form
@@ -31,6 +34,11 @@ _OTHER_OBJECTIVE = (
 _OTHER_VALUE = (
     "The model's optimum, {:.10g}, is not the objective of its design, so no bound is claimed. "
     "The model may pay for paths or for time that the design does not use."
+)
+_HOLLOW = (
+    "The design does not keep the constraint {}, so nothing is proven. The model meets it with "
+    "variables that mean nothing, such as the mode of a pair with one hub, or a T above the real "
+    "time."
 )
 
 
@@ -62,8 +70,8 @@ def solve_model(model: pyo.ConcreteModel, *, time_limit: float | None = None) ->
     Raises
     ------
     InputError
-        If the model is not from `build_model`, is not linear, is unbounded, or does not have
-        exactly one active objective.
+        If the model is not from `build_model`, is not linear, is unbounded, has numbers that a
+        solver cannot handle, or does not have exactly one active objective.
     DesignError
         If constraints were taken out, so that the solution is no valid design.
 
@@ -89,7 +97,16 @@ def solve_model(model: pyo.ConcreteModel, *, time_limit: float | None = None) ->
         )
     problem, (objective,) = origin.problem, objectives
     with SolveClock(time_limit) as clock:
-        outcome = _solve(model, clock)
+        try:
+            with _fixed_by_bounds(model):
+                rows, form = added_rows(model, origin), matrix_form(model).balanced()
+            outcome = _solve(form, clock)
+        except InfeasibleConstraintException:
+            outcome = _Outcome(False, math.inf)
+        except ValueError as error:
+            raise InputError(
+                f"the model cannot be solved: {' '.join(str(error).split())}"
+            ) from None
         design = _design(model) if outcome.solved else None
         bound: float | None = outcome.bound
         notes = [_OWN_MODEL]
@@ -98,8 +115,14 @@ def solve_model(model: pyo.ConcreteModel, *, time_limit: float | None = None) ->
             value = f"The model's {state} is {pyo.value(objective):.10g}." if design else None
             bound, notes = None, [_OTHER_OBJECTIVE, *filter(None, [value])]
         if design is not None:
+            check_solution(rows)
             with place("the model's solution"):
                 found = evaluate(problem, design)
+            if hollow := hollow_rows(rows, model, found):
+                bound, notes = (
+                    None,
+                    [_HOLLOW.format(hollow[0]), *(x for x in notes if x != _OWN_MODEL)],
+                )
             if bound is not None and found.objective < bound * (1 - TOLERANCE):
                 bound, notes = None, [_OTHER_VALUE.format(pyo.value(objective))]
             clock.record(
@@ -107,6 +130,25 @@ def solve_model(model: pyo.ConcreteModel, *, time_limit: float | None = None) ->
             )
         bound = None if bound is None else max(bound, 0.0)
         return make_result(problem, origin.formulation, design, clock, bound=bound, notes=notes)
+
+
+@contextmanager
+def _fixed_by_bounds(model: pyo.ConcreteModel) -> Iterator[None]:
+    """Pyomo would take our fixed variables out, and then judge their rows with no tolerance."""
+    ours = [*model.Z.values(), *model.X.values(), model.T]
+    fixed = [(x, x.lower, x.upper) for x in ours if x.fixed]
+    for x in model.component_data_objects(pyo.Var):
+        if x.fixed and x.value is None:
+            raise InputError(f"{x.name} is fixed, but has no value")
+    try:
+        for x, _, _ in fixed:
+            x.unfix()
+            x.bounds = max(x.value, x.lb or 0), x.value if x.ub is None else min(x.value, x.ub)
+        yield
+    finally:
+        for x, lower, upper in fixed:
+            x.bounds = lower, upper
+            x.fix()
 
 
 def _is_ours(objective: Any, model: pyo.ConcreteModel, problem: Problem) -> bool:
@@ -128,13 +170,11 @@ def _terms(expression: Any) -> dict[int | None, float]:
     )
 
 
-def _solve(model: pyo.ConcreteModel, clock: SolveClock) -> _Outcome:
-    try:
-        form = matrix_form(model).balanced()
-    except InfeasibleConstraintException:
+def _solve(form: MatrixForm, clock: SolveClock) -> _Outcome:
+    if not np.isfinite(form.cost).all():
+        raise InputError("its objective has a number that is not finite")
+    if (form.lower > form.upper).any():
         return _Outcome(False, math.inf)
-    except ValueError as error:
-        raise InputError(f"the model must be linear: {' '.join(str(error).split())}") from None
     sizes = np.abs(form.cost[form.cost != 0])
     scale, values = float(np.median(sizes)) if len(sizes) else 1.0, None
     while True:
@@ -153,7 +193,7 @@ def _solve(model: pyo.ConcreteModel, clock: SolveClock) -> _Outcome:
             break
         scale = size
     if program.unbounded and values is not None:
-        raise InputError("the model is unbounded")
+        raise InputError("it is unbounded")
     if values is not None:
         form.load(values)
     bound = program.integer_bound * unit + form.constant if fitting or values is None else 0.0
@@ -167,7 +207,7 @@ def _refuse_unbounded(form: MatrixForm, suspected: bool, clock: SolveClock) -> N
             clock, None, lambda *_: None
         )
         if not program.infeasible:
-            raise InputError("the model is unbounded")
+            raise InputError("it is unbounded")
 
 
 def _design(model: pyo.ConcreteModel) -> Design:

@@ -26,6 +26,7 @@ class Origin:
 
     problem: Problem
     formulation: str
+    rows: frozenset[str]  # the names of its own families of constraints
 
     def __deepcopy__(self, _: object) -> "Origin":
         return self
@@ -88,7 +89,8 @@ def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteMod
     model = assemble(problem, formulation, paths := path_coefficients(problem), weights)
     model.cost = pyo.Expression(expr=total_cost(model, paths))
     model.time = pyo.Expression(expr=model.T)
-    model._origin = Origin(problem, formulation)
+    rows = frozenset(family.name for family in model.component_objects(pyo.Constraint))
+    model._origin = Origin(problem, formulation, rows)
     return model
 
 

@@ -11,7 +11,7 @@ from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_mip.highs import Entries, Program
 
 TYPICAL = 0.25  # the quantile of some coefficients' sizes that is taken as their ordinary size
-LARGEST = 1e6  # of a balanced row's coefficients
+WIDEST_ROW = 1e12  # the factor by which the coefficients of one row may differ
 
 
 class MatrixForm(NamedTuple):
@@ -36,16 +36,17 @@ class MatrixForm(NamedTuple):
     def balanced(self) -> "MatrixForm":
         """The same model with coefficients near 1, whatever the units of its costs and times.
 
-        Only continuous variables can change their unit. Each takes that of the terms beside it.
+        Only continuous variables can change their unit. Each takes that of the terms beside it,
+        in the row where those are smallest, so that a big M does not decide.
         """
         (row, column, value), rows = self.entries, len(self.row_lower)
         whole = self.integer[column]
-        beside = _typical(row[whole], value[whole], rows)
-        unit = 1 / _typical(column[~whole], (value / beside[row])[~whole], len(self.cost))
+        beside = _sizes(row[whole], value[whole], rows, TYPICAL)
+        shared = ~whole & np.isin(row, row[whole])
+        unit = 1 / _sizes(column[shared], (value / beside[row])[shared], len(self.cost), 1)
         value = value * unit[column]
-        largest = np.zeros(rows)
-        np.maximum.at(largest, row, np.abs(value))
-        size = np.maximum(_typical(row, value, rows), largest / LARGEST**2)
+        least, largest = (_sizes(row, value, rows, quantile) for quantile in (0, 1))
+        size = np.maximum(least, largest / WIDEST_ROW)  # HiGHS drops tiny coefficients
         return self._replace(
             cost=self.cost * unit,
             lower=self.lower / unit,
@@ -81,11 +82,7 @@ def matrix_form(model: pyo.ConcreteModel) -> MatrixForm:
     )
 
 
-def _typical(group: Ints, values: Floats, count: int) -> Floats:
-    """For each group, the ordinary size of its values; 1 if it has none."""
-    sizes = (
-        pd.Series(np.abs(values))[values != 0]
-        .groupby(group[values != 0])
-        .quantile(TYPICAL, "lower")
-    )
-    return sizes.reindex(range(count), fill_value=1.0).to_numpy(float)
+def _sizes(group: Ints, values: Floats, count: int, quantile: float) -> Floats:
+    """For each group, a quantile of the sizes of its values; 1 if it has none."""
+    sizes = pd.Series(np.abs(values))[values != 0].groupby(group[values != 0])
+    return sizes.quantile(quantile, "lower").reindex(range(count), fill_value=1.0).to_numpy(float)

@@ -16,6 +16,7 @@ from .sources import Source
 
 HUB_WORDS = {"hub", "hubs", "depot", "terminal", "allocation", "assigned", "allocated"}
 NODE_WORDS = {"node", "nodes", "name", "city", "town", "place", "spoke"}
+LISTED = 10  # further unknown names in one message
 _HINT = "name them with --column node=HEADING --column hub=HEADING"
 
 
@@ -55,7 +56,9 @@ def allocation_of_sheet(sheet: Sheet, nodes: Sequence[str], reading: Reading) ->
     unknown: Mask = body.filled & (named == "")
     if unknown.any():
         hint = suggestion(as_name(body.cells[unknown][0]), nodes)
-        body.refuse(unknown, f"there is no node {{}}; {hint}")
+        _, *others = dict.fromkeys(map(as_name, body.cells[unknown]))
+        more = f" Also unknown: {', '.join(map(repr, others[:LISTED]))}" * bool(others)
+        body.refuse(unknown, f"there is no node {{}}; {hint}{more}")
     allocation: dict[str, str] = {}
     hubs = set(named[:, 1]) - {""}
     for row, (node, hub) in enumerate(named):

@@ -138,6 +138,7 @@ def test_every_figure_is_recomputed_from_the_answer(rg10, how, capfd):
         ("garbage", "invalid", "not valid JSON"),
         ("misspelt", "invalid", "'allocation' is missing"),
         ("invalid", "invalid", "it has 1 hubs, but p is 2"),
+        ("from_one", "invalid", "must count them from 0"),
         ("short", "invalid", "1 hubs for 10 nodes"),
         ("nested", "invalid", "list of positions"),
     ],

@@ -82,6 +82,7 @@ def test_the_profiles_are_as_on_paper(rg10):
     first = {"a": [quick, quick], "$b": [slow, run(119, 2)]}
     study = made_up(rg10, first, {"a": [run(None), run(None)], "$b": [slow, slow]})
     assert curves(compare.plot_profile, study, [1, 1.09, 1.11]) == [[0.5] * 3, [0.5, 0.5, 1]]
+    assert "a gave no valid design in 2 of 4 runs" in str(study)
     by_time = curves(compare.plot_profile, study, [1, 2.9, 3], measure="seconds")
     assert by_time == [[0.5] * 3, [0.5, 0.5, 1]]  # b spends 4 + 2 s on one hit, and a 2 s
     seconds = [1.9, 2, 4, 8]
@@ -126,6 +127,17 @@ def test_the_paper_layout_fits_the_page_and_breaks_across_pages(rg10, tmp_path, 
     log = (tmp_path / "paper.log").read_text(errors="replace")
     assert "Overfull" not in log and "undefined" not in log
     assert int(re.search(r"\((\d+) pages", log)[1]) >= 3
+
+
+def test_cases_with_many_options_are_numbered(rg10, tmp_path):
+    other = {"pairs": "distinct", "mode_choice": "link", "weight": 0.12345, "alpha": 0.95}
+    other |= {"max_time": 99.5, "open": ["1", "2"], "closed": ["3"], "capacity": 100}
+    problems = Problem(rg10, 2), Problem(rg10.replace(name="another"), 3, **other)
+    Study([Case(x, run(100, status="optimal"), {"a": [run(101)]}) for x in problems]).save(
+        tmp_path / "t.tex", layout="paper"
+    )
+    text = (tmp_path / "t.tex").read_text()
+    assert "2 & another & 3 & 0.12345" in text and "2 & 100.000 & 1.000 & 1.000" in text
 
 
 def test_hmsa_as_printed_stands_beside_hmsa(ihs, rg10, tmp_path):

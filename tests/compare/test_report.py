@@ -235,6 +235,10 @@ def test_every_command_takes_a_table_with_the_problem_options(ihs, tmp_path, mon
     saving = printed("report", "line.json", "best.json", "--against", *table)["against"]["saving"]
     assert saving["cost"] == pytest.approx(1290 - best["cost"])
     assert printed("verify", "line.json", "best.xlsx#nodes", *table[5:])["gap_percent"] == 0
+    assert (
+        "Nodes that change hub"
+        in ihs("solve", "line.json", "--against", *table[:5], *table[6:]).out
+    )
     refused = ihs("report", "line.json", "best.json", "--weight", "0.3")
     assert (refused.code, "states another weight" in refused.err) == (2, True)
 

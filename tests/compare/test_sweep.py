@@ -49,7 +49,12 @@ def test_any_option_may_be_a_list_or_a_range(ihs, option, text, values):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("0.1-0.9", "needs a step"), ("0-1:0", "step above 0"), ("0-x", "not a number")],
+    [
+        ("0.1-0.9", "needs a step"),
+        ("0-1:0", "step above 0"),
+        ("0-x", "not a number"),
+        ("1,000", "no thousands mark"),
+    ],
 )
 def test_a_faulty_range_is_refused(ihs, text, message):
     done = ihs("sweep", "rg10", "-p", 3, "--weight", text)

@@ -86,9 +86,59 @@ def test_the_same_objective_in_other_words_is_no_change():
     assert ihs_mip.solve_model(model).status == "optimal"
 
 
+@pytest.mark.parametrize(
+    ("options", "rule"),
+    [
+        ({}, lambda m: m.time >= 1e4),
+        ({"weight": 1}, lambda m: m.time >= 1e4),
+        ({}, lambda m: sum(m.X[:, :, :, :, 2]) >= 5),
+        ({"mode_choice": "link"}, lambda m: sum(m.Y[:, :, 2]) >= 1),
+        ({"formulation": "paper", "weight": 0}, lambda m: m.cost >= 5000),
+    ],
+)
+def test_a_rule_that_only_idle_variables_keep_proves_nothing(options, rule):
+    model = small(**options)
+    model.mine = pyo.Constraint(rule=rule)
+    result = ihs_mip.solve_model(model)
+    assert (result.status, result.bound) == ("feasible", None)
+    assert "does not keep the constraint mine" in str(result)
+
+
+@pytest.mark.parametrize(("mode", "left"), [(0, {-1, 1}), (1, {-1, 0})])
+def test_a_mode_may_be_forbidden_between_the_hubs(mode, left):
+    model = small()
+    model.without = pyo.Constraint(expr=sum(model.X[:, :, :, :, mode]) == 0)
+    result = ihs_mip.solve_model(model)
+    assert (result.status, set(result.design.modes.ravel())) == ("optimal", left)
+
+
+@pytest.mark.parametrize("big", [10, 1e6, 1e9, 1e11, 1e15])
+def test_a_big_m_gives_the_right_answer_or_none(big):
+    model = small()
+    model.served = pyo.Var(domain=pyo.NonNegativeReals)
+    model.counted = pyo.Constraint(expr=model.served == sum(model.Z[:, 1]))
+    model.not_both = pyo.Constraint(expr=model.served <= big * (1 - model.Z[3, 3]))
+    problem = Problem(instances.generate_random(4), 2)
+    best = min(ihs_mip.solve(problem.replace(closed=[node])).objective for node in "24")
+    try:
+        result = ihs_mip.solve_model(model)
+    except InputError as error:
+        assert big > 1e6 and "not_both" in str(error)
+    else:
+        assert (result.status, result.objective) == ("optimal", pytest.approx(best))
+
+
+def test_a_solved_model_may_be_fixed_and_solved_again():
+    first = ihs_mip.solve_model(model := small())
+    for variables in (model.Z, model.X, model.T):
+        variables.fix()
+        again = ihs_mip.solve_model(model)
+        assert (again.status, again.design, model.Z[0, 0].fixed) == ("optimal", first.design, True)
+
+
 def test_a_model_that_pays_for_more_than_its_design_claims_no_bound():
     model = small()
-    model.slow = pyo.Constraint(expr=model.time >= 1e4)
+    model.T.setlb(1e4)
     result = ihs_mip.solve_model(model)
     assert (result.status, result.bound, result.time < 1e4) == ("feasible", None, True)
     assert "no bound is claimed" in str(result)
@@ -110,6 +160,7 @@ def test_no_time_gives_no_false_claim():
             InputError,
             "linear",
         ),
+        (lambda m: m.Z[0, 0].fix(), InputError, "fixed, but has no value"),
         (lambda m: delattr(m, "_origin"), InputError, "build_model"),
     ],
 )
