@@ -33,6 +33,7 @@ from ihs_core import Instance, Mode, Problem
 
 RELEASE = "853b4f6"
 ROOT = Path(__file__).resolve().parents[1]
+REPEATS, REPEAT_SECONDS = 7, 2
 
 
 class Outcome(NamedTuple):
@@ -102,6 +103,14 @@ def cab_cases() -> list[Problem]:
     ]
 
 
+def least_seconds(problem: Problem, *provers: Prover) -> np.ndarray:
+    """Each prover's best time. Short proofs are repeated, as one pause would swamp them."""
+    runs: list[list[float]] = []
+    while len(runs) < REPEATS and np.sum(runs) < REPEAT_SECONDS:
+        runs.append([prover(problem).seconds for prover in provers])
+    return np.min(runs, axis=0)
+
+
 def published(new: Prover, old: Prover) -> Iterator[list[object]]:
     sets = {
         "rg10": rg10_cases,
@@ -111,7 +120,7 @@ def published(new: Prover, old: Prover) -> Iterator[list[object]]:
     }
     problems = {name: [case.problem for case in cases()] for name, cases in sets.items()}
     for name, cases in (problems | {"CAB": cab_cases()}).items():
-        ours, theirs = np.array([[new(case).seconds, old(case).seconds] for case in cases]).T
+        ours, theirs = np.array([least_seconds(case, new, old) for case in cases]).T
         speed = f"{theirs.sum() / ours.sum():.1f}", f"{(theirs / ours).min():.2f}"
         yield [name, len(cases), f"{ours.sum():.1f}", f"{theirs.sum():.1f}", *speed]
 

@@ -74,20 +74,21 @@ class Incumbent:
         """Allocate each node to the hub that it prefers, then move nodes while that helps."""
         crisp, hub_of = self.crisp, hubs[preference[:, hubs].argmax(axis=1)]
         hub_of[hubs] = hubs
-        if not self._is_new(hub_of) and crisp.weight == 1:  # else another cap may help
+        if not self._is_new(hub_of, cap):
             return
         self.offer(hub_of)
         moved, cost = reallocated(crisp, hub_of, cap)
         if not np.array_equal(moved, hub_of):
             self.offer(moved)
         while len(hub_of) >= LARGE and crisp.weight and cost < np.inf:
-            if np.array_equal(hub_of := recentred(crisp, moved), moved) or not self._is_new(hub_of):
+            hub_of = recentred(crisp, moved)
+            if np.array_equal(hub_of, moved) or not self._is_new(hub_of):
                 break
             moved, cost = reallocated(crisp, hub_of, cap)
             self.offer(moved)
 
-    def _is_new(self, hub_of: Ints) -> bool:
-        new = (key := hash(hub_of.tobytes())) not in self._tried
+    def _is_new(self, hub_of: Ints, cap: float = 0.0) -> bool:
+        new = (key := hash((hub_of.tobytes(), cap))) not in self._tried
         self._tried.add(key)
         return new
 

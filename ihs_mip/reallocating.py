@@ -3,7 +3,7 @@
 import numpy as np
 
 from ihs_core.crisp import Crisp
-from ihs_core.support.arrays import Floats, Ints
+from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.compiling import inlined, inner, lean
 
 from .link_tables import NO_HUB
@@ -15,10 +15,15 @@ PASSES = 6
 CONFLICT_PRICE = 10  # under capacities, a conflict counts as this many times the dearest node
 
 
-def reallocated(crisp: Crisp, hub_of: Ints, cap: float) -> tuple[Ints, float]:
-    """The allocation after moving spokes under the cap, and its cost; infinite if it is invalid."""
+def reallocated(
+    crisp: Crisp, hub_of: Ints, cap: float, modes: Mask | None = None
+) -> tuple[Ints, float]:
+    """The allocation after moving spokes, and its cost; infinite if it is invalid.
+
+    Every path must keep the cap, and use only those `modes`, ``[m, k, l]``, that are allowed.
+    """
     hub_of, hubs = hub_of.copy(), np.unique(hub_of)
-    prices = make_prices(crisp, hubs, cap)
+    prices = make_prices(crisp, hubs, cap, modes=modes)
     if crisp.capacitated:
         return _packed(crisp, prices, hubs, hub_of)
     return hub_of, _reallocate(prices, crisp.access, hub_of)

@@ -24,7 +24,8 @@ from .volume import estimate
 
 ROUNDS = 30
 WORTH_A_ROUND = 0.4  # the share of the gap that new cuts, or a lower cap, must promise to close
-REBUILD = 0.7  # the linear program is built anew when only this share of its columns is live
+REBUILD = 0.7  # the linear program is built anew when only this share of its columns is live,
+REBUILD_COLUMNS = 100  # if it has more columns than this
 SIMPLEX_COLUMNS = 400  # a larger region gets only an estimate of its linear optimum,
 SIMPLEX_GAP = 0.002  # unless its gap, as a share of the cost, is too small for an estimate
 VIOLATED = PRECISION / 100  # a cut is kept if it adds this share of the bound
@@ -154,7 +155,8 @@ class Exploration:
             known = self.best.hub_of
             hubs = region.fewest if known is None else len(np.unique(known))
             return estimate(region, crisp, guess, hubs, budget, self.clock)
-        if self.relaxation is None or columns < REBUILD * self.relaxation.size:
+        size = self.relaxation.size if self.relaxation else 0
+        if self.relaxation is None or (size > REBUILD_COLUMNS and columns < REBUILD * size):
             groups = group_count(self.context.cluster)
             self.relaxation = Relaxation(region, self.context.guide, crisp, groups, self._scale())
         return self.relaxation.solve(region.live, self.clock)

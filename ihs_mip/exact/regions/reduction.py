@@ -29,8 +29,8 @@ def drop_dear(region: Region, bound: CostBound, budget: float) -> None:
 def drop_impossible(
     region: Region, prices: TransferPrices, crisp: Crisp, clock: SolveClock
 ) -> bool:
-    """Apply the constraints and the cap until nothing changes. False if nothing is left."""
-    while apply_structure(region, crisp):
+    """Apply the cap, and the constraints again, until nothing changes. False if nothing is left."""
+    while True:
         before = region.live.sum()
         columns = Columns.of(region.live)
         if prices.binding:
@@ -43,7 +43,8 @@ def drop_impossible(
                 region.modes = region.modes.copy()
                 _drop_slow_modes(prices, columns, region.modes)
             return True
-    return False
+        if not apply_structure(region, crisp):
+            return False
 
 
 def apply_structure(region: Region, crisp: Crisp) -> bool:
