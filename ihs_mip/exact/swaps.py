@@ -73,7 +73,8 @@ class SwapWalk:
             a, b = self.rng.integers(len(heirs), size=2)
             chosen[a, b] = chosen[b, a] = self.rng.integers(len(allowed))
         free = (chosen == NO_MODE) | (heirs[:, None] == heirs)
-        allowed[:, heirs[:, None], heirs] = free | (chosen == np.arange(len(allowed))[:, None, None])
+        for m, links in enumerate(allowed):
+            links[np.ix_(heirs, heirs)] = free | (chosen == m)
         return allowed
 
     def _swapped(self) -> Ints:

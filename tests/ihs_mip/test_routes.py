@@ -20,7 +20,9 @@ from ihs_mip import incumbent, octets
 from ihs_mip.exact import search
 from ihs_mip.exact.hub_sets import passes, worker
 from ihs_mip.exact.regions import bound, classes, cuts, exploration, reduction, relaxation
-from ihs_mip.exact.regions.region import Region, Rows
+from ihs_mip.exact.regions.region import Region
+from ihs_mip.exact.regions.rows import Rows
+from ihs_mip.exact.swaps import SwapWalk
 from ihs_mip.incumbent import Incumbent
 
 seeds = st.integers(0, 10**9)
@@ -107,6 +109,33 @@ def test_regions_as_on_a_large_network(seed, make_case, symmetric):
     assert case.optimum is None or max(bounds) <= case.optimum * (1 + 1e-9)
 
 
+@pytest.mark.parametrize("seed", [0, 3])
+def test_the_walk_moves_nodes_to_spare_a_fast_link(seed):
+    """A walk that lets each two nodes choose their mode stays about 1% above these optima."""
+    network = instances.generate_tradeoff(25, seed)
+    problem = Problem(network, 5, discount=0.8, alpha=0.9, mode_choice="link")
+    best = Incumbent(problem.crisp)
+    best.construct(SolveClock(None))
+    walk = SwapWalk(best)
+    for _ in range(2000):
+        walk.step()
+    assert best.objective == pytest.approx(ihs_mip.solve(problem).objective)
+
+
+@given(seeds, st.integers(0, 5), st.integers(0, 5))
+def test_rows_act_like_a_dense_matrix(seed, first, second):
+    rng, rows, blocks = np.random.default_rng(seed), Rows.none(), []
+    for count in (first, second):
+        blocks.append(dense := rng.normal(size=(count, 9)) * (rng.random((count, 9)) < 0.2))
+        column, row = np.nonzero(dense.T)
+        rows = rows.plus(Rows.of(row, column, dense[row, column], np.arange(count)))
+    kept, Z = rng.random(first + second) < 0.7, rng.random((3, 3))
+    rows, dense, weights = rows.only(kept), np.vstack(blocks)[kept], rng.random(kept.sum())
+    assert rows.at(Z) == pytest.approx(dense @ Z.ravel())
+    assert rows.weighted(weights, 3).ravel() == pytest.approx(weights @ dense)
+    assert rows.group.tolist() == np.r_[:first, :second][kept].tolist()
+
+
 def test_an_infeasible_program_is_believed_only_with_a_ray_that_checks():
     """Nodes 0, 1 and 2 have no hub in common, so two hubs are too few and three suffice."""
     live = np.zeros((9, 9), bool)
@@ -114,7 +143,7 @@ def test_an_infeasible_program_is_believed_only_with_a_ray_that_checks():
     for node in range(3):
         live[node, [3 + 2 * node, 4 + 2 * node]] = True
     live[3:, 3:] = True
-    region = Region(live, np.ones((1, 9, 9), bool), 2, 2, 0.0, 1.0, 0.0, np.inf, Rows.none(9))
+    region = Region(live, np.ones((1, 9, 9), bool), 2, 2, 0.0, 1.0, 0.0, np.inf, Rows.none())
     crisp = Problem(instances.generate_random(9), 2).crisp
     program = relaxation.Relaxation(region, np.ones((9, 9)), crisp, 1, 1.0)
     assert program.solve(live, SolveClock(None)) is None

@@ -13,7 +13,8 @@ from ihs_core.crisp import Crisp
 from ihs_core.support.arrays import Floats
 
 from .knapsack import add_capacity_duals
-from .region import CONFLICT, Region, Rows
+from .region import Region
+from .rows import CONFLICT, Rows
 
 RAY_MARGIN = 1e-9  # beside the size of the ray: far above the rounding error of its check
 
@@ -39,7 +40,7 @@ def cost_bound(region: Region, rows: Rows, crisp: Crisp, node_duals: Floats) -> 
     is_cut = rows.group != CONFLICT
     totals = np.bincount(rows.group[is_cut], duals[is_cut])
     duals[is_cut] /= np.maximum(totals, 1)[rows.group[is_cut]]  # a group's cost counts once at most
-    price = np.where(region.live, crisp.access + (duals @ rows.matrix).reshape(n, n), np.inf)
+    price = np.where(region.live, crisp.access + rows.weighted(duals, n), np.inf)
     if crisp.capacitated:
         hubs, scratch = np.flatnonzero(region.live.diagonal()), np.empty((2, n))
         add_capacity_duals(price, node_duals, crisp.demand, crisp.capacity, hubs, scratch)

@@ -6,7 +6,6 @@ If each hub of a set A for node i conflicts with each hub of a set B for node j,
 """
 
 import numpy as np
-from scipy import sparse
 
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
@@ -15,7 +14,8 @@ from ihs_mip.octets import LANES
 from ihs_mip.transfer_prices import TransferPrices, compatible
 
 from .cuts import SUPPORT
-from .region import CONFLICT, Columns, Rows
+from .region import Columns
+from .rows import CONFLICT, Rows
 from .slicing import slices
 
 VIOLATION = 0.02
@@ -38,11 +38,10 @@ def conflict_rows(prices: TransferPrices, live: Mask, Z: Floats, clock: SolveClo
     for nodes in slices(prices, used, clock) if prices.binding else ():
         _separate(prices, live, used, Z, nodes, clashes, partner, sets)
     if not len(found := np.flatnonzero(partner >= 0)):
-        return Rows.none(n)
+        return Rows.none()
     row, side, hub = np.nonzero(sets[found])
     node = np.where(side, partner[found[row]], found[row])
-    matrix = sparse.csr_array((np.ones(len(row)), (row, node * n + hub)), (len(found), n * n))
-    return Rows(matrix, np.full(len(found), CONFLICT), np.zeros(len(found)))
+    return Rows.of(row, node * n + hub, np.ones(len(row)), np.full(len(found), CONFLICT))
 
 
 @lean

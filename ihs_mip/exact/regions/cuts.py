@@ -12,7 +12,6 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from scipy import sparse
 
 from ihs_core.crisp import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
@@ -39,7 +38,8 @@ from ihs_mip.transfer_prices import (
 )
 
 from .classes import Classes, form_classes
-from .region import Columns, Rows
+from .region import Columns
+from .rows import Rows
 from .slicing import slices
 from .transport import transport_duals
 
@@ -86,12 +86,9 @@ def trunk_cuts(
 
     own, other = cluster[columns.node], np.arange(count)[:, None]
     group = np.maximum(own, other) * (np.maximum(own, other) + 1) // 2 + np.minimum(own, other)
-    flat = np.tile(columns.node * n + columns.hub, count).astype(np.int32)
+    flat = np.tile(columns.node * n + columns.hub, count)
     values, groups = slopes[:, columns.node, prices.position[columns.hub]], group_count(cluster)
-    matrix = sparse.csr_array(
-        (values.ravel(), (group.ravel().astype(np.int32), flat)), (groups, n * n)
-    )
-    return Rows(matrix, np.arange(groups), np.zeros(groups))
+    return Rows.of(group.ravel(), flat, values.ravel(), np.arange(groups))
 
 
 @compiled

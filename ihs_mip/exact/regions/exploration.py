@@ -18,8 +18,9 @@ from .branching import branch
 from .conflicts import conflict_rows
 from .cuts import clusters, group_count, trunk_cuts
 from .reduction import apply_structure, drop_dear, drop_impossible, raise_low
-from .region import CONFLICT, LinearOptimum, Region, Rows
+from .region import LinearOptimum, Region
 from .relaxation import Relaxation
+from .rows import CONFLICT, Rows
 from .volume import estimate
 
 ROUNDS = 30
@@ -195,10 +196,8 @@ class Exploration:
         if self.crisp.weight:
             cuts = trunk_cuts(prices, live, Z, self.context.cluster, threads, self.clock)
             known, is_cut = np.zeros(len(cuts.group)), region.rows.group != CONFLICT
-            np.maximum.at(
-                known, region.rows.group[is_cut], (region.rows.matrix @ Z.ravel())[is_cut]
-            )
-            missed = cuts.matrix @ Z.ravel() - known
+            np.maximum.at(known, region.rows.group[is_cut], region.rows.at(Z)[is_cut])
+            missed = cuts.at(Z) - known
             violated = missed > VIOLATED * region.cost_bound
             rows = rows.plus(cuts.only(violated))
             promising |= missed[violated].sum() > WORTH_A_ROUND * self._gap()

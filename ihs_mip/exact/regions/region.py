@@ -1,43 +1,15 @@
 """A region of the search: the designs that one node of the tree still has to account for."""
 
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ihs_core.crisp import Crisp
 from ihs_core.loads import fewest_hubs
 from ihs_core.support.arrays import Floats, Ints, Mask
 
-CONFLICT = -1
-
-
-class Rows(NamedTuple):
-    """Rows that every design of a region satisfies, over ``Z`` flattened to ``i * n + k``.
-
-    Row r says ``matrix[r] @ Z <= trunk cost of the pairs in group[r]``, or, where its group is
-    `CONFLICT`, ``matrix[r] @ Z <= 1``.
-    """
-
-    matrix: sparse.csr_array
-    group: Ints
-    duals: Floats  # the latest ones, to start from
-
-    @classmethod
-    @cache
-    def none(cls, n: int) -> "Rows":
-        return cls(sparse.csr_array((0, n * n)), np.empty(0, np.int64), np.empty(0))
-
-    def plus(self, other: "Rows") -> "Rows":
-        if not len(self.group) or not len(other.group):  # a new matrix is slow to make
-            return self if len(self.group) else other
-        matrix = sparse.vstack([self.matrix, other.matrix], format="csr")
-        return Rows(matrix, np.append(self.group, other.group), np.append(self.duals, other.duals))
-
-    def only(self, kept: Mask) -> "Rows":
-        return self if kept.all() else Rows(self.matrix[kept], self.group[kept], self.duals[kept])
+from .rows import Rows
 
 
 class LinearOptimum(NamedTuple):
@@ -65,7 +37,7 @@ class Region:
 
     @classmethod
     def whole(cls, crisp: Crisp) -> "Region":
-        every_mode, rows = np.ones(crisp.trunk.shape, bool), Rows.none(len(crisp.access))
+        every_mode, rows = np.ones(crisp.trunk.shape, bool), Rows.none()
         live, hubs = crisp.access < np.inf, (fewest_hubs(crisp), crisp.p)
         return cls(live, every_mode, *hubs, 0.0, crisp.cap, 0.0, np.inf, rows)
 

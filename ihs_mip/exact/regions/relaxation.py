@@ -8,7 +8,8 @@ from ihs_core.support.clock import SolveClock
 from ihs_mip.highs import Entries, Program
 
 from .bound import is_refuted
-from .region import CONFLICT, Columns, LinearOptimum, Region, Rows
+from .region import Columns, LinearOptimum, Region
+from .rows import CONFLICT, Rows
 
 SCALED_COST = 1e4
 DEAREST = 1e3  # times the scale: a larger coefficient is cut back, as only the duals are used
@@ -25,7 +26,7 @@ class Relaxation:
         self._unit = scale / SCALED_COST
         self._flat = np.flatnonzero(region.live)
         self._row_scale = np.empty(0)
-        self.rows = Rows.none(n)
+        self.rows = Rows.none()
         size = len(self._flat)
         self._column = np.full(n * n, -1)
         self._column[self._flat] = np.arange(size)
@@ -69,12 +70,9 @@ class Relaxation:
             return
         is_cut = rows.group != CONFLICT
         scale = np.where(is_cut, 1 / self._unit, 1.0)
-        row = np.repeat(np.arange(len(scale)), np.diff(rows.matrix.indptr))
-        column = self._column[rows.matrix.indices]
+        row, column = rows.row, self._column[rows.column]
         live = column >= 0
-        value = np.clip(
-            rows.matrix.data * scale[row], -DEAREST * SCALED_COST, DEAREST * SCALED_COST
-        )
+        value = np.clip(rows.value * scale[row], -DEAREST * SCALED_COST, DEAREST * SCALED_COST)
         entries = Entries(
             np.concatenate([row[live], np.flatnonzero(is_cut)]),
             np.concatenate([column[live], self.size + rows.group[is_cut]]),
@@ -93,7 +91,7 @@ class Relaxation:
         Z = np.zeros((self._n, self._n))
         Z.flat[self._flat] = values[: self.size]
         rows = self._with_duals(duals := self._program.duals * self._unit)
-        tight = (rows.group == CONFLICT) & (rows.matrix @ Z.ravel() > NEARLY_BINDING)
+        tight = (rows.group == CONFLICT) & (rows.at(Z) > NEARLY_BINDING)
         return LinearOptimum(Z, duals[: self._n], rows.only((rows.duals > 0) | tight))
 
     def refutes(self, region: Region, crisp: Crisp) -> bool:

@@ -10,7 +10,8 @@ import numpy as np
 from ihs_core.support.clock import SolveClock
 
 from .exploration import Context, Exploration
-from .region import Region, Rows
+from .region import Region
+from .rows import Rows
 
 STORED_ENTRIES = 5e7  # of the open regions' rows, 12 bytes each; later regions find theirs anew
 
@@ -63,7 +64,7 @@ class Tree:
         if not self._has_open():
             return None
         bound, _, region = heapq.heappop(self.open)
-        self.stored -= region.rows.matrix.nnz
+        self.stored -= len(region.rows.value)
         self.active[exploration := Exploration(self.context, region)] = bound
         return exploration
 
@@ -78,6 +79,6 @@ class Tree:
 
     def _push(self, region: Region) -> None:
         if self.stored > STORED_ENTRIES:
-            region.rows, region.node_duals = Rows.none(len(region.live)), None
-        self.stored += region.rows.matrix.nnz
+            region.rows, region.node_duals = Rows.none(), None
+        self.stored += len(region.rows.value)
         heapq.heappush(self.open, (region.bound(self.weight), -next(self.order), region))

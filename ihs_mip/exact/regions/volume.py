@@ -13,7 +13,8 @@ from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling import compiled, inner
 
 from .lagrangian import Dual, Hubs, mix_in, relaxed_solution
-from .region import CONFLICT, LinearOptimum, Region
+from .region import LinearOptimum, Region
+from .rows import CONFLICT
 
 STEPS = 200
 SLICE_ENTRIES = 1e8  # the work between two looks at the clock
@@ -62,10 +63,10 @@ def estimate(
 
 def _dual(region: Region, crisp: Crisp, guess: Ints) -> tuple[Dual, Floats]:
     """The region's `Dual`, and ``[row, i]`` what was taken from each node's entries of a cut."""
-    n, matrix, group = len(guess), region.rows.matrix, region.rows.group
+    n, rows, group = len(guess), region.rows, region.rows.group
     hubs, is_cut = np.flatnonzero(region.live.diagonal()), group != CONFLICT
     position = np.where(region.live, np.cumsum(region.live.diagonal()) - 1, -1)
-    compressed = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data
+    compressed = np.append(0, rows.length.cumsum()), rows.column.astype(np.int64), rows.value
     start, column, value, shift = _shifted(*compressed, is_cut, position, guess, len(hubs))
     constant = np.where(is_cut, shift.sum(axis=1), -1.0)
 

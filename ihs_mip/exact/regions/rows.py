@@ -1,0 +1,62 @@
+"""The cuts and conflict rows of a region, as a compressed sparse matrix.
+
+Each round makes several such matrices. SciPy checks each new one, which on a small network takes a
+fifth of the whole proof. So the four operations that are needed are written out here.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ihs_core.support.arrays import Floats, Ints, Mask
+
+CONFLICT = -1
+
+
+class Rows(NamedTuple):
+    """Rows that every design of a region satisfies, over ``Z`` flattened to ``i * n + k``.
+
+    Row r says that its value at ``Z`` is at most the trunk cost of the pairs in ``group[r]``, or
+    at most 1 where its group is `CONFLICT`.
+    """
+
+    length: Ints  # [r] its number of entries, which follow those of the row before
+    column: Ints  # [entry]
+    value: Floats  # [entry]
+    group: Ints  # [r]
+    duals: Floats  # [r] the latest ones, to start from
+
+    @classmethod
+    def of(cls, row: Ints, column: Ints, value: Floats, group: Ints) -> "Rows":
+        """From entries in any order, with at most one for each row and column."""
+        order, length = np.argsort(row, kind="stable"), np.bincount(row, minlength=len(group))
+        column, duals = column[order].astype(np.int32), np.zeros(len(group))
+        return cls(length, column, value[order], group, duals)
+
+    @classmethod
+    def none(cls) -> "Rows":
+        nothing = np.empty(0, np.int64)
+        return cls.of(nothing, nothing, np.empty(0), nothing)
+
+    @property
+    def row(self) -> Ints:
+        """``[entry]`` the row that it belongs to."""
+        return np.arange(len(self.length)).repeat(self.length)
+
+    def plus(self, other: "Rows") -> "Rows":
+        return Rows._make(map(np.concatenate, zip(self, other, strict=True)))
+
+    def only(self, kept: Mask) -> "Rows":
+        entries = kept.repeat(self.length)
+        column, value = self.column[entries], self.value[entries]
+        return Rows(self.length[kept], column, value, self.group[kept], self.duals[kept])
+
+    def at(self, Z: Floats) -> Floats:
+        """``[r]`` the value of each row."""
+        terms = self.value * Z.take(self.column)
+        return np.bincount(self.row, terms, len(self.length)).astype(float)
+
+    def weighted(self, weights: Floats, n: int) -> Floats:
+        """``[i, k]`` the sum of the rows, each times its weight."""
+        terms = self.value * weights.repeat(self.length)
+        return np.bincount(self.column, terms, n * n).astype(float).reshape(n, n)
