@@ -83,6 +83,19 @@ def test_the_two_routes_agree_on_larger_networks(monkeypatch, seed):
     assert (best.objective, route.bound) == pytest.approx([by_regions.objective] * 2)
 
 
+def test_a_pass_that_runs_late_claims_only_its_lowered_target(monkeypatch):
+    monkeypatch.setattr(passes, "FIRST_GAP", 0.0)
+    monkeypatch.setattr(passes, "SAFETY", 1e-12)
+    problem = Problem(instances.generate_tradeoff(25), 5, discount=0.8, mode_choice="link")
+    best, clock = Incumbent(problem.crisp), SolveClock(1000)
+    best.construct(clock)
+    route = passes.HubSetSearch(exploration.Context.of(problem.crisp, best, clock), 2)
+    first_aim = best.objective
+    proven = next(route.bound for _ in route.advance(clock) if route.bound)
+    assert proven <= first_aim * (1 - passes.MOST_STEP) ** 2
+    assert proven < ihs_mip.solve(problem).objective
+
+
 @given(seeds, st.sampled_from([random_case, hub_case]), st.booleans())
 @settings(max_examples=250)
 def test_regions_as_on_a_large_network(seed, make_case, symmetric):

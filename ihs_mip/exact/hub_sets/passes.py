@@ -6,7 +6,7 @@ far better than the incumbent, which is quick, and the last one that none is bet
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 
 import numpy as np
@@ -29,6 +29,7 @@ FIRST_GAP, LEAST_STEP, MOST_STEP = 0.16, 0.005, 0.06  # as shares of the incumbe
 GROWTH = 5  # each pass should take this many times the work of the one before
 STEEPNESS = 60.0  # a first guess of the rise in the logarithm of the work, for each unit of gap
 SAFETY = 0.8  # the share of the time left that a pass may plan to use
+SAMPLE = 0.15  # the share of its roots from which a pass judges whether it will end in time
 NEIGHBOUR_STEPS = 1000  # the bounds that one box near the incumbent may take
 LAST_FREED = 0.35  # after each hub that may move in such a box, the chance that the others stay
 SECOND_JUMP = 0.4  # the chance that a second one leaves its cluster
@@ -65,7 +66,7 @@ class HubSetSearch:
         roots = itertools.combinations_with_replacement(range(len(self.tables.node)), p)
         self.roots = np.fromiter(roots, np.dtype((np.int16, p)))
         self.open = np.ones(len(self.roots), bool)  # those that may still beat the incumbent
-        self.proven = self.seconds = 0.0
+        self.proven, self.steepness = 0.0, STEEPNESS
         self.neighbour_steps = 0
         self.plan = self._passes()
 
@@ -80,10 +81,8 @@ class HubSetSearch:
     def advance(self, turn: SolveClock) -> Iterator[None]:
         """Search until all is proven or the turn is over, yielding now and then."""
         running: dict[Future[bool], Worker] = {}
-        before = self.seconds
         with ThreadPoolExecutor(len(self.workers)) as pool:
             while True:
-                self.seconds = before + turn.seconds
                 for worker in self.workers if not turn.expired else ():
                     if worker not in running.values() and (worker.job or self._assign(worker)):
                         running[pool.submit(worker.work)] = worker
@@ -107,33 +106,39 @@ class HubSetSearch:
     def _passes(self) -> Iterator[tuple[Job, float] | None]:
         """The jobs with their targets. ``None`` means that earlier jobs must end first."""
         yield from self._pass(np.inf, FIRST_STEPS)
-        gap, steepness, last = FIRST_GAP, STEEPNESS, None
+        clock, gap, last = self.context.clock, FIRST_GAP, None
         while self.bound < self.best.cutoff:
-            target, steps, start = self.best.cutoff * (1 - gap), self.steps, self.seconds
-            yield from self._pass(target, UNLIMITED)
+            steps, start = self.steps, clock.seconds
+            target = yield from self._pass(self.best.cutoff * (1 - gap), UNLIMITED)
             self.proven = max(self.proven, target) if self.open.any() else np.inf
-            gap, steps, seconds = (
-                1 - target / (self.best.cutoff or 1),
-                self.steps - steps + 1,
-                self.seconds - start,
-            )
+            gap, steps = 1 - target / (self.best.cutoff or 1), self.steps - steps + 1
             if last and last[0] > gap and steps > last[1]:
-                steepness = max(math.log(steps / last[1]) / (last[0] - gap), STEEPNESS / 2)
-            affordable = SAFETY * self.context.clock.remaining / max(seconds, 1e-3)
+                self.steepness = max(math.log(steps / last[1]) / (last[0] - gap), STEEPNESS / 2)
             last = gap, steps
-            if gap * steepness < math.log(max(1, min(GROWTH**2, affordable))):
-                gap = 0.0
-            else:
-                growth = affordable if affordable < GROWTH**2 / 2 else GROWTH
-                gap = max(
-                    0.0, gap - min(max(math.log(max(growth, 1)) / steepness, LEAST_STEP), MOST_STEP)
-                )
+            affordable = SAFETY * clock.remaining / max(clock.seconds - start, 1e-3)
+            gap = self._next_gap(gap, max(affordable, 1))
 
-    def _pass(self, target: float, root_steps: int) -> Iterator[tuple[Job, float] | None]:
-        roots = np.flatnonzero(self.open)
+    def _next_gap(self, gap: float, affordable: float) -> float:
+        """The gap to aim at, with time left for `affordable` times the work of the last pass."""
+        if gap * self.steepness < math.log(min(GROWTH**2, affordable)):
+            return 0.0
+        growth = affordable if affordable < GROWTH**2 / 2 else GROWTH
+        return max(0.0, gap - min(max(math.log(growth) / self.steepness, LEAST_STEP), MOST_STEP))
+
+    def _pass(
+        self, target: float, root_steps: int
+    ) -> Generator[tuple[Job, float] | None, None, float]:
+        """Returns the target that was proven. A pass that would end too late lowers its target."""
+        clock, roots = self.context.clock, self.rng.permutation(np.flatnonzero(self.open))
         settled = np.ones(len(roots), np.int64)
         size = min(len(roots) // JOBS + 1, JOB_ROOTS)
+        mark, since = 0, clock.seconds  # where and when the present target was set
         for first in range(0, len(roots), size):
+            if first - mark > SAMPLE * len(roots):
+                needed = (clock.seconds - since) * (len(roots) - first) / (first - mark)
+                if needed > (left := SAFETY * clock.remaining) > 0:
+                    target *= 1 - min(math.log(needed / left) / self.steepness, MOST_STEP)
+                    mark, since = first, clock.seconds
             clusters = self.roots[roots[first : first + size]].astype(np.int64)
             lanes = np.full(clusters.shape, ALL_LANES)
             yield Job(clusters, lanes, settled[first : first + size], root_steps), target
@@ -141,6 +146,7 @@ class HubSetSearch:
             yield None
         if target >= self.best.cutoff:
             self.open[roots[settled == 1]] = False
+        return target
 
     def _neighbours(self) -> Job:
         """Boxes that keep most of the incumbent's hubs: some may move nearby, and one anywhere."""
