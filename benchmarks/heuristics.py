@@ -4,7 +4,6 @@ Usage: python benchmarks/heuristics.py [SET...], of rg10, median, recipe, center
 capacities. The last two run `vns` alone, against the values in tests/optima.
 """
 
-import signal
 import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -43,15 +42,12 @@ class Target(NamedTuple):
 
 def run(method: str, target: Target, seed: int) -> tuple[float, float]:
     """The gap, and when it was reached. A run that hits its target is stopped."""
-    (problem, optimum, hit, limit), stopped = target, False
+    problem, optimum, hit, limit = target
 
     def stop_at_optimum(point: Progress) -> None:
-        nonlocal stopped
-        if point.objective and point.objective <= optimum * (1 + hit) and not stopped:
-            stopped = True
-            signal.raise_signal(signal.SIGINT)
+        if point.objective and point.objective <= optimum * (1 + hit):
+            raise StopIteration
 
-    signal.signal(signal.SIGINT, signal.default_int_handler)
     solve = getattr(ihs_heuristic, method)
     result = solve(problem, seed, time_limit=limit, progress=stop_at_optimum)
     return max(0, result.objective / optimum - 1), result.trace[-1].seconds

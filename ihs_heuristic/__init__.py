@@ -3,5 +3,6 @@
 from .local_search.vns import vns
 from .paper.hga import hga
 from .paper.hmsa import hmsa
+from .paper.hmsa_auto import hmsa_auto
 
-__all__ = ["hga", "hmsa", "vns"]
+__all__ = ["hga", "hmsa", "hmsa_auto", "vns"]

@@ -19,7 +19,7 @@ class Progress(NamedTuple):
     bound: float | None
 
 
-Listener = Callable[[Progress], None]
+Listener = Callable[[Progress], None]  # it may raise StopIteration to end the solve, as in SciPy
 
 
 class SolveClock:
@@ -31,7 +31,7 @@ class SolveClock:
         self._start = working_time()
         self._handler: Any = None
         self._whole = self
-        self.interrupted = False
+        self.interrupted = self._satisfied = False
         self.trace: list[Progress] = []
 
     def __enter__(self) -> Self:
@@ -55,7 +55,8 @@ class SolveClock:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self._whole.interrupted else max(0.0, self._limit - self.seconds)
+        ended = self._whole.interrupted or self._whole._satisfied
+        return 0.0 if ended else max(0.0, self._limit - self.seconds)
 
     @property
     def expired(self) -> bool:
@@ -74,5 +75,8 @@ class SolveClock:
         figures = [float(x) if math.isfinite(x) else None for x in (objective, bound)]
         if figures != (list(self.trace[-1][2:]) if self.trace else [None, None]):
             self.trace.append(Progress(step, self.seconds, *figures))
-            if self._listener:
-                self._listener(self.trace[-1])
+            try:
+                if self._listener:
+                    self._listener(self.trace[-1])
+            except StopIteration:
+                self._satisfied = True

@@ -13,6 +13,7 @@ from ihs_core.support.clock import Listener, SolveClock
 from ihs_core.support.errors import check_integer, check_number, check_type
 from ihs_heuristic.hub_counts import best_design
 from ihs_heuristic.monitor import run_on_clock
+from ihs_heuristic.paper.annealing import Schedule, anneal, new_course
 from ihs_heuristic.paper.encoding import (
     BEST,
     VIOLATIONS,
@@ -22,7 +23,6 @@ from ihs_heuristic.paper.encoding import (
     randomise,
     roles_of,
 )
-from ihs_heuristic.paper.hmsa import Schedule, anneal
 
 from .links import empty_links
 from .search import CURRENT, Search, run
@@ -260,7 +260,7 @@ def _joint(
     schedule = JOINT_SCHEDULE._replace(
         iterations=max(JOINT_SCHEDULE.iterations, JOINT_MOVES * problem.n)
     )
-    run_on_clock(clock, anneal, crisp, roles_of(crisp), pool, schedule, rng)
+    run_on_clock(clock, anneal, crisp, roles_of(crisp), pool, schedule, new_course(), rng)
     if second := decode(pool, BEST):
         found.append(evaluate(problem, second))
     return min(found, key=lambda item: item.objective).design if found else None

@@ -9,7 +9,7 @@ from ihs_core.crisp import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.compiling import inlined, inner
 
-VIOLATIONS, OBJECTIVE = 0, 1  # the columns of a score
+VIOLATIONS, OBJECTIVE, COST = 0, 1, 2  # the columns of a score
 BEST = -1  # the row of a pool in which a search leaves its best solution
 
 
@@ -21,7 +21,8 @@ class Pool(NamedTuple):
     mode: Ints  # [s, a, b] symmetric
     flow: Floats  # [s, a, b] all flow from group a to group b
     pairs: Ints  # [s, a, b] how many pairs are served from group a to group b
-    score: Floats  # [s] violations, then objective; a solution is valid if it has no violations
+    score: Floats  # [s] violations, objective and cost; a valid solution has no violations
+    slowest: Ints  # [s] the origin and destination of the slowest path, if time counts
     scratch: Floats  # [2, a] room for whoever needs it
 
 
@@ -44,9 +45,15 @@ def empty_pool(crisp: Crisp, size: int) -> Pool:
         np.zeros(square, np.int64),
         np.zeros(square),
         np.zeros(square, np.int64),
-        np.full((size, 2), np.inf),
+        np.full((size, 3), np.inf),
+        np.zeros((size, 2), np.int64),
         np.empty((2, crisp.p)),
     )
+
+
+def rows_of(pool: Pool, rows: list[int]) -> Pool:
+    """A new pool, with copies of these solutions."""
+    return Pool._make(array if array is pool.scratch else array[rows] for array in pool)
 
 
 def random_hubs(crisp: Crisp, rng: np.random.Generator) -> Ints:
@@ -118,6 +125,7 @@ def copy(pool: Pool, source: int, target: int) -> None:
     _copy(pool.flow[source], pool.flow[target])
     _copy(pool.pairs[source], pool.pairs[target])
     _copy(pool.score[source], pool.score[target])
+    _copy(pool.slowest[source], pool.slowest[target])
 
 
 @inlined

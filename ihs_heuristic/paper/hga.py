@@ -31,18 +31,19 @@ from .encoding import (
     roles_of,
     tally,
 )
-from .moves import move
+from .moves import EXCHANGE_CHANCE, MODE_CHANCE, draw_move, make_move
 from .scoring import keep_best, score
 
 MUTATION_BY_ALPHA = {0.85: 0.2, 0.90: 0.3, 0.95: 0.4}
-RANK_DECAY = 0.95  # each rank's slot on the roulette wheel, as a share of the one before
-EXCHANGE, MODE_MOVE = 0.6, 0.2
 
 
 class Rates(NamedTuple):
     generations: int
     crossover: float
     mutation: float
+    rank_decay: float
+    exchange: float
+    mode_move: float
 
 
 def hga(
@@ -54,13 +55,16 @@ def hga(
     generations: int = 2000,
     crossover: float = 0.3,
     mutation: float | None = None,
+    rank_decay: float = 0.95,
+    exchange: float = EXCHANGE_CHANCE,
+    mode_move: float = MODE_CHANCE,
     progress: Listener | None = None,
 ) -> Result:
     """Find a good design with HGA, the genetic algorithm that the paper compares HMSA with.
 
     Parents are drawn by roulette wheel on their rank, and the best solution always survives.
     Crossover is uniform over hubs, allocations and modes, and a mutation is one of HMSA's
-    moves. The default settings are the paper's.
+    moves. The default settings are the paper's, where it gives them.
 
     Parameters
     ----------
@@ -79,6 +83,11 @@ def hga(
     mutation
         The chance that a child is changed by one random move. By default it is 0.2, 0.3 or
         0.4, according to whether alpha is nearest to 0.85, 0.90 or 0.95.
+    rank_decay
+        Each rank's slot on the roulette wheel, as a share of the one before. A smaller share
+        favours the best parents more.
+    exchange, mode_move
+        The chances of the kinds of move in a mutation, as in `hmsa`.
     progress
         A function that is called with each new point of the result's ``trace``.
         The steps of the trace are generations.
@@ -111,6 +120,9 @@ def hga(
         MUTATION_BY_ALPHA[nearest]
         if mutation is None
         else check_number("mutation", mutation, 0, 1),
+        check_number("rank_decay", rank_decay, 0, 1),
+        check_number("exchange", exchange, 0, 1),
+        check_number("mode_move", mode_move, 0, 1),
     )
     rng = np.random.default_rng(seed := check_integer("seed", seed))
 
@@ -140,7 +152,7 @@ def _evolve(
             return
     for generation in range(rates.generations):
         parents, children = size * (generation % 2), size * (1 - generation % 2)
-        _set_wheel(pool, parents, wheel)
+        _set_wheel(pool, parents, rates.rank_decay, wheel)
         copy(pool, best, children)
         for child in range(children + 1, children + size):
             if stopped(monitor):
@@ -150,21 +162,22 @@ def _evolve(
             if crossed:
                 _cross(crisp, pool, child, parents + _spin(wheel, rng), hubs, group_of, rng)
             if mutated:
-                move(crisp, roles, pool, child, EXCHANGE, MODE_MOVE, rng)
+                move = draw_move(crisp, roles, pool, child, rates.exchange, rates.mode_move, rng)
+                make_move(crisp, pool, child, move)
             if crossed or mutated:
                 score(crisp, pool, child, np.inf)
                 keep_best(monitor, pool, child, best, generation + 1)
 
 
 @inner
-def _set_wheel(pool: Pool, first: int, wheel: Floats) -> None:
+def _set_wheel(pool: Pool, first: int, decay: float, wheel: Floats) -> None:
     """The cumulative slots of the solutions from row `first` on."""
     total = 0.0
     for s in range(len(wheel)):
         rank = 0
         for t in range(len(wheel)):
             rank += better(pool.score, first + t, first + s)
-        total += RANK_DECAY**rank
+        total += decay**rank
         wheel[s] = total
 
 

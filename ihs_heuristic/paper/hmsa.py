@@ -1,50 +1,31 @@
 """HMSA, the paper's hybrid multi-start simulated annealing (Section 6)."""
 
-import math
-from typing import NamedTuple
-
 import numpy as np
 
 from ihs_core import Design, InputError, Problem, Result
 from ihs_core.crisp import Crisp
 from ihs_core.result import make_result
 from ihs_core.support.clock import Listener, SolveClock
-from ihs_core.support.compiling import lean
 from ihs_core.support.errors import check_integer, check_number, check_type
 from ihs_heuristic.hub_counts import best_design
-from ihs_heuristic.monitor import Monitor, run_on_clock, stopped
+from ihs_heuristic.monitor import run_on_clock
 
-from .encoding import (
-    BEST,
-    OBJECTIVE,
-    VIOLATIONS,
-    Pool,
-    Roles,
-    copy,
-    decode,
-    empty_pool,
-    randomise,
-    roles_of,
-    tally,
-)
-from .moves import move
-from .scoring import keep_best, score
+from .annealing import REMEMBERED, Course, Schedule, anneal, new_course
+from .encoding import BEST, decode, empty_pool, randomise, roles_of
+from .moves import EXCHANGE_CHANCE, MODE_CHANCE
 
 LARGE = 50  # nodes, from which the paper uses its settings for large networks
-SCALED_UNITS = 10_000  # with `scaled`, the first objective counts as this many degrees
-VIOLATION_TOLERANCE = 5  # on average, a move may add one part in this many to the violations
-
-
-class Schedule(NamedTuple):
-    start_temperature: float
-    final_temperature: float
-    cooling: float
-    iterations: int
-    patience: int
-    boltzmann: float
-    exchange: float
-    mode_move: float
-    scaled: bool
+EVIDENCE = 100  # uphill moves; from fewer, nothing is said about the temperatures
+REMEDY = "The method hmsa-auto fits them to the data."
+TOO_HOT = (
+    "HMSA ended while it still accepted most uphill moves, so its temperatures are too high for "
+    f"these units. {REMEDY}"
+)
+TOO_COLD = (
+    "HMSA accepted no uphill move at its start, so its temperatures are too low for these units. "
+    f"{REMEDY}"
+)
+MISFITS = (TOO_HOT, TOO_COLD)
 
 
 def hmsa(
@@ -59,8 +40,8 @@ def hmsa(
     iterations: int = 100,
     patience: int = 50,
     boltzmann: float = 0.3,
-    exchange: float = 0.6,
-    mode_move: float = 0.2,
+    exchange: float = EXCHANGE_CHANCE,
+    mode_move: float = MODE_CHANCE,
     scaled: bool = False,
     progress: Listener | None = None,
 ) -> Result:
@@ -110,7 +91,8 @@ def hmsa(
     Returns
     -------
     Result
-        Its status is ``feasible``, or ``no_solution`` if no valid design was found.
+        Its status is ``feasible``, or ``no_solution`` if no valid design was found. Its ``notes``
+        say so if the temperatures did not suit the units of the data; see `hmsa_auto`.
 
     Raises
     ------
@@ -143,58 +125,26 @@ def hmsa(
         raise InputError("final_temperature must not exceed start_temperature")
     rng = np.random.default_rng(seed := check_integer("seed", seed))
 
+    notes: set[str] = set()
+
     def run(crisp: Crisp, clock: SolveClock, *_: object) -> Design | None:
-        pool = empty_pool(crisp, starts + 2)
+        pool, course = empty_pool(crisp, starts + 2), new_course()
         randomise(crisp, pool, starts, rng)
-        run_on_clock(clock, anneal, crisp, roles_of(crisp), pool, schedule, rng)
+        run_on_clock(clock, anneal, crisp, roles_of(crisp), pool, schedule, course, rng)
+        notes.update(_misfit(course))
         return decode(pool, BEST)
 
     limit = (100 if large else 10) if time_limit is None else time_limit
     with SolveClock(limit, progress) as clock:
-        return make_result(problem, "hmsa", best_design(problem, clock, run), clock, seed=seed)
+        design = best_design(problem, clock, run)
+        return make_result(problem, "hmsa", design, clock, seed=seed, notes=sorted(notes))
 
 
-@lean
-def anneal(
-    monitor: Monitor,
-    crisp: Crisp,
-    roles: Roles,
-    pool: Pool,
-    schedule: Schedule,
-    rng: np.random.Generator,
-) -> None:
-    """Anneal all rows of the pool but the last two, leaving the best solution in the last."""
-    starts = len(pool.group) - 2
-    best, trial = starts + 1, starts
-    for s in range(starts):
-        tally(crisp, pool, s)
-        score(crisp, pool, s, np.inf)
-        keep_best(monitor, pool, s, best, 0)
-    unit = pool.score[0, OBJECTIVE] / SCALED_UNITS if schedule.scaled else 1.0
-    temperature, idle, step = schedule.start_temperature, 0, 0
-    while temperature >= schedule.final_temperature and idle < schedule.patience:
-        idle += 1
-        for _ in range(schedule.iterations):
-            step += 1
-            for s in range(starts):
-                if stopped(monitor):
-                    return
-                copy(pool, s, trial)
-                move(crisp, roles, pool, trial, schedule.exchange, schedule.mode_move, rng)
-                # Drawing the tolerated loss first lets scoring give up on a hopeless trial.
-                luck = -math.log(1 - rng.random())
-                violations = pool.score[s, VIOLATIONS]
-                acceptance_threshold = (
-                    pool.score[s, OBJECTIVE] + luck * schedule.boltzmann * temperature * unit
-                )
-                score(crisp, pool, trial, np.inf if violations else acceptance_threshold)
-                tolerable = pool.score[trial, VIOLATIONS] <= violations * (
-                    1 + luck / VIOLATION_TOLERANCE
-                )
-                if tolerable and (
-                    violations or pool.score[trial, OBJECTIVE] <= acceptance_threshold
-                ):
-                    copy(pool, trial, s)
-                    if keep_best(monitor, pool, s, best, step):
-                        idle = 0
-        temperature *= schedule.cooling
+def _misfit(course: Course) -> list[str]:
+    """What is wrong with the temperatures, judged by the first and the last uphill moves."""
+    judged = min(int(course.uphill[0]), REMEMBERED)
+    if judged < EVIDENCE:
+        return []
+    if course.refused[0] >= judged:
+        return [TOO_COLD]
+    return [TOO_HOT] if course.accepted.sum() > judged / 2 else []

@@ -9,7 +9,7 @@ from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.compiling import compiled, inlined
 from ihs_heuristic.monitor import Monitor, log_best
 
-from .encoding import OBJECTIVE, VIOLATIONS, Pool, better, copy
+from .encoding import COST, OBJECTIVE, VIOLATIONS, Pool, better, copy
 
 
 @inlined
@@ -46,6 +46,7 @@ def score(crisp: Crisp, pool: Pool, s: int, acceptance_threshold: float) -> None
         violations = (time - crisp.cap) / time if time > crisp.cap else 0.0
         objective += (1 - crisp.weight) * time
     pool.score[s, VIOLATIONS], pool.score[s, OBJECTIVE] = violations, objective
+    pool.score[s, COST] = cost
 
 
 @inlined
@@ -97,7 +98,10 @@ def _per_path_time(crisp: Crisp, pool: Pool, s: int, too_slow: float) -> float:
             if not crisp.served[i, j] or legs[i, k] + trunks[m, k, l] + legs[l, j] < slowest:
                 continue
             if not (times.sampled[m] and path_within(times, i, k, l, j, m, slowest)):
-                slowest = max(slowest, path_time(times, i, k, l, j, m))
+                time = path_time(times, i, k, l, j, m)
+                if time > slowest:
+                    slowest = time
+                    pool.slowest[s, 0], pool.slowest[s, 1] = i, j
         if slowest > too_slow * (1 + 1e-9):
             break
     return slowest

@@ -9,9 +9,9 @@ from truth import known, random_case
 import ihs_mip
 import instances
 from ihs_core import InputError, Problem
-from ihs_heuristic import hga, hmsa, vns
+from ihs_heuristic import hga, hmsa, hmsa_auto, vns
 
-each_heuristic = pytest.mark.parametrize("heuristic", [hmsa, hga, vns])
+each_heuristic = pytest.mark.parametrize("heuristic", [hmsa, hmsa_auto, hga, vns])
 
 
 def rg10_cases(rg10, table, **options):

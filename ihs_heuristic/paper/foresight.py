@@ -1,0 +1,72 @@
+"""A floor on the objective after a move, which spares making and scoring most bad moves."""
+
+import numpy as np
+
+from ihs_core.crisp import Crisp
+from ihs_core.path_time import path_time
+from ihs_core.support.compiling import inlined
+
+from .encoding import COST, Pool
+from .moves import EXCHANGE, HYBRID, MODE, SHIFT, Move
+
+
+@inlined
+def floor_after(crisp: Crisp, pool: Pool, s: int, move: Move) -> float:
+    """The exact cost, with the time of the pair that is now the slowest; or 0 if in doubt.
+
+    Solution `s` must be valid. An absent link makes a sum infinite or NaN, which is such a doubt.
+    """
+    if move.kind == HYBRID:
+        return 0.0
+    floor = crisp.weight * (pool.score[s, COST] + _added_cost(crisp, pool, s, move))
+    i, j = pool.slowest[s, 0], pool.slowest[s, 1]
+    if crisp.weight < 1 and crisp.served[i, j]:
+        a, k = _place_after(pool, s, move, i)
+        b, l = _place_after(pool, s, move, j)
+        changed = move.kind == MODE and a + b == move.a + move.b and move.a in (a, b)
+        m = move.mode if changed else pool.mode[s, a, b]
+        floor += (1 - crisp.weight) * path_time(crisp.times, i, k, l, j, m)
+    return floor if floor < np.inf else 0.0
+
+
+@inlined
+def _place_after(pool: Pool, s: int, move: Move, i: int) -> tuple[int, int]:
+    """The group and the hub of node i."""
+    a = move.b if move.kind == SHIFT and move.node == i else pool.group[s, i]
+    return a, move.node if move.kind == EXCHANGE and move.a == a else pool.hub[s, a]
+
+
+@inlined
+def _added_cost(crisp: Crisp, pool: Pool, s: int, move: Move) -> float:
+    kind, a, b, node, m = move
+    group, hub, mode, flow, trunk = (
+        pool.group[s],
+        pool.hub[s],
+        pool.mode[s],
+        pool.flow[s],
+        crisp.trunk,
+    )
+    added, k = 0.0, hub[a]
+    if kind == MODE:
+        l, old = hub[b], mode[a, b]
+        added += flow[a, b] * (trunk[m, k, l] - trunk[old, k, l])
+        added += flow[b, a] * (trunk[m, l, k] - trunk[old, l, k])
+    elif kind == EXCHANGE:
+        for i in range(len(group)):
+            change = crisp.access[i, node] - crisp.access[i, k]
+            added += change if group[i] == a else 0.0
+        for c in range(len(hub)):
+            if c != a:
+                l, m = hub[c], mode[a, c]
+                added += flow[a, c] * (trunk[m, node, l] - trunk[m, k, l])
+                added += flow[c, a] * (trunk[m, l, node] - trunk[m, l, k])
+    elif kind == SHIFT:
+        out, back = pool.scratch[0], pool.scratch[1]  # the change for one unit, to and from a group
+        for c in range(len(hub)):
+            out[c] = trunk[mode[b, c], hub[b], hub[c]] - trunk[mode[a, c], k, hub[c]]
+            back[c] = trunk[mode[b, c], hub[c], hub[b]] - trunk[mode[a, c], hub[c], k]
+        added += crisp.access[node, hub[b]] - crisp.access[node, k]
+        added -= crisp.flow[node, node] * (out[a] + back[a])  # which the loop wrongly counts
+        for j in range(len(group)):
+            added += crisp.flow[node, j] * out[group[j]] + crisp.flow[j, node] * back[group[j]]
+    return added
