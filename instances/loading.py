@@ -1,14 +1,17 @@
 """Opening an instance by name or path, whatever its layout, and saving one."""
 
+import os
 import re
 from collections.abc import Mapping
 from contextlib import suppress
 from importlib import resources
+from pathlib import Path
 
 from ihs_core import InputError, Instance
-from ihs_core.support.errors import place
+from ihs_core.support.errors import place, suggestion
 from ihs_core.support.files import PathName, write_whole
 
+from .benchmarks.catalogue import benchmarks, load_benchmark
 from .formats.classic import read_benchmark
 from .formats.instance_json import read_json, write_json
 from .formats.link_table import read_links
@@ -35,7 +38,7 @@ def load(
     access_mode: str | None = None,
     shortest_paths: bool = False,
 ) -> Instance:
-    """Read a network from a file, or take the one that comes with the package.
+    """Read a network from a file, or take a standard one by its name.
 
     The layout of a file is recognised from its content. It may be the JSON that `save` writes,
     an AP file of the OR-Library, a CAB file, a table with one row for each link, several titled
@@ -46,7 +49,8 @@ def load(
     ----------
     source
         The path of a file, ``"FILE#SHEET"`` for one sheet of a workbook, or ``"rg10"`` for
-        the paper's network of 10 nodes.
+        the paper's network of 10 nodes. Unless a file has that name, ``"ap100"``, ``"cab25"`` and
+        the like are the standard benchmarks, which are fetched when they are first used.
     encoding
         The character encoding of a text file, such as ``"cp1254"``. By default it is guessed.
     decimal
@@ -93,6 +97,13 @@ def read_network(
         bundled = resources.files(__package__) / "data" / f"{source}.json"
         network = read_json(bundled.read_text(encoding="utf-8"), str(source))
         return finished(network, access_mode, shortest_paths, guess=False)
+    if isinstance(source, str | Path) and not os.path.isfile(source):  # noqa: PTH113  (never raises)
+        if (name := str(source).lower()) in benchmarks():
+            network = load_benchmark(name, lambda path: read_network(path, reading, None))
+            return finished(network, access_mode, shortest_paths, guess=False)
+        if re.fullmatch(r"(ap|cab|turkey|rg)\d+[lt]*", name):
+            near = suggestion(name, [*BUNDLED, *benchmarks()])
+            raise InputError(f"{source}: there is no such file or benchmark; {near}")
     file = Source.open(source, reading)
     path = file.path.with_suffix("") if file.path.suffix.lower() == ".gz" else file.path
     name = path.stem if path.suffix[1:].isalpha() else path.name  # AP has 50.3
