@@ -2,10 +2,14 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: table test test-lowest lint docs notebooks
+.PHONY: table verdict test test-lowest lint docs notebooks
 
 table: $(VENV)/.compiled
 	@$(BIN)/ihs reproduce rg $(ARGS)
+
+verdict: $(VENV)/.installed
+	@$(BIN)/ihs reproduce tradeoff --nodes 25,35 --methods hmsa,hmsa-auto,hga,vns --budget 0.5 \
+		--gap-parts --jobs 2 $(ARGS)
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)

@@ -11,6 +11,7 @@ from .studies.experiments import reproduce_ap, reproduce_center, reproduce_rg, r
 from .studies.grid import grid
 from .studies.programs import Program
 from .studies.study import study
+from .studies.tuning import tune
 from .tradeoff import frontier
 from .verifying import verify
 
@@ -40,6 +41,7 @@ __all__ = [
     "reproduce_tradeoff",
     "study",
     "sweep",
+    "tune",
     "verify",
 ]
 _HOMES = {

@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
+
+from .gap_parts import GapParts
 
 
 class Run(BaseModel, frozen=True):
@@ -23,5 +25,9 @@ class Run(BaseModel, frozen=True):
     bound: float | None = None
     hub_of: list[int] | None = None
     trace: list[tuple[float, float]] = []  # seconds, best objective
+    budget: float | None = None  # the seconds for all its starts together
+    starts: int = 1
+    notes: list[str] = []  # what one of our heuristics says about its own run
+    gap_parts: GapParts | None = Field(None, exclude=True)  # a study adds these to its own copy
     error: str = ""
     traceback: str = ""  # of a function; of a program, the end of its standard error

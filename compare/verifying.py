@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import ihs_mip
@@ -16,7 +16,13 @@ from ihs_core.support.markup import labelled
 from instances.tables.reading import Reading
 
 from .design_files import AGREEMENT, read_claim
+from .gap_parts import PARTS, GapParts, settles, split_gap, with_same_hubs
 from .gaps import gap_to
+
+UNPROVEN_PARTS = (
+    "Not every part of the gap is proven. The parts count only the savings that were found, and "
+    "the rest is put down to the hubs."
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,6 +41,10 @@ class Verdict:
         The design's recomputed figures, or ``None`` if the design is not valid.
     reference
         The solve that the gap is measured against, or ``None`` if the design is not valid.
+    gap_parts
+        How much of the gap comes from the design's ``hubs``, ``allocation`` and ``modes``, in units
+        of the objective. Its ``unproven`` names the parts that are not proven. It is ``None`` if
+        there is no gap to split, because the design is not valid or the reference has no bound.
     """
 
     problem: Problem
@@ -42,6 +52,7 @@ class Verdict:
     notes: list[str]
     found: Evaluation | None = None
     reference: Result | None = None
+    gap_parts: GapParts | None = None
 
     @property
     def valid(self) -> bool:
@@ -55,7 +66,8 @@ class Verdict:
         -------
         dict
             The keys are ``valid``, ``objective``, ``cost``, ``time``, ``optimum``, ``bound``,
-            ``proven``, ``gap_percent``, ``faults`` and ``notes``.
+            ``proven``, ``gap_percent``, ``gap_parts``, ``unproven_parts``, ``faults`` and
+            ``notes``.
         """
         found, proof = self.found, self.reference
         content: dict[str, Any] = {"valid": self.valid}
@@ -66,6 +78,9 @@ class Verdict:
             content |= {"bound": proof.bound, "proven": proof.status == "optimal"}
             content["optimum"] = proof.objective if content["proven"] else None
             content["gap_percent"] = None if gap is None or gap == math.inf else 100 * gap
+        parts = self.gap_parts
+        content["gap_parts"] = parts and {name: getattr(parts, name) for name in PARTS}
+        content["unproven_parts"] = list(parts.unproven) if parts else []
         return content | {"faults": self.faults, "notes": self.notes}
 
     def __repr__(self) -> str:
@@ -77,6 +92,10 @@ class Verdict:
         if (gap := content["gap_percent"]) is not None:
             limit = "" if content["proven"] else " at most: the optimum is not proven"
             rows.append(("gap", f"{gap:.4f}%{limit}"))
+        for name, part in content["gap_parts"].items() if gap and self.gap_parts else ():
+            doubt = ", not proven" * (name in content["unproven_parts"])
+            share = part / content[shown[-1]]
+            rows.append((f"from {name}", f"{share:.4%}, or {part:.7g} of the objective{doubt}"))
         rows += [("note", note) for note in self.notes]
         return labelled(rows)
 
@@ -93,6 +112,10 @@ def verify(
 ) -> Verdict:
     """Check a result file from any program: its design, its figures and its gap.
 
+    The gap is split into three parts. ``modes`` is what the best modes for the same allocation
+    would save. ``allocation`` is what the best allocation to the same hubs would save further.
+    ``hubs`` is the rest.
+
     Parameters
     ----------
     instance
@@ -102,8 +125,8 @@ def verify(
         also states hubs, loads, figures, a bound or the status ``optimal``, those are checked too.
         Or a table of node and hub.
     time_limit
-        The most seconds for proving the optimum that the gap is measured against. By default
-        there is no limit.
+        The most seconds for proving the optimum that the gap is measured against, and again for
+        the best allocation to the design's hubs. By default there is no limit.
     progress
         A function that is called with each new point of that proof's ``trace``.
     encoding, columns, **options
@@ -161,4 +184,21 @@ def verify(
         faults.append(
             f"its bound is stated as {claim.bound:.10g}, but a design reaches {least:.10g}"
         )
-    return Verdict(problem, faults, [*notes, *proof.notes[:2]], found, proof)
+    parts, interrupted = _parts(problem, found, proof, time_limit)
+    notes += [UNPROVEN_PARTS] * bool(parts and parts.unproven)
+    proof = replace(proof, interrupted=interrupted)
+    return Verdict(problem, faults, [*notes, *proof.notes[:2]], found, proof, parts)
+
+
+def _parts(
+    problem: Problem, found: Evaluation, proof: Result, time_limit: float | None
+) -> tuple[GapParts | None, bool]:
+    """The parts of the gap, and whether Ctrl-C ended one of the two proofs."""
+    hub_of, same_hubs = found.design.hub_of, None
+    if proof.design and settles(proof, proof.design.hub_of, found.objective, hub_of):
+        same_hubs = proof
+    elif not proof.interrupted:
+        fixed = with_same_hubs(problem, hub_of)
+        same_hubs = ihs_mip.solve(fixed, start=found.design, time_limit=time_limit)
+    parts = split_gap(problem, hub_of, found.objective, same_hubs, proof)
+    return parts, (same_hubs or proof).interrupted

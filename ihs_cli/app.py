@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from . import designs, networks, planning, studies, teaching
+from . import designs, networks, planning, studies, teaching, tuning
 from .console import BAD_INPUT, BUG, say
 from .options import flattened
 
@@ -32,6 +32,7 @@ for group, name, command in [
     (app, "report", planning.report),
     (app, "sweep", planning.sweep),
     (app, "compare", studies.run_study),
+    (app, "tune", tuning.tune),
     (app, "verify", designs.verify),
     (app, "frontier", designs.frontier),
     (app, "simulate", designs.simulate),

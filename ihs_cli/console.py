@@ -2,6 +2,8 @@
 
 import json
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
@@ -30,6 +32,16 @@ def stop(status: int, message: str = "") -> NoReturn:
     if message:
         say(message)
     raise typer.Exit(status)
+
+
+@contextmanager
+def resumable(journal: object) -> Iterator[None]:
+    """After Ctrl-C, say how the runs can be continued."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        hint = "The same command resumes." if journal else "--journal keeps finished runs."
+        stop(INTERRUPTED, f"Interrupted. {hint}")
 
 
 def stop_infeasible(problem: "Problem") -> NoReturn:

@@ -1,5 +1,6 @@
 """Commands about the designs of one problem: solve, verify, simulate and frontier."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -86,6 +87,7 @@ def solve(
     from ihs_core import InputError
     from ihs_core.support.files import check_output
     from ihs_mip.solving import METHODS
+    from instances.benchmarks.optima import published_notes
 
     if output:
         check_output(output, [".json"] if output.suffix else [], [instance, against])
@@ -112,6 +114,7 @@ def solve(
         progress=console.Reporter(),
         **settings,
     )
+    result = replace(result, notes=(*published_notes(result), *result.notes))
     print(result.to_json() if as_json else result)
     if output:
         result.save(output)
@@ -148,8 +151,9 @@ def verify(
     """Check a result file from any program.
 
     This tells whether the design is valid, whether the figures in the file are right, and how
-    far the design is from the optimum. The problem options are for a table of node and hub; a
-    result file has its own.
+    far the design is from the optimum. It splits that gap into what comes from the hubs, the
+    allocation and the modes. The problem options are for a table of node and hub; a result file
+    has its own.
 
     Example: ihs verify rg10 result.json
     """

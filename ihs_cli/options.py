@@ -21,13 +21,18 @@ if TYPE_CHECKING:
 
 RANGE = re.compile(r"\s*([\d.]+(?:e-?\d+)??)\s*(?:-|–|\.\.)\s*([\d.]+(?:e-?\d+)?)(?::(.*))?\s*")
 MOST_VALUES = 10_000  # in one range
+BY_NAME = "rg10 for the paper's network of 10 nodes, or a benchmark such as ap100 or cab25."
 
 InstanceName = Annotated[
     str,
     Argument(
         metavar="INSTANCE",
-        help="The network: give the path of its file, or rg10 for the paper's network of 10 nodes.",
+        help=f"The network: give the path of its file, {BY_NAME}",
     ),
+]
+InstanceNames = Annotated[
+    list[str],
+    Argument(metavar="INSTANCE", help=f"The networks: give the paths of their files, {BY_NAME}"),
 ]
 ResultFile = Annotated[
     Path,
@@ -50,9 +55,9 @@ MethodName = Annotated[
     Option(
         metavar="NAME",
         help="Solve with this method. Three methods prove the optimum: exact is the fastest, "
-        "and tight and paper solve a linear model of a small network. Three are "
-        "heuristics, which prove nothing: hmsa and hga are from the paper, and vns is "
-        "our own.",
+        "and tight and paper solve a linear model of a small network. Four are "
+        "heuristics, which prove nothing: hmsa and hga are from the paper, hmsa-auto is hmsa with "
+        "temperatures that fit the data, and vns is our own.",
     ),
 ]
 Jobs = Annotated[
@@ -108,7 +113,7 @@ Data = Annotated[
     Option(
         metavar="FILE",
         help="Take the flows and distances from this Australia Post (AP) file, in the layout of "
-        "the OR-Library.",
+        "the OR-Library, or from a benchmark such as ap100.",
     ),
 ]
 Times = Annotated[

@@ -182,6 +182,15 @@ class ModelOptions:
         ]
         return [case for alike in zip(*grids, strict=True) for case in alike]
 
+    def cases_of(self, sources: list[str], reading: ReadingOptions) -> list["Problem"]:
+        networks = [self.load(source, reading) for source in sources]
+        names, cases = [network.name for network in networks], []
+        for source, network in zip(sources, networks, strict=True):
+            if names.count(network.name) > 1:  # a table has to tell them apart
+                network = network.replace(name=source)
+            cases += self.cases(network, reading)
+        return cases
+
     def problem(self, source: str, reading: ReadingOptions) -> "Problem":
         from ihs_core import Problem
 

@@ -2,10 +2,11 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from .options import (
     Data,
+    InstanceNames,
     ModeChoice,
     ReadingOptions,
     Samples,
@@ -18,14 +19,7 @@ from .study_options import StudyOptions
 
 
 def run_study(
-    instance: Annotated[
-        list[str],
-        Argument(
-            metavar="INSTANCE",
-            help="The networks: give the paths of their files, or rg10 for the paper's network "
-            "of 10 nodes.",
-        ),
-    ],
+    instance: InstanceNames,
     options: ProblemOptions,
     study: StudyOptions,
     reading: ReadingOptions,
@@ -41,13 +35,7 @@ def run_study(
     """
     import compare
 
-    networks = [options.load(source, reading) for source in instance]
-    names = [network.name for network in networks]
-    cases = []
-    for source, network in zip(instance, networks, strict=True):
-        if names.count(network.name) > 1:  # the table has to tell them apart
-            network = network.replace(name=source)
-        cases += options.cases(network, reading)
+    cases = options.cases_of(instance, reading)
     study.run(compare.study, instance, problems=cases, seed=options.seed)
 
 

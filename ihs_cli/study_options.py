@@ -18,10 +18,58 @@ PASSED_ON = (
     "runs",
     "time_limit",
     "reference_time_limit",
+    "budget",
+    "gap_parts",
     "jobs",
     "scheduler",
     "journal",
 )
+ReferenceTimeLimit = Annotated[
+    float | None,
+    Option(
+        metavar="S",
+        help="Stop each proof of an optimum after this many seconds. By default only --time-limit "
+        "applies, if there is one.",
+    ),
+]
+Scheduler = Annotated[
+    str | None,
+    Option(
+        metavar="ADDRESS", help="Do the runs on the Dask cluster whose scheduler has this address."
+    ),
+]
+Journal = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE",
+        help="Keep each finished run in this file. To continue after a stop, repeat the command.",
+    ),
+]
+
+
+def chosen_methods(
+    listed: str | Iterable[str], programs: list[str] | None, changes: list[str] | None
+) -> dict[str, Any]:
+    """Each label with its method and its settings, as `compare.study` takes them."""
+    from compare import Program
+    from compare.studies.methods import settings_of
+
+    names = listed.split(",") if isinstance(listed, str) else listed
+    texts = [name if "=" in name else f"{name}={name}" for name in names if name.strip()]
+    named, commands = assignments("--methods", texts), assignments("--program", programs)
+    if both := named.keys() & commands.keys():
+        raise BadParameter(f"{min(both)!r} is already a method", param_hint="--program")
+    sources: dict[str, Any] = named | {label: Program(text) for label, text in commands.items()}
+    settings: dict[str, list[str]] = {label: [] for label in sources}
+    for key, value in assignments("--set", changes).items():
+        label, _, name = key.rpartition(".")
+        if not label and len(named or sources) == 1:
+            (label,) = named or sources
+        if label not in sources:
+            hint = f"{key!r} must start with one of {', '.join(sources)}, and then a dot"
+            raise BadParameter(hint, param_hint="--set")
+        settings[label].append(f"{name}={value}")
+    return {label: (x, settings_of(x, settings[label])) for label, x in sources.items()}
 
 
 @dataclass
@@ -30,8 +78,9 @@ class StudyOptions:
         str | None,
         Option(
             metavar="LIST",
-            help="Measure these methods, separated by commas. Choose from hmsa, hga, vns, exact, "
-            "tight and paper, or name a function of your own as package.module:function. Write "
+            help="Measure these methods, separated by commas. Choose from hmsa, hmsa-auto, hga, "
+            "vns, exact, tight and paper, or name a function of your own as "
+            "package.module:function. Write "
             "LABEL=METHOD to give one another name in the table. The default is hmsa; for "
             "'reproduce ap' and 'reproduce tradeoff' it is hmsa,hga,vns.",
         ),
@@ -51,7 +100,8 @@ class StudyOptions:
             "--set",
             metavar="LABEL.NAME=VALUE",
             help="Change a setting of one method, as in --methods hmsa,printed=hmsa --set "
-            "printed.mode_move=0. Repeat the option to change several.",
+            "printed.mode_move=0. In the command of a program, the value replaces {NAME}. Repeat "
+            "the option to change several.",
         ),
     ] = None
     reference: Annotated[
@@ -68,31 +118,28 @@ class StudyOptions:
             help="Run each heuristic this many times on each case, each time with the next seed.",
         ),
     ] = 10
-    time_limit: TimeLimit = None
-    reference_time_limit: Annotated[
+    budget: Annotated[
         float | None,
         Option(
             metavar="S",
-            help="Stop each proof of an optimum after this many seconds. By default --time-limit "
-            "applies.",
+            help="Give every method this many seconds in each run, so that the comparison is fair. "
+            "A method that ends early is started again with a new seed. A run ends once it "
+            "reaches a proven optimum.",
         ),
     ] = None
+    time_limit: TimeLimit = None
+    reference_time_limit: ReferenceTimeLimit = None
+    gap_parts: Annotated[
+        bool,
+        Option(
+            "--gap-parts",
+            help="Show how much of each method's gap comes from its hubs, its allocation and its "
+            "modes. This needs further proofs.",
+        ),
+    ] = False
     jobs: Jobs = 1
-    scheduler: Annotated[
-        str | None,
-        Option(
-            metavar="ADDRESS",
-            help="Do the runs on the Dask cluster whose scheduler has this address.",
-        ),
-    ] = None
-    journal: Annotated[
-        Path | None,
-        Option(
-            metavar="FILE",
-            help="Keep each finished run in this file. If the study is stopped, repeat the same "
-            "command to continue it.",
-        ),
-    ] = None
+    scheduler: Scheduler = None
+    journal: Journal = None
     output: Annotated[
         list[Path] | None,
         Option(
@@ -144,29 +191,6 @@ class StudyOptions:
         ),
     ] = 1
 
-    def chosen_methods(self, default: str | Iterable[str]) -> dict[str, Any]:
-        """Each label with its method, as `compare.study` takes them."""
-        from compare import Program
-        from compare.studies.methods import settings_of
-
-        listed = self.methods if self.methods is not None else default
-        names = listed.split(",") if isinstance(listed, str) else listed
-        texts = [name if "=" in name else f"{name}={name}" for name in names if name.strip()]
-        sources, programs = assignments("--methods", texts), assignments("--program", self.program)
-        if both := sources.keys() & programs.keys():
-            raise BadParameter(f"{min(both)!r} is already a method", param_hint="--program")
-        settings: dict[str, list[str]] = {label: [] for label in sources}
-        for key, value in assignments("--set", self.setting).items():
-            label, _, name = key.rpartition(".")
-            if not label and len(sources) == 1:
-                (label,) = sources
-            if label not in sources:
-                hint = f"{key!r} must start with one of {', '.join(sources)}, and then a dot"
-                raise BadParameter(hint, param_hint="--set")
-            settings[label].append(f"{name}={value}")
-        tuned = {label: (x, settings_of(x, settings[label])) for label, x in sources.items()}
-        return tuned | {name: Program(command) for name, command in programs.items()}
-
     def _check_outputs(self, inputs: Iterable[object]) -> None:
         from compare.reports.writers import WRITERS
         from compare.studies.study import LAYOUTS
@@ -188,13 +212,12 @@ class StudyOptions:
         import compare
 
         self._check_outputs(inputs)
-        methods = self.chosen_methods(inspect.signature(study).parameters["methods"].default)
+        default = inspect.signature(study).parameters["methods"].default
+        listed = default if self.methods is None else self.methods
+        methods = chosen_methods(listed, self.program, self.setting)
         options = {key: getattr(self, key) for key in PASSED_ON}
-        try:
+        with console.resumable(self.journal):
             done = study(**options, **more, methods=methods, progress=True)
-        except KeyboardInterrupt:
-            hint = "The same command resumes." if self.journal else "--journal keeps finished runs."
-            console.stop(console.INTERRUPTED, f"Interrupted. {hint}")
         for path in self.output or []:
             done.save(path, layout=self.layout, caption=self.caption, label=self.label)
         if self.plot:

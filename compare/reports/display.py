@@ -1,5 +1,6 @@
 """A study as a reader sees it, whatever the file format: short tables of text, and notes."""
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -8,10 +9,11 @@ import pandas as pd
 from ihs_core.support.markup import figure
 
 from .documents import Block
-from .study_tables import StudyTables
+from .study_tables import PART_COLUMNS, StudyTables
 
 AT_MOST = "≤"
 UNPROVEN = f"{AT_MOST} marks an unproven reference: the gap is to its bound, and so an upper limit."
+UNEQUAL = 3  # a note says so if one heuristic ran this many times as long as another
 _FURTHER = ["median %", "worst %", "sd %", "after Holm"]
 _CASE_HEADINGS = {
     "instance": "instance",
@@ -36,13 +38,24 @@ _CASE_HEADINGS = {
 
 
 def blocks(study: StudyTables) -> list[Block]:
-    return [_gaps(study), _averages(study), *test_blocks(study).values()]
+    return [_gaps(study), _averages(study), *parts_blocks(study), *test_blocks(study).values()]
 
 
 def brief_blocks(study: StudyTables) -> list[Block]:
     """Without the spread of the runs, the ranks and the corrected tests."""
-    shown = [_gaps(study), _averages(study), *([_wilcoxon(study)] if len(study.tests) else [])]
+    shown = [_gaps(study), _averages(study), *parts_blocks(study)]
+    shown += [_wilcoxon(study)] if len(study.tests) else []
     return [x._replace(cells=x.cells.drop(columns=_FURTHER, errors="ignore")) for x in shown]
+
+
+def parts_blocks(study: StudyTables) -> list[Block]:
+    summary = study.summary
+    if PART_COLUMNS["hubs"] not in summary:
+        return []
+    columns = {"mean gap": "mean_gap_percent"} | PART_COLUMNS
+    cells = {f"{name} %": _text(summary[key], "{:.3f}".format) for name, key in columns.items()}
+    caption = "Where the mean gap comes from: the hubs, the allocation to them, and the modes"
+    return [Block(caption, pd.DataFrame({"method": summary["method"], **cells}))]
 
 
 def test_blocks(study: StudyTables) -> dict[str, Block]:
@@ -86,7 +99,27 @@ def brief_notes(study: StudyTables) -> list[str]:
     if any(case.problem.sampled for case in study.cases):
         lines.append("Where a row has samples, its figures and proof hold for the sampled problem.")
     facts = (f"{key.replace('_', ' ').capitalize()}: {v}." for key, v in study.provenance.items())
-    return [*lines, *study.remarks, " ".join(facts)]
+    if "unproven_parts" in study.table and (count := int(study.table["unproven_parts"].sum())):
+        lines.append(f"The parts of the gap are not proven for {count} of the runs.")
+    return [*lines, *_fairness(study), *study.remarks, " ".join(facts)]
+
+
+def _fairness(study: StudyTables) -> list[str]:
+    """What could make a reader rank the methods wrongly."""
+    lines, seconds = [], {}
+    for label, mean in study.summary[["method", "seconds"]].to_numpy():
+        runs = [run for case in study.cases for run in case.runs[label]]
+        for note, count in Counter(note for run in runs for note in run.notes).items():
+            lines.append(f"In {count} of the {len(runs)} runs of {label}: {note}")
+        if runs[0].seed is not None and mean > 0:  # a method that proves has no seed
+            seconds[label] = mean
+    quick, slow = (pick(seconds, key=seconds.__getitem__, default="") for pick in (min, max))
+    if not study.budget and seconds and seconds[slow] >= UNEQUAL * seconds[quick]:
+        lines.append(
+            f"The methods used very different times: {slow} ran at least {UNEQUAL} times as long "
+            f"as {quick}. To rank them, give them equal time with --budget."
+        )
+    return lines
 
 
 def _text(column: pd.Series, form: Callable[[Any], str] = str) -> pd.Series:
@@ -124,6 +157,8 @@ def _gaps(study: StudyTables) -> Block:
     table, (cells, common) = study.table, case_columns(study)
     unproven = table["gap_is_upper_limit"]
     cells["optimum"] = _text(table["optimum"], figure).where(~unproven, "unproven")
+    if "published" in table:
+        cells["published"] = _text(table["published"], figure)
     if unproven.any():
         cells["bound"] = _text(table["bound"], figure)
     if extra := list(study.cases[0].extra):
@@ -136,6 +171,7 @@ def _gaps(study: StudyTables) -> Block:
         "mean gap %": _gap_text(table["mean_gap_percent"], unproven),
         **_spread(table, unproven),
         "hits": _text(table["hits"]),
+        **({"hit s": _text(table["seconds_to_optimum"], "{:.3f}".format)} if study.budget else {}),
         "run s": _text(table["seconds"], "{:.3f}".format),
         "proof s": _text(table["reference_seconds"], "{:.2f}".format),
     }

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ihs_core.support.markup import figure, latex
 
-from .display import AT_MOST, case_columns, notes, test_blocks
+from .display import AT_MOST, case_columns, notes, parts_blocks, test_blocks
 from .significance import DECIMALS
 from .study_tables import StudyTables
 
@@ -68,7 +68,8 @@ def as_paper_table(study: StudyTables, caption: str | None, label: str) -> str:
             "The median and the worst gap of the runs, and the standard deviation of their gaps.",
         ),
     ]
-    for name, block in test_blocks(study).items():
+    further = [*(("parts", block) for block in parts_blocks(study)), *test_blocks(study).items()]
+    for name, block in further:
         heading, *rows = ([*map(_cell, row)] for row in block.rows)
         tables.append(Table(f"{block.caption}.", f"{label}-{name}", [_line(heading)], rows, []))
     remarks = notes(study)

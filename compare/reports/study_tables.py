@@ -2,7 +2,7 @@
 
 import statistics
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from compare.gap_parts import PARTS
 from compare.gaps import gap_to
 from compare.run_record import Run
 from ihs_core import Problem
@@ -17,6 +18,7 @@ from ihs_core.crisp import hub_values
 from ihs_core.node_values import KINDS, summary
 from ihs_core.result import TOLERANCE
 from ihs_core.support.errors import check_choice
+from instances.benchmarks.optima import published
 
 from .significance import friedman_test, pairwise_tests, ranks
 
@@ -30,7 +32,7 @@ _FIGURES += [
 ]
 SPREAD = ["median_gap_percent", "worst_gap_percent", "sd_gap_percent"]
 _FIGURES += ["median", "worst", "sd", *SPREAD]
-
+PART_COLUMNS = {part: f"{part}_gap_percent" for part in PARTS}
 
 _MEASURES: list[tuple[str, Callable[[list[float]], float], int]] = [  # with the fewest values
     ("median", statistics.median, 1),
@@ -106,11 +108,14 @@ class StudyTables:
     def runs(self) -> pd.DataFrame:
         """A frame with one row for each run: its case, method, seed, status, figures and gap."""
         shown = {"seed", "status", "objective", "cost", "time", "seconds", "error"}
+        shown |= {"starts"} if self.budget else set()
         return pd.DataFrame(
             _case_columns(case.problem)
             | {"method": label, **run.model_dump(include=shown)}
             | {"gap_percent": case.gap_percent(run.objective)}
             | {"proven": case.reference.status == "optimal", "traceback": run.traceback}
+            | ({"seconds_to_optimum": _time_to_optimum(case, run)} if self.budget else {})
+            | _parts(case, [run])
             for case in self.cases
             for label, runs in case.runs.items()
             for run in runs
@@ -126,7 +131,8 @@ class StudyTables:
         table = self.table.assign(solved=self.table["hits"].fillna(0) > 0)
         left_open = table["best"].isna() & table["reference_status"].isin(["optimal", "feasible"])
         unfair = table["method"].isin(table["method"][left_open])
-        table.loc[unfair, ["gap_percent", "mean_gap_percent", *SPREAD]] = np.nan
+        further = [*SPREAD, *(key for key in PART_COLUMNS.values() if key in table)]
+        table.loc[unfair, ["gap_percent", "mean_gap_percent", *further]] = np.nan
         averages = table.groupby("method", sort=False, as_index=False).agg(
             cases=("runs", "size"),
             proven=("proven", "sum"),
@@ -137,7 +143,7 @@ class StudyTables:
             gap_percent=("gap_percent", "mean"),
             mean_gap_percent=("mean_gap_percent", "mean"),
             seconds=("seconds", "mean"),
-            **{key: (key, "mean") for key in SPREAD},
+            **{key: (key, "mean") for key in further},
         )
         mean_ranks = ranks(self.by_method("mean_gap_percent")).mean()
         return averages.assign(mean_rank=averages["method"].map(mean_ranks))
@@ -181,6 +187,11 @@ class StudyTables:
         return pd.DataFrame({label: values.reset_index(drop=True) for label, values in groups})
 
     @property
+    def budget(self) -> float | None:
+        """The seconds that every method had in each run, or ``None`` if they had no equal time."""
+        return next(iter(self.cases[0].runs.values()))[0].budget
+
+    @property
     def provenance(self) -> dict[str, str]:
         """The seeds, time limits and software versions behind the figures, as texts."""
         proofs = [case.reference for case in self.cases]
@@ -188,9 +199,11 @@ class StudyTables:
         seeds = sorted({run.seed for run in runs if run.seed is not None})
         used = dict.fromkeys(f"{k} {v}" for run in proofs + runs for k, v in run.versions.items())
         limit, proof_limit = runs[0].time_limit, proofs[0].time_limit
+        default = "the budget" if self.budget else "each method's default"
         return {
             "seeds": f"{seeds[0]} to {seeds[-1]}" if seeds else "none",
-            "time_limit": "each method's default" if limit is None else f"{limit:g} s",
+            **({"budget": f"{self.budget:g} s for each run"} if self.budget else {}),
+            "time_limit": default if limit is None else f"{limit:g} s",
             "reference": proofs[0].method + ("" if proof_limit is None else f", {proof_limit:g} s"),
             "versions": ", ".join(used),
         }
@@ -213,9 +226,8 @@ def _row(case: Case, label: str) -> dict[str, Any]:
     valid = [run for run in runs if run.objective is not None]
     best = min(valid, key=lambda run: run.objective or 0.0, default=None)
     mean = _mean([run.objective for run in valid])
-    hits = [
-        run for run in valid if proven and (case.gap_percent(run.objective) or 0) <= 100 * TOLERANCE
-    ]
+    hits = [at for run in valid if (at := _time_to_optimum(case, run)) is not None]
+    known = published(case.problem)
 
     def hubs(run: Run) -> str:
         return " ".join(nodes[k] for k in sorted(set(run.hub_of or [])))
@@ -242,14 +254,35 @@ def _row(case: Case, label: str) -> dict[str, Any]:
         "mean_gap_percent": case.gap_percent(mean),
         "gap_is_upper_limit": not proven and proof.bound is not None,
         "hits": len(hits) if proven else None,
-        "seconds_to_optimum": _mean(
-            [run.trace[-1][0] if run.trace else run.seconds for run in hits]
-        ),
+        "seconds_to_optimum": _mean(hits),
         "failed": len(runs) - len(valid),
         "note": _note(runs, proof),
         **case.extra,
         **_spread(case, [run.objective for run in valid if run.objective is not None]),
+        **({"published": known.objective} if known else {}),
+        **({"starts": _mean([run.starts for run in runs])} if runs[0].budget else {}),
+        **_parts(case, valid),
     }
+
+
+def _time_to_optimum(case: Case, run: Run) -> float | None:
+    gap = case.gap_percent(run.objective)
+    if case.reference.status != "optimal" or gap is None or gap > 100 * TOLERANCE:
+        return None
+    return run.trace[-1][0] if run.trace else run.seconds or 0.0
+
+
+def _parts(case: Case, runs: list[Run]) -> dict[str, Any]:
+    """The means of the parts, in percent as the gap is. A study has them only if asked."""
+    proof, split = case.reference, [run.gap_parts for run in runs if run.gap_parts]
+    floor = proof.objective if proof.status == "optimal" else proof.bound
+    if not split or not floor:
+        return {}
+    means = {
+        column: 100 * statistics.mean(getattr(parts, name) for parts in split) / floor
+        for name, column in PART_COLUMNS.items()
+    }
+    return means | {"unproven_parts": sum(bool(parts.unproven) for parts in split)}
 
 
 def _spread(case: Case, objectives: list[float]) -> dict[str, float | None]:
@@ -262,7 +295,7 @@ def _spread(case: Case, objectives: list[float]) -> dict[str, float | None]:
     }
 
 
-def _mean(values: list[float | None]) -> float | None:
+def _mean(values: Sequence[float | None]) -> float | None:
     known = [value for value in values if value is not None]
     return sum(known) / len(known) if known else None
 

@@ -7,6 +7,8 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from . import guard
@@ -20,29 +22,41 @@ class Ending(NamedTuple):
     log: str
 
 
-def run_command(words: list[str], deadline: float) -> Ending:
-    """Raises `OSError` if the command cannot be started."""
+RunCommand = Callable[[list[str], float], Ending]  # takes the words, and the seconds to wait
+
+
+@contextmanager
+def guarded() -> Iterator[RunCommand]:
+    """A function that runs commands, one after another. On leaving, all their processes are ended.
+
+    The function raises `OSError` if a command cannot be started.
+    """
     mark, pipe, nowhere = secrets.token_hex(8), subprocess.PIPE, subprocess.DEVNULL
     watch = [sys.executable, "-P", guard.__file__, mark]
-    with tempfile.TemporaryFile() as log:
-        with subprocess.Popen(watch, stdin=pipe, stdout=pipe, start_new_session=True) as watcher:
-            assert watcher.stdin and watcher.stdout
-            if not watcher.stdout.readline():  # once it is ready, it takes no time from the program
+    with subprocess.Popen(watch, stdin=pipe, stdout=pipe, start_new_session=True) as watcher:
+        assert watcher.stdout
+        ready = watcher.stdout.readline()  # once it is ready, it takes no time from the program
+
+        def run_command(words: list[str], deadline: float) -> Ending:
+            if not (ready and watcher.stdin):
                 raise OSError("the process that watches over it did not start")
-            start = time.perf_counter()
-            program = subprocess.Popen(
-                words,
-                stdin=nowhere,
-                stdout=nowhere,
-                stderr=log,
-                env=os.environ | {guard.MARK: mark},
-                start_new_session=True,
-            )
-            waiting = threading.Thread(target=program.wait, daemon=True)  # wait(timeout) only polls
-            waiting.start()
-            watcher.stdin.write(b"%d\n" % program.pid)
-            watcher.stdin.flush()
-            waiting.join(min(deadline, threading.TIMEOUT_MAX))
-            status, seconds = program.returncode, time.perf_counter() - start
-        log.seek(max(0, log.seek(0, os.SEEK_END) - LOG_BYTES))
-        return Ending(status, seconds, log.read().decode(errors="replace").strip())
+            with tempfile.TemporaryFile() as log:
+                start = time.perf_counter()
+                program = subprocess.Popen(
+                    words,
+                    stdin=nowhere,
+                    stdout=nowhere,
+                    stderr=log,
+                    env=os.environ | {guard.MARK: mark},
+                    start_new_session=True,
+                )
+                waiting = threading.Thread(target=program.wait, daemon=True)  # a timeout only polls
+                waiting.start()
+                watcher.stdin.write(b"%d\n" % program.pid)
+                watcher.stdin.flush()
+                waiting.join(min(start + deadline - time.perf_counter(), threading.TIMEOUT_MAX))
+                status, seconds = program.returncode, time.perf_counter() - start
+                log.seek(max(0, log.seek(0, os.SEEK_END) - LOG_BYTES))
+                return Ending(status, seconds, log.read().decode(errors="replace").strip())
+
+        yield run_command

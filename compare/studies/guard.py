@@ -1,9 +1,10 @@
 """Ends every process of one run of a program, however the study itself ends.
 
 This runs as a script in a process of its own, and imports nothing of the toolkit. It reads the
-program's process id, and then waits until its standard input is closed. That happens when the run
-is over, and also when the study is killed. The run's processes are the program, its descendants,
-its process group, and any that left those but still carry the run's mark in their environment.
+program's process id each time that the program is started, until its standard input is closed. That
+happens when the run is over, and also when the study is killed.
+The run's processes are the program, its descendants, its process group, and any that left those but
+still carry the run's mark in their environment.
 """
 
 import os
@@ -39,19 +40,32 @@ def is_alive(process: psutil.Process) -> bool:
         return False
 
 
+def is_guard(process: psutil.Process) -> bool:
+    try:
+        return __file__ in process.cmdline()
+    except psutil.Error:
+        return False
+
+
+def _end_group(pid: int) -> None:
+    if pid and sys.platform != "win32":
+        with suppress(OSError):
+            os.killpg(pid, signal.SIGKILL)
+
+
 def guard(mark: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    since, program = psutil.Process().create_time() - CLOCK_SLACK, None
+    since, pid, program = psutil.Process().create_time() - CLOCK_SLACK, 0, None
     print("ready", flush=True)
-    pid = int(sys.stdin.readline() or 0)
-    with suppress(psutil.Error):
-        program = psutil.Process(pid) if pid else None
-    sys.stdin.read()
+    for line in sys.stdin:
+        _end_group(pid)  # whatever the start before has left behind
+        pid, program = int(line), None
+        with suppress(psutil.Error):
+            program = psutil.Process(pid)
     for sweep in range(SWEEPS):
         alive = members(program, mark, since)
-        if pid and not sweep and sys.platform != "win32":
-            with suppress(OSError):
-                os.killpg(pid, signal.SIGKILL)
+        if not sweep:
+            _end_group(pid)
         if not alive:
             return
         for process in alive:

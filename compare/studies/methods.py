@@ -18,10 +18,11 @@ from ihs_core import InputError, Problem, Result
 from ihs_core.support.errors import check_choice
 from ihs_mip.solving import METHODS as PROVING
 
-from .programs import Program, program_digest
+from .programs import Program, check_settings, program_digest
 
 HEURISTICS: dict[str, Callable[..., Result]] = {
     "hmsa": ihs_heuristic.hmsa,
+    "hmsa-auto": ihs_heuristic.hmsa_auto,
     "hga": ihs_heuristic.hga,
     "vns": ihs_heuristic.vns,
 }
@@ -44,17 +45,17 @@ def known_settings(name: str) -> list[str]:
     return sorted(set(inspect.signature(HEURISTICS[name]).parameters) - set(GIVEN_BY_STUDY))
 
 
-def settings_of(name: str, assignments: Iterable[str]) -> dict[str, Any]:
+def settings_of(name: str | Program, assignments: Iterable[str]) -> dict[str, Any]:
     """Keyword arguments for a method, from texts such as ``mode_move=0``."""
-    own = ":" in name
-    known, settings = [] if own else known_settings(name), dict[str, Any]()
+    own = isinstance(name, Program) or ":" in name
+    known, settings = [] if own else known_settings(str(name)), dict[str, Any]()
     for assignment in assignments:
         if not known and not own:
             raise InputError(f"{name} has no settings")
         key, _, text = (part.strip() for part in assignment.partition("="))
         key = key.replace("-", "_")
         if own:
-            settings[key] = _literal(text)
+            settings[key] = text if isinstance(name, Program) else literal(text)
             continue
         check_choice(f"{name} setting", key, known)
         try:
@@ -64,7 +65,7 @@ def settings_of(name: str, assignments: Iterable[str]) -> dict[str, Any]:
     return settings
 
 
-def _literal(text: str) -> Any:
+def literal(text: str) -> Any:
     """A number, true or false; or else the text itself."""
     with suppress(ValueError):
         return json.loads(text)
@@ -89,11 +90,14 @@ class Method:
     @property
     def remark(self) -> str:
         """What a reader of the table must know about the label, if anything."""
-        if not isinstance(self.source, str) or (self.label == self.source and not self.settings):
+        named = isinstance(self.source, str)
+        if not self.settings and (self.label == self.source or not named):
             return ""
         chosen = (
             f"{k} {x:g}" if type(x) is float else f"{k} {x}" for k, x in self.settings.items()
         )
+        if not named:
+            return f"The method {self.label} has {', '.join(chosen)}."
         changed = f" with {', '.join(chosen)}" * bool(self.settings)
         return f"The method {self.label} is {self.source}{changed}."
 
@@ -121,7 +125,9 @@ def _method(label: str, entry: Any) -> Method:
             raise InputError(f"{key} is no setting of {label}: the study gives it")
         if source in NAMES:
             check_choice(f"{source} setting", key, known_settings(source))
-    if settings and source not in NAMES:
+    if isinstance(source, Program):
+        check_settings(source, settings)
+    elif settings and source not in NAMES:
         try:
             inspect.signature(load(source)).bind_partial(**settings)
         except TypeError as error:

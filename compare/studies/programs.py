@@ -1,11 +1,12 @@
 """A heuristic in any language, as a method of a study."""
 
+import difflib
 import re
 import shlex
 import shutil
 import sys
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -17,11 +18,11 @@ from ihs_core import Design, DesignError, InputError, Instance, Problem, Result,
 from ihs_core.best_modes import NO_MODE
 from ihs_core.crisp_file import crisp_json
 from ihs_core.support.clock import Progress
-from ihs_core.support.errors import check_integer, check_number, check_type, place
+from ihs_core.support.errors import check_integer, check_number, check_type, place, warn
 from ihs_core.support.files import read_bytes
 from ihs_core.support.text import decode, parse_json, validated
 
-from .commands import Ending, run_command
+from .commands import Ending, guarded
 from .traces import settled
 from .workers import scratch_folder
 
@@ -29,7 +30,10 @@ TIME_LIMIT = 60.0  # if the study has none
 GRACE_SECONDS, GRACE_SHARE = 2.0, 0.1  # beyond the limit, for starting and for writing the answer
 SHOWN_LETTERS = 200  # of the end of standard error, in a run's message
 SCRIPTS = (".py", ".jl", ".jar", ".java", ".r", ".m", ".js", ".rb", ".pl", ".lua", ".sh", ".dll")
-_FIELD = re.compile(r"\{(problem|seed|time_limit|output)\}")
+PLACEHOLDERS = ("problem", "seed", "time_limit", "output")
+MISSPELLING = 0.7  # a name in braces that is this similar to a missing placeholder is refused
+_FIELD = re.compile(r"\{([A-Za-z_][\w-]*)\}")  # a hyphen is caught as a misspelling
+_ARGUMENT = re.compile(r"(?:-[\w-]+=?)?" + _FIELD.pattern)  # a word that is no code, but a value
 
 
 class ProgramError(InputError):
@@ -60,12 +64,14 @@ class Program:
     ----------
     command
         The command line. It is split into words, and run without a shell. In each word,
-        ``{problem}``, ``{seed}``, ``{time_limit}`` and ``{output}`` are filled in.
+        ``{problem}``, ``{seed}``, ``{time_limit}`` and ``{output}`` are filled in. So is
+        ``{name}`` for each setting that the study gives to this method.
 
     Raises
     ------
     InputError
-        If the command is empty, a quote is left open, or its program cannot be found.
+        If the command is empty, a quote is left open, a placeholder is misspelt, or its program
+        cannot be found.
 
     Examples
     --------
@@ -97,6 +103,12 @@ class Program:
         if not shutil.which(first := self._words[0]):
             hint = f"; for a file in this folder, write ./{first}" * (Path(first).name == first)
             raise InputError(f"the program {first!r} is not found, or may not be run{hint}")
+        self._fields = {name for word in self._words for name in _FIELD.findall(word)}
+        missing = [name for name in PLACEHOLDERS if name not in self._fields]
+        for name in sorted(self._fields.difference(PLACEHOLDERS)):
+            near = difflib.get_close_matches(name.lower(), missing, 1, MISSPELLING)
+            if near and f"${{{name}}}" not in command:  # which is a variable of a shell
+                raise InputError(f"unknown placeholder {{{name}}}; did you mean {{{near[0]}}}?")
 
     def __repr__(self) -> str:
         return shlex.join(self._words)
@@ -104,26 +116,63 @@ class Program:
     def __call__(self, problem: Problem, seed: int = 0, time_limit: float | None = None) -> Result:
         """Run the program once. A failed run raises `InputError`."""
         limit = check_number("time limit", TIME_LIMIT if time_limit is None else time_limit)
-        with scratch_folder() as folder:
-            file, output = Path(folder, "problem.json"), Path(folder, "answer.json")
-            file.write_bytes(_problem_file(problem))
-            fields = {"problem": file, "output": output, "time_limit": f"{limit:.15g}"}
-            fields["seed"] = check_integer("seed", seed)
-            words = [_FIELD.sub(lambda field: str(fields[field[1]]), word) for word in self._words]
+        with prepared(self, problem, {}) as start:
+            return start(check_integer("seed", seed), limit, None)
+
+
+Start = Callable[[int, float | None, float | None], Result]
+
+
+@contextmanager
+def prepared(program: Program, problem: Problem, settings: Mapping[str, Any]) -> Iterator[Start]:
+    """A function that starts the program with a seed, a time limit, and perhaps a deadline.
+
+    At such a deadline the program is stopped, and an answer that it has written by then counts.
+    """
+    with scratch_folder() as folder, guarded() as run_command:
+        file, output = Path(folder, "problem.json"), Path(folder, "answer.json")
+        file.write_bytes(_problem_file(problem))
+
+        def start(seed: int, limit: float | None, deadline: float | None) -> Result:
+            limit = TIME_LIMIT if limit is None else limit
+            fields = {"problem": file, "output": output, "seed": seed, **settings}
+            fields["time_limit"] = f"{limit:.15g}"
+            words = [_FIELD.sub(lambda x: str(fields.get(x[1], x[0])), w) for w in program._words]
+            output.unlink(missing_ok=True)
             try:
-                ending = run_command(words, limit * (1 + GRACE_SHARE) + GRACE_SECONDS)
+                ending = run_command(words, deadline or limit * (1 + GRACE_SHARE) + GRACE_SECONDS)
             except OSError as error:
                 reason = f"it could not be started: {error.strerror or error}"
                 raise ProgramError("crashed", reason, Ending(None, 0.0, "")) from None
-            if ending.status is None:
-                raise ProgramError("overrun", f"it ran past its limit of {limit:g} s", ending)
             if ending.status:
                 how = f"signal {-ending.status}" if ending.status < 0 else f"status {ending.status}"
                 raise ProgramError("crashed", f"it ended with {how}", ending)
             try:
-                return _result(problem, _read(output), seed, ending.seconds)
+                if ending.status is not None or deadline:
+                    return _result(problem, _read(output), seed, ending.seconds)
             except InputError as error:
-                raise ProgramError("invalid", str(error), ending) from None
+                if ending.status is not None:
+                    raise ProgramError("invalid", str(error), ending) from None
+            raise ProgramError("overrun", f"it ran past its limit of {limit:g} s", ending)
+
+        yield start
+
+
+def check_settings(program: Program, settings: Mapping[str, Any]) -> None:
+    """Each setting needs its placeholder. Other braces may be code, and so are left alone."""
+    known = ", ".join(f"{{{name}}}" for name in PLACEHOLDERS)
+    for name in settings:
+        if name in PLACEHOLDERS or name not in program._fields:
+            raise InputError(
+                f"{name!r} is no setting of the program {program!r}: a setting needs a "
+                f"placeholder of its own in the command, other than {known}"
+            )
+    arguments = (match[1] for word in program._words if (match := _ARGUMENT.fullmatch(word)))
+    for name in sorted(set(arguments).difference(PLACEHOLDERS, settings)):
+        unknown = f"the placeholder {{{name}}} is none of {known}, and no setting gives its value"
+        if not {"problem", "output"} <= program._fields:
+            raise InputError(unknown)
+        warn(f"In {program!r}, {unknown}. It is passed on as it is.")
 
 
 def program_digest(program: Program) -> str:

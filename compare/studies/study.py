@@ -1,34 +1,21 @@
 """Running a study: cases times methods times runs, each against its case's reference."""
 
-import logging
 from collections.abc import Iterable
-from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
-
-from compare.fingerprints import case_digest
 from compare.reports.paper_table import as_paper_table
-from compare.reports.study_tables import Case, StudyTables
+from compare.reports.study_tables import StudyTables
 from compare.reports.writers import WRITERS, as_text
-from ihs_core import InputError, Problem
-from ihs_core.crisp_file import check_crisp_size
-from ihs_core.support import limits
-from ihs_core.support.errors import check_choice, check_integer, check_number
+from ihs_core import Problem
+from ihs_core.support.errors import check_choice
 from ihs_core.support.files import PathName, write_as
-from ihs_core.support.markup import plain
 
-from . import workers
-from .cluster import cluster
-from .journal import Journal
-from .methods import PROVING, Method, Methods, resolve
-from .programs import Program
-from .runs import Task, execute
+from .methods import Methods, resolve
+from .plan import Plan
+from .runner import Runner
 
 LAYOUTS = ("list", "paper")
-log = logging.getLogger("ihs.study")
 
 
 class Study(StudyTables):
@@ -93,6 +80,8 @@ def study(
     reference: str = "exact",
     time_limit: float | None = None,
     reference_time_limit: float | None = None,
+    budget: float | None = None,
+    gap_parts: bool = False,
     jobs: int = 1,
     scheduler: str | None = None,
     journal: PathName | None = None,
@@ -110,9 +99,9 @@ def study(
         One problem, or several. `grid` makes a list of them.
     methods
         One method, a list of them, or a dict from a label to a method. A method is a name
-        (``hmsa``, ``hga``, ``vns``, ``exact``, ``tight`` or ``paper``), a `Program`, a function,
-        or a text of the form ``package.module:function``. In a dict, it may come with its
-        settings, as in ``("hmsa", {"mode_move": 0})``.
+        (``hmsa``, ``hmsa-auto``, ``hga``, ``vns``, ``exact``, ``tight`` or ``paper``), a `Program`,
+        a function, or a text of the form ``package.module:function``. In a dict, it may come with
+        its settings, as in ``("hmsa", {"mode_move": 0})``.
 
         A function is given a problem and a seed. It returns a `Design`, a `Result`, a list of
         each node's hub by position, a dict ``{node: hub}`` of names, or ``None``. If it has a
@@ -128,6 +117,13 @@ def study(
         The most seconds for each solve. By default each method has its own limit.
     reference_time_limit
         The most seconds for each proof of an optimum. By default it is `time_limit`.
+    budget
+        Give every method this many seconds in each run. A method that ends early is started again
+        with a new seed, and its best design counts. A run ends once it reaches a proven optimum.
+        `time_limit` then applies to each start.
+    gap_parts
+        Split each run's gap into the parts that come from its hubs, its allocation and its modes,
+        as `verify` does. This needs one more proof for each set of hubs that a run ends with.
     jobs
         The number of processes to use on this computer.
     scheduler
@@ -161,73 +157,9 @@ def study(
     """
     cases = [problems] if isinstance(problems, Problem) else list(problems)
     chosen = resolve(methods)
-    (prover,) = resolve(check_choice("reference", reference, PROVING))
-    first, runs = check_integer("seed", seed), check_integer("runs", runs, 1)
-    jobs = workers.check_jobs(jobs)
-    check_integer("the number of cases", len(cases), 1, limits.CASES)
-    if (total := len(cases) * len(chosen) * runs) > limits.RUNS:
-        raise InputError(f"the study has {total:,} runs, and the limit is {limits.RUNS:,}")
-    limit, reference_limit = (
-        None if seconds is None else check_number("time limit", seconds)
-        for seconds in (time_limit, reference_time_limit)
-    )
-    reference_limit = limit if reference_limit is None else reference_limit
-
-    seeds, plan = range(first, first + runs), []
-    for problem in cases:
-        case = case_digest(problem)
-        if any(isinstance(method.source, Program) for method in chosen):
-            check_crisp_size(problem)
-        tasks = [
-            [Task(problem, case, method, s, limit) for s in ([None] if method.proves else seeds)]
-            for method in chosen
-        ]
-        plan.append([[Task(problem, case, prover, None, reference_limit)], *tasks])
-
-    book = None if journal is None else Journal(journal)
-    wanted = {task.key: task for groups in plan for group in groups for task in group}
-    done = {key: book.runs[key] for key in wanted if book and key in book.runs}
-    missing = [task for key, task in wanted.items() if key not in done]
-    explained: set[str] = set()
-    with ExitStack() as stack:
-        bar = stack.enter_context(_bar(progress))
-        counter = bar.add_task("runs", total=len(wanted), completed=len(done))
-        if scheduler and missing:
-            pool = stack.enter_context(cluster(scheduler, journalled=book is not None))
-        else:
-            pool = _local_workers(chosen, jobs, stack)
-        for task, run in pool.run(execute, missing):
-            if run and book:  # a dead process is not recorded: the cause may lie outside the method
-                book.append(run)
-            done[task.key] = run or task.record("crashed", error="its process died")
-            bar.advance(counter)
-            if run and run.traceback and run.method not in explained:
-                explained.add(run.method)
-                lines = "\n".join(map(plain, run.traceback.splitlines()))
-                log.warning(
-                    "%s failed with seed %s, on %s:\n%s", run.method, run.seed, task.problem, lines
-                )
-
-    results = []
-    for problem, ((proof,), *groups) in zip(cases, plan, strict=True):
-        by_label = {group[0].method.label: [done[task.key] for task in group] for group in groups}
-        reference_run = done[proof.key].model_copy(update={"method": reference})  # not a label
-        results.append(Case(problem, reference_run, by_label))
+    plan = Plan.checked(seed, runs, reference, time_limit, reference_time_limit, budget)
+    with Runner(chosen, jobs, scheduler, journal, progress) as runner:
+        results = plan.measure(runner, cases, chosen)
+        if gap_parts:
+            results = plan.split_gaps(runner, results)
     return Study(results, remarks=[method.remark for method in chosen if method.remark])
-
-
-def _local_workers(methods: list[Method], jobs: int, stack: ExitStack) -> workers.Workers:
-    imported = any(isinstance(method.source, str) and not method.ours for method in methods)
-    return workers.processes(jobs, stack) if jobs > 1 or imported else workers.here()
-
-
-def _bar(shown: bool) -> Progress:
-    console = Console(stderr=True)
-    return Progress(
-        *Progress.get_default_columns(),
-        MofNCompleteColumn(),
-        console=console,
-        transient=True,
-        redirect_stdout=False,
-        disable=not (shown and console.is_terminal),
-    )

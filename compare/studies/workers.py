@@ -17,10 +17,11 @@ import psutil
 
 from ihs_core.support.errors import check_integer
 
-from .guard import is_alive
+from .guard import PATIENCE, is_alive, is_guard
 
 JOBS_PER_CORE = 8  # more processes than this are surely a typing error
 PARENT_CHECK_SECONDS = 0.5
+GUARD_SECONDS = 3  # the longest wait for a guard to clean up
 SCRATCH = "IHS_SCRATCH"  # the environment variable that names the folder of a study's workers
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -94,14 +95,34 @@ class _Process:
         self._pool = loky.ProcessPoolExecutor(
             1, initializer=_follow, initargs=(os.getpid(),), env=self._environment
         )
+        self._pid = self._pool.submit(os.getpid)
         return self._pool.submit(work, task)
 
     def __enter__(self) -> "_Process":
         return self
 
     def __exit__(self, error: object, *_: object) -> None:
-        if self._pool is not None:
-            self._pool.shutdown(kill_workers=error is not None)
+        if self._pool is None:
+            return
+        if error is not None and self._pid.done() and not self._pid.exception():
+            _kill(self._pid.result())
+        self._pool.shutdown(kill_workers=error is not None)
+
+
+def _kill(pid: int) -> None:
+    """End a worker and its descendants. A guard ends by itself, once it has cleaned up."""
+    with suppress(psutil.Error):
+        worker = psutil.Process(pid)
+        worker.suspend()
+        family = worker.children(recursive=True)
+        guards = [process for process in family if is_guard(process)]
+        worker.kill()
+        deadline = time.monotonic() + GUARD_SECONDS
+        while any(map(is_alive, guards)) and time.monotonic() < deadline:
+            time.sleep(PATIENCE)
+        for process in family:
+            with suppress(psutil.Error):
+                process.kill()
 
 
 def _follow(parent: int) -> None:

@@ -24,6 +24,7 @@ RETURNED = {
         "compare.planning.report.Report",
         "compare.planning.sweep.Sweep",
         "compare.studies.study.Study",
+        "compare.studies.tuning.Tuning",
         "compare.tradeoff.Frontier",
         "compare.verifying.Verdict",
     ],

@@ -34,7 +34,7 @@ def executed(monkeypatch):
     """The tasks that are run in this process."""
     tasks = []
     monkeypatch.setattr(
-        "compare.studies.study.execute", lambda t: tasks.append(t) or runs.execute(t)
+        "compare.studies.runner.execute", lambda t: tasks.append(t) or runs.execute(t)
     )
     return tasks
 

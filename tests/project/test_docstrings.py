@@ -19,13 +19,15 @@ from compare.planning.report import Report
 from compare.planning.sweep import Sweep
 from compare.reports.study_tables import Case
 from compare.studies.study import Study
+from compare.studies.tuning import Tuning
 from compare.tradeoff import Frontier, Point
 from compare.verifying import Verdict
 from ihs_core.evaluation import Evaluation
 from ihs_core.simulation.algorithms import Estimate, Simulation
 
 PUBLIC = dict(public_names())
-RETURNED = [Case, Estimate, Evaluation, Frontier, Point, Report, Simulation, Study, Sweep, Verdict]
+RETURNED = [Case, Estimate, Evaluation, Frontier, Point, Report, Simulation, Study, Sweep]
+RETURNED += [Tuning, Verdict]
 RECORDS = [ihs_core.Result, *RETURNED]  # users read their attributes, and do not make them
 CLASSES = [item for item in PUBLIC.values() if isinstance(item, type)] + RETURNED
 MEMBERS = {

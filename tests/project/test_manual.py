@@ -88,7 +88,7 @@ def test_the_source_files_named_exist(path):
 @pytest.mark.parametrize("name", ihs_heuristic.__all__)
 def test_every_setting_of_a_heuristic_is_in_its_section(name):
     sections = text(ROOT / "docs" / "heuristics.md").lower().split("\n## ")
-    (section,) = (part for part in sections if part.startswith(name))
+    (section,) = (part for part in sections if part.startswith(name.replace("_", "-") + "\n"))
     settings = set(inspect.signature(getattr(ihs_heuristic, name)).parameters)
     missing = settings - set(re.findall(r"`(\w+)`", section))
     assert missing <= {"problem", "seed", "time_limit", "progress"}

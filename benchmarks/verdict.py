@@ -1,0 +1,122 @@
+"""HMSA against its rivals at equal time: 1 s a run, ten seeds, proven optima.
+
+Usage: python benchmarks/verdict.py [PART...] [--journal FILE]. The parts are link, median, units,
+encoding and tuning. The last one searches the settings of HGA again, and is run only if named.
+"""
+
+import argparse
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from harness import median_cases, table, tradeoff_cases
+
+import compare
+import ihs_mip
+from compare.studies.study import Study
+from ihs_core import Problem
+
+BUDGET, SEEDS, JOBS, TRIALS = 1, 10, 2, 40
+TUNED_HGA = {  # what the part `tuning` found
+    "population": 9,
+    "generations": 5120,
+    "crossover": 0.159,
+    "mutation": 0.997,
+    "rank_decay": 0.743,
+    "exchange": 0.494,
+    "mode_move": 0.479,
+}
+METHODS: dict[str, Any] = {
+    "hmsa": "hmsa",
+    "hmsa-auto": "hmsa-auto",
+    "hga": "hga",
+    "hga-tuned": ("hga", TUNED_HGA),
+    "vns": "vns",
+}
+
+
+def four_hubs(mode_choice: str) -> list[Problem]:
+    return [case for case in tradeoff_cases() if (case.p, case.mode_choice) == (4, mode_choice)]
+
+
+def medians() -> list[Problem]:
+    return [case.problem for case in median_cases() if case.problem.n <= 100]
+
+
+def in_other_units(problem: Problem, factor: float) -> Problem:
+    modes = [mode.scaled(mode.name, factor, factor) for mode in problem.instance.modes]
+    return problem.replace(instance=problem.instance.replace(modes=modes))
+
+
+def equal_time(cases: list[Problem], labels: list[str], **options: Any) -> Study:
+    methods = {label: METHODS[label] for label in labels}
+    return compare.study(cases, methods, runs=SEEDS, budget=BUDGET, jobs=JOBS, **options)
+
+
+def ranking(cases: list[Problem], journal: str | None) -> None:
+    done = equal_time(cases, list(METHODS), gap_parts=True, journal=journal)
+    gaps = done.by_method("mean_gap_percent").to_numpy()
+    table(
+        f"network | p | {' | '.join(METHODS)}",
+        (
+            [case.instance.name, case.p, *(f"{gap:.2f}" for gap in row)]
+            for case, row in zip(cases, gaps, strict=True)
+        ),
+    )
+    parts = ["mean_gap_percent", *(f"{x}_gap_percent" for x in ("hubs", "allocation", "modes"))]
+    longest = done.runs.groupby("method")["seconds"].max()
+    table(
+        "method | mean gap | hubs | allocation | modes | hits | longest run, s",
+        (
+            [
+                row["method"],
+                *(f"{row[part]:.2f}" for part in parts),
+                f"{row['hits']} of {row['runs']}",
+                f"{longest[row['method']]:.3f}",
+            ]
+            for row in done.summary.to_dict("records")
+        ),
+    )
+    print(f"\n{done.tests.round(4).to_string(index=False)}")
+
+
+def units(journal: str | None) -> Iterator[list[str]]:
+    for factor in (1e-6, 1, 1e6):
+        cases = [in_other_units(x, factor) if factor != 1 else x for x in four_hubs("link")]
+        done = equal_time(cases, ["hmsa-auto", "hga", "vns"], journal=journal)
+        yield [f"{factor:g}", *(f"{gap:.2f}" for gap in done.summary["mean_gap_percent"])]
+
+
+def encoding() -> Iterator[list[str]]:
+    for cases in zip(four_hubs("pair"), four_hubs("link"), strict=True):
+        results = [ihs_mip.solve(case) for case in cases]
+        assert all(result.status == "optimal" for result in results)
+        pair, link = np.array([result.objective for result in results])
+        yield [cases[0].instance.name, f"{pair:.3f}", f"{link:.3f}", f"{link / pair - 1:.1%}"]
+
+
+def tuning(journal: str | None) -> None:
+    """Half of the larger cases of each kind are seen, and half are not."""
+    cases = [*four_hubs("link")[3:], *medians()[-4:]]
+    options = {"trials": TRIALS, "runs": 2, "budget": BUDGET, "jobs": JOBS, "seed": SEEDS}
+    print(compare.tune(cases[::2], "hga", unseen=cases[1::2], journal=journal, **options))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("parts", nargs="*", default=["link", "median", "units", "encoding"])
+    parser.add_argument("--journal")
+    given = parser.parse_args()
+    parts = {
+        "link": lambda: ranking(four_hubs("link"), given.journal),
+        "median": lambda: ranking(medians(), given.journal),
+        "units": lambda: table("factor | hmsa-auto | hga | vns", units(given.journal)),
+        "encoding": lambda: table("network | pair | link | dearer by", encoding()),
+        "tuning": lambda: tuning(given.journal),
+    }
+    for part in given.parts:
+        parts[part]()
+
+
+if __name__ == "__main__":
+    main()
