@@ -18,6 +18,7 @@ from .moves import EXCHANGE_CHANCE, MODE_CHANCE
 
 TIME_LIMIT = 100
 USUAL_MOVES = 4000  # for each of the n p pairs of a node and a hub, if no effort is given
+LEAST_MOVES = 300_000  # in all, so that a small network gets enough starts
 MOVES_PER_START, MOST_STARTS = 200, 256  # the first is for each such pair too
 ROUNDS, COOLINGS = 5, 100  # each round cools from hot to cold, in about this many stages
 REHEATING = 0.8  # each round starts at this share of the first temperature of the round before
@@ -55,8 +56,8 @@ def hmsa_auto(
         The most seconds to spend; by default 100. If you give it without `iterations`, the
         cooling follows the clock, and uses all of this time.
     iterations
-        How many moves to try in all; by default ``4000 n p``. If they take more than half of the
-        time limit, the cooling is hurried so that it ends in time.
+        How many moves to try in all; by default ``4000 n p``, and at least 300,000. If they take
+        more than half of the time limit, the cooling is hurried so that it ends in time.
     progress
         A function that is called with each new point of the result's ``trace``.
 
@@ -83,8 +84,9 @@ def hmsa_auto(
     rng = np.random.default_rng(seed := check_integer("seed", seed))
 
     def run(crisp: Crisp, clock: SolveClock, effort: float, _: object) -> Design | None:
-        usual = USUAL_MOVES * problem.n * crisp.p if time_limit is None else math.inf
-        annealing = _Annealing(crisp, clock, effort * (given or usual), rng)
+        usual = max(USUAL_MOVES * problem.n * crisp.p, LEAST_MOVES)
+        moves = given or (usual if time_limit is None else math.inf)
+        annealing = _Annealing(crisp, clock, effort * moves, rng)
         run_on_clock(clock, annealing.run)
         return decode(annealing.pool, BEST)
 

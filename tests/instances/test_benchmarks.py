@@ -1,6 +1,7 @@
 """Benchmarks by name: where their files come from, and which published optimum is shown."""
 
 import hashlib
+import re
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
@@ -104,7 +105,10 @@ def test_another_problem_has_no_published_optimum(data, change):
 def test_the_names_give_the_published_optima(data):
     rows = rows_of("optima.csv")
     assert {row["benchmark"] for row in rows} <= benchmarks().keys()
-    for row in (x for x in rows if x["benchmark"][:4] in ("ap10", "ap25", "cab2")):
+    for name, discount in {(row["benchmark"], row["discount"]) for row in rows}:
+        stated = instances.load(name).defaults.get("cost_discount")
+        assert name == "cab25" or stated == float(discount), name
+    for row in (x for x in rows if re.fullmatch(r"(ap10|ap25|cab25)\D*", x["benchmark"])):
         ignored = {kind: False for kind in ("opening_cost", "capacity") if row[kind] == "no"}
         options = {key: float(row[key]) for key in ("weight", "discount")} | ignored
         p = row["p"] if row["p"] == "free" else int(row["p"])

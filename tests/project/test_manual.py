@@ -48,7 +48,7 @@ def test_the_samples_run(path, ihs, tmp_path, monkeypatch):
 
 def steady(output):
     """The words of each line, without the timings and versions."""
-    output = re.sub(r"after [\d.]+ s|Versions: .*", "", output)
+    output = re.sub(r"after [\d.]+ s|Versions: .*|The methods used very .*\n", "", output)
     lines, timings = [], 0
     for line in output.splitlines():
         words = line.split()
