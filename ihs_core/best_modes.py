@@ -11,7 +11,7 @@ import numpy as np
 from .crisp import Crisp
 from .path_time import path_time
 from .support.arrays import Floats, Ints, Modes
-from .support.compiling import compiled, inlined, inner
+from .support.compiling import compiled, inlined, lean
 
 NO_MODE = -1
 
@@ -37,7 +37,7 @@ def best_modes(crisp: Crisp, hub_of: Ints) -> tuple[float, float, Modes]:
     return (crisp.weight * access + value if access < np.inf else np.inf), cap, modes
 
 
-@inner
+@lean
 def _tabulate(
     crisp: Crisp, hub_of: Ints, slot: Ints, p: int, choice_of: Ints, time: Floats, cost: Floats
 ) -> None:
@@ -56,7 +56,7 @@ def _tabulate(
                     cost[choice, m] += crisp.flow[i, j] * crisp.trunk[m, k, l]
 
 
-@inner
+@lean
 def _pick(
     crisp: Crisp,
     hub_of: Ints,

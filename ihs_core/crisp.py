@@ -19,6 +19,7 @@ from .uncertainty.theorems import credibility_offset, normal_quantile
 NO_CAP = sys.float_info.max  # finite, so that the infinite time of an absent link exceeds it
 CAP_SLACK = 1e-12  # a time or a load that equals its limit on paper may exceed it by rounding
 SAMPLE_SLACK = 1e-5  # keeps an upper bound true although samples are summed in single precision
+TINY_NODES = 12
 
 
 class Crisp(NamedTuple):
@@ -39,6 +40,11 @@ class Crisp(NamedTuple):
     capacitated: bool
     capacity: Floats  # [k]
     demand: Floats  # [i] what the node adds to the load of its hub
+
+
+def is_tiny(crisp: Crisp) -> bool:
+    """Whether plain Python is likely to be done with it before Numba has compiled."""
+    return len(crisp.access) <= TINY_NODES and not crisp.times.noise.size
 
 
 def make_crisp(instance: Instance, options: Options) -> Crisp:

@@ -5,7 +5,7 @@ import numpy as np
 from .crisp import Crisp
 from .path_time import Times, kth_smallest
 from .support.arrays import Floats, Ints, Modes
-from .support.compiling import compiled, inner
+from .support.compiling import compiled, lean
 
 MIXED = -2
 
@@ -52,7 +52,7 @@ def joint_time(crisp: Crisp, hub_of: Ints, modes: Modes) -> float:
     return kth_smallest(slowest, times.rank)
 
 
-@inner
+@lean
 def _include(
     times: Times, first: Floats, m: int, k: int, l: int, last: Floats, slowest: Floats
 ) -> None:

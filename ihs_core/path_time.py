@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .support.arrays import Floats, Ints, Mask, Noise
-from .support.compiling import compiled, inlined, inner
+from .support.compiling import compiled, inlined, lean
 from .uncertainty.theorems import critical_time
 
 
@@ -66,7 +66,7 @@ def _quantile(first: Noise, middle: Noise, last: Noise, discount: np.float32, ra
     return kth_smallest(total, rank)
 
 
-@inner
+@lean
 def _count(
     first: Noise, middle: Noise, last: Noise, discount: np.float32, certain: float, cap: float
 ) -> int:
@@ -76,7 +76,7 @@ def _count(
     return count
 
 
-@inner
+@lean
 def kth_smallest(values: Noise | Floats, rank: int) -> float:
     """Quickselect, in place. `numpy.partition` would add seconds to every first run's compiling."""
     low, high = 0, len(values) - 1

@@ -6,6 +6,7 @@ seed alone, and it stops within one step of being told to.
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling import inlined
+from ihs_core.support.compiling.waiting import Abandoned
 
 POLL_SECONDS = 0.002
 LOG_ROWS = 2**14
@@ -52,4 +54,5 @@ def run_on_clock(clock: SolveClock, search: Callable[..., None], *arguments: Any
                 seen = logged
         finally:
             monitor.stop[0] = 1
-    running.result()
+    with suppress(Abandoned):
+        running.result()

@@ -17,7 +17,9 @@ from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
 from ihs_core.support.arrays import Floats
-from ihs_core.support.compiling import inlined
+from ihs_core.support.compiling import inlined, interpreter
+
+from . import plain_octets
 
 intrinsic: Callable[[Any], Any] = extending.intrinsic  # whose first parameter callers leave out
 
@@ -69,14 +71,15 @@ def _operation(result: Any, emit: Callable[..., Any]) -> Any:
 
         return result(x, y), generate
 
+    typed.__name__ = emit.__name__.lstrip("_")
     return intrinsic(typed)
 
 
-def _lesser(builder: Any, x: Any, y: Any) -> Any:
+def _minimum(builder: Any, x: Any, y: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", x, y), x, y)
 
 
-def _greater(builder: Any, x: Any, y: Any) -> Any:
+def _maximum(builder: Any, x: Any, y: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", x, y), x, y)
 
 
@@ -97,7 +100,7 @@ def _define(symbol: Any, function: Any) -> None:
         return apply if _OCTET in (x, y) else None
 
 
-minimum, maximum = _operation(_OCTET, _lesser), _operation(_OCTET, _greater)
+minimum, maximum = _operation(_OCTET, _minimum), _operation(_OCTET, _maximum)
 _define(operator.add, _operation(_OCTET, lambda b, x, y: b.fadd(x, y, flags=["contract"])))
 _define(operator.sub, _operation(_OCTET, lambda builder, x, y: builder.fsub(x, y)))
 _define(operator.mul, _operation(_OCTET, lambda b, x, y: b.fmul(x, y, flags=["contract"])))
@@ -171,7 +174,7 @@ def least(_: Any, octet: Any) -> Any:
         value = values[0]
         for distance in (4, 2, 1):
             partners = _POSITIONS([lane ^ distance for lane in range(LANES)])
-            value = _lesser(builder, value, builder.shuffle_vector(value, value, partners))
+            value = _minimum(builder, value, builder.shuffle_vector(value, value, partners))
         return builder.extract_element(value, ir.IntType(32)(0))
 
     return types.float64(octet), generate
@@ -186,6 +189,10 @@ def first_lane(_: Any, bits: Any) -> Any:
         return builder.cttz(wide, ir.IntType(1)(0))
 
     return types.int64(bits), generate
+
+
+for _name in (minimum, maximum, full, load, store, where, least, first_lane):
+    interpreter.define(_name, getattr(plain_octets, _name.__name__))
 
 
 @inlined

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ihs_core.support.arrays import Floats, Ints
-from ihs_core.support.compiling import inner, lean
+from ihs_core.support.compiling import lean
 
 GAIN = 1 - 1e-12  # a move must gain more than rounding error
 
@@ -26,7 +26,7 @@ def pack(price: Floats, demand: Floats, room: Floats, slot: Ints) -> bool:
     return room[_fullest(room)] >= 0
 
 
-@inner
+@lean
 def _fullest(room: Floats) -> int:
     fullest = 0
     for a in range(len(room)):
@@ -34,14 +34,14 @@ def _fullest(room: Floats) -> int:
     return fullest
 
 
-@inner
+@lean
 def _put(demand: Floats, room: Floats, slot: Ints, i: int, a: int) -> None:
     room[slot[i]] += demand[i]
     room[a] -= demand[i]
     slot[i] = a
 
 
-@inner
+@lean
 def _shed(price: Floats, demand: Floats, room: Floats, slot: Ints, full: int) -> bool:
     """Make the move, or else the swap, that costs least for each unit of overload removed."""
     rate, leaving, target, entering = np.inf, -1, -1, -1
@@ -65,7 +65,7 @@ def _shed(price: Floats, demand: Floats, room: Floats, slot: Ints, full: int) ->
     return leaving >= 0
 
 
-@inner
+@lean
 def _enter(price: Floats, demand: Floats, room: Floats, slot: Ints, i: int, a: int) -> None:
     """Move node i to the cheaper slot a. If that is full, one node must leave it for less."""
     old, lack = slot[i], demand[i] - room[a]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ihs_core.crisp import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
-from ihs_core.support.compiling import inlined, inner, lean
+from ihs_core.support.compiling import inlined, lean
 
 from .link_tables import NO_HUB
 from .octets import LANES, Octet, empty_octets, first_lane, full, least, store, where
@@ -90,7 +90,7 @@ def _reallocate(prices: TransferPrices, access: Floats, hub_of: Ints) -> float:
     return total
 
 
-@inner
+@lean
 def _best_hub(
     prices: TransferPrices, access: Floats, hub_of: Ints, j: int
 ) -> tuple[int, float, float]:

@@ -3,9 +3,12 @@
 import math
 
 from ihs_core import Design, DesignError, Problem, Result, evaluate
+from ihs_core.crisp import is_tiny
 from ihs_core.loads import shortage
 from ihs_core.result import make_result
 from ihs_core.support.clock import Listener, SolveClock
+from ihs_core.support.compiling import interpreter
+from ihs_core.support.compiling.waiting import Abandoned
 from ihs_core.support.errors import check_choice, check_type, place
 
 from .exact.search import search
@@ -73,18 +76,17 @@ def solve(
     per_path = problem.replace(service="per-path") if joint else problem
     with SolveClock(time_limit, progress) as clock:
         best = Incumbent(per_path.crisp)
-        if start is not None:
-            with place("the starting design"):
-                best.offer(evaluate(per_path, start).design.hub_of.copy())
-        if shortage(per_path.crisp, problem.instance.nodes):
-            bound = math.inf
-        elif method == "exact":
-            bound = search(per_path.crisp, best, clock)
-        else:
-            from .models.model_solving import solve_formulation  # Pyomo is slow to import
-
-            bound = solve_formulation(per_path, method, best, clock)
-        design = None if best.hub_of is None else Design(best.hub_of)
+        with place("the starting design"):
+            known = None if start is None else evaluate(per_path, start).design.hub_of.copy()
+        try:
+            with interpreter.preferred(is_tiny(per_path.crisp)):
+                if known is not None:
+                    best.offer(known)
+                bound = _prove(per_path, method, best, clock)
+        except Abandoned:  # in the middle of a step, so only what was reported before is certain
+            bound = (clock.trace[-1].bound if clock.trace else None) or 0.0
+        hub_of = known if best.hub_of is None else best.hub_of
+        design = None if hub_of is None else Design(hub_of)
         notes = [_NOT_JOINT] if joint else []
         try:
             return make_result(problem, method, design, clock, bound=bound, notes=notes)
@@ -93,6 +95,17 @@ def solve(
                 raise
             notes.append("The best per-path design exceeds max_time jointly: try vns.")
             return make_result(problem, method, None, clock, bound=bound, notes=notes)
+
+
+def _prove(problem: Problem, method: str, best: Incumbent, clock: SolveClock) -> float:
+    """Improve `best`, and return a lower bound."""
+    if shortage(problem.crisp, problem.instance.nodes):
+        return math.inf
+    if method == "exact":
+        return search(problem.crisp, best, clock)
+    from .models.model_solving import solve_formulation  # Pyomo is slow to import
+
+    return solve_formulation(problem, method, best, clock)
 
 
 _NOT_JOINT = (

@@ -7,7 +7,7 @@ import numpy as np
 from ihs_core.crisp import Crisp
 from ihs_core.path_time import Times, path_within
 from ihs_core.support.arrays import Floats, Ints, Mask
-from ihs_core.support.compiling import inlined, inner
+from ihs_core.support.compiling import inlined, lean
 
 from .link_tables import (
     BACK,
@@ -164,7 +164,7 @@ def _closed_form_costs(prices: TransferPrices, i: int, k: int, j: int, octet: in
     return best if prices.by_link else best_out + best_back
 
 
-@inner
+@lean
 def pair_cost(prices: TransferPrices, i: int, k: int, j: int, l: int) -> float:
     """One lane of `pair_costs`, for any kind of times and whatever the budget."""
     best = best_out = best_back = np.inf

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from compare.run_record import Run
-from ihs_core.support.compiling import working_time
+from ihs_core.support.compiling.waiting import working_time
 
 from .tasks import Task
 from .traces import Points, thinned

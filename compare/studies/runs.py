@@ -13,7 +13,8 @@ from compare.run_record import Run
 from ihs_core import Design, DesignError, Problem, Result, evaluate
 from ihs_core.evaluation import Evaluation
 from ihs_core.support.clock import Progress
-from ihs_core.support.compiling import working_time
+from ihs_core.support.compiling import interpreter
+from ihs_core.support.compiling.waiting import working_time
 from ihs_core.support.errors import place
 from ihs_heuristic.paper.hmsa import MISFITS
 
@@ -31,7 +32,7 @@ def execute(task: Task) -> Run:
     problem = _recent.get(task.case) or task.problem.replace()
     _recent.clear()
     _recent[task.case] = problem
-    with ExitStack() as stack:
+    with interpreter.preferred(False), ExitStack() as stack:  # a run's time is that of its code
         start = _prepare(task, problem, stack)
         return spend(task, start) if task.budget else start(task.seed or 0, task.time_limit, None)
 

@@ -6,7 +6,8 @@ import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple, Self
 
-from .compiling import working_time
+from .compiling import waiting
+from .compiling.waiting import working_time
 from .errors import check_number
 
 
@@ -43,11 +44,13 @@ class SolveClock:
     def __exit__(self, *_: object) -> None:
         if self._handler:
             signal.signal(signal.SIGINT, self._handler)
+            waiting.interrupted.clear()
 
     def _interrupt(self, *_: object) -> None:
         if self.interrupted:
             raise KeyboardInterrupt
         self.interrupted = True
+        waiting.interrupted.set()
 
     @property
     def seconds(self) -> float:

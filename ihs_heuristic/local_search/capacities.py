@@ -3,7 +3,7 @@
 import numpy as np
 
 from ihs_core.crisp import Crisp
-from ihs_core.support.compiling import inlined, inner
+from ihs_core.support.compiling import inlined, lean
 from ihs_heuristic.paper.encoding import pick
 
 from .penalties import measure_reach, penalty
@@ -18,7 +18,7 @@ def _price(crisp: Crisp, prices: Prices, solution: Solution, i: int, a: int, cap
     return node_cost(prices, solution, i, k) + penalty(crisp, prices, solution, i, k, cap, np.inf)
 
 
-@inner
+@lean
 def _tabulate_losses(crisp: Crisp, prices: Prices, solution: Solution, cap: float) -> None:
     """What each move of one spoke would cost. It is infinite for a node that may not move."""
     measure_reach(crisp, solution)
@@ -32,7 +32,7 @@ def _tabulate_losses(crisp: Crisp, prices: Prices, solution: Solution, cap: floa
             )
 
 
-@inner
+@lean
 def relieve(crisp: Crisp, prices: Prices, solution: Solution, cap: float) -> bool:
     """Move spokes out of overloaded hubs, the cheapest flow first. False if some remain so."""
     total, least = 0.0, 0.0
@@ -64,7 +64,7 @@ def _relieve_once(crisp: Crisp, solution: Solution) -> bool:
     return node >= 0
 
 
-@inner
+@lean
 def make_room(crisp: Crisp, prices: Prices, solution: Solution, cap: float) -> bool:
     """Let a spoke enter a full hub that it prefers, where another can leave for less."""
     _tabulate_losses(crisp, prices, solution, cap)
@@ -94,7 +94,7 @@ def _cheapest_leaver(crisp: Crisp, solution: Solution, i: int, b: int) -> tuple[
     return node, target
 
 
-@inner
+@lean
 def _try_chain(
     crisp: Crisp, prices: Prices, solution: Solution, i: int, b: int, j: int, c: int, cap: float
 ) -> bool:
@@ -110,7 +110,7 @@ def _try_chain(
     return after < GAIN * before
 
 
-@inner
+@lean
 def push_spokes(
     crisp: Crisp, prices: Prices, solution: Solution, most: int, rng: np.random.Generator
 ) -> None:

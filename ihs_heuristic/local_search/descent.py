@@ -4,7 +4,7 @@ import numpy as np
 
 from ihs_core.crisp import Crisp
 from ihs_core.support.arrays import Floats
-from ihs_core.support.compiling import inner
+from ihs_core.support.compiling import lean
 from ihs_heuristic.monitor import Monitor, stopped
 from ihs_heuristic.paper.encoding import Roles
 
@@ -15,7 +15,7 @@ from .solution import GAIN, Prices, Solution, can_serve, fits, node_cost, reassi
 ROUNDS = 30  # of all moves; a descent rarely needs more than a few
 
 
-@inner
+@lean
 def descend(
     monitor: Monitor,
     crisp: Crisp,
@@ -41,7 +41,7 @@ def descend(
             return
 
 
-@inner
+@lean
 def _move_spoke(crisp: Crisp, prices: Prices, solution: Solution, i: int, cap: float) -> bool:
     old = best = solution.group[i]
     k = solution.hub[old]
@@ -61,7 +61,7 @@ def _move_spoke(crisp: Crisp, prices: Prices, solution: Solution, i: int, cap: f
     return best != old
 
 
-@inner
+@lean
 def _move_hub(
     monitor: Monitor,
     crisp: Crisp,

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ihs_core.crisp import NO_CAP, Crisp
-from ihs_core.support.compiling import inlined, inner
+from ihs_core.support.compiling import inlined, lean
 from ihs_heuristic.paper.encoding import Roles
 
 from .descent import ROUNDS
@@ -33,7 +33,7 @@ LENIENCE = 0.4  # the mean rise of a link's cap, as a share of the noise: slow m
 RELUCTANCE_RANGE = 20.0  # the most by which one group is keener than another to keep its nodes
 
 
-@inner
+@lean
 def descend_by_link(
     crisp: Crisp,
     roles: Roles,
@@ -59,7 +59,7 @@ def descend_by_link(
     return objective
 
 
-@inner
+@lean
 def descend_on_time(
     crisp: Crisp, solution: Solution, links: Links, rng: np.random.Generator
 ) -> float:
@@ -74,7 +74,7 @@ def descend_on_time(
     return time
 
 
-@inner
+@lean
 def _draw_modes(
     crisp: Crisp,
     solution: Solution,
@@ -94,7 +94,7 @@ def _draw_modes(
             fit_mode(crisp, solution, links, a, b, cap * math.exp(change))
 
 
-@inner
+@lean
 def _meet_cap(crisp: Crisp, solution: Solution, links: Links, cap: float) -> float:
     """Mend the slowest link until none is late. Returns the cap, which is raised if need be."""
     for _ in range(len(solution.group) + links.mode.size):
@@ -115,7 +115,7 @@ def _meet_cap(crisp: Crisp, solution: Solution, links: Links, cap: float) -> flo
     return max(cap, _slowest_link(crisp, solution, links)[0])
 
 
-@inner
+@lean
 def _slowest_link(crisp: Crisp, solution: Solution, links: Links) -> tuple[float, int, int]:
     slowest = -np.inf, 0, 0
     for a in range(len(solution.hub)):
@@ -125,7 +125,7 @@ def _slowest_link(crisp: Crisp, solution: Solution, links: Links) -> tuple[float
     return slowest
 
 
-@inner
+@lean
 def _move_spokes(crisp: Crisp, solution: Solution, links: Links, cap: float) -> bool:
     moved = False
     for i in range(len(solution.group)):
@@ -160,7 +160,7 @@ def _node_cost(crisp: Crisp, solution: Solution, links: Links, i: int, a: int) -
     return cost
 
 
-@inner
+@lean
 def _move(crisp: Crisp, solution: Solution, links: Links, i: int, b: int) -> None:
     a = solution.group[i]
     reassign(crisp, solution, i, b)
@@ -169,7 +169,7 @@ def _move(crisp: Crisp, solution: Solution, links: Links, i: int, b: int) -> Non
         find_remote(crisp, solution, links, a)
 
 
-@inner
+@lean
 def _move_hub(
     crisp: Crisp, roles: Roles, solution: Solution, links: Links, a: int, cap: float
 ) -> bool:

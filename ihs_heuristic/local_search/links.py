@@ -12,7 +12,7 @@ from ihs_core.best_modes import best_cap
 from ihs_core.crisp import Crisp
 from ihs_core.path_time import path_time
 from ihs_core.support.arrays import Floats, Ints
-from ihs_core.support.compiling import inlined, inner
+from ihs_core.support.compiling import inlined, lean
 
 from .solution import Solution
 
@@ -80,7 +80,7 @@ def set_mode(crisp: Crisp, solution: Solution, links: Links, a: int, b: int, m: 
     links.unit[a, b], links.unit[b, a] = crisp.trunk[m, k, l], crisp.trunk[m, l, k]
 
 
-@inner
+@lean
 def tabulate(crisp: Crisp, solution: Solution, links: Links) -> float:
     """Fill in each link's flow, and its time and cost in each mode. Returns the access cost."""
     hub, p, access = solution.hub, len(solution.hub), 0.0
@@ -115,7 +115,7 @@ def fit_mode(crisp: Crisp, solution: Solution, links: Links, a: int, b: int, cap
     set_mode(crisp, solution, links, a, b, best)
 
 
-@inner
+@lean
 def settle_modes(crisp: Crisp, solution: Solution, links: Links) -> tuple[float, float]:
     """Give the links their best modes. Returns the estimated objective and time."""
     access = tabulate(crisp, solution, links)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ihs_core.crisp import Crisp
 from ihs_core.path_time import path_time, path_within
-from ihs_core.support.compiling import inlined, inner
+from ihs_core.support.compiling import inlined, lean
 
 from .solution import Prices, Solution
 
@@ -17,7 +17,7 @@ COST_ONLY = np.inf  # as a cap: ignore penalty
 LEAST_VIOLATION = 0.01  # so that even a path that is barely too slow is worth mending
 
 
-@inner
+@lean
 def measure_reach(crisp: Crisp, solution: Solution) -> None:
     solution.reach[:] = 0.0
     for i in range(len(solution.group)):
@@ -47,7 +47,7 @@ def penalty(
     return 0.0 if longest <= cap else _sum_penalty(crisp, prices, solution, i, k, cap, limit)
 
 
-@inner
+@lean
 def _sum_penalty(
     crisp: Crisp, prices: Prices, solution: Solution, i: int, k: int, cap: float, limit: float
 ) -> float:

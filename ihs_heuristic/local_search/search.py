@@ -7,7 +7,7 @@ import numpy as np
 
 from ihs_core.best_modes import best_modes
 from ihs_core.crisp import Crisp
-from ihs_core.support.compiling import compiled, inner
+from ihs_core.support.compiling import compiled, lean
 from ihs_heuristic.monitor import Monitor, stopped
 from ihs_heuristic.paper.encoding import OBJECTIVE, VIOLATIONS, Pool, Roles, better, copy
 from ihs_heuristic.paper.scoring import keep_best, overload
@@ -77,14 +77,14 @@ def run(monitor: Monitor, search: Search, rng: np.random.Generator) -> None:
                 last_best, best_time = step, time if _is_valid(pool) else np.inf
 
 
-@inner
+@lean
 def _acceptance_threshold(search: Search, rng: np.random.Generator) -> float:
     """The worst objective that this step accepts. Drawing it first lets a step give up early."""
     loss = search.settings.tolerance / search.crisp.p * -math.log(1 - rng.random())
     return search.pool.score[CURRENT, OBJECTIVE] * (1 + loss)
 
 
-@inner
+@lean
 def _shake(
     monitor: Monitor, search: Search, time: float, restart: bool, rng: np.random.Generator
 ) -> bool:
@@ -106,7 +106,7 @@ def _shake(
     return swaps > 0
 
 
-@inner
+@lean
 def _scatter(search: Search, rng: np.random.Generator) -> None:
     crisp, prices, _, settings, solution, _, _ = search
     if crisp.capacitated and rng.random() < 0.5:
@@ -115,7 +115,7 @@ def _scatter(search: Search, rng: np.random.Generator) -> None:
         scatter_spokes(crisp, solution, settings.scatter, rng)
 
 
-@inner
+@lean
 def _polish(monitor: Monitor, search: Search, time: float, rng: np.random.Generator) -> bool:
     """Pack the best solution in another way. Returns whether that is worth judging."""
     crisp, prices, roles, settings, solution, _, pool = search
@@ -127,13 +127,13 @@ def _polish(monitor: Monitor, search: Search, time: float, rng: np.random.Genera
     return total_cost(prices, solution) < GAIN * before and not _is_overloaded(search)
 
 
-@inner
+@lean
 def _is_overloaded(search: Search) -> bool:
     crisp, _, _, _, solution, _, pool = search
     return crisp.capacitated and overload(crisp, solution.group, solution.hub, pool.scratch[0]) > 0
 
 
-@inner
+@lean
 def _descend(
     monitor: Monitor,
     search: Search,
@@ -155,7 +155,7 @@ def _descend(
     return not (too_dear or (valid and (_is_current(solution, pool) or _is_overloaded(search))))
 
 
-@inner
+@lean
 def _link_step(search: Search, time: float, threshold: float, rng: np.random.Generator) -> bool:
     """Shake and descend with one mode on each link. Returns whether it is worth judging."""
     crisp, prices, roles, settings, solution, links, pool = search
@@ -199,26 +199,26 @@ def _judge(crisp: Crisp, prices: Prices, solution: Solution, pool: Pool) -> floa
     return time
 
 
-@inner
+@lean
 def _is_progress(pool: Pool, record: float) -> bool:
     if pool.score[TRIAL, OBJECTIVE] < GAIN * record:
         return True
     return not _is_valid(pool) and better(pool.score, TRIAL, CURRENT)
 
 
-@inner
+@lean
 def _is_accepted(pool: Pool, threshold: float) -> bool:
     if _is_valid(pool):
         return pool.score[TRIAL, OBJECTIVE] <= threshold
     return not better(pool.score, CURRENT, TRIAL)
 
 
-@inner
+@lean
 def _is_valid(pool: Pool) -> bool:
     return pool.score[CURRENT, VIOLATIONS] == 0
 
 
-@inner
+@lean
 def _is_current(solution: Solution, pool: Pool) -> bool:
     for i in range(len(solution.group)):
         if solution.hub[solution.group[i]] != pool.hub[CURRENT, pool.group[CURRENT, i]]:

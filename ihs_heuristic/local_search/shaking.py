@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from ihs_core.crisp import Crisp
-from ihs_core.support.compiling import inner
+from ihs_core.support.compiling import lean
 from ihs_heuristic.paper.encoding import Roles, pick
 
 from .settings import Settings
 from .solution import Prices, Solution, reassign
 
 
-@inner
+@lean
 def draw_swaps(settings: Settings, rng: np.random.Generator) -> int:
     """How many hubs to replace: mostly one. Zero searches the cap and the allocation alone."""
     if rng.random() < settings.keep_hubs:
@@ -20,14 +20,14 @@ def draw_swaps(settings: Settings, rng: np.random.Generator) -> int:
     return 1 + int(math.log(1 - rng.random()) / math.log(settings.further_swap))
 
 
-@inner
+@lean
 def draw_cap(settings: Settings, time: float, most: float, rng: np.random.Generator) -> float:
     """A cap near `time`. Small and large changes are equally likely on a logarithmic scale."""
     change = settings.cap_step * settings.cap_step_range ** -rng.random()
     return min(most, time * (1 - change if rng.random() < settings.cap_down else 1 + change))
 
 
-@inner
+@lean
 def scatter_spokes(crisp: Crisp, solution: Solution, most: int, rng: np.random.Generator) -> None:
     """Send up to `most` random spokes to random hubs."""
     for _ in range(pick(rng, most + 1)):
@@ -36,7 +36,7 @@ def scatter_spokes(crisp: Crisp, solution: Solution, most: int, rng: np.random.G
             reassign(crisp, solution, i, pick(rng, len(solution.hub)))
 
 
-@inner
+@lean
 def swap_hub(
     crisp: Crisp,
     prices: Prices,
@@ -66,7 +66,7 @@ def swap_hub(
             reassign(crisp, solution, i, nearest)
 
 
-@inner
+@lean
 def shift_hub(prices: Prices, roles: Roles, solution: Solution, rng: np.random.Generator) -> None:
     """Replace a random hub by one of its own spokes, most likely a near one."""
     a = pick(rng, len(solution.hub))

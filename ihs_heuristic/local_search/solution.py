@@ -6,7 +6,7 @@ import numpy as np
 
 from ihs_core.crisp import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
-from ihs_core.support.compiling import inlined, inner
+from ihs_core.support.compiling import inlined, lean
 
 GAIN = 1 - 1e-12  # a move must gain more than rounding error
 
@@ -49,14 +49,14 @@ def empty_solution(crisp: Crisp) -> Solution:
     return Solution(group, hub, flows[0], flows[1], np.zeros((2, p)), group.copy(), *for_capacities)
 
 
-@inner
+@lean
 def recount(crisp: Crisp, solution: Solution) -> None:
     solution.sent[:], solution.received[:], solution.load[:] = 0.0, 0.0, 0.0
     for j in range(len(solution.group)):
         _add_flows(crisp, solution, j, solution.group[j], 1.0)
 
 
-@inner
+@lean
 def reassign(crisp: Crisp, solution: Solution, j: int, b: int) -> None:
     if solution.group[j] != b:
         _add_flows(crisp, solution, j, solution.group[j], -1.0)
@@ -90,7 +90,7 @@ def can_serve(crisp: Crisp, solution: Solution, a: int, k: int) -> bool:
     return solution.load[a] <= crisp.capacity[k]
 
 
-@inner
+@lean
 def adopt(crisp: Crisp, solution: Solution, group: Ints, hub: Ints) -> None:
     """Turn the solution into the given solution, paying only for the nodes that differ."""
     for i in range(len(group)):
@@ -111,7 +111,7 @@ def node_cost(prices: Prices, solution: Solution, i: int, k: int) -> float:
     return cost
 
 
-@inner
+@lean
 def total_cost(prices: Prices, solution: Solution) -> float:
     cost = 0.0
     for i in range(len(solution.group)):

@@ -7,7 +7,7 @@ import numpy as np
 from ihs_core import Design
 from ihs_core.crisp import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
-from ihs_core.support.compiling import inlined, inner
+from ihs_core.support.compiling import inlined, lean
 
 VIOLATIONS, OBJECTIVE, COST = 0, 1, 2  # the columns of a score
 BEST = -1  # the row of a pool in which a search leaves its best solution
@@ -88,7 +88,7 @@ def decode(pool: Pool, s: int) -> Design | None:
     return Design(pool.hub[s, group], pool.mode[s][np.ix_(group, group)])
 
 
-@inner
+@lean
 def tally(crisp: Crisp, pool: Pool, s: int) -> None:
     """Count the flows and pairs between groups from scratch."""
     group = pool.group[s]

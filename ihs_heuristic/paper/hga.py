@@ -12,7 +12,7 @@ from ihs_core.crisp import Crisp
 from ihs_core.result import make_result
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.clock import Listener, SolveClock
-from ihs_core.support.compiling import compiled, inner
+from ihs_core.support.compiling import compiled, lean
 from ihs_core.support.errors import check_integer, check_number, check_type
 from ihs_heuristic.hub_counts import best_design
 from ihs_heuristic.monitor import Monitor, run_on_clock, stopped
@@ -169,7 +169,7 @@ def _evolve(
                 keep_best(monitor, pool, child, best, generation + 1)
 
 
-@inner
+@lean
 def _set_wheel(pool: Pool, first: int, decay: float, wheel: Floats) -> None:
     """The cumulative slots of the solutions from row `first` on."""
     total = 0.0
@@ -181,7 +181,7 @@ def _set_wheel(pool: Pool, first: int, decay: float, wheel: Floats) -> None:
         wheel[s] = total
 
 
-@inner
+@lean
 def _spin(wheel: Floats, rng: np.random.Generator) -> int:
     ball, s = rng.random() * wheel[-1], 0
     while wheel[s] < ball:
@@ -189,7 +189,7 @@ def _spin(wheel: Floats, rng: np.random.Generator) -> int:
     return s
 
 
-@inner
+@lean
 def _cross(
     crisp: Crisp,
     pool: Pool,

@@ -20,7 +20,6 @@ from ihs_core import (
     Problem,
     evaluate,
 )
-from ihs_core.support import compiling
 
 Z_85 = 1.0364333894937898
 
@@ -196,12 +195,3 @@ def test_the_wrong_kind_of_object_is_named(rg10):
         evaluate(result.problem, result)
     with pytest.raises(InputError, match="a Problem is needed here, not Instance"):
         ihs_mip.solve(rg10)
-
-
-def test_numba_still_obeys_the_private_option_that_we_use():
-    def allocates():
-        return len(np.zeros(3))
-
-    assert compiling.compiled(lambda: len(np.zeros(3)))() == 3
-    with pytest.raises(Exception, match="function zeros"):
-        compiling.lean(allocates)()

@@ -8,7 +8,7 @@ candidate, and each slot opens the candidate that is cheapest for its nodes.
 
 import numpy as np
 
-from ihs_core.support.compiling import inlined, inner
+from ihs_core.support.compiling import inlined, lean
 from ihs_mip.octets import (
     ALL_LANES,
     LANES,
@@ -29,7 +29,7 @@ from .tables import ACCESS, Tables
 U, V = 0, 1  # the rows of `Scratch.duals`
 
 
-@inner
+@lean
 def cost_bound(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> float:
     """The bound on a box that has just been reduced. It also renews the box's guesses."""
     p, decided = len(boxes.cluster), 0
@@ -56,7 +56,7 @@ def cost_bound(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> float:
     return bound
 
 
-@inner
+@lean
 def drop_dear(boxes: Boxes, scratch: Scratch, s: int, slack: float) -> int:
     """Drop what adds `slack` or more to the bound. Returns how many choices of nodes shrank."""
     boxes.candidates[s] = shrunk = 0

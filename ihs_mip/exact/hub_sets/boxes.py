@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ihs_core.support.arrays import Floats, Ints
-from ihs_core.support.compiling import inlined, inner
+from ihs_core.support.compiling import inlined, lean
 from ihs_mip.link_tables import BACK, BACK_SPREAD, OUT
 from ihs_mip.octets import ALL_LANES, LANES, empty_octets, first_lane, load, store, where
 
@@ -141,7 +141,7 @@ def widen(tables: Tables, boxes: Boxes, s: int, a: int, i: int) -> bool:
     return grown
 
 
-@inner
+@lean
 def duplicate(boxes: Boxes, s: int) -> None:
     """Put a copy of box s on top of it."""
     for i in range(boxes.live.shape[1]):

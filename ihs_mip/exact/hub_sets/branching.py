@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ihs_core.support.compiling import inlined, inner
+from ihs_core.support.compiling import inlined, lean
 from ihs_mip.link_tables import BACK, BACK_COST, OUT, OUT_COST
 from ihs_mip.octets import ALL_LANES, LANES, first_lane, is_single, load
 
@@ -29,7 +29,7 @@ PATH_GROWTH = 0.55  # what a path gains from a radius that grows by 1, out and b
 OVERSHOOT = 0.4  # how far to split a radius past the point at which a mode becomes too slow
 
 
-@inner
+@lean
 def split_slot(tables: Tables, boxes: Boxes, s: int) -> bool:
     """Part the candidates that lie furthest apart. False if every slot has only one."""
     widest, slot, cut = -1.0, -1, 0
@@ -48,7 +48,7 @@ def split_slot(tables: Tables, boxes: Boxes, s: int) -> bool:
     return True
 
 
-@inner
+@lean
 def split_allocation(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, slack: float) -> float:
     """Split a box whose hubs are known. Returns an estimate of the guessed design's objective."""
     renew_picks(boxes, s)

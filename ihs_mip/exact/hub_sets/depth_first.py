@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ihs_core.support.arrays import Ints
-from ihs_core.support.compiling import inner, lean
+from ihs_core.support.compiling import lean
 from ihs_mip.octets import first_lane, full, is_single, least, load, store, where
 
 from .bound import cost_bound, drop_dear
@@ -94,7 +94,7 @@ def search(
     return PAUSED
 
 
-@inner
+@lean
 def _begin(tables: Tables, boxes: Boxes, clusters: Ints, lanes: Ints, cap: float) -> None:
     p, candidates = len(clusters), 0
     for a in range(p):
@@ -115,7 +115,7 @@ def _begin(tables: Tables, boxes: Boxes, clusters: Ints, lanes: Ints, cap: float
     boxes.candidates[0], boxes.cost[0], boxes.low[0], boxes.high[0] = candidates, 0.0, 0.0, cap
 
 
-@inner
+@lean
 def _tighten(
     tables: Tables, boxes: Boxes, scratch: Scratch, s: int, goal: Goal
 ) -> tuple[float, int]:
@@ -139,7 +139,7 @@ def _tighten(
             return budget - bound, rounds
 
 
-@inner
+@lean
 def _lower_cap(boxes: Boxes, s: int, weight: float, target: float) -> float:
     """A slower design than this misses the target. Returns how far the cap fell."""
     before = boxes.high[s]
@@ -148,7 +148,7 @@ def _lower_cap(boxes: Boxes, s: int, weight: float, target: float) -> float:
     return before - boxes.high[s]
 
 
-@inner
+@lean
 def _is_one_design(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> bool:
     for i in range(boxes.live.shape[1]):
         live = boxes.live[s, i]
@@ -159,7 +159,7 @@ def _is_one_design(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> bo
     return True
 
 
-@inner
+@lean
 def _name_hubs(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> None:
     """Make sure that each slot's hub appears in the design."""
     for a in range(len(boxes.cluster)):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ihs_core.support.compiling import inlined, inner
+from ihs_core.support.compiling import inlined, lean
 from ihs_mip.link_tables import BACK, BACK_COST, BACK_SPREAD, OUT, OUT_COST, OUT_SPREAD, on_time
 from ihs_mip.octets import (
     ALL_LANES,
@@ -23,7 +23,7 @@ from .tables import Tables
 EMPTY, UNCHANGED, CHANGED = range(3)
 
 
-@inner
+@lean
 def reduce(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, dearest: float) -> bool:
     """Draw consequences until none is left. False if the box is empty.
 
@@ -43,7 +43,7 @@ def reduce(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, dearest: floa
     return False
 
 
-@inner
+@lean
 def pin_nodes(tables: Tables, boxes: Boxes, s: int) -> int:
     """A node with one slot left limits that slot's candidates, and lies within its radius."""
     before, grown = boxes.candidates[s], False

@@ -9,7 +9,7 @@ import numpy as np
 
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
-from ihs_core.support.compiling import inlined, inner, lean
+from ihs_core.support.compiling import inlined, lean
 from ihs_mip.octets import LANES
 from ihs_mip.transfer_prices import TransferPrices, compatible
 
@@ -78,7 +78,7 @@ def _separate(
             _widen(prices, live, j, sets[i, 1], i, sets[i, 0])
 
 
-@inner
+@lean
 def _mark(ks: Ints, clashes: Ints, B: int, A: Mask) -> None:
     for a, k in enumerate(ks):
         A[k] = clashes[a] & B == B
@@ -95,7 +95,7 @@ def _find_clashes(
             clashes[a] |= conflict(prices, i, ks[a], j, ls[b]) << b
 
 
-@inner
+@lean
 def _widen(prices: TransferPrices, live: Mask, i: int, A: Mask, j: int, B: Mask) -> None:
     """Make B all live hubs of j that conflict with the whole of A."""
     for l in range(len(live)):

@@ -16,7 +16,7 @@ import numpy as np
 from ihs_core.crisp import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
-from ihs_core.support.compiling import compiled, inlined, inner
+from ihs_core.support.compiling import compiled, inlined, lean
 from ihs_mip.link_tables import lanes_where
 from ihs_mip.octets import (
     LANES,
@@ -181,7 +181,7 @@ def _solve_support(
     return v
 
 
-@inner
+@lean
 def _extend(
     prices: TransferPrices,
     lanes: Ints,

@@ -1,10 +1,10 @@
 """The best dual of one hub's capacity, from the fractional knapsack of the nodes that want it."""
 
 from ihs_core.support.arrays import Floats, Ints
-from ihs_core.support.compiling import inner, lean
+from ihs_core.support.compiling import lean
 
 
-@inner
+@lean
 def capacity_dual(
     price: Floats, node_duals: Floats, demand: Floats, hub: int, capacity: float, scratch: Floats
 ) -> tuple[float, float]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ihs_core.support.arrays import Floats, Ints, Mask
-from ihs_core.support.compiling import inlined, inner
+from ihs_core.support.compiling import inlined, lean
 
 from .knapsack import capacity_dual
 
@@ -46,7 +46,7 @@ class Hubs(NamedTuple):
     scratch: Floats  # [2, i]
 
 
-@inner
+@lean
 def relaxed_solution(dual: Dual, price: Floats, nodes: Floats, hubs: Hubs) -> float:
     """Choose the hubs that are worth most. Returns the bound, less the rows' constants."""
     worth, rate, state = hubs.worth, hubs.dual, hubs.state
@@ -93,7 +93,7 @@ def _renew(dual: Dual, price: Floats, nodes: Floats, hubs: Hubs, k: int) -> None
         hubs.worth[k] += min(price[i, k] - nodes[i] + rate * dual.demand[i], 0.0)
 
 
-@inner
+@lean
 def mix_in(
     dual: Dual, price: Floats, nodes: Floats, hubs: Hubs, share: float, Z: Floats, slope: Floats
 ) -> None:

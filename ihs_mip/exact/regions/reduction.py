@@ -6,7 +6,7 @@ from ihs_core.crisp import Crisp
 from ihs_core.path_time import path_time, path_within
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
-from ihs_core.support.compiling import inlined, inner, lean
+from ihs_core.support.compiling import inlined, lean
 from ihs_mip.link_tables import BACK, OUT, lanes_where
 from ihs_mip.octets import LANES, full, least, load, minimum, where
 from ihs_mip.transfer_prices import TransferPrices, compatible, mode_cost, pair_cost
@@ -166,7 +166,7 @@ def _slowest_pair(
     return low
 
 
-@inner
+@lean
 def _fastest_path(prices: TransferPrices, columns: Columns, i: int, j: int, low: float) -> float:
     """The pair's least time, or `low` if that is larger."""
     start, hub, times, least = columns.start, columns.hub, prices.times, np.inf

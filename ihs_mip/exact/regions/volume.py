@@ -10,7 +10,7 @@ import numpy as np
 from ihs_core.crisp import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
-from ihs_core.support.compiling import compiled, inner
+from ihs_core.support.compiling import compiled, lean
 
 from .lagrangian import Dual, Hubs, mix_in, relaxed_solution
 from .region import LinearOptimum, Region
@@ -185,7 +185,7 @@ def _climb(
     return factor
 
 
-@inner
+@lean
 def _set_prices(dual: Dual, rows: Floats, price: Floats) -> None:
     flat, access = price.reshape(price.size), dual.access.reshape(price.size)
     for at in range(len(flat)):
@@ -197,7 +197,7 @@ def _set_prices(dual: Dual, rows: Floats, price: Floats) -> None:
             flat[column[at]] += weight * value[at]
 
 
-@inner
+@lean
 def _row_slopes(dual: Dual, rows: Floats, Z: Floats, totals: Floats, slope: Floats) -> float:
     """How fast the bound rises with each row's dual. Returns the scaled squared length."""
     flat, norm = Z.reshape(Z.size), 0.0
@@ -219,7 +219,7 @@ def _row_slopes(dual: Dual, rows: Floats, Z: Floats, totals: Floats, slope: Floa
     return norm
 
 
-@inner
+@lean
 def _move_rows(
     dual: Dual, rows: Floats, length: float, slope: Floats, totals: Floats, moved: Floats
 ) -> None:
