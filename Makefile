@@ -2,9 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: table verdict test test-lowest lint docs notebooks
+.PHONY: table verdict test test-lowest lint docs options notebooks
 
-table: $(VENV)/.compiled
+table: $(VENV)/.installed
 	@$(BIN)/ihs reproduce rg $(ARGS)
 
 verdict: $(VENV)/.installed
@@ -30,18 +30,15 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/lint-imports
 
 docs: $(VENV)/.installed-docs
-	$(BIN)/mkdocs build --strict
+	$(BIN)/python docs/site/build.py
+
+options: $(VENV)/.installed
+	$(BIN)/python tests/project/options_page.py
 
 $(VENV)/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e .
-	@touch $@
-
-# The table needs two methods; compiling them side by side shortens the first run.
-$(VENV)/.compiled: $(VENV)/.installed
-	@$(BIN)/ihs solve rg10 -p 3 --method hmsa >/dev/null 2>&1 & \
-		$(BIN)/ihs solve rg10 -p 3 --weight 0.1 >/dev/null && wait
 	@touch $@
 
 $(VENV)/.installed-%: $(VENV)/.installed

@@ -4,6 +4,7 @@ import csv
 import multiprocessing
 import os
 import resource
+import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -19,6 +20,7 @@ from ihs_core import Instance, Problem, Result
 from instances.generators import tradeoff_network
 
 Value = TypeVar("Value")
+ROOT, RELEASE = Path(__file__).resolve().parents[1], "ef86c33"
 SPAWN = multiprocessing.get_context("spawn")
 
 
@@ -144,7 +146,15 @@ def hub_cases(fewest_nodes: int, most_nodes: int) -> Iterator[HubCase]:
 def warm_up(*solvers: Callable[[Problem], Result]) -> None:
     """Compile or load the inner loops, so that no figure includes that."""
     for solve in solvers:
-        solve(Problem(instances.load("rg10"), 3, weight=0.01, mode_choice="link"))
+        solve(Problem(instances.generate_random(14), 3, weight=0.01, mode_choice="link"))
+
+
+def unpack(commit: str, folder: Path) -> Path:
+    """Copy a version from the history of this repository."""
+    folder.mkdir(exist_ok=True)
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True)
+    subprocess.run(["tar", "x"], cwd=folder, input=archive.stdout, check=True)
+    return folder
 
 
 def in_new_process(function: Callable[..., Value], *arguments: Any) -> Value:

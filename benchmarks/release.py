@@ -1,7 +1,8 @@
-"""`exact` beside that of the last release, case by case in one run.
+"""A developer's check: this version beside the last release, case by case in one run.
 
 Usage: python benchmarks/release.py [PART...] [--limit S] [--release-limit S] [--only PATTERN].
-The parts are tradeoff, asymmetric and published. The pattern picks cases, as in "50 6 link".
+The parts are tradeoff, asymmetric, published and heuristics. The pattern picks cases of the first
+two, as in "50 6 link".
 The release is taken from the history of this repository.
 """
 
@@ -18,6 +19,8 @@ from typing import NamedTuple
 
 import numpy as np
 from harness import (
+    RELEASE,
+    ROOT,
     center_cases,
     data_file,
     known,
@@ -26,13 +29,12 @@ from harness import (
     rg10_cases,
     table,
     tradeoff_cases,
+    unpack,
 )
 
 import instances
 from ihs_core import Instance, Mode, Problem
 
-RELEASE = "853b4f6"
-ROOT = Path(__file__).resolve().parents[1]
 REPEATS, REPEAT_SECONDS = 7, 2
 
 
@@ -62,10 +64,10 @@ class Prover:
         )
         self(Problem(instances.generate_tradeoff(30), 4, mode_choice="link"))  # to load its code
 
-    def __call__(self, problem: Problem) -> Outcome:
+    def __call__(self, problem: Problem, method: str = "exact") -> Outcome:
         assert self.process.stdin and self.process.stdout
         instances.save(problem.instance, self.file)
-        request = str(self.file), problem.parameters, self.limit
+        request = str(self.file), problem.parameters, self.limit, method
         print(json.dumps(request), file=self.process.stdin, flush=True)
         return Outcome(*json.loads(self.process.stdout.readline()))
 
@@ -125,6 +127,20 @@ def published(new: Prover, old: Prover) -> Iterator[list[object]]:
         yield [name, len(cases), f"{ours.sum():.1f}", f"{theirs.sum():.1f}", *speed]
 
 
+def heuristics(new: Prover, old: Prover) -> Iterator[list[object]]:
+    """With the same seed, both must find the same design."""
+    cases = [case for case in tradeoff_cases() if (case.n, case.p) == (25, 4)]
+    cases += [
+        case.problem for case in median_cases() if (case.problem.n, case.problem.p) == (50, 5)
+    ]
+    for method in ("hmsa", "hga", "vns"):
+        runs = [[(new(x, method), old(x, method)) for x in cases] for _ in range(2)]
+        assert all(ours.objective == theirs.objective for ours, theirs in runs[0])
+        times = [[[outcome.seconds for outcome in pair] for pair in run] for run in runs]
+        ours, theirs = np.min(times, axis=0).sum(axis=0)
+        yield [method, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}"]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*", default=["tradeoff", "asymmetric", "published"])
@@ -133,16 +149,14 @@ def main() -> None:
     parser.add_argument("--only", default="")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        archive = subprocess.run(
-            ["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True
-        )
-        subprocess.run(["tar", "x"], cwd=folder, input=archive.stdout, check=True)
+        folder = unpack(RELEASE, Path(name))
         new, old = Prover(ROOT, given.limit, folder), Prover(folder, given.release_limit, folder)
         for part in given.parts:
             if part == "published":
                 heading = "set | cases | seconds | release | times as fast | in its worst case"
                 table(heading, published(new, old))
+            elif part == "heuristics":
+                table("method | seconds | release | times as fast", heuristics(new, old))
             else:
                 cases = {"tradeoff": tradeoff_cases, "asymmetric": asymmetric_cases}[part]()
                 cases = [

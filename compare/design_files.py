@@ -13,6 +13,7 @@ from ihs_core.options import FREE, Options
 from ihs_core.result import FORMAT
 from ihs_core.support.errors import check_choice, check_type, place, warn
 from ihs_core.support.files import PathName
+from ihs_core.support.markup import number
 from ihs_core.support.text import decode, parse_json, validated
 from instances.tables.allocation import read_allocation
 from instances.tables.reading import Reading
@@ -49,7 +50,7 @@ class Claim(BaseModel):
 
     def wrong_figures(self, found: Evaluation) -> list[str]:
         return [
-            f"its {key} is stated as {stated:.10g}, but is {getattr(found, key):.10g}"
+            f"its {key} is stated as {number(stated)}, but is {number(getattr(found, key))}"
             for key in ("objective", "cost", "time")
             if (stated := getattr(self, key)) is not None
             and not math.isclose(stated, getattr(found, key), rel_tol=AGREEMENT)

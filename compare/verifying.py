@@ -12,7 +12,7 @@ from ihs_core.loads import hub_loads
 from ihs_core.node_values import KINDS
 from ihs_core.support.clock import Listener
 from ihs_core.support.files import PathName
-from ihs_core.support.markup import labelled
+from ihs_core.support.markup import labelled, number
 from instances.tables.reading import Reading
 
 from .design_files import AGREEMENT, read_claim
@@ -88,14 +88,16 @@ class Verdict:
         rows = [("problem", str(self.problem)), ("valid", "yes" if self.valid else "no")]
         rows += [("fault", fault) for fault in self.faults]
         shown = ("objective", "cost", "time", "optimum" if content["proven"] else "bound")
-        rows += [(key, f"{content[key]:.10g}") for key in shown if content[key] is not None]
+        rows += [(key, number(content[key])) for key in shown if content[key] is not None]
         if (gap := content["gap_percent"]) is not None:
             limit = "" if content["proven"] else " at most: the optimum is not proven"
             rows.append(("gap", f"{gap:.4f}%{limit}"))
         for name, part in content["gap_parts"].items() if gap and self.gap_parts else ():
             doubt = ", not proven" * (name in content["unproven_parts"])
             share = part / content[shown[-1]]
-            rows.append((f"from {name}", f"{share:.4%}, or {part:.7g} of the objective{doubt}"))
+            rows.append(
+                (f"from {name}", f"{share:.4%}, or {number(part, 7)} of the objective{doubt}")
+            )
         rows += [("note", note) for note in self.notes]
         return labelled(rows)
 
@@ -173,16 +175,16 @@ def verify(
         faults.append("its hubs are not those of its allocation")
     loads = dict(zip(instance.nodes, hub_loads(problem.crisp, found.design.hub_of), strict=True))
     faults += [
-        f"the load of {hub!r} is stated as {stated:.10g}, but is {loads.get(hub, 0):.10g}"
+        f"the load of {hub!r} is stated as {number(stated)}, but is {number(loads.get(hub, 0))}"
         for hub, stated in (claim.loads or {}).items()
         if not math.isclose(stated, loads.get(hub, 0), rel_tol=AGREEMENT)
     ]
     least = min(found.objective, math.inf if proof.objective is None else proof.objective)
     if claim.status == "optimal" and found.objective > least * (1 + AGREEMENT):
-        faults.append(f"it is stated to be optimal, but a design reaches {least:.10g}")
+        faults.append(f"it is stated to be optimal, but a design reaches {number(least)}")
     if claim.bound is not None and not claim.bound <= least * (1 + AGREEMENT):
         faults.append(
-            f"its bound is stated as {claim.bound:.10g}, but a design reaches {least:.10g}"
+            f"its bound is stated as {number(claim.bound)}, but a design reaches {number(least)}"
         )
     parts, interrupted = _parts(problem, found, proof, time_limit)
     notes += [UNPROVEN_PARTS] * bool(parts and parts.unproven)

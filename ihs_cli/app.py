@@ -2,6 +2,7 @@
 
 import io
 import logging
+import os
 import sys
 import warnings
 from typing import Annotated
@@ -9,7 +10,8 @@ from typing import Annotated
 import typer
 
 from . import designs, networks, planning, studies, teaching, tuning
-from .console import BAD_INPUT, BUG, say
+from .console import BAD_INPUT, BUG, INTERRUPTED, say
+from .help_pages import GroupedCommand
 from .options import flattened
 
 app = typer.Typer(
@@ -48,7 +50,7 @@ for group, name, command in [
     (generate, "ap", networks.ap),
     (generate, "tradeoff", networks.tradeoff),
 ]:
-    group.command(name)(flattened(command))
+    group.command(name, cls=GroupedCommand)(flattened(command))
 
 
 def _show_version(wanted: bool) -> None:
@@ -76,6 +78,15 @@ def _root(
 class _Say(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         say(record.getMessage())
+
+
+def _leave_the_compiler() -> None:
+    """An orderly exit would take LLVM apart while it works, and might crash."""
+    from ihs_core.support.compiling.waiting import is_busy
+
+    if is_busy():
+        sys.stdout.flush()
+        os._exit(INTERRUPTED)
 
 
 def main() -> None:
@@ -106,6 +117,10 @@ def main() -> None:
     warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
     try:
         app(prog_name="ihs")
+    except SystemExit as ending:
+        if ending.code == INTERRUPTED:
+            _leave_the_compiler()
+        raise
     except Exception as error:
         from ihs_core import InputError, ProofError
 

@@ -73,14 +73,16 @@ class Reporter:
     def __call__(self, point: "Progress") -> None:
         if point.seconds < self._last + REPORT_SECONDS:
             return
+        from ihs_core.support.markup import number
+
         self._last, best, bound = point.seconds, point.objective, point.bound
         parts = [
             f"{point.seconds:7.1f} s",
-            "no design yet" if best is None else f"best {best:.10g}",
+            "no design yet" if best is None else f"best {number(best)}",
         ]
         if bound is not None:
             parts += [
-                f"bound {bound:.10g}",
+                f"bound {number(bound)}",
                 *([f"gap {1 - bound / best:.4%} of best"] if best else []),
             ]
         say(self._label + "  ".join(parts))

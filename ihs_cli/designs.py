@@ -78,7 +78,10 @@ def solve(
     between the hubs. By default the design is proven to be optimal. Press Ctrl-C to stop early
     and keep the best design so far.
 
-    Example: ihs solve rg10 -p 3 --output result.json
+    Examples:
+        ihs solve rg10 -p 3
+        ihs solve network.json -p 4 --weight 1 --output result.json
+        ihs solve ap100 -p 5 --method vns --time-limit 10
     """
     import compare
     import ihs_mip
@@ -155,7 +158,9 @@ def verify(
     allocation and the modes. The problem options are for a table of node and hub; a result file
     has its own.
 
-    Example: ihs verify rg10 result.json
+    Examples:
+        ihs verify rg10 result.json
+        ihs verify network.json today.csv --discount 0.6
     """
     import compare
 
@@ -204,7 +209,9 @@ def simulate(
     This uses the paper's Algorithms 1 and 2, and gives each figure a 95% confidence interval.
     The problem options are for a table of node and hub; a result file has its own.
 
-    Example: ihs simulate rg10 result.json
+    Examples:
+        ihs simulate rg10 result.json
+        ihs simulate rg10 result.json --samples 100000 --json
     """
     import compare
     import ihs_core
@@ -244,7 +251,9 @@ def frontier(
     This lists the designs that are optimal as the weight on cost goes from 1 to 0, from the
     cheapest to the fastest. The option --weight has no effect here.
 
-    Example: ihs frontier rg10 -p 3
+    Examples:
+        ihs frontier rg10 -p 3
+        ihs frontier rg10 -p 3 --points 5 --plot frontier.png
     """
     import compare
 

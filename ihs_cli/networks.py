@@ -142,7 +142,10 @@ def import_matrices(
     write FILE#SHEET, FILE#TITLE, FILE#2 or FILE#SHEET!B3:H9. The matrices describe the first
     mode, which is called road.
 
-    Example: ihs import --cost km.csv --output network.json
+    Examples:
+        ihs import --cost km.csv --output network.json
+        ihs import --cost plan.xlsx#Km --flow plan.xlsx#Tons --output network.json
+        ihs import --cost great-circle --coordinates places.csv
     """
     import instances
 
@@ -184,7 +187,9 @@ def info(instance: InstanceName, reading: ReadingOptions) -> None:
 
     Use this to check the nodes, modes, links and flows before you solve.
 
-    Example: ihs info rg10
+    Examples:
+        ihs info rg10
+        ihs info lanes.csv --column cost=km
     """
     import instances
 
@@ -200,7 +205,9 @@ def random(
 
     Its costs and times are in the style of rg10, the paper's network of 10 nodes.
 
-    Example: ihs generate random --nodes 40 --output forty.json
+    Examples:
+        ihs generate random --nodes 40 --output forty.json
+        ihs generate random --nodes 8 --seed 5
     """
     import instances
 
@@ -223,6 +230,10 @@ def ap(
     """Make a network from Australia Post (AP) data.
 
     The network has road, rail and air, and is made as in Section 7.2 of the paper.
+
+    Examples:
+        ihs generate ap --data ap100 --nodes 50 --output fifty.json
+        ihs generate ap --data ap25 --times uniform
     """
     import instances
 
@@ -245,6 +256,10 @@ def tradeoff(
     """Make a network in which cost and time count equally.
 
     Its flows add up to 1, so the cost is that of an average shipment.
+
+    Examples:
+        ihs generate tradeoff --nodes 50 --output fifty.json
+        ihs generate tradeoff --nodes 25 --noise 0.3
     """
     import instances
 

@@ -2,6 +2,7 @@
 
 import csv
 import dataclasses
+import difflib
 import functools
 import inspect
 import re
@@ -21,6 +22,12 @@ if TYPE_CHECKING:
 
 RANGE = re.compile(r"\s*([\d.]+(?:e-?\d+)??)\s*(?:-|–|\.\.)\s*([\d.]+(?:e-?\d+)?)(?::(.*))?\s*")
 MOST_VALUES = 10_000  # in one range
+CHOICES = {  # so that a wrong word is refused before the solvers are imported, which is slow
+    "method": ("exact", "tight", "paper", "hmsa", "hmsa-auto", "hga", "vns"),
+    "pairs": ("all", "distinct", "with-flow"),
+    "mode_choice": ("pair", "link"),
+    "service": ("per-path", "joint"),
+}
 BY_NAME = "rg10 for the paper's network of 10 nodes, or a benchmark such as ap100 or cab25."
 
 InstanceName = Annotated[
@@ -58,6 +65,7 @@ MethodName = Annotated[
         "and tight and paper solve a linear model of a small network. Four are "
         "heuristics, which prove nothing: hmsa and hga are from the paper, hmsa-auto is hmsa with "
         "temperatures that fit the data, and vns is our own.",
+        callback=lambda word: choice("method", word),
     ),
 ]
 Jobs = Annotated[
@@ -221,6 +229,17 @@ def assignments(option: str, texts: list[str] | None) -> dict[str, str]:
 
 def flag(key: str) -> str:
     return "-p" if key == "p" else "--" + key.replace("_", "-")
+
+
+def choice(key: str, word: str) -> str:
+    if word not in CHOICES[key]:
+        nearest = difflib.get_close_matches(word.lower(), CHOICES[key], n=1)
+        hint = (
+            f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(CHOICES[key])}"
+        )
+        fault = f"unknown {key.replace('_', ' ')} {word!r}; {hint}"
+        raise typer.BadParameter(fault, param_hint=flag(key))
+    return word
 
 
 def number_or_file(text: str | None) -> Any:

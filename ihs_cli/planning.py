@@ -51,7 +51,9 @@ def report(
     route, and what happens if a hub fails. A saved report also has the map and every route. The
     problem options are for a table of node and hub; a result file has its own.
 
-    Example: ihs report rg10 result.json --output report.html
+    Examples:
+        ihs report rg10 result.json --output report.html
+        ihs report network.json result.json --against today.csv
     """
     import compare
     from compare.planning.report_writers import WRITERS
@@ -96,7 +98,9 @@ def sweep(
     This prints one row for each value, with what that step gains. Give an option as a list, such
     as 0.2,0.5, or as a range, such as 1-8. A range may have a step, as in 0.2-1:0.2.
 
-    Example: ihs sweep rg10 -p 1-8
+    Examples:
+        ihs sweep rg10 -p 1-8
+        ihs sweep rg10 -p 3 --discount 0.2-1:0.2 --output sweep.xlsx
     """
     import compare
     from compare.planning.sweep_writers import WRITERS

@@ -10,12 +10,14 @@ import typer
 from typer import Option
 
 from .options import (
+    CHOICES,
     Capacity,
     ModeChoice,
     OpeningCost,
     ReadingOptions,
     Samples,
     Seed,
+    choice,
     flag,
     node_list,
     number_or_file,
@@ -130,24 +132,32 @@ class ModelOptions:
         bool, Option("--no-capacities", help="Ignore the capacities in the network's file.")
     ] = False
 
-    def _axes(self, instance: "Instance", reading: ReadingOptions) -> dict[str, list[Any]]:
-        """The values of each option of `Problem`."""
+    def __post_init__(self) -> None:
+        self._plain_axes()  # a mistake shows at once, and not after the network is loaded
+
+    def _plain_axes(self) -> dict[str, list[Any]]:
+        """The values of the options that do not depend on the network."""
         axes: dict[str, list[Any]] = {}
         for key, text in vars(self).items():
-            if key in NODE_LISTS:
-                axes[key] = [[name for item in text or [] for name in node_list(item, instance)]]
-            elif key in IGNORED_BY:
-                axes[key] = self._node_values(key, instance, reading)
-            elif key == "p" and text:
+            if key == "p" and text:
                 words = (word.strip().lower() for word in text.split(","))
                 axes[key] = [p for w in words for p in ([w] if w == "free" else numbers("-p", w))]
-            elif key in ("pairs", "mode_choice", "service"):
-                axes[key] = [word.strip() for word in text.split(",")]
+            elif key in CHOICES:
+                axes[key] = [choice(key, word.strip()) for word in text.split(",")]
             elif key in ("samples", "seed"):
                 axes[key.replace("seed", "sample_seed")] = [text]
-            elif isinstance(text, str):
+            elif isinstance(text, str) and key not in IGNORED_BY:
                 axes[key] = numbers(flag(key), text)
         return axes
+
+    def _axes(self, instance: "Instance", reading: ReadingOptions) -> dict[str, list[Any]]:
+        """The values of each option of `Problem`."""
+        axes = self._plain_axes()
+        for key in NODE_LISTS:
+            axes[key] = [
+                [x for item in getattr(self, key) or [] for x in node_list(item, instance)]
+            ]
+        return axes | {key: self._node_values(key, instance, reading) for key in IGNORED_BY}
 
     def _node_values(self, kind: str, instance: "Instance", reading: ReadingOptions) -> list[Any]:
         from instances.importing import node_values

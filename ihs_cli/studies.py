@@ -31,7 +31,10 @@ def run_study(
     such as -p, --weight or --alpha may be a list with commas, or a range such as 2-5. Every
     combination is a case.
 
-    Example: ihs compare rg10 -p 3,5 --methods hmsa,vns
+    Examples:
+        ihs compare rg10 -p 3,5 --methods hmsa,vns
+        ihs compare ap50 -p 3-5 --methods hmsa-auto,hga --budget 1 --gap-parts
+        ihs compare rg10 -p 3 --methods mine:anneal --output table.tex
     """
     import compare
 
@@ -43,6 +46,10 @@ def rg(study: StudyOptions, mode_choice: ModeChoice = "pair", seed: Seed = 0) ->
     """Run the 36 cases of Tables 4 and 5, on the network rg10.
 
     The table shows the proven optimum of each case beside the figures that the paper prints.
+
+    Examples:
+        ihs reproduce rg
+        ihs reproduce rg --mode-choice link --output table.tex
     """
     import compare
 
@@ -69,6 +76,10 @@ def ap(
 
     The networks are made as the paper describes. The table also shows each case's optimum,
     which the paper does not give.
+
+    Examples:
+        ihs reproduce ap --data ap100 --nodes 50
+        ihs reproduce ap --data ap100 --methods hmsa-auto,hga --budget 1
     """
     import compare
     import instances
@@ -89,6 +100,10 @@ def center(study: StudyOptions, seed: Seed = 0) -> None:
 
     That problem minimises the longest travel time alone. The paper does not give its data, so
     the road times of rg10 are used.
+
+    Examples:
+        ihs reproduce center
+        ihs reproduce center --methods hmsa,hmsa-auto,hga
     """
     import compare
 
@@ -110,6 +125,10 @@ def tradeoff(
 
     Each case is solved with a mode for each pair, and with one mode for each hub link. The
     proofs take several minutes.
+
+    Examples:
+        ihs reproduce tradeoff --nodes 25
+        ihs reproduce tradeoff --methods hmsa-auto,hga --budget 1 --jobs 2
     """
     import compare
 

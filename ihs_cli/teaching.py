@@ -28,6 +28,7 @@ def explain(
             metavar="NAME",
             help="Use this mode between the two hubs. By default it is the last mode that has the "
             "link.",
+            rich_help_panel="The problem",
         ),
     ] = None,
     markdown: Annotated[
@@ -47,7 +48,9 @@ def explain(
     This follows one route from its uncertain costs and times, through the paper's two theorems,
     to its coefficients and constraints in the model.
 
-    Example: ihs explain rg10 -p 3
+    Examples:
+        ihs explain rg10 -p 3
+        ihs explain rg10 -p 3 --path 1,4,8,7 --mode rail --output route.md
     """
     import ihs_mip
     from ihs_core.support.files import check_output, write_whole
@@ -89,7 +92,9 @@ def export(
 
     The file is in the same units as the network.
 
-    Example: ihs export rg10 -p 3 --output model.lp
+    Examples:
+        ihs export rg10 -p 3 --output model.lp
+        ihs export rg10 -p 3 --output problem.json
     """
     import ihs_mip
     from ihs_core.support.files import check_output

@@ -72,7 +72,9 @@ def tune(
     This searches on some cases, and reports the gap on others that it did not see, beside the gap
     of the defaults. It prints the settings as options for 'ihs compare'.
 
-    Example: ihs tune ap40 ap50 -p 3,5 --method hga --budget 0.2
+    Examples:
+        ihs tune ap40 ap50 -p 3,5 --method hga --budget 0.2
+        ihs tune ap40 -p 3,5 --vary cooling=0.9..0.99 --unseen ap50
     """
     import compare
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from .best_modes import NO_MODE, best_modes
 from .cost import design_cost
-from .crisp import NO_CAP, Crisp
+from .crisp import NO_CAP, Crisp, is_tiny
 from .design import Design
 from .joint_time import joint_time
 from .loads import hub_loads
@@ -14,8 +14,9 @@ from .options import FREE
 from .path_time import path_time
 from .problem import Problem
 from .support.arrays import Floats, Ints, Mask, Modes
-from .support.compiling import lean
+from .support.compiling import interpreter, lean
 from .support.errors import DesignError, check_type
+from .support.markup import number
 
 JOINT_STEPS = 16  # ever lower caps on time to try, until the modes keep max_time jointly
 
@@ -75,6 +76,11 @@ def evaluate(problem: Problem, design: Design) -> Evaluation:
     """
     check_type(problem, Problem)
     check_type(design, Design)
+    with interpreter.preferred(is_tiny(problem.crisp), essential=True):
+        return _evaluate(problem, design)
+
+
+def _evaluate(problem: Problem, design: Design) -> Evaluation:
     crisp, hub_of = problem.crisp, design.hub_of.copy()
     _check_allocation(problem, hub_of)
     needs_mode = crisp.served & (hub_of[:, None] != hub_of)
@@ -87,7 +93,9 @@ def evaluate(problem: Problem, design: Design) -> Evaluation:
     if crisp.joint:
         time = max(time, joint_time(crisp, hub_of, modes))  # joint is never the smaller
     if time > crisp.cap:
-        raise DesignError(f"its time, {time:.10g}, exceeds max_time {problem.max_time:.10g}")
+        raise DesignError(
+            f"its time, {number(time)}, exceeds max_time {number(problem.max_time or 0)}"
+        )
     objective = problem.weight * cost + (1 - problem.weight) * time
     return Evaluation(Design(hub_of, modes), objective, cost, time)
 
@@ -137,8 +145,8 @@ def _check_allocation(problem: Problem, hub_of: Ints) -> None:
     loads, capacity = hub_loads(problem.crisp, hub_of), problem.crisp.capacity
     for k in np.flatnonzero(loads > capacity)[:1]:
         raise DesignError(
-            f"the hub {nodes[k]!r} has a load of {loads[k]:.10g}, above its capacity of "
-            f"{capacity[k]:.10g}"
+            f"the hub {nodes[k]!r} has a load of {number(loads[k])}, above its capacity of "
+            f"{number(capacity[k])}"
         )
     for i, k in enumerate(hub_of):
         if problem.crisp.access[i, k] == np.inf:

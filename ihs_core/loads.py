@@ -4,6 +4,7 @@ import numpy as np
 
 from .crisp import Crisp
 from .support.arrays import Floats, Ints
+from .support.markup import number
 
 
 def hub_loads(crisp: Crisp, hub_of: Ints) -> Floats:
@@ -25,7 +26,7 @@ def shortage(crisp: Crisp, nodes: tuple[str, ...]) -> str | None:
     if len(stranded := np.flatnonzero((crisp.access == np.inf).all(axis=1))):
         i = stranded[demand[stranded].argmax()]
         return (
-            f"The node {nodes[i]!r} sends {demand[i]:.10g}, and no hub that it may use has the "
+            f"The node {nodes[i]!r} sends {number(demand[i])}, and no hub that it may use has the "
             "capacity for that and for its own flow."
         )
     if possible.sum() < crisp.fewest_hubs:
@@ -36,7 +37,7 @@ def shortage(crisp: Crisp, nodes: tuple[str, ...]) -> str | None:
     largest = -np.sort(-crisp.capacity[possible])[: crisp.p]
     if largest.sum() < demand.sum():
         return (
-            f"The total flow is {demand.sum():.10g}, but the {len(largest)} largest capacities of "
-            f"possible hubs add up to only {largest.sum():.10g}."
+            f"The total flow is {number(demand.sum())}, but the {len(largest)} largest capacities "
+            f"of possible hubs add up to only {number(largest.sum())}."
         )
     return None

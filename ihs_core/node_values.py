@@ -9,6 +9,7 @@ import numpy as np
 from .support import limits
 from .support.arrays import Floats
 from .support.errors import InputError, check_choice, check_number
+from .support.markup import number
 
 KINDS = ("opening_cost", "capacity")
 
@@ -61,4 +62,4 @@ def in_force(kind: str, option: Any, own: Floats | None, nodes: tuple[str, ...])
 def summary(values: Floats | None) -> str:
     """Their range, such as ``10 to unlimited``; empty if there are none."""
     ends = [] if values is None else sorted({values.min(), values.max()})
-    return " to ".join(f"{x:.7g}" if x < math.inf else "unlimited" for x in ends)
+    return " to ".join(number(x, 7) if x < math.inf else "unlimited" for x in ends)

@@ -22,7 +22,7 @@ from .simulation.algorithms import Simulation, simulate
 from .support.clock import Progress, SolveClock
 from .support.errors import ProofError
 from .support.files import write_whole
-from .support.markup import amount, labelled
+from .support.markup import amount, labelled, number
 
 FORMAT = "ihs-result/1"
 TOLERANCE = 1e-7  # "optimal" means that the bound meets the objective to this, relatively
@@ -189,7 +189,7 @@ class Result:
         ]
         for key in ("objective", "cost", "time", "bound"):
             if (value := getattr(self, key)) is not None:
-                rows.append((key, f"{value:.10g}"))
+                rows.append((key, number(value)))
         if self.status == "feasible" and self.objective and self.bound is not None:
             rows.append(("gap", f"at most {1 - self.bound / self.objective:.4%} of the objective"))
         if self.shares and 0 < self.problem.weight < 1:

@@ -5,7 +5,7 @@ import numpy as np
 from ihs_core import Distribution, FuzzyRandom, Instance
 from ihs_core.node_values import KINDS, summary
 from ihs_core.support.arrays import Floats, Mask, spread
-from ihs_core.support.markup import labelled
+from ihs_core.support.markup import labelled, number
 
 NAMED_NODES = 100
 
@@ -46,7 +46,9 @@ def describe(instance: Instance) -> str:
             rows += [("  cost", _summary(mode.cost, links)), ("  time", _summary(mode.time, links))]
     every = np.ones((n, n), bool)
     shape = f"{_range(flow, every)}, {_symmetry(flow, every)}"
-    rows.append(("flow", f"total {flow.sum():.10g}, {shape}, {(flow > 0).sum():,} pairs with flow"))
+    rows.append(
+        ("flow", f"total {number(flow.sum())}, {shape}, {(flow > 0).sum():,} pairs with flow")
+    )
     factors = f"collection {instance.collection:g}, distribution {instance.distribution:g}"
     defaults = ", ".join(
         f"{key} {value if key == 'p' else format(value, 'g')}"
@@ -73,7 +75,7 @@ def _summary(number: FuzzyRandom, links: Mask) -> str:
 def _range(value: Floats, used: Mask) -> str:
     values = spread("value", value, len(used))[used]
     low, high = values.min(), values.max()
-    return f"{low:.7g}" if low == high else f"{low:.7g} to {high:.7g}"
+    return number(low, 7) if low == high else f"{number(low, 7)} to {number(high, 7)}"
 
 
 def _symmetry(matrix: Floats, used: Mask) -> str:

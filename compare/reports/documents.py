@@ -1,7 +1,6 @@
 """A document made of tables, notes and pictures, as text, Markdown or a web page."""
 
 import base64
-import re
 from collections.abc import Sequence
 from importlib import resources
 from typing import NamedTuple
@@ -9,8 +8,6 @@ from typing import NamedTuple
 import pandas as pd
 
 from ihs_core.support import markup
-
-_FIGURE = re.compile(r"[≤+-]?[\d.,/e+-]*%?|unproven|inf")
 
 
 class Block(NamedTuple):
@@ -26,7 +23,7 @@ class Block(NamedTuple):
     def wordy(self) -> list[int]:
         """The columns, counted from 1, that hold words and not figures."""
         columns = enumerate(self.cells.to_numpy().T, start=1)
-        return [at for at, cells in columns if not all(map(_FIGURE.fullmatch, cells))]
+        return [at for at, cells in columns if markup.is_wordy(cells)]
 
 
 class Picture(NamedTuple):

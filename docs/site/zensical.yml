@@ -1,12 +1,7 @@
 site_name: intermodal-hubs
-strict: true
 use_directory_urls: false
-exclude_docs: site/*.py
-hooks: [docs/site/hooks.py]  # adds index.md and reference/, and typesets the mathematics
-watch: [README.md]
 
 theme:
-  name: material
   font: false
   features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
 extra_css: [site/style.css]
@@ -18,6 +13,7 @@ nav:
       - Files: files.md
       - Planning: planning.md
       - Commands: commands.md
+      - Options: options.md
       - Studies: studies.md
       - Programs: programs.md
       - Cluster: cluster.md
@@ -43,10 +39,8 @@ nav:
   - Architecture: architecture.md
 
 validation:
-  omitted_files: warn
-  absolute_links: warn
-  unrecognized_links: warn
-  anchors: warn
+  invalid_links: true
+  invalid_link_anchors: true
 
 markdown_extensions:
   - tables
@@ -60,7 +54,6 @@ plugins:
   - mkdocstrings:
       handlers:
         python:
-          paths: [.]
           options:
             docstring_style: numpy
             docstring_section_style: list

@@ -18,6 +18,7 @@ from ihs_core.problem import Problem
 from ihs_core.support import limits
 from ihs_core.support.arrays import Floats
 from ihs_core.support.errors import check_integer, check_type, warn
+from ihs_core.support.markup import number
 from ihs_core.uncertainty.theorems import credibility_offset, expected_offset, normal_quantile
 
 from .routes import Routes
@@ -49,7 +50,8 @@ class Estimate:
     high: float
 
     def __str__(self) -> str:
-        return f"{self.value:.7g} (95% interval {self.low:.7g} to {self.high:.7g})"
+        value, low, high = (number(x, 7) for x in (self.value, self.low, self.high))
+        return f"{value} (95% interval {low} to {high})"
 
 
 @dataclass(frozen=True, repr=False)

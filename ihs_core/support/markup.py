@@ -1,7 +1,10 @@
 """Text for a terminal, Markdown or LaTeX, in which users' names stay plain text."""
 
 import re
+from collections.abc import Iterable
 
+MARKED, WRITTEN_OUT = 1e6, 1e15  # from the first on, a number has commas; then an exponent
+_FIGURE = re.compile(r"[≤+-]?[\d.,/e+-]*%?|unproven|inf")
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -30,22 +33,37 @@ def latex(text: str) -> str:
     return re.sub("-(?=-)", "-{}", escaped)  # or two hyphens would become a dash
 
 
+def number(value: float, digits: int = 10) -> str:
+    """Up to so many significant digits, but all before the point. A large one has commas."""
+    if MARKED <= abs(value) < WRITTEN_OUT:
+        return f"{value:,.{max(digits, len(f'{abs(value):.0f}'))}g}"
+    return f"{value:.{digits}g}"
+
+
 def figure(value: float) -> str:
-    """Six significant digits, and no exponent in the ordinary range."""
-    return f"{value:.2f}" if 1e3 <= abs(value) < 1e15 else f"{value:#.6g}"
+    """For a column: six significant digits, or two decimals if that is more."""
+    if 1e3 <= abs(value) < WRITTEN_OUT:
+        return f"{value:{',' * bool(abs(value) >= MARKED)}.2f}"
+    return f"{value:#.6g}"
 
 
 def amount(value: float) -> str:
     """A figure for a planner: thousands marked, and decimals only where they say something."""
-    if not abs(value) < 1e15 or 0 < abs(value) < 10:
+    if not abs(value) < WRITTEN_OUT or 0 < abs(value) < 10:
         return f"{value:.4g}"
     return f"{value + 0.0:,.0f}" if abs(value) >= 1e5 or value % 1 == 0 else f"{value:,.2f}"
+
+
+def is_wordy(column: Iterable[str]) -> bool:
+    """Whether it holds words, which are set to the left, and not only figures."""
+    return not all(map(_FIGURE.fullmatch, column))
 
 
 def markdown_table(rows: list[list[str]]) -> str:
     """The first row is the heading."""
     heading, *body = ([markdown(cell) for cell in row] for row in rows)
-    return "\n".join(f"| {' | '.join(row)} |" for row in [heading, ["--:"] * len(heading), *body])
+    rule = [":--" if is_wordy(cells) else "--:" for _, *cells in zip(*rows, strict=True)]
+    return "\n".join(f"| {' | '.join(row)} |" for row in [heading, rule, *body])
 
 
 def text_table(rows: list[list[str]]) -> str:

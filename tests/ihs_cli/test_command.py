@@ -13,8 +13,10 @@ from truth import known
 from typer.main import get_command
 
 import instances
+from compare.studies.methods import NAMES
 from ihs_cli.app import app
-from ihs_core import Instance, Mode
+from ihs_cli.options import CHOICES
+from ihs_core import InputError, Instance, Mode, Problem
 
 IHS = [sys.executable, "-m", "ihs_cli"]
 
@@ -53,6 +55,41 @@ def test_every_command_and_option_is_explained_in_a_sentence(ihs, name):
         assert re.fullmatch(r"[A-Z]\S*( \S+){3,}\.", text or ""), key
         assert "".join(text.split()) in "".join(done.out.split())
     assert not re.search(r"[a-z]\.\.\.$", done.out, re.MULTILINE), "a summary is cut off"
+
+
+@pytest.mark.parametrize("name", [x for x in COMMANDS if not hasattr(COMMANDS[x], "commands")])
+def test_options_are_grouped_and_examples_end_the_help(ihs, name):
+    command = COMMANDS[name]
+    groups = command.groups(command.make_context(name, [], resilient_parsing=True))
+    assert not [names for names, _ in groups.get("Arguments", []) if names.startswith("-")]
+    examples = ihs(*name.split()[1:], "--help").out.partition("\nExamples:\n")[2].splitlines()
+    assert len(examples) in (2, 3)
+    for example in examples:
+        assert example.strip().startswith(name)
+        command.make_context(name, example.split()[len(name.split()) :])
+
+
+@pytest.mark.parametrize("option", ["--pairs some", "--method best", "--weight x", "--colour"])
+def test_a_wrong_word_is_refused_before_numpy_is_imported(option):
+    command = [sys.executable, "-X", "importtime", *IHS[1:], "solve", "rg10", *option.split()]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 2 and "numpy" not in done.stderr
+
+
+def test_the_command_accepts_the_words_that_the_library_does(rg10):
+    assert CHOICES["method"] == NAMES
+    for key in CHOICES.keys() - {"method"}:
+        with pytest.raises(InputError) as refusal:
+            Problem(rg10, 2, **{key: "?"})
+        assert str(refusal.value).endswith(", ".join(map(repr, CHOICES[key])))
+
+
+def test_large_costs_are_written_out(ihs, rg10):
+    instances.save(rg10.replace(flow=rg10.flow * 1e7), "large.json")
+    assert "cost       34,552,800,000\n" in ihs("solve", "large.json", "-p", 3).out
+    for command in ("info", "compare -p 3 --runs 1", "frontier -p 3 --points 2", "sweep -p 2,3"):
+        name, *options = command.split()
+        assert not re.search(r"\de\+", ihs(name, "large.json", *options).out), command
 
 
 def test_version(ihs):

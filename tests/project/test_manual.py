@@ -9,11 +9,10 @@ from pathlib import Path
 
 import nbformat
 import notebooks
+import options_page
 import pytest
-from typer.main import get_command
 
 import ihs_heuristic
-from ihs_cli.app import app
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -112,14 +111,8 @@ def test_every_public_name_is_in_the_reference():
             assert f"`{name}`" in text(ROOT / "docs" / "api.md")
 
 
-def test_every_flag_is_in_the_manual():
-    def flags(command):
-        yield from (flag for option in command.params for flag in option.opts if flag[0] == "-")
-        for inner in getattr(command, "commands", {}).values():
-            yield from flags(inner)
-
-    mentioned = set(re.findall(r"-[\w-]+", " ".join(map(text, PAGES))))
-    assert {"--weight", "--data"} < set(flags(get_command(app))) <= mentioned
+def test_the_page_of_options_is_that_of_the_help():
+    assert text(options_page.PAGE) == options_page.page(), "run make options"
 
 
 @each(notebooks.NOTEBOOKS)

@@ -1,4 +1,4 @@
-"""What release 853b4f6 offered still works, and what it stored still opens."""
+"""What the releases offered still works, and what they stored still opens."""
 
 import shutil
 from pathlib import Path
@@ -14,7 +14,8 @@ def lines(name):
 
 
 def test_every_released_name_attribute_parameter_and_flag_is_still_there(tmp_path):
-    assert set(lines("surface-853b4f6.txt")) - set(surface(tmp_path)) == set()
+    released = {*lines("surface-853b4f6.txt"), *lines("surface-ef86c33.txt")}  # what it added
+    assert released - set(surface(tmp_path)) == set()
 
 
 def test_the_same_seeds_give_the_same_designs():

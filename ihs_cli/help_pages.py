@@ -1,0 +1,62 @@
+"""A command's help: its options in groups, the common ones first, and then its examples."""
+
+import inspect
+from typing import Any
+
+from typer.core import TyperCommand
+
+GROUPS = {
+    "The network": """--cost --time --flow --coordinates --data --nodes --noise --times --mode
+        --mode-cost --mode-time --shortest-paths --name""",
+    "The problem": """-p --weight --discount --max-time --open --closed --opening-cost --capacity
+        --alpha --cost-discount --time-discount --mode-choice --pairs --service --no-opening-costs
+        --no-capacities --path""",
+    "The uncertainty": "--cost-sd --time-sd --cost-left --cost-right --time-left --time-right",
+    "The file": "--column --encoding --decimal --access-mode --labels",
+    "The method": """--method --methods --budget --runs --time-limit --seed --set --start --program
+        --vary --unseen --trials --points --formulation --reference --reference-time-limit --samples
+        --fuzzy-samples""",
+    "The computers": "--jobs --journal --scheduler",
+    "The output": """--output --json --report --against --plot --gap-parts --markdown --layout
+        --caption --label --plot-convergence --plot-profile --plot-time-to-target --target
+        --help""",
+}
+_PLACES = {
+    flag: (title, position)
+    for title, flags in GROUPS.items()
+    for position, flag in enumerate(flags.split())
+}
+
+
+class GroupedCommand(TyperCommand):
+    """An option stands in its group above, unless its ``rich_help_panel`` names another."""
+
+    def __init__(self, *arguments: Any, help: str, **options: Any) -> None:
+        description, _, examples = inspect.cleandoc(help).partition("\n\nExamples:\n")
+        super().__init__(*arguments, help=description, **options)
+        self.examples = [line.strip() for line in examples.splitlines()]
+
+    def groups(self, context: Any) -> dict[str, list[tuple[str, str]]]:
+        """Each title, with the names and the explanation of each of its options."""
+        found: dict[str, list[Any]] = {title: [] for title in ("Arguments", *GROUPS)}
+        for parameter in self.get_params(context):
+            places = (_PLACES[flag] for flag in parameter.opts if flag in _PLACES)
+            title, position = next(places, ("Arguments", 0))
+            if panel := getattr(parameter, "rich_help_panel", None):
+                title, position = panel, len(_PLACES)
+            found[title].append((position, parameter.get_help_record(context)))
+        return {
+            title: [record for _, record in sorted(items, key=lambda item: item[0])]
+            for title, items in found.items()
+            if items
+        }
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        for title, records in self.groups(ctx).items():
+            with formatter.section(title):
+                formatter.write_dl(records)
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        with formatter.section("Examples"):
+            for example in self.examples:
+                formatter.write(f"  {example}\n")
