@@ -3,23 +3,25 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .design_files import read_design
-from .gaps import gap
+from .checking.design_files import read_design
+from .checking.gaps import gap
+from .checking.verifying import verify
+from .planning.frontier import frontier
 from .planning.report import report
 from .planning.sweep import sweep
+from .running.programs import Program
 from .studies.experiments import reproduce_ap, reproduce_center, reproduce_rg, reproduce_tradeoff
 from .studies.grid import grid
-from .studies.programs import Program
 from .studies.study import study
 from .studies.tuning import tune
-from .tradeoff import frontier
-from .verifying import verify
 
 if TYPE_CHECKING:
+    from .gap_tables.gap_plot import plot_gaps
+    from .gap_tables.profiles import plot_profile, plot_time_to_target
+    from .planning.frontier_plot import plot_frontier
     from .planning.sweep_plot import plot_sweep
     from .reports.network_plot import plot_network
-    from .reports.plots import plot_convergence, plot_frontier, plot_gaps
-    from .reports.profiles import plot_profile, plot_time_to_target
+    from .reports.plots import plot_convergence
 
 __all__ = [
     "Program",
@@ -45,8 +47,11 @@ __all__ = [
     "verify",
 ]
 _HOMES = {
-    "plot_profile": ".reports.profiles",
-    "plot_time_to_target": ".reports.profiles",
+    "plot_convergence": ".reports.plots",
+    "plot_frontier": ".planning.frontier_plot",
+    "plot_gaps": ".gap_tables.gap_plot",
+    "plot_profile": ".gap_tables.profiles",
+    "plot_time_to_target": ".gap_tables.profiles",
     "plot_network": ".reports.network_plot",
     "plot_sweep": ".planning.sweep_plot",
 }
@@ -54,9 +59,8 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     """Import Matplotlib, which takes a second, only for those who ask for a picture."""
-    if name in __all__:
-        module = _HOMES.get(name, ".reports.plots")
-        return getattr(importlib.import_module(module, __name__), name)
+    if name in _HOMES:
+        return getattr(importlib.import_module(_HOMES[name], __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -1,6 +1,7 @@
 """Standard error, where progress and warnings go, and the exit statuses."""
 
 import json
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -56,6 +57,11 @@ def stop_infeasible(problem: "Problem") -> NoReturn:
 
 def show(item: Any, as_json: bool) -> None:
     print(json.dumps(item.to_dict(), allow_nan=False) if as_json else item)
+
+
+def escaped(json_text: str) -> str:
+    """JSON in ASCII alone, which stays valid whatever the terminal's encoding is."""
+    return re.sub(r"[^\x00-\x7f]+", lambda letters: json.dumps(letters[0])[1:-1], json_text)
 
 
 class Reporter:

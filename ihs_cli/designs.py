@@ -39,8 +39,8 @@ def solve(
         list[Path] | None,
         Option(
             metavar="FILE",
-            help="Save a report on the design, as 'ihs report' does, in this .html, .xlsx, .md or "
-            ".json file. Repeat the option to save several files.",
+            help="Save a report on the design, as 'ihs report' does, in this .html, .xlsx, .md, "
+            ".json or .geojson file. Repeat the option to save several files.",
         ),
     ] = None,
     against: Against = None,
@@ -86,7 +86,7 @@ def solve(
     import compare
     import ihs_mip
     from compare.planning import baseline, report_writers
-    from compare.studies.methods import settings_of, solve_by_name
+    from compare.running.methods import settings_of, solve_by_name
     from ihs_core import InputError
     from ihs_core.support.files import check_output
     from ihs_mip.solving import METHODS
@@ -118,7 +118,7 @@ def solve(
         **settings,
     )
     result = replace(result, notes=(*published_notes(result), *result.notes))
-    print(result.to_json() if as_json else result)
+    print(console.escaped(result.to_json()) if as_json else result)
     if output:
         result.save(output)
     if (report or against) and result.design:

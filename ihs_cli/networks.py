@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import BadParameter, Option
 
-from .console import say
+from .console import escaped, say
 from .options import (
     Capacity,
     Data,
@@ -32,16 +32,16 @@ def _matrix(meaning: str) -> Any:
 
 
 def import_matrices(
+    reading: ReadingOptions,
     cost: Annotated[
-        str,
+        str | None,
         Option(
             metavar="SRC",
             help="Read the mean cost of each link from this matrix. A blank cell off the diagonal "
             "means that there is no link. With euclidean or great-circle, the costs are the "
-            "distances between the --coordinates.",
+            "distances between the --coordinates. By default the costs equal the times.",
         ),
-    ],
-    reading: ReadingOptions,
+    ] = None,
     output: Output = None,
     time: Annotated[
         str | None,
@@ -282,4 +282,4 @@ def _deliver(instance: "Instance", output: Path | None) -> None:
         instances.save(instance, output)
         say(f"Wrote {output}: {instance.n} nodes. Check it with ihs info.")
     else:
-        print(write_json(instance), end="")
+        print(escaped(write_json(instance)), end="")

@@ -18,7 +18,7 @@ from typer import Argument, Option
 
 if TYPE_CHECKING:
     from ihs_core import Instance
-    from instances.tables.reading import Reading
+    from instances.cells.reading import Reading
 
 RANGE = re.compile(r"\s*([\d.]+(?:e-?\d+)??)\s*(?:-|–|\.\.)\s*([\d.]+(?:e-?\d+)?)(?::(.*))?\s*")
 MOST_VALUES = 10_000  # in one range
@@ -205,7 +205,7 @@ class ReadingOptions:
         return {"encoding": self.encoding, "columns": self.columns}
 
     def reading(self, hub_data: bool = True) -> "Reading":
-        from instances.tables.reading import Reading
+        from instances.cells.reading import Reading
 
         return Reading(self.encoding, self.decimal, self.columns, hub_data)
 

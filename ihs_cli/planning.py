@@ -33,7 +33,7 @@ def report(
         Option(
             metavar="FILE",
             help="Save the whole report in this file. Its name must end in .html, .xlsx, .md or "
-            ".json. Repeat the option to save several files.",
+            ".json, or in .geojson for a GIS. Repeat the option to save several files.",
         ),
     ] = None,
     time_limit: Annotated[

@@ -52,7 +52,7 @@ def chosen_methods(
 ) -> dict[str, Any]:
     """Each label with its method and its settings, as `compare.study` takes them."""
     from compare import Program
-    from compare.studies.methods import settings_of
+    from compare.running.methods import settings_of
 
     names = listed.split(",") if isinstance(listed, str) else listed
     texts = [name if "=" in name else f"{name}={name}" for name in names if name.strip()]
@@ -192,7 +192,7 @@ class StudyOptions:
     ] = 1
 
     def _check_outputs(self, inputs: Iterable[object]) -> None:
-        from compare.reports.writers import WRITERS
+        from compare.gap_tables.writers import WRITERS
         from compare.studies.study import LAYOUTS
         from ihs_core import InputError
         from ihs_core.support.errors import check_choice, check_number

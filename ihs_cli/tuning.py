@@ -102,7 +102,7 @@ def tune(
 
 
 def _varied(text: str) -> tuple[str, Any]:
-    from compare.studies.methods import literal
+    from compare.running.methods import literal
 
     name, _, values = (part.strip() for part in text.partition("="))
     name = name.replace("-", "_")

@@ -29,7 +29,7 @@ class Crisp(NamedTuple):
     fewest_hubs: int
     weight: float
     cap: float  # the largest time allowed
-    by_link: bool  # one mode for each two hubs
+    by_link: bool  # one of several modes is chosen for each two hubs, and not for each pair
     joint: bool
     served: Mask  # [i, j]
     flow: Floats  # [i, j] zero where not served
@@ -69,7 +69,7 @@ def make_crisp(instance: Instance, options: Options) -> Crisp:
         fewest_hubs=fewest if isinstance(options.p, str) else options.p,
         weight=options.weight,
         cap=NO_CAP if options.max_time is None else options.max_time * (1 + CAP_SLACK),
-        by_link=options.mode_choice == "link",
+        by_link=options.mode_choice == "link" and len(instance.modes) > 1,
         joint=options.service == "joint" and options.alpha < 1,  # at 1 joint equals per-path
         served=served,
         flow=flow,

@@ -9,13 +9,14 @@ import numpy as np
 
 from .cost import link_costs
 from .crisp import Crisp, hub_values, is_sampled, make_crisp
+from .doubts import doubts
 from .instance import OPTION_RANGES, Instance, check_hub_count
 from .node_values import KINDS, as_option, summary
 from .options import FREE, Options
 from .path_time import path_times
 from .support import limits
 from .support.arrays import Floats
-from .support.errors import InputError, check_choice, check_integer, check_number
+from .support.errors import InputError, check_choice, check_integer, check_number, warn
 from .support.markup import plain
 from .support.text import plain_spaces
 
@@ -238,7 +239,10 @@ class Problem(Options):
     @cached_property
     def crisp(self) -> Crisp:
         """The plain arrays that the solvers work on. They are internal, and may change."""
-        return make_crisp(self.instance, self)
+        crisp = make_crisp(self.instance, self)
+        for doubt in doubts(self.instance, crisp):
+            warn(doubt)
+        return crisp
 
     def replace(self, **changes: Any) -> "Problem":
         """Make a copy with some options changed.

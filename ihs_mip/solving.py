@@ -11,8 +11,8 @@ from ihs_core.support.compiling import interpreter
 from ihs_core.support.compiling.waiting import Abandoned
 from ihs_core.support.errors import check_choice, check_type, place
 
+from .designs.incumbent import Incumbent
 from .exact.search import search
-from .incumbent import Incumbent
 
 METHODS = ("exact", "tight", "paper")
 

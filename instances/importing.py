@@ -9,18 +9,19 @@ import numpy as np
 import pandas as pd
 
 from ihs_core import InputError, Instance, Mode
-from ihs_core.support.errors import place
+from ihs_core.support.errors import place, warn
 
-from .assembling import Assembly
+from .cells.headings import DESIGN_ROLES, ROLES
+from .cells.reading import Reading
+from .cells.sheets import frame_sheet
 from .formats.link_table import read_links
 from .generators import distances, numbered
-from .modes import with_access_mode
-from .shortest_paths import completed
+from .networks.assembling import FIRST, Assembly
+from .networks.modes import with_access_mode
+from .networks.shortest_paths import completed
+from .sources import Source
 from .tables.coordinates import MEASURES, Points, great_circle, points_of_data, points_of_sheet
-from .tables.headings import DESIGN_ROLES, ROLES
 from .tables.node_columns import values_of_sheet
-from .tables.reading import Reading
-from .tables.sources import Source, frame_sheet
 
 
 def from_links(
@@ -72,12 +73,13 @@ def from_links(
     """
     if not isinstance(frame, pd.DataFrame):
         raise InputError("from_links takes a pandas frame; instances.load reads a file")
-    network = read_links(frame_sheet(frame), name, Reading(columns=columns or {}))
-    return finished(network, access_mode, shortest_paths, guess=True)
+    reading = Reading(columns=columns or {})
+    network = read_links(frame_sheet(frame), name, reading)
+    return finished(network, reading, access_mode, shortest_paths, guess=True)
 
 
 def from_matrices(
-    cost: Any,
+    cost: Any = None,
     time: Any = None,
     flow: Any = None,
     *,
@@ -106,8 +108,9 @@ def from_matrices(
 
     The matrices describe the first mode, which is called road. Each may be an array, a pandas
     frame, the path of a file, or ``"FILE#PART"`` for a sheet, a titled table, a table's number,
-    an AMPL parameter or a range. A frame or a file may also be a long table of origin,
-    destination and value. All but `cost` may be one number for every link. Matrices with labels
+    an AMPL parameter or a range. A file may also be TSPLIB, TNTP or the reply of a routing
+    service. A frame or a file may also be a long table of origin, destination and value.
+    All but `cost` may be one number for every link. Matrices with labels
     are matched by name, so their orders may differ. Off the diagonal, a blank or NaN is an absent
     link in `cost` and `time`, and zero in the others.
 
@@ -115,7 +118,8 @@ def from_matrices(
     ----------
     cost
         The mean cost of sending one unit of flow over each link. With ``"euclidean"`` or
-        ``"great-circle"``, it is the distance between the `coordinates`.
+        ``"great-circle"``, it is the distance between the `coordinates`. By default it equals the
+        mean time.
     time
         The mean travel time of each link. By default it equals the mean cost.
     flow
@@ -127,7 +131,7 @@ def from_matrices(
         By default they are 0.
     coordinates
         A table with an x and a y for each node, and optionally its name. In an array, x is the
-        longitude and y the latitude.
+        longitude and y the latitude. A file may also be GeoJSON.
     modes
         Further modes, each as ``(name, cost_ratio, time_ratio)``. The ratios multiply the cost
         and the time of road.
@@ -182,18 +186,21 @@ def from_matrices(
     >>> instances.from_matrices(km, time_sd=5, modes=[("air", 2, 0.5)], name="small")
     <Instance small: 3 nodes; road, air>
     """
-    if cost is None or isinstance(cost, Real):
-        raise InputError("cost must be a matrix")
+    if (main := time if cost is None else cost) is None or isinstance(main, Real):
+        raise InputError("cost must be a matrix; without a cost, time must be one")
+    if cost is None:
+        warn("No costs are given, so they equal the times.")
     given = {"cost": cost, "time": time, "flow": flow, "cost_sd": cost_sd, "time_sd": time_sd}
     given |= {"cost_left": cost_left, "cost_right": cost_right}
     given |= {"time_left": time_left, "time_right": time_right}
-    reading = Reading(encoding, decimal, columns or {})
+    reading = Reading(encoding, decimal, columns or {}, timed=cost is None)
     names = None if nodes is None else [str(node) for node in nodes]
-    assembly = Assembly(reading, names, labels, tuple(key for key in given if given[key] is None))
+    wanted = tuple(key for key in given if given[key] is None and key != "cost")
+    assembly = Assembly(reading, names, labels, wanted)
     measured = isinstance(cost, str) and cost in MEASURES
     for role, item in given.items():
         if item is not None and not (measured and role == "cost"):
-            assembly.add(role, item)
+            _add(assembly, role, item)
     geographic = False
     if measured or coordinates is not None:
         coordinates, geographic = _place_nodes(assembly, coordinates, cost if measured else None)
@@ -201,7 +208,7 @@ def from_matrices(
         if not isinstance(sources or {}, Mapping):
             raise InputError(f"mode_{role} is a dict from the name of a mode to its matrix")
         for mode, item in (sources or {}).items():
-            assembly.add(role, item, mode)
+            _add(assembly, role, item, mode)
     network = with_access_mode(assembly.instance(name, shortest_paths), None, guess=not access_mode)
     of_hubs = {"opening_cost": opening_cost, "capacity": capacity}
     network = network.replace(
@@ -211,14 +218,25 @@ def from_matrices(
         **{kind: node_values(kind, x, list(network.nodes), reading) for kind, x in of_hubs.items()},
     )
     reading.check_found(set(ROLES) - {*of_hubs, *DESIGN_ROLES})
-    return finished(network, access_mode, shortest_paths, guess=False)
+    return finished(network, reading, access_mode, shortest_paths, guess=False)
 
 
 def finished(
-    network: Instance, access_mode: str | None, shortest_paths: bool, guess: bool
+    network: Instance, reading: Reading, access_mode: str | None, shortest_paths: bool, guess: bool
 ) -> Instance:
     network = with_access_mode(network, access_mode, guess)
-    return completed(network) if shortest_paths else network
+    return completed(network, reading.routed) if shortest_paths else network
+
+
+def _add(assembly: Assembly, role: str, item: Any, mode: str = FIRST) -> None:
+    if not isinstance(item, str | PathLike):
+        assembly.add(role, item, mode)
+    elif (source := Source.open(item, assembly.reading)).format:
+        with place(source.path):
+            assembly.add_matrices(role, source.format.matrices(role), str(item), mode)
+    else:
+        with source.sheet() as sheet:
+            assembly.add_sheet(role, sheet, str(item), mode)
 
 
 def _place_nodes(assembly: Assembly, item: Any, measure: str | None) -> tuple[np.ndarray, bool]:
@@ -233,11 +251,11 @@ def _place_nodes(assembly: Assembly, item: Any, measure: str | None) -> tuple[np
     )
     known = assembly.given_nodes or (assembly.nodes if whole or not measure else None)
     if is_file := isinstance(item, str | PathLike):
-        with Source.open(item, assembly.reading).sheet() as sheet:
-            points = points_of_sheet(sheet, known, assembly.reading)
+        with Source.open(item, assembly.reading).points(known) as sheet:
+            points = points_of_sheet(sheet, known, assembly.reading, assembly.named_nodes)
     with place(item if is_file else "coordinates"):
         if not is_file:
-            points = points_of_data(item, known, assembly.reading)
+            points = points_of_data(item, known, assembly.reading, assembly.named_nodes)
         nodes = known or points.places.names or numbered(len(points.places.values))
         values = points.places.values[points.places.order(nodes)]
         if measure == "great-circle":
@@ -262,7 +280,10 @@ def node_values(kind: str, item: Any, nodes: list[str], reading: Reading) -> Any
     """The opening costs or capacities in a file. Anything but a path is returned as it is."""
     if not isinstance(item, str | PathLike):
         return item
-    with Source.open(item, reading).sheet(indices=1) as sheet:
+    if (source := Source.open(item, reading)).format:
+        with place(source.path):
+            return source.format.node_values(kind, nodes)
+    with source.sheet() as sheet:
         return values_of_sheet(sheet, kind, nodes, reading)
 
 

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from importlib import resources
 from pathlib import Path
 
@@ -12,19 +11,12 @@ from ihs_core.support.errors import place, suggestion
 from ihs_core.support.files import PathName, write_whole
 
 from .benchmarks.catalogue import benchmarks, load_benchmark
-from .formats.classic import read_benchmark
-from .formats.instance_json import read_json, write_json
-from .formats.link_table import read_links
-from .formats.titled import ampl_tables, read_titled, titled_tables
-from .importing import finished, from_matrices
-from .tables.ampl import is_ampl
-from .tables.headings import LINK_ROLES, normalised, roles_named
+from .cells.reading import Reading
+from .formats.instance_json import InstanceJson, read_json, write_json
+from .formats.plain import read_plain
+from .importing import finished
+from .sources import Source
 from .tables.long_rows import link_header
-from .tables.numerals import is_text
-from .tables.reading import Reading
-from .tables.sheets import Sheet
-from .tables.sources import Source
-from .tables.tsplib import is_tsplib
 
 BUNDLED = ("rg10",)
 
@@ -42,8 +34,9 @@ def load(
 
     The layout of a file is recognised from its content. It may be the JSON that `save` writes,
     an AP file of the OR-Library, a CAB file, a table with one row for each link, several titled
-    tables, an AMPL data file or a TSPLIB file. It may be text or a workbook, and be packed with
-    gzip. For files that hold one matrix each, use `from_matrices`.
+    tables, AMPL data, TSPLIB, a TNTP road network or the reply of a routing service. It may be
+    text or a workbook, and be packed with gzip. For files that hold one matrix each, use
+    `from_matrices`.
 
     Parameters
     ----------
@@ -96,64 +89,26 @@ def read_network(
     if source in BUNDLED:
         bundled = resources.files(__package__) / "data" / f"{source}.json"
         network = read_json(bundled.read_text(encoding="utf-8"), str(source))
-        return finished(network, access_mode, shortest_paths, guess=False)
+        return finished(network, reading, access_mode, shortest_paths, guess=False)
     if isinstance(source, str | Path) and not os.path.isfile(source):  # noqa: PTH113  (never raises)
         if (name := str(source).lower()) in benchmarks():
             network = load_benchmark(name, lambda path: read_network(path, reading, None))
-            return finished(network, access_mode, shortest_paths, guess=False)
+            return finished(network, reading, access_mode, shortest_paths, guess=False)
         if re.fullmatch(r"(ap|cab|turkey|rg)\d+[lt]*", name):
             near = suggestion(name, [*BUNDLED, *benchmarks()])
             raise InputError(f"{source}: there is no such file or benchmark; {near}")
     file = Source.open(source, reading)
     path = file.path.with_suffix("") if file.path.suffix.lower() == ".gz" else file.path
     name = path.stem if path.suffix[1:].isalpha() else path.name  # AP has 50.3
-    text = file.content if isinstance(file.content, str) else ""
-    if is_json := _is_json(text):
+    if file.format:
         with place(file.path):
-            network = read_json(text, name)
-    elif is_tsplib(text):
-        measure = "great-circle" if re.search(r"TYPE\s*:?\s*GEO\b", text) else "euclidean"
-        network = from_matrices(measure, coordinates=source, name=name, encoding=reading.encoding)
-    elif is_ampl(text) and not _is_cab_listing(text):
-        with place(file.path):
-            network = read_titled(ampl_tables(text), name, reading)
+            network = file.format.network(name)
     else:
         with file.sheet(lambda sheet: link_header(sheet, reading.columns) is not None) as sheet:
-            network = _of_sheet(sheet, name, reading)
+            network = read_plain(sheet, name, reading)
     with place(file.path):
-        return finished(network, access_mode, shortest_paths, guess=not is_json)
-
-
-def _of_sheet(sheet: Sheet, name: str, reading: Reading) -> Instance:
-    if (top := link_header(sheet, reading.columns)) is not None:
-        heading = sheet.cells[top, sheet.filled[top]]
-        is_cab = len(heading) == 4 and roles_named(heading[2:]) == ["flow", "cost"]
-        if is_cab and normalised(heading[0]) not in ("from", "origin") and not reading.columns:
-            with suppress(InputError):  # if it lists every pair by number, it is a CAB file
-                return read_benchmark(sheet, name, reading.hub_data)
-        try:
-            return read_links(sheet, name, reading)
-        except InputError:
-            if not (tables := titled_tables(sheet)):
-                raise
-        return read_titled(tables, name, reading)
-    with place("its header was not found"):
-        reading.check_found(LINK_ROLES)
-    first = sheet.compact().cells[:, 0]
-    texts = sum(map(is_text, set(first)))
-    if texts > 1 and (tables := titled_tables(sheet)):
-        return read_titled(tables, name, reading)
-    return read_benchmark(sheet, name, reading.hub_data)
-
-
-def _is_cab_listing(text: str) -> bool:
-    """The OR-Library's CAB file has prose, and then rows of numbers, under a line of AMPL."""
-    return not re.match(r"(?:\s|#.*\n)*+(?:param|set|data)\b", text)
-
-
-def _is_json(text: str) -> bool:
-    """Also under a comment or a code fence, so that the message is about that."""
-    return bool(re.match(r'\s*(\{|\[\s*[\[\]{"\d])', text)) or '"ihs-instance/' in text[:4096]
+        guess = not isinstance(file.format, InstanceJson)
+        return finished(network, reading, access_mode, shortest_paths, guess)
 
 
 def save(instance: Instance, path: PathName) -> None:

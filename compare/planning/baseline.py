@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from compare.breakdown import Breakdown
-from compare.design_files import Claim, own_design, read_claim
+from compare.checking.breakdown import Breakdown
+from compare.checking.design_files import Claim, own_design, read_claim
 from ihs_core import Design, DesignError, InputError, Problem, Result, evaluate
 from ihs_core.options import FREE
 from ihs_core.support.errors import place
+from instances.cells.reading import Reading
+from instances.cells.sheets import frame_sheet
 from instances.tables.allocation import allocation_of_sheet
-from instances.tables.reading import Reading
-from instances.tables.sources import frame_sheet
 
 # An existing network may break these rules. Each is lifted only if that is needed.
 _LIFTED: list[dict[str, Any]] = [{"capacity": False}, {"max_time": None}]

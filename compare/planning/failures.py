@@ -14,9 +14,9 @@ from ihs_core.options import FREE
 from ihs_core.result import TOLERANCE
 from ihs_core.support.arrays import Ints
 from ihs_core.support.clock import SolveClock
+from ihs_mip.designs.incumbent import Incumbent
+from ihs_mip.designs.reallocating import reallocated
 from ihs_mip.exact.search import search
-from ihs_mip.incumbent import Incumbent
-from ihs_mip.reallocating import reallocated
 
 FIGURES = ("cost", "time", "objective")
 _COLUMNS = [*FIGURES, *(f"extra_{key}" for key in FIGURES)]

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import Any
 
-from compare.design_files import own_design, read_claim
+from compare.checking.design_files import own_design, read_claim
 from ihs_core import InputError, Instance, Problem, Result, evaluate
 from ihs_core.advice import DISCOUNT_NOTE, advice
 from ihs_core.evaluation import Evaluation
 from ihs_core.support.errors import check_number, place
 from ihs_core.support.files import PathName, write_as
-from instances.tables.reading import Reading
+from instances.cells.reading import Reading
 
 from .baseline import as_design, baseline
 from .report_tables import ReportTables
@@ -57,13 +57,14 @@ class Report(ReportTables):
         Parameters
         ----------
         path
-            The file to write. Its ending chooses the format: ``.html``, ``.md``, ``.xlsx`` or
-            ``.json``.
+            The file to write. Its ending chooses the format: ``.html``, ``.md``, ``.xlsx``,
+            ``.json`` or ``.geojson``.
 
         Raises
         ------
         InputError
-            If the file cannot be written, or has another ending.
+            If the file cannot be written, or has another ending. GeoJSON needs the longitudes and
+            latitudes of the nodes.
         """
         write_as(path, WRITERS, self)
 

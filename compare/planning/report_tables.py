@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from compare.breakdown import Breakdown
+from compare.checking.breakdown import Breakdown
 
 from .baseline import moved_nodes, side_by_side
 from .failures import failure_table

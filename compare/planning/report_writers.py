@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from compare.breakdown import Breakdown
+from compare.checking.breakdown import Breakdown
 from compare.reports import documents, spreadsheets
 from compare.reports.documents import Block, Gallery, Notes, Picture
 from ihs_core.advice import shares, shares_text
@@ -14,6 +14,7 @@ from ihs_core.support.markup import amount, labelled
 
 from .failures import FIGURES
 from .frames import block, json_text, records
+from .geojson import as_geojson
 from .report_tables import ReportTables
 
 SUMMARY_ROWS = 10  # of each table that is printed
@@ -170,4 +171,5 @@ WRITERS: dict[str, Callable[[ReportTables], str | bytes]] = {
     ".md": lambda report: documents.as_markdown(_parts(report, _png), _title(report)),
     ".xlsx": as_workbook,
     ".json": lambda report: json_text(as_dict(report)),
+    ".geojson": as_geojson,
 }

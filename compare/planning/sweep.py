@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from compare.studies import workers
-from compare.studies.methods import NAMES, solve_by_name
+from compare.running import workers
+from compare.running.methods import NAMES, solve_by_name
 from ihs_core import Problem, Result
 from ihs_core.support import limits
 from ihs_core.support.clock import Listener

@@ -1,1 +1,1 @@
-"""Showing results as tables, pictures and pages."""
+"""What all reports are made of: documents, spreadsheets, maps and plots."""

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
-from compare.breakdown import hub_links, served_pairs
+from compare.checking.breakdown import hub_links, served_pairs
 from ihs_core import InputError, Problem, Result, evaluate
 from ihs_core.evaluation import Evaluation
 from ihs_core.loads import hub_loads

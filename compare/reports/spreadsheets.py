@@ -37,7 +37,7 @@ def as_csv(table: pd.DataFrame) -> str:
 def as_workbook(tables: Mapping[str, pd.DataFrame], pictures: Mapping[str, bytes] = {}) -> bytes:
     """A sheet for each table, and for each picture in PNG.
 
-    XlsxWriter makes the book. We add the rows, because it needs several calls for each cell.
+    XlsxWriter makes the book. We add the cells, as it is slow and takes some texts for markup.
     """
     import xlsxwriter
 
@@ -47,7 +47,7 @@ def as_workbook(tables: Mapping[str, pd.DataFrame], pictures: Mapping[str, bytes
         for name, table in tables.items():
             for count, top in enumerate(range(0, len(table) or 1, SHEET_ROWS), start=1):
                 sheet = book.add_worksheet(f"{name} {count}" if top else name)
-                body = _head(sheet, table.iloc[top : top + SHEET_ROWS], bold)
+                body = _laid_out(sheet, table.iloc[top : top + SHEET_ROWS], bold)
                 bodies[f"xl/worksheets/sheet{len(bodies) + 1}.xml"] = body
         for name, png in pictures.items():
             book.add_worksheet(name).insert_image(0, 0, "map.png", {"image_data": io.BytesIO(png)})
@@ -63,16 +63,16 @@ def as_workbook(tables: Mapping[str, pd.DataFrame], pictures: Mapping[str, bytes
     return full.getvalue()
 
 
-def _head(sheet: Any, table: pd.DataFrame, bold: Any) -> list[list[str]]:
-    """Write the headings. Returns the XML of each cell below them, column by column."""
+def _laid_out(sheet: Any, table: pd.DataFrame, bold: Any) -> list[list[str]]:
+    """Set the widths. Returns the XML of each cell, column by column, from the heading down."""
     body = []
     for at, (name, values, codes) in enumerate(_columns(table)):
         shown = [name, *(values[code] for code in codes[:MEASURED_ROWS])]
         longest = max(len(x) for x in shown if isinstance(x, str))
         sheet.set_column(at, at, min(max(NARROWEST, longest + 2), WIDEST))
-        sheet.write_string(0, at, name, bold)
-        cells = [*map(_cell, values)]
-        body.append([cells[code] for code in codes])
+        sheet.write_blank(0, at, None, bold)  # which makes it the book's style 1
+        cells, heading = [*map(_cell, values)], _cell(_plain_value(name))
+        body.append([heading.replace("<c", '<c s="1"', 1), *(cells[code] for code in codes)])
     sheet.freeze_panes(1, 0)
     return body
 
@@ -114,19 +114,18 @@ def _cell(value: Any) -> str:
 
 
 def _filled(sheet: bytes, body: list[list[str]]) -> Iterator[bytes]:
-    """The XML of a sheet, with these cells below its headings."""
+    """The XML of a sheet, with these cells in it."""
     if not body:
         yield sheet
         return
-    size = rb'<dimension ref="A1:\g<1>%d"' % (len(body[0]) + 1)
+    size = rb'<dimension ref="A1:\g<1>%d"' % len(body[0])
     sheet = re.sub(rb'<dimension ref="(?:A1:)?([A-Z]+)1"', size, sheet, count=1)
-    head, end, tail = sheet.partition(b"</sheetData>")
-    yield head
-    numbered = enumerate(map("".join, zip(*body, strict=True)), start=2)
+    yield sheet.partition(b"<sheetData>")[0] + b"<sheetData>"
+    numbered = enumerate(map("".join, zip(*body, strict=True)), start=1)
     rows = (f'<row r="{at}">{cells}</row>' for at, cells in numbered)
     while some := "".join(islice(rows, ROWS_AT_ONCE)):
         yield some.encode()
-    yield end + tail
+    yield sheet[sheet.index(b"</sheetData>") :]
 
 
 def _plain_value(value: Any) -> Any:

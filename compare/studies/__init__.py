@@ -1,1 +1,1 @@
-"""Running many methods on many cases: the runs, the workers and the journal."""
+"""Many methods on many cases: the plan, the journal, tuning and the paper's experiments."""

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 import instances
+from compare.running.methods import Methods
 from ihs_core import FuzzyRandom, Instance, Mode
 
 from .grid import grid
-from .methods import Methods
 from .study import Study, study
 
 ALPHAS = [0.85, 0.90, 0.95]

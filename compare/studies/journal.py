@@ -4,7 +4,7 @@ import json
 import os
 from pathlib import Path
 
-from compare.run_record import Run
+from compare.running.run_record import Run
 from ihs_core import InputError
 from ihs_core.support.errors import place, warn
 from ihs_core.support.files import PathName, check_output

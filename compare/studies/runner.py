@@ -7,16 +7,16 @@ from contextlib import ExitStack
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
-from compare.run_record import Run
+from compare.running import workers
+from compare.running.cluster import cluster
+from compare.running.methods import Method
+from compare.running.run_record import Run
+from compare.running.runs import execute
+from compare.running.tasks import Task
 from ihs_core.support.files import PathName
 from ihs_core.support.markup import plain
 
-from . import workers
-from .cluster import cluster
 from .journal import Journal
-from .methods import Method
-from .runs import execute
-from .tasks import Task
 
 log = logging.getLogger("ihs.study")
 

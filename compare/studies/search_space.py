@@ -4,11 +4,10 @@ from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
+from compare.running.methods import Method, known_settings
 from ihs_core import InputError
 from ihs_core.support import limits
 from ihs_core.support.errors import check_choice, check_number
-
-from .methods import Method, known_settings
 
 WIDE = 10  # a range whose ends differ by this factor is searched on a logarithmic scale
 DIGITS = 3  # a value is rounded to these, so that the printed one is the one that was tried

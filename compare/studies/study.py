@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
-from compare.reports.paper_table import as_paper_table
-from compare.reports.study_tables import StudyTables
-from compare.reports.writers import WRITERS, as_text
+from compare.gap_tables.paper_table import as_paper_table
+from compare.gap_tables.study_tables import StudyTables
+from compare.gap_tables.writers import WRITERS, as_text
+from compare.running.methods import Methods, resolve
 from ihs_core import Problem
 from ihs_core.support.errors import check_choice
 from ihs_core.support.files import PathName, write_as
 
-from .methods import Methods, resolve
 from .plan import Plan
 from .runner import Runner
 

@@ -30,8 +30,8 @@ RETURNED = {
         "compare.planning.sweep.Sweep",
         "compare.studies.study.Study",
         "compare.studies.tuning.Tuning",
-        "compare.tradeoff.Frontier",
-        "compare.verifying.Verdict",
+        "compare.planning.frontier.Frontier",
+        "compare.checking.verifying.Verdict",
     ],
 }
 MATH_FENCE = re.compile(r"^```math\n(.*?)^```", re.MULTILINE | re.DOTALL)

@@ -173,7 +173,7 @@ def vns(
     if link_steps is None:
         link_steps = LINK_STEPS if problem.n >= SMALL else SMALL_LINK_STEPS
     link_steps = check_number("link_steps", link_steps, 0, 1)
-    if problem.weight and (problem.mode_choice == "pair" or len(problem.instance.modes) == 1):
+    if problem.weight and not problem.crisp.by_link:
         link_steps = 0.0
     center = problem.weight == 0 and link_steps > 0
     speed = CENTER_SPEED if center else 1

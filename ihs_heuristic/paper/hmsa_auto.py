@@ -19,7 +19,7 @@ from .moves import EXCHANGE_CHANCE, MODE_CHANCE
 TIME_LIMIT = 100
 USUAL_MOVES = 4000  # for each of the n p pairs of a node and a hub, if no effort is given
 LEAST_MOVES = 300_000  # in all, so that a small network gets enough starts
-MOVES_PER_START, MOST_STARTS = 200, 256  # the first is for each such pair too
+MOVES_PER_START, MOST_STARTS = 80, 256  # the first is for each such pair too
 ROUNDS, COOLINGS = 5, 100  # each round cools from hot to cold, in about this many stages
 REHEATING = 0.8  # each round starts at this share of the first temperature of the round before
 HOT_QUANTILE, HOT_SHARE = 0.25, 0.6  # of the sizes of uphill moves near a local optimum
@@ -27,6 +27,7 @@ COLD_QUANTILE, COLD_SHARE = 0.05, 0.04
 SETTLING_MOVES = 30  # for each node, to get near a local optimum before moves are measured
 MEASURED_MOVES = 1500
 PROBE_SHARE, PROBE_MOVES = 0.05, 100  # the most effort for each of those two steps; and one part
+TIMED_SHARE = 0.005  # of the time, for the stage whose speed is measured
 SCAN_EFFORT, FINALS = 0.1, ((0.5, 0.02),)  # with a free p; see `best_design`
 DIGITS = 9  # objectives that agree to this many digits are taken for the same solution
 
@@ -119,7 +120,7 @@ class _Annealing:
     def run(self, monitor: Monitor) -> None:
         self._anneal(monitor, 0.0, 1)  # so that even a run with no time has a solution
         hot, cold = self._measure(monitor)
-        moves = self.allowed if self.allowed < math.inf else self.tried / self.spent
+        moves = self.allowed if self.allowed < math.inf else self._affordable(monitor, hot)
         pairs = len(self.crisp.access) * self.crisp.p
         starts = int(np.clip(moves / (MOVES_PER_START * pairs), 1, MOST_STARTS))
         self.pool = rows_of(self.pool, [0] * starts + [-2, BEST])
@@ -147,6 +148,15 @@ class _Annealing:
             return 0.0, 0.0
         hot, cold = np.quantile(sizes, [HOT_QUANTILE, COLD_QUANTILE]).tolist()
         return HOT_SHARE * hot, COLD_SHARE * cold
+
+    def _affordable(self, monitor: Monitor, temperature: float) -> float:
+        """How many moves the whole time allows. Short stages would understate it."""
+        moves, share = PROBE_MOVES, 0.0
+        while share < TIMED_SHARE and not monitor.stop[0]:
+            moves, before = 2 * moves, self.spent
+            self._anneal(monitor, temperature, moves)
+            share = self.spent - before
+        return moves / max(share, TIMED_SHARE)
 
     def _anneal(
         self, monitor: Monitor, temperature: float, moves: float, measuring: bool = False

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from ihs_core.crisp import Crisp
 from ihs_core.support.clock import SolveClock
-from ihs_mip.incumbent import Incumbent
+from ihs_mip.designs.incumbent import Incumbent
+from ihs_mip.designs.swaps import SwapWalk
 
 from .hub_sets.passes import HubSetSearch, suits
 from .regions.exploration import Context
 from .regions.region import Region
 from .regions.tree import Tree
-from .swaps import SwapWalk
 
 THREADS = 2
 THREADED_NODES = 30  # on smaller networks the threads would mostly wait for Python's lock

@@ -9,8 +9,8 @@ from pyomo.repn import generate_standard_repn
 from ihs_core import Design, Problem, evaluate
 from ihs_core.support.arrays import Floats
 from ihs_core.support.clock import SolveClock
+from ihs_mip.designs.incumbent import Incumbent
 from ihs_mip.highs import Program
-from ihs_mip.incumbent import Incumbent
 
 from .coefficients import Paths, path_coefficients
 from .formulations import assemble, check_formulation

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ihs_core import Instance
 from ihs_core.support.errors import place
+from instances.cells.reading import Reading
 from instances.importing import from_matrices, node_values
-from instances.tables.reading import Reading
 
 from .fetching import fetch, origins
 from .optima import mark_genuine

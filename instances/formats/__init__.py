@@ -1,1 +1,23 @@
-"""Files that hold a whole network. Each layout has its own reader."""
+"""One file for each format that has a name. To add one, write a `Format` and list it here.
+
+The layouts that are only rows and columns, from `classic` to `titled`, are told apart by `plain`.
+"""
+
+from .ampl import Ampl
+from .base import Format
+from .geojson import GeoJson
+from .instance_json import InstanceJson
+from .routing import RoutingReply
+from .tntp import TntpNetwork, TntpNodes, TntpTrips
+from .tsplib import Tsplib
+
+FORMATS: tuple[type[Format], ...] = (  # the first that recognises a text reads it
+    GeoJson,
+    RoutingReply,
+    InstanceJson,
+    TntpNetwork,
+    TntpTrips,
+    TntpNodes,
+    Tsplib,
+    Ampl,
+)

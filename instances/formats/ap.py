@@ -10,9 +10,9 @@ import numpy as np
 from ihs_core import Instance, Mode
 from ihs_core.node_values import KINDS
 from ihs_core.support.errors import warn
+from instances.cells.numerals import numbers
+from instances.cells.sheets import Sheet
 from instances.generators import distances, numbered
-from instances.tables.numerals import numbers
-from instances.tables.sheets import Sheet
 
 FACTORS = 4  # with p
 DISTANCE_UNIT = 1000  # the published optima count distances in thousands of coordinate units

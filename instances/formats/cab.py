@@ -1,13 +1,15 @@
 """The CAB data: two matrices, a flow and a distance on each line, or rows with i and j too."""
 
+from typing import Any
+
 import numpy as np
 
 from ihs_core import InputError, Instance, Mode
 from ihs_core.instance import check_size
 from ihs_core.support.errors import warn
+from instances.cells.numerals import numbers
+from instances.cells.sheets import Sheet
 from instances.generators import numbered
-from instances.tables.numerals import numbers
-from instances.tables.sheets import Sheet
 
 
 def read_two_matrices(sheet: Sheet, n: int, name: str, order: list[str]) -> Instance:
@@ -37,6 +39,36 @@ def read_cab_rows(sheet: Sheet, name: str, order: list[str]) -> Instance:
             f"{missing[0, 1]} of {n} nodes; is the file cut off?"
         )
     return _cab(values.transpose(2, 0, 1), name, order)
+
+
+def read_under_header(sheet: Sheet, header: list[float], name: str, order: list[str]) -> Instance:
+    """Two matrices, under a line with n, p, and perhaps the discount or all three factors."""
+    n, p, *factors = header
+    if len(factors) == 2 or (factors[2:] and factors[2] < min(factors[:2])):
+        raise InputError(
+            "its first line holds n, p and factors, but nothing tells which is the discount. "
+            "Write n, p, the discount, and the factors for collection and distribution"
+        )
+    keys = ["discount", "collection", "distribution"]
+    if factors[1:] and factors[1] < factors[0]:  # the discount is the smallest
+        keys[:2] = keys[1::-1]
+    stated = ({} if p == n and not factors else {"p": p}) | dict(zip(keys, factors, strict=False))
+    meanings = ", ".join(f"{key} {value:g}" for key, value in ({"n": n} | stated).items())
+    matrices = (
+        "distances, and then the flows"
+        if order[:1] == ["cost"]
+        else "flows, and then the distances"
+    )
+    warn(f"Its first line was read as {meanings}. The matrices were read as the {matrices}.")
+    return with_factors(read_two_matrices(sheet, int(n), name, order), **stated)
+
+
+def with_factors(network: Instance, **stated: Any) -> Instance:
+    """Of what a file states, p and the discount become defaults."""
+    defaults = dict(network.defaults) | ({"p": stated.pop("p")} if "p" in stated else {})
+    if "discount" in stated:
+        defaults |= dict.fromkeys(("cost_discount", "time_discount"), stated.pop("discount"))
+    return network.replace(defaults=defaults, **stated)
 
 
 def _cab(both: np.ndarray, name: str, order: list[str]) -> Instance:

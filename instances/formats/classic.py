@@ -8,13 +8,13 @@ import numpy as np
 
 from ihs_core import InputError, Instance
 from ihs_core.instance import check_size
+from instances.cells.headings import roles_named
+from instances.cells.numerals import is_number, numbers
+from instances.cells.sheets import Sheet, as_name
 from instances.tables.blocks import blocks_of, choices
-from instances.tables.headings import roles_named
-from instances.tables.numerals import is_number, numbers
-from instances.tables.sheets import Sheet, as_name
 
 from .ap import ap_sizes, read_ap
-from .cab import read_cab_rows, read_pairs, read_two_matrices
+from .cab import read_cab_rows, read_pairs, read_two_matrices, read_under_header
 
 UNKNOWN = (
     "its layout is none of JSON, OR-Library AP, CAB and a link table with the header from, to, "
@@ -28,6 +28,8 @@ def read_benchmark(sheet: Sheet, name: str, hub_data: bool) -> Instance:
     if sheet.delimiter == "\t":  # these files come from programs, which write no 1.000 for 1000
         sheet = replace(sheet, delimiter=" ")
     first, n = as_name(sheet.cells[0, sheet.filled[0].argmax()]), None
+    if header := _header(sheet):
+        return read_under_header(sheet.part(slice(1, None)), header, name, _order(heading))
     body = sheet
     if sheet.filled[0].sum() == 1 and first.isdecimal() and len(first) < 10 and int(first):
         check_size(n := int(first), 1)
@@ -57,6 +59,25 @@ def read_benchmark(sheet: Sheet, name: str, hub_data: bool) -> Instance:
     if as_name(body.cells[0, 0]) != "1":
         raise InputError(UNKNOWN)
     return read_cab_rows(body, name, order)
+
+
+def _header(sheet: Sheet) -> list[float] | None:
+    """The first line, if it holds n, p and up to three factors, and two matrices follow."""
+    lengths = sheet.filled.sum(axis=1)
+    words = [as_name(cell) for cell in sheet.cells[0, sheet.filled[0]]]
+    if not 2 <= len(words) <= 5 or not all(x.isdecimal() and len(x) < 6 for x in words[:2]):
+        return None
+    n, p, count = int(words[0]), int(words[1]), lengths[1:].sum()
+    if not 1 <= p <= n or n < 3:
+        return None
+    if count == 2 * n * n and lengths[1] != 2:
+        return numbers(sheet.part([0]))[0, sheet.filled[0]].tolist()
+    if len(lengths) > 2 and lengths[1] == n != len(words):
+        raise InputError(
+            f"row {sheet.rows[0]} announces {n} nodes, and {count:,} numbers follow. The flows "
+            f"and distances are {2 * n * n:,}; is the file cut off? One matrix is for ihs import"
+        )
+    return None
 
 
 def _order(heading: list) -> list[str]:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from ihs_core.instance import check_size
 from ihs_core.support.arrays import Floats
 from ihs_core.support.errors import check_choice, place
 from ihs_core.support.text import parse_json, validated
+
+from .base import Format
 
 FORMAT = "ihs-instance/1"
 
@@ -50,6 +53,19 @@ class _File(_Strict):
     defaults: dict[str, Any] = {}
     opening_cost: Any = None
     capacity: Any = None
+
+
+class InstanceJson(Format):
+    NAME = "JSON, but neither GeoJSON nor the reply of a routing service"
+
+    @staticmethod
+    def recognises(text: str) -> bool:
+        """Also under a comment or a code fence, so that the message is about that."""
+        opening = re.match(r'\s*(\{|\[\s*([\[\]{"]|[\d.]+\s*[,\]]))', text)
+        return bool(opening) or '"ihs-instance/' in text[:4096]
+
+    def network(self, name: str) -> Instance:
+        return read_json(self.text, name)
 
 
 def read_json(text: str, name: str) -> Instance:

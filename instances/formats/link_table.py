@@ -4,11 +4,11 @@ import numpy as np
 
 from ihs_core import Instance
 from ihs_core.support.errors import warn
-from instances.modes import make_mode
-from instances.tables.headings import LINK_ROLES, SPREADS, normalised
+from instances.cells.headings import LINK_ROLES, SPREADS, normalised
+from instances.cells.reading import Reading
+from instances.cells.sheets import Sheet
+from instances.networks.modes import make_mode
 from instances.tables.long_table import LongTable
-from instances.tables.reading import Reading
-from instances.tables.sheets import Sheet
 
 PLAIN_ENDS = ("from", "origin")
 

@@ -1,1 +1,1 @@
-"""From the bytes of a CSV file or a workbook to a matrix with labels."""
+"""The second stage of reading: from cells to matrices, and to values for each node."""

@@ -7,12 +7,10 @@ import numpy as np
 from ihs_core import InputError
 from ihs_core.support.arrays import Mask
 from ihs_core.support.errors import suggestion
-
-from .headings import DESIGN_ROLES, given_columns, normalised
-from .names import folded
-from .reading import Reading
-from .sheets import Cells, Sheet, as_name
-from .sources import Source
+from instances.cells.headings import DESIGN_ROLES, given_columns, normalised
+from instances.cells.names import folded
+from instances.cells.reading import Reading
+from instances.cells.sheets import Cells, Sheet, as_name
 
 HUB_WORDS = {"hub", "hubs", "depot", "terminal", "allocation", "assigned", "allocated"}
 NODE_WORDS = {"node", "nodes", "name", "city", "town", "place", "spoke"}
@@ -35,12 +33,6 @@ class NodeNames:
 
     def of(self, sheet: Sheet) -> Cells:
         return np.asarray(np.frompyfunc(self, 1, 1)(sheet.cells))
-
-
-def read_allocation(source: Source, nodes: Sequence[str]) -> dict[str, str]:
-    find = NodeNames(nodes)
-    with source.sheet(lambda sheet: bool(find.of(sheet).any()), 1, find) as sheet:
-        return allocation_of_sheet(sheet, nodes, source.reading)
 
 
 def allocation_of_sheet(sheet: Sheet, nodes: Sequence[str], reading: Reading) -> dict[str, str]:

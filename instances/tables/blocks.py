@@ -8,10 +8,9 @@ import numpy as np
 
 from ihs_core import InputError
 from ihs_core.support.arrays import Mask
-
-from .names import folded
-from .numerals import DASHES, is_number, is_text
-from .sheets import Sheet, as_name
+from instances.cells.names import folded
+from instances.cells.numerals import DASHES, is_number, is_text
+from instances.cells.sheets import Sheet, as_name
 
 _RANGE = re.compile(r"\$?([A-Z]{1,3})\$?(\d{1,7}):\$?([A-Z]{1,3})\$?(\d{1,7})", re.IGNORECASE)
 GLANCE = 12  # cells of a row are enough to tell numbers from a title
@@ -22,11 +21,16 @@ class Block(NamedTuple):
     table: Sheet  # from its header on
 
 
-def blocks_of(sheet: Sheet) -> list[Block]:
-    """The tables from top to bottom, and those in the same rows from left to right."""
+def blocks_of(sheet: Sheet, small: bool = False) -> list[Block]:
+    """The tables from top to bottom, and those in the same rows from left to right.
+
+    With `small`, a single number or a single column is a table too.
+    """
     parts = (part for band in _bands(sheet.compact()) for part in _side_by_side(band))
-    found = (piece for part in parts for piece in _pieces(_titled(part)))
-    return [block for block in found if block.table.filled.sum() > 2]
+    found = []
+    for block in map(_titled, parts):
+        found += [block] if small and len(block.table.columns) == 1 else _pieces(block)
+    return [block for block in found if small or block.table.filled.sum() > 2]
 
 
 def picked(sheet: Sheet, selector: str) -> Sheet | None:

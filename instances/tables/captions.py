@@ -6,9 +6,8 @@ import numpy as np
 
 from ihs_core.instance import check_size
 from ihs_core.support.errors import warn
-
-from .numerals import is_number, is_text
-from .sheets import Sheet, as_name
+from instances.cells.numerals import is_number, is_text
+from instances.cells.sheets import Sheet, as_name
 
 TOP_ROWS = 5
 _TO_FROM = re.compile(

@@ -7,14 +7,13 @@ import pandas as pd
 
 from ihs_core import InputError
 from ihs_core.support.arrays import Floats
+from instances.cells.headings import given_columns, normalised
+from instances.cells.names import counts_up, folded, unique_names
+from instances.cells.numerals import is_number, is_text, numbers
+from instances.cells.reading import Reading
+from instances.cells.sheets import Sheet, frame_sheet
 
-from .headings import given_columns, normalised
 from .matrices import Labelled, axis_names
-from .names import counts_up, folded, unique_names
-from .numerals import is_number, is_text, numbers
-from .reading import Reading
-from .sheets import Sheet
-from .sources import frame_sheet
 from .two_way_labels import without_remarks
 
 _X = {
@@ -40,10 +39,12 @@ class Points(NamedTuple):
     geographic: bool = False  # whether it calls them longitude and latitude
 
 
-def points_of_sheet(sheet: Sheet, nodes: list[str] | None, reading: Reading) -> Points:
-    """`nodes` are the names that other sources have given, if any."""
+def points_of_sheet(
+    sheet: Sheet, nodes: list[str] | None, reading: Reading, mentioned: list[str] | None = None
+) -> Points:
+    """Other sources may have given all the `nodes`, or have `mentioned` some of them."""
     table = sheet.compact()
-    top = 0
+    top = int(_has_numbered_headings(table, nodes))
     while top < len(table.rows) - 1 and _is_heading(table, top):
         top += 1
     body = without_remarks(table.part(slice(top, None)))
@@ -62,21 +63,26 @@ def points_of_sheet(sheet: Sheet, nodes: list[str] | None, reading: Reading) -> 
         if "name" in (given := given_columns(row, reading.columns)):
             reading.found.add("name")
             others = [given["name"]]
+    others.sort(key=lambda at: "name" not in map(normalised, table.cells[:top, at]))
     words = {word for cell in table.cells[:top, axes[1]] for word in normalised(cell).split("_")}
     geographic = "lat" in reading.columns or bool(words & _Y - {"y", "northing"})
-    places = Labelled(numbers(cells, signed=True), _names(body, others, nodes))
+    places = Labelled(numbers(cells, signed=True), _names(body, others, nodes, mentioned or []))
     return Points(places, bool(headed), geographic)
 
 
-def _names(body: Sheet, columns: list[int], nodes: list[str] | None) -> list[str] | None:
+def _names(
+    body: Sheet, columns: list[int], nodes: list[str] | None, mentioned: list[str]
+) -> list[str] | None:
     """The column that names the nodes, unless they are to be matched by position."""
+    known = set(map(folded, nodes or mentioned))
+    matches = {at: sum(folded(cell) in known for cell in body.cells[:, at]) for at in columns}
     if nodes is None:
+        if most := max(matches.values(), default=0):
+            columns = [at for at in columns if matches[at] == most]
         distinct = [at for at in columns if len(set(body.cells[:, at])) == len(body.rows)]
         texts = [at for at in distinct if any(map(is_text, body.cells[:, at]))]
         chosen = texts[:1] or distinct[:1] or columns[:1]
         return unique_names(body.part(columns=chosen)) if chosen else None
-    known = set(map(folded, nodes))
-    matches = {at: sum(folded(cell) in known for cell in body.cells[:, at]) for at in columns}
     if not columns:
         return None
     best = max(columns, key=matches.__getitem__)
@@ -95,6 +101,14 @@ def great_circle(points: Floats) -> Floats:
     along, across = (np.sin((x[:, None] - x) / 2) ** 2 for x in (lat, lon))
     chord = np.sqrt(along + np.outer(np.cos(lat), np.cos(lat)) * across)
     return 2 * EARTH_RADIUS * np.arcsin(chord.clip(0, 1))
+
+
+def _has_numbered_headings(table: Sheet, nodes: list[str] | None) -> bool:
+    """As a data frame saves them: after a blank corner, or in a row that is one too many."""
+    first, width = table.cells[0].tolist(), len(table.columns)
+    if width == 3 and first[0] == "" and table.filled[1:].all():
+        return counts_up(first[1:])
+    return width == 2 and counts_up(first) and len(table.rows) - 1 == len(nodes or [])
 
 
 def _is_heading(table: Sheet, row: int) -> bool:
@@ -116,16 +130,18 @@ def _axes(heading: Any, used: list[int], reading: Reading) -> list[int]:
     return found
 
 
-def points_of_data(data: Any, nodes: list[str] | None, reading: Reading) -> Points:
+def points_of_data(
+    data: Any, nodes: list[str] | None, reading: Reading, mentioned: list[str] | None
+) -> Points:
     """The columns of an array are x and y, and so longitude and latitude."""
     try:
         frame = pd.DataFrame(data)
     except (TypeError, ValueError):
         raise InputError("it must be an n x 2 array, a frame or the name of a file") from None
     headed = frame.rename(columns=lambda name: name if isinstance(name, str) else "column")
-    (points, names, _), known, geographic = points_of_sheet(frame_sheet(headed), nodes, reading)
+    places, known, geographic = points_of_sheet(frame_sheet(headed), nodes, reading, mentioned)
     return Points(
-        Labelled(points, names or axis_names(frame.index)),
+        Labelled(places.values, places.names or axis_names(frame.index)),
         known or not isinstance(data, pd.DataFrame),
         geographic,
     )

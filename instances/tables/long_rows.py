@@ -7,12 +7,12 @@ import numpy as np
 
 from ihs_core import InputError
 from ihs_core.support.errors import warn
+from instances.cells.headings import HEADER_COLUMNS, ends_of, is_link_header
+from instances.cells.marks import is_mark
+from instances.cells.names import folded
+from instances.cells.numerals import is_number, is_text
+from instances.cells.sheets import Sheet
 
-from .headings import HEADER_COLUMNS, ends_of, is_link_header
-from .marks import is_mark
-from .names import folded
-from .numerals import is_number, is_text
-from .sheets import Sheet
 from .totals import ROUNDING, lenient_numbers
 
 HEADER_ROWS = 40  # how far down the headings are looked for

@@ -10,14 +10,21 @@ from ihs_core import InputError
 from ihs_core.instance import check_size
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.errors import warn
+from instances.cells.headings import (
+    LINK_ROLES,
+    SYNONYMS,
+    ends_of,
+    given_columns,
+    normalised,
+    roles_named,
+)
+from instances.cells.marks import INFINITE, is_mark
+from instances.cells.names import folded, listed_names
+from instances.cells.numerals import is_number, numbers
+from instances.cells.reading import Reading
+from instances.cells.sheets import Sheet, as_name
 
-from .headings import LINK_ROLES, SYNONYMS, ends_of, given_columns, normalised, roles_named
 from .long_rows import link_header, rows_below
-from .marks import INFINITE, is_mark
-from .names import folded, listed_names
-from .numerals import is_number, numbers
-from .reading import Reading
-from .sheets import Sheet, as_name
 
 MISSPELLING = 0.8  # an unknown heading that is this similar to a known one is refused
 NO_MODE = -1

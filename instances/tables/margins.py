@@ -3,10 +3,10 @@
 import numpy as np
 
 from ihs_core.support.errors import warn
+from instances.cells.marks import is_mark
+from instances.cells.numerals import is_number, is_text
+from instances.cells.sheets import Cells, Sheet
 
-from .marks import is_mark
-from .numerals import is_number, is_text
-from .sheets import Cells, Sheet
 from .totals import WORDS, adds_up, lenient_numbers
 
 REMARKS = ("remark", "note", "comment", "bemerkung")

@@ -10,15 +10,14 @@ from ihs_core import InputError
 from ihs_core.instance import check_size
 from ihs_core.support.arrays import Floats
 from ihs_core.support.errors import suggestion, warn
+from instances.cells.marks import INFINITE, is_mark, repeated_marks
+from instances.cells.names import respelt, unique_names
+from instances.cells.numerals import is_dash, numbers
+from instances.cells.sheets import Cells, Sheet, as_cell, frame_cells
 
 from .blocks import blocks_of, choices
 from .captions import is_transposed, without_size_line
-from .marks import INFINITE, is_mark, repeated_marks
-from .names import respelt, unique_names
-from .numerals import is_dash, numbers
 from .one_way_labels import labelled_one_way
-from .sheets import Cells, Sheet, as_cell
-from .sources import frame_cells
 from .totals import total_node
 from .triangles import empty_half, nonzero, squared
 from .two_way_labels import Found, labelled_both_ways
@@ -30,6 +29,8 @@ class Labelled(NamedTuple):
     values: Floats
     names: list[str] | None
     listed: bool = False  # from a long table, which may leave out pairs and nodes
+    rest: float = np.nan  # the value for the nodes that it leaves out, if it gives one
+    routed: bool = False  # its links are the cheapest paths already, under rules of its own
 
     def order(self, nodes: list[str], partial: bool = False) -> list[int]:
         """The row of each node: found by name, or without labels by position; -1 if it has none."""
@@ -138,7 +139,7 @@ def _read(found: Found, key: str, marks: int = 0) -> Labelled:
 
 
 def without_totals(matrix: Labelled) -> Labelled:
-    values, names, listed = matrix
+    values, names, listed = matrix[:3]
     if (at := total_node(values, names)) is None:
         if names and len(names) > 1 and names[-1].casefold() in ("total", "sum"):
             raise InputError(

@@ -5,30 +5,31 @@ import numpy as np
 from ihs_core import InputError
 from ihs_core.support.arrays import Floats, Mask
 from ihs_core.support.errors import suggestion
+from instances.cells.headings import given_columns, hub_kind, normalised
+from instances.cells.names import counts_up, folded, respelt, unique_names
+from instances.cells.numerals import DASHES, is_number, is_text, numbers
+from instances.cells.reading import Reading
+from instances.cells.sheets import Sheet
 
-from .headings import given_columns, normalised
-from .names import counts_up, folded, respelt, unique_names
-from .numerals import DASHES, is_number, is_text, numbers
-from .reading import Reading
-from .sheets import Sheet
-
-HEADINGS = {
-    "opening_cost": ("opening_cost", "opening_costs", "fixed_cost", "fixed_costs", "setup_cost"),
-    "capacity": ("capacity", "capacities"),
-}
+PLAIN = ("opening_cost", "opening_costs", "fixed_cost", "fixed_costs", "setup_cost", "capacity")
 UNLIMITED = ("null", "none", "n/a", "inf", "infinity", "∞", "unlimited", *DASHES)
 
 
-def values_of_sheet(sheet: Sheet, kind: str, nodes: list[str], reading: Reading) -> Floats:
+def values_of_sheet(
+    sheet: Sheet, kind: str, nodes: list[str], reading: Reading, headed_only: bool = False
+) -> Floats:
     """The ``opening_cost`` or ``capacity`` of each node. An unlimited capacity is infinite."""
     table = sheet.compact()
     if len(table.rows) == 2 and len(table.columns) > 2 and _names_nodes(table.cells[0], nodes):
         return _by_name(table.part([0]), table.part([1]), kind, nodes)
-    headed = [at for at, cell in enumerate(table.cells[0]) if normalised(cell) in HEADINGS[kind]]
+    headed = [at for at, cell in enumerate(table.cells[0]) if hub_kind(cell) == kind]
+    headed = [at for at in headed if normalised(table.cells[0, at]) in PLAIN] or headed
     if kind in (given := given_columns(table.cells[0].tolist(), reading.columns)):
         headed = [given[kind]]
     elif kind in reading.columns:
         reading.check_found([kind])
+    if len(headed) > 1 or (headed_only and not headed):
+        raise InputError(f"say which column holds the values, with --column {kind}=HEADING")
     last = table.cells[0, table.filled[0]][-1]
     titled = (
         is_text(last)

@@ -4,11 +4,11 @@ import numpy as np
 
 from ihs_core import InputError
 from ihs_core.support.errors import warn
+from instances.cells.names import counts_up, unique_names
+from instances.cells.numerals import is_text
+from instances.cells.sheets import Cells, Sheet
 
 from .margins import squared_off
-from .names import counts_up, unique_names
-from .numerals import is_text
-from .sheets import Cells, Sheet
 from .triangles import nonzero
 from .two_way_labels import UNCLEAR, Found, check_listed, without_remarks
 

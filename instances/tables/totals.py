@@ -4,10 +4,9 @@ import numpy as np
 
 from ihs_core import InputError
 from ihs_core.support.arrays import Floats
-
-from .marks import is_mark
-from .numerals import numbers
-from .sheets import Sheet
+from instances.cells.marks import is_mark
+from instances.cells.numerals import numbers
+from instances.cells.sheets import Sheet
 
 ROUNDING = 0.005  # the share by which a total may differ from the sum of rounded parts
 WORDS = ("total", "totals", "sum", "all", "gesamt", "summe", "toplam", "grand total")

@@ -7,9 +7,8 @@ import numpy as np
 from ihs_core import InputError
 from ihs_core.support.arrays import Mask
 from ihs_core.support.errors import warn
-
-from .numerals import DASHES, readings
-from .sheets import Cells, Sheet
+from instances.cells.numerals import DASHES, readings
+from instances.cells.sheets import Cells, Sheet
 
 
 def squared(body: Sheet, names: list[str] | None, n: int | None) -> Sheet:

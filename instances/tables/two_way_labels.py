@@ -6,11 +6,11 @@ import numpy as np
 
 from ihs_core import InputError
 from ihs_core.support.errors import suggestion, warn
+from instances.cells.names import counts_up, folded, respelt, unique_names
+from instances.cells.numerals import is_number, is_text
+from instances.cells.sheets import Cells, Sheet, as_name
 
 from .margins import is_remarks, node_lines
-from .names import counts_up, folded, respelt, unique_names
-from .numerals import is_number, is_text
-from .sheets import Cells, Sheet, as_name
 
 TOP_ROWS, SIDE_COLUMNS = 20, 4
 UNCLEAR = "the first row or column may hold numbers or labels; set --labels or --no-labels"

@@ -14,7 +14,7 @@ import rivals
 
 import compare
 import ihs_mip
-from compare.studies import budgets, runs
+from compare.running import budgets, runs
 from ihs_core import DataWarning, InputError, Problem
 from ihs_heuristic import hga
 

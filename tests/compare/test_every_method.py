@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import instances
-from compare.studies.methods import solve_by_name
+from compare.running.methods import solve_by_name
 from ihs_core import Distribution, FuzzyRandom, Instance, Mode, Problem
 
 PROVING = ["exact", "tight", "paper"]

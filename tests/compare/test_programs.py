@@ -18,7 +18,7 @@ from truth import hub_case
 import compare
 import ihs_mip
 import instances
-from compare.studies import programs
+from compare.running import programs
 from ihs_core import (
     Design,
     Distribution,

@@ -12,9 +12,9 @@ import pytest
 import rivals
 
 import compare
-from compare.reports.significance import holm
-from compare.reports.study_tables import Case
-from compare.run_record import Run
+from compare.gap_tables.significance import holm
+from compare.gap_tables.study_tables import Case
+from compare.running.run_record import Run
 from compare.studies.study import Study
 from ihs_core import Design, InputError, Problem, evaluate
 from ihs_heuristic import hmsa

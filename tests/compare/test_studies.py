@@ -18,8 +18,8 @@ import rivals
 import compare
 import ihs_mip
 import instances
-from compare.fingerprints import pickled
-from compare.studies import runs
+from compare.checking.fingerprints import pickled
+from compare.running import runs
 from compare.studies.journal import Journal
 from ihs_core import DataWarning, Design, InputError, Problem, ProofError, evaluate
 from ihs_heuristic import hmsa
@@ -242,7 +242,7 @@ def test_a_worker_with_other_code_is_refused(rg10, tmp_path):
 def test_a_worker_ends_with_its_parent_where_the_parents_id_never_changes():
     """As on Windows."""
     worker = (
-        "import os, time; from compare.studies.workers import _follow; "
+        "import os, time; from compare.running.workers import _follow; "
         "os.getppid = lambda: {0}; _follow({0}); print(flush=True); time.sleep(300)"
     )
     with ExitStack() as stack:

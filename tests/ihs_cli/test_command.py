@@ -13,7 +13,7 @@ from truth import known
 from typer.main import get_command
 
 import instances
-from compare.studies.methods import NAMES
+from compare.running.methods import NAMES
 from ihs_cli.app import app
 from ihs_cli.options import CHOICES
 from ihs_core import InputError, Instance, Mode, Problem

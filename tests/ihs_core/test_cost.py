@@ -15,7 +15,7 @@ from ihs_heuristic.local_search import links as hub_links
 from ihs_heuristic.local_search import solution as local
 from ihs_heuristic.paper import encoding, scoring
 from ihs_mip.models.coefficients import path_coefficients
-from ihs_mip.transfer_prices import make_prices, pair_cost
+from ihs_mip.pricing.transfer_prices import make_prices, pair_cost
 
 
 @pytest.fixture(params=range(40))

@@ -34,7 +34,7 @@ def test_interpreted_proofs_equal_enumeration(monkeypatch, seed):
     monkeypatch.setattr(
         kernels._Entry,
         "__call__",
-        lambda entry, *given: interpreter.interpret(entry._kernel, given),
+        lambda entry, *given: interpreter.interpret(entry._kernel, *given),
     )
     case = case_of(seed)
     assert_proves(case, ihs_mip.solve(case.problem()))
@@ -45,7 +45,7 @@ def test_each_call_has_the_same_effect_both_ways(monkeypatch, seeds=range(100, 1
 
     def both(entry, *given):
         twins = copy.deepcopy(given)
-        plain = interpreter.interpret(entry._kernel, twins)
+        plain = interpreter.interpret(entry._kernel, *twins)
         answer = COMPILED(entry, *given)
         names.add(name := entry._kernel.__name__)
         for ours, theirs in zip(flat((plain, twins)), flat((answer, given)), strict=True):

@@ -16,14 +16,15 @@ import ihs_mip
 import instances
 from ihs_core import Instance, Mode, Problem
 from ihs_core.support.clock import SolveClock
-from ihs_mip import incumbent, octets
+from ihs_mip.designs import incumbent
+from ihs_mip.designs.incumbent import Incumbent
+from ihs_mip.designs.swaps import SwapWalk
 from ihs_mip.exact import search
 from ihs_mip.exact.hub_sets import passes, worker
 from ihs_mip.exact.regions import bound, classes, cuts, exploration, reduction, relaxation
 from ihs_mip.exact.regions.region import Region
 from ihs_mip.exact.regions.rows import Rows
-from ihs_mip.exact.swaps import SwapWalk
-from ihs_mip.incumbent import Incumbent
+from ihs_mip.pricing import simd
 
 seeds = st.integers(0, 10**9)
 
@@ -196,14 +197,14 @@ def test_a_relaxation_bound_is_true_beside_a_prohibitive_link(formulation, seed)
 
 @numba.njit
 def _octet_results(table, out):
-    x, y = octets.load(table, (0,)), octets.load(table, (1,))
-    octets.store(out, (0,), x * 2.0 - y + x * y)
-    octets.store(out, (1,), octets.where(x < y, octets.maximum(x, 0.5), octets.minimum(y, x)))
-    return octets.least(x), x <= y, octets.first_lane(x <= octets.least(x))
+    x, y = simd.load(table, (0,)), simd.load(table, (1,))
+    simd.store(out, (0,), x * 2.0 - y + x * y)
+    simd.store(out, (1,), simd.where(x < y, simd.maximum(x, 0.5), simd.minimum(y, x)))
+    return simd.least(x), x <= y, simd.first_lane(x <= simd.least(x))
 
 
 def test_octets_compute_as_numpy_does():
-    table, out = octets.empty_octets(2), octets.empty_octets(2)
+    table, out = simd.empty_octets(2), simd.empty_octets(2)
     x, y = table[:] = np.random.default_rng(0).random((2, 8))
     least, bits, lane = _octet_results(table, out)
     assert (least, bits, lane) == (x.min(), (x <= y) @ 2 ** np.arange(8), x.argmin())

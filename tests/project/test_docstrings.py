@@ -15,13 +15,13 @@ from surface import PACKAGES, public_names
 
 import compare
 import ihs_core
+from compare.checking.verifying import Verdict
+from compare.gap_tables.study_tables import Case
+from compare.planning.frontier import Frontier, Point
 from compare.planning.report import Report
 from compare.planning.sweep import Sweep
-from compare.reports.study_tables import Case
 from compare.studies.study import Study
 from compare.studies.tuning import Tuning
-from compare.tradeoff import Frontier, Point
-from compare.verifying import Verdict
 from ihs_core.evaluation import Evaluation
 from ihs_core.simulation.algorithms import Estimate, Simulation
 

@@ -58,7 +58,7 @@ def is_preferred() -> bool:
     return bool(_wanted.get()) and _account.spent < ALLOWED_SECONDS
 
 
-def interpret(kernel: object, arguments: tuple[Any, ...]) -> Any:
+def interpret(kernel: object, *arguments: Any) -> Any:
     """The time counts as compiling does, because it stands in for that."""
     start = time.perf_counter()
     with off_the_clock(), np.errstate(all="ignore"):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial, wraps
+from inspect import signature
 from typing import Any, TypeVar, cast
 
 from numba.core.registry import CPUDispatcher
@@ -34,9 +35,9 @@ class _Entry(CPUDispatcher):
     """The way from Python into a kernel."""
 
     def __init__(self, kernel: Any, code: CodeCache, options: dict[str, Any]) -> None:
-        def entry(*arguments: Any) -> Any:
-            return kernel(*arguments)
-
+        # With *arguments, one random generator among them would make each call ten times as slow.
+        names = ", ".join(signature(kernel).parameters)
+        entry = eval(f"lambda {names}: _kernel({names})", {"_kernel": kernel})
         entry.__module__, entry.__qualname__ = kernel.__module__, f"enter_{kernel.__name__}"
         super().__init__(entry, targetoptions=options, pipeline_class=EntryCompiler)
         self._kernel, self._cache = kernel, code

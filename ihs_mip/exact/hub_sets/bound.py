@@ -9,7 +9,7 @@ candidate, and each slot opens the candidate that is cheapest for its nodes.
 import numpy as np
 
 from ihs_core.support.compiling import inlined, lean
-from ihs_mip.octets import (
+from ihs_mip.pricing.simd import (
     ALL_LANES,
     LANES,
     Octet,

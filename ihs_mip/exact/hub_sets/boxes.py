@@ -10,8 +10,8 @@ import numpy as np
 
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.compiling import inlined, lean
-from ihs_mip.link_tables import BACK, BACK_SPREAD, OUT
-from ihs_mip.octets import ALL_LANES, LANES, empty_octets, first_lane, load, store, where
+from ihs_mip.pricing.link_tables import BACK, BACK_SPREAD, OUT
+from ihs_mip.pricing.simd import ALL_LANES, LANES, empty_octets, first_lane, load, store, where
 
 from .tables import Tables
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ihs_core.support.compiling import inlined, lean
-from ihs_mip.link_tables import BACK, BACK_COST, OUT, OUT_COST
-from ihs_mip.octets import ALL_LANES, LANES, first_lane, is_single, load
+from ihs_mip.pricing.link_tables import BACK, BACK_COST, OUT, OUT_COST
+from ihs_mip.pricing.simd import ALL_LANES, LANES, first_lane, is_single, load
 
 from .boxes import (
     TIME_FIELDS,

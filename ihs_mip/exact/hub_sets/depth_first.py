@@ -6,7 +6,7 @@ import numpy as np
 
 from ihs_core.support.arrays import Ints
 from ihs_core.support.compiling import lean
-from ihs_mip.octets import first_lane, full, is_single, least, load, store, where
+from ihs_mip.pricing.simd import first_lane, full, is_single, least, load, store, where
 
 from .bound import cost_bound, drop_dear
 from .boxes import DEPTH, TIME_FIELDS, Boxes, Scratch, first_slot, in_slot, lanes_of

@@ -14,7 +14,7 @@ import numpy as np
 from ihs_core.crisp import Crisp
 from ihs_core.support.clock import SolveClock
 from ihs_mip.exact.regions.exploration import Context
-from ihs_mip.octets import ALL_LANES
+from ihs_mip.pricing.simd import ALL_LANES
 
 from .boxes import MOST_SLOTS
 from .depth_first import Job
@@ -41,7 +41,6 @@ def suits(crisp: Crisp) -> bool:
     p, possible = crisp.p, int((crisp.access.diagonal() < np.inf).sum())
     if not (
         crisp.by_link
-        and len(crisp.trunk) > 1
         and crisp.weight
         and crisp.fewest_hubs == p
         and 2 <= p <= min(MOST_SLOTS, possible)

@@ -3,8 +3,16 @@
 import numpy as np
 
 from ihs_core.support.compiling import inlined, lean
-from ihs_mip.link_tables import BACK, BACK_COST, BACK_SPREAD, OUT, OUT_COST, OUT_SPREAD, on_time
-from ihs_mip.octets import (
+from ihs_mip.pricing.link_tables import (
+    BACK,
+    BACK_COST,
+    BACK_SPREAD,
+    OUT,
+    OUT_COST,
+    OUT_SPREAD,
+    on_time,
+)
+from ihs_mip.pricing.simd import (
     ALL_LANES,
     LANES,
     Octet,

@@ -7,8 +7,8 @@ from scipy.cluster import hierarchy
 
 from ihs_core.crisp import Crisp
 from ihs_core.support.arrays import Floats, Ints
-from ihs_mip.link_tables import NO_HUB, lanes_where, leg_table, neighbour_tree, trunk_table
-from ihs_mip.octets import LANES, empty_octets
+from ihs_mip.pricing.link_tables import NO_HUB, lanes_where, leg_table, neighbour_tree, trunk_table
+from ihs_mip.pricing.simd import LANES, empty_octets
 
 ACCESS = 4  # the field of `Tables.legs` after the times
 

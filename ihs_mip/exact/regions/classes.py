@@ -11,7 +11,7 @@ import numpy as np
 
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.compiling import compiled
-from ihs_mip.transfer_prices import CHEAPEST, CHEAPEST_BACK, TransferPrices
+from ihs_mip.pricing.transfer_prices import CHEAPEST, CHEAPEST_BACK, TransferPrices
 
 LEAST_NODES = 60  # on fewer, forming the classes takes longer than it saves
 EFFORT = 4000  # the most work for a round, in steps for each live allocation

@@ -10,8 +10,8 @@ import numpy as np
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling import inlined, lean
-from ihs_mip.octets import LANES
-from ihs_mip.transfer_prices import TransferPrices, compatible
+from ihs_mip.pricing.simd import LANES
+from ihs_mip.pricing.transfer_prices import TransferPrices, compatible
 
 from .cuts import SUPPORT
 from .region import Columns

@@ -17,8 +17,8 @@ from ihs_core.crisp import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling import compiled, inlined, lean
-from ihs_mip.link_tables import lanes_where
-from ihs_mip.octets import (
+from ihs_mip.pricing.link_tables import lanes_where
+from ihs_mip.pricing.simd import (
     LANES,
     Octet,
     empty_octets,
@@ -29,7 +29,7 @@ from ihs_mip.octets import (
     store,
     where,
 )
-from ihs_mip.transfer_prices import (
+from ihs_mip.pricing.transfer_prices import (
     CHEAPEST,
     CHEAPEST_BACK,
     TransferPrices,

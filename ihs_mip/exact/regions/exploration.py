@@ -8,10 +8,10 @@ from scipy.cluster import hierarchy
 from ihs_core.crisp import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
-from ihs_mip.incumbent import PRECISION, Incumbent, remoteness
-from ihs_mip.link_tables import neighbour_tree
-from ihs_mip.octets import LANES
-from ihs_mip.transfer_prices import TransferPrices, make_prices
+from ihs_mip.designs.incumbent import PRECISION, Incumbent, remoteness
+from ihs_mip.pricing.link_tables import neighbour_tree
+from ihs_mip.pricing.simd import LANES
+from ihs_mip.pricing.transfer_prices import TransferPrices, make_prices
 
 from .bound import cost_bound
 from .branching import branch

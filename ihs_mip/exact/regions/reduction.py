@@ -7,9 +7,9 @@ from ihs_core.path_time import path_time, path_within
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling import inlined, lean
-from ihs_mip.link_tables import BACK, OUT, lanes_where
-from ihs_mip.octets import LANES, full, least, load, minimum, where
-from ihs_mip.transfer_prices import TransferPrices, compatible, mode_cost, pair_cost
+from ihs_mip.pricing.link_tables import BACK, OUT, lanes_where
+from ihs_mip.pricing.simd import LANES, full, least, load, minimum, where
+from ihs_mip.pricing.transfer_prices import TransferPrices, compatible, mode_cost, pair_cost
 
 from .bound import CostBound
 from .region import Columns, Region

@@ -6,7 +6,7 @@ import numpy as np
 
 from ihs_core.support.arrays import Ints
 from ihs_core.support.clock import SolveClock
-from ihs_mip.transfer_prices import TransferPrices
+from ihs_mip.pricing.transfer_prices import TransferPrices
 
 from .region import Columns
 

@@ -1,0 +1,1 @@
+"""One design under examination: reading it, verifying it, and taking it and its gap apart."""

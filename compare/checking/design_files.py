@@ -1,0 +1,187 @@
+"""Reading a design: from a result file, or from a table of node and hub."""
+
+import difflib
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from ihs_core import Design, DesignError, InputError, Instance, Problem, evaluate
+from ihs_core.evaluation import Evaluation
+from ihs_core.options import FREE, Options
+from ihs_core.result import FORMAT
+from ihs_core.support.errors import check_choice, check_type, place, warn
+from ihs_core.support.files import PathName
+from ihs_core.support.markup import number
+from ihs_core.support.text import decode, parse_json, validated
+from instances.cells.reading import Reading
+from instances.sources import Source, fetch
+from instances.tables.allocation import NodeNames, allocation_of_sheet
+
+AGREEMENT = 1e-6  # a stated figure may differ from the recomputed one by this share
+MISSPELLING = 0.85  # an unknown key that is this similar to a known one is pointed out
+_BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # byte order marks and spaces, in any Unicode
+
+
+class Claim(BaseModel):
+    """What a file says about its design."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    format: str = FORMAT
+    instance: Any = None
+    advice: Any = None
+    parameters: dict[str, Any]
+    allocation: dict[str, str] | None
+    modes: list[list[str | None]] | None = None
+    hubs: list[str] | None = None
+    loads: dict[str, float] | None = None
+    status: str | None = None
+    objective: float | None = None
+    cost: float | None = None
+    time: float | None = None
+    bound: float | None = None
+
+    def design(self, instance: Instance) -> Design:
+        if self.allocation is None:
+            raise DesignError("the file holds no design")
+        return Design.from_names(instance, self.allocation, self.modes)
+
+    def wrong_figures(self, found: Evaluation) -> list[str]:
+        return [
+            f"its {key} is stated as {number(stated)}, but is {number(getattr(found, key))}"
+            for key in ("objective", "cost", "time")
+            if (stated := getattr(self, key)) is not None
+            and not math.isclose(stated, getattr(found, key), rel_tol=AGREEMENT)
+        ]
+
+    def names_another(self, instance: Instance) -> bool:
+        return isinstance(self.instance, str) and self.instance != instance.name
+
+
+def read_design(
+    instance: Instance,
+    path: PathName,
+    *,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    **options: Any,
+) -> tuple[Problem, Design]:
+    """Read a problem and a design from a result file, or from a table of node and hub.
+
+    The design is not checked against the problem; `ihs_core.evaluate` and `verify` do that.
+
+    Parameters
+    ----------
+    instance
+        The network that the design is for.
+    path
+        A JSON result file, which needs only the keys ``parameters`` and ``allocation``. Or a
+        text file or a sheet with a column of nodes and a column of their hubs.
+    encoding
+        The character encoding of a table, such as ``"cp1254"``. By default it is guessed.
+    columns
+        Your own headings for a table's columns, as in ``{"node": "Town", "hub": "Served by"}``.
+    **options
+        Options of `Problem`, for a table. By default ``p`` is the table's number of hubs. A
+        result file states its own options, and these must agree with them.
+
+    Returns
+    -------
+    problem : Problem
+        The network with its options.
+    design : Design
+        The design that the file states.
+
+    Raises
+    ------
+    DesignError
+        If the file holds no design, leaves out a node, or names an unknown node or mode.
+    InputError
+        If the file cannot be read, or an option cannot be used.
+
+    Examples
+    --------
+    >>> import compare
+    >>> import ihs_mip
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> network = instances.load("rg10")
+    >>> ihs_mip.solve(Problem(network, p=3)).save("result.json")
+    >>> problem, design = compare.read_design(network, "result.json")
+    >>> problem.p, design.hubs.tolist()
+    (3, [3, 7, 8])
+    """
+    problem, claim = read_claim(instance, path, Reading(encoding, columns=columns or {}), options)
+    with place(path):
+        return problem, claim.design(instance)
+
+
+def read_claim(
+    instance: Instance, name: PathName, reading: Reading, options: Mapping[str, Any]
+) -> tuple[Problem, Claim]:
+    check_type(instance, Instance)
+    _check_options(options)
+    path, selector, data = fetch(name)
+    if path.suffix.lower() == ".json" or data.lstrip(_BEFORE_JSON).startswith((b"{", b"[")):
+        with place(path):
+            claim = _parse(decode(data))
+            return _stated_problem(instance, claim, options), claim
+    source, find = Source.of(path, selector, data, reading), NodeNames(instance.nodes)
+    with source.sheet(lambda sheet: bool(find.of(sheet).any()), find) as sheet:
+        allocation = allocation_of_sheet(sheet, instance.nodes, reading)
+    free = instance.defaults.get("p", None if instance.opening_cost is None else FREE) == FREE
+    counted = {"p": FREE if free else len(set(allocation.values()))}
+    return Problem(instance, **{**counted, **options}), Claim(parameters={}, allocation=allocation)
+
+
+def own_design(problem: Problem, claim: Claim) -> Evaluation:
+    """The claim's design with its figures, unless it belongs to another network."""
+    instance = problem.instance
+    origin = f"it belongs to the network {claim.instance!r}, not to {instance.name!r}"
+    try:
+        found = evaluate(problem, claim.design(instance))
+    except DesignError as error:
+        if claim.allocation is None or not claim.parameters:  # a table names no network
+            raise
+        fit = origin if claim.names_another(instance) else f"it does not fit {instance.name!r}"
+        raise DesignError(f"{fit}: {error}") from None
+    if wrong := claim.wrong_figures(found):
+        changed = "it belongs to another network, or the data has changed since it was made"
+        raise DesignError(f"{origin if claim.names_another(instance) else changed}: {wrong[-1]}")
+    if claim.names_another(instance) and claim.cost is None and claim.objective is None:
+        raise DesignError(origin)  # with figures that agree, it is the same data under a new name
+    return found
+
+
+def _parse(text: str) -> Claim:
+    content = parse_json(text)
+    if isinstance(content, dict) and content.get("format", FORMAT) != FORMAT:
+        raise InputError(f"its format is {content['format']!r}; a result has {FORMAT!r}")
+    claim = validated(Claim, content)
+    for key in content.keys() - Claim.model_fields.keys():
+        absent = Claim.model_fields.keys() - content.keys()
+        if near := difflib.get_close_matches(key.lower(), absent, n=1, cutoff=MISSPELLING):
+            warn(f"The key {key!r} is not checked; did you mean {near[0]!r}?")
+    return claim
+
+
+def _check_options(options: Mapping[str, Any]) -> None:
+    for key in options:
+        check_choice("option", key, ["discount", *Options.__annotations__])
+
+
+def _stated_problem(instance: Instance, claim: Claim, options: Mapping[str, Any]) -> Problem:
+    origin = f" for the network {claim.instance!r}" * claim.names_another(instance)
+    with place(f"parameters{origin}"):
+        _check_options(claim.parameters)
+        problem = Problem(instance, **{k: v for k, v in claim.parameters.items() if v is not None})
+    stated = problem.parameters
+    for key, value in problem.replace(**options).parameters.items():
+        if value != stated.get(key):
+            raise InputError(
+                f"it states another {key.replace('_', ' ')}. A result file has its own options; "
+                "give problem options only with a table of node and hub"
+            )
+    return problem

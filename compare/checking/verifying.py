@@ -1,0 +1,206 @@
+"""Checking a design that any program wrote: its validity, its figures and its gap."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import ihs_mip
+from ihs_core import DesignError, Instance, Problem, Result, evaluate
+from ihs_core.evaluation import Evaluation
+from ihs_core.loads import hub_loads
+from ihs_core.node_values import KINDS
+from ihs_core.support.clock import Listener
+from ihs_core.support.files import PathName
+from ihs_core.support.markup import labelled, number
+from instances.cells.reading import Reading
+
+from .design_files import AGREEMENT, read_claim
+from .gap_parts import PARTS, GapParts, settles, split_gap, with_same_hubs
+from .gaps import gap_to
+
+UNPROVEN_PARTS = (
+    "Not every part of the gap is proven. The parts count only the savings that were found, and "
+    "the rest is put down to the hubs."
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """What `verify` found. Printing it shows a summary.
+
+    Attributes
+    ----------
+    problem
+        The problem that the file states.
+    faults
+        One sentence for each thing that is wrong with the design or with the file's claims.
+    notes
+        What a reader must know to understand the figures.
+    found
+        The design's recomputed figures, or ``None`` if the design is not valid.
+    reference
+        The solve that the gap is measured against, or ``None`` if the design is not valid.
+    gap_parts
+        How much of the gap comes from the design's ``hubs``, ``allocation`` and ``modes``, in units
+        of the objective. Its ``unproven`` names the parts that are not proven. It is ``None`` if
+        there is no gap to split, because the design is not valid or the reference has no bound.
+    """
+
+    problem: Problem
+    faults: list[str]
+    notes: list[str]
+    found: Evaluation | None = None
+    reference: Result | None = None
+    gap_parts: GapParts | None = None
+
+    @property
+    def valid(self) -> bool:
+        """Whether the design is valid, and every claim that was checked is right."""
+        return not self.faults
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give the verdict as plain Python values.
+
+        Returns
+        -------
+        dict
+            The keys are ``valid``, ``objective``, ``cost``, ``time``, ``optimum``, ``bound``,
+            ``proven``, ``gap_percent``, ``gap_parts``, ``unproven_parts``, ``faults`` and
+            ``notes``.
+        """
+        found, proof = self.found, self.reference
+        content: dict[str, Any] = {"valid": self.valid}
+        content |= {key: found and getattr(found, key) for key in ("objective", "cost", "time")}
+        content |= {"optimum": None, "bound": None, "proven": False, "gap_percent": None}
+        if found and proof:
+            gap = gap_to(found.objective, proof.status, proof.objective, proof.bound)
+            content |= {"bound": proof.bound, "proven": proof.status == "optimal"}
+            content["optimum"] = proof.objective if content["proven"] else None
+            content["gap_percent"] = None if gap is None or gap == math.inf else 100 * gap
+        parts = self.gap_parts
+        content["gap_parts"] = parts and {name: getattr(parts, name) for name in PARTS}
+        content["unproven_parts"] = list(parts.unproven) if parts else []
+        return content | {"faults": self.faults, "notes": self.notes}
+
+    def __repr__(self) -> str:
+        content = self.to_dict()
+        rows = [("problem", str(self.problem)), ("valid", "yes" if self.valid else "no")]
+        rows += [("fault", fault) for fault in self.faults]
+        shown = ("objective", "cost", "time", "optimum" if content["proven"] else "bound")
+        rows += [(key, number(content[key])) for key in shown if content[key] is not None]
+        if (gap := content["gap_percent"]) is not None:
+            limit = "" if content["proven"] else " at most: the optimum is not proven"
+            rows.append(("gap", f"{gap:.4f}%{limit}"))
+        for name, part in content["gap_parts"].items() if gap and self.gap_parts else ():
+            doubt = ", not proven" * (name in content["unproven_parts"])
+            share = part / content[shown[-1]]
+            rows.append(
+                (f"from {name}", f"{share:.4%}, or {number(part, 7)} of the objective{doubt}")
+            )
+        rows += [("note", note) for note in self.notes]
+        return labelled(rows)
+
+
+def verify(
+    instance: Instance,
+    path: PathName,
+    *,
+    time_limit: float | None = None,
+    progress: Listener | None = None,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    **options: Any,
+) -> Verdict:
+    """Check a result file from any program: its design, its figures and its gap.
+
+    The gap is split into three parts. ``modes`` is what the best modes for the same allocation
+    would save. ``allocation`` is what the best allocation to the same hubs would save further.
+    ``hubs`` is the rest.
+
+    Parameters
+    ----------
+    instance
+        The network that the result is for.
+    path
+        A JSON result file. It needs only the keys ``parameters`` and ``allocation``. If it
+        also states hubs, loads, figures, a bound or the status ``optimal``, those are checked too.
+        Or a table of node and hub.
+    time_limit
+        The most seconds for proving the optimum that the gap is measured against, and again for
+        the best allocation to the design's hubs. By default there is no limit.
+    progress
+        A function that is called with each new point of that proof's ``trace``.
+    encoding, columns, **options
+        How to read a table, and the options of its problem, as in `read_design`.
+
+    Returns
+    -------
+    Verdict
+        An invalid design or a wrong figure raises no error. It makes ``valid`` false, and is
+        listed in ``faults``.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or an option in it cannot be used.
+
+    Examples
+    --------
+    >>> import compare
+    >>> import ihs_heuristic
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> network = instances.load("rg10")
+    >>> ihs_heuristic.hmsa(Problem(network, p=3, weight=0.1), seed=1).save("result.json")
+    >>> verdict = compare.verify(network, "result.json")
+    >>> verdict.valid, round(verdict.to_dict()["gap_percent"], 2)
+    (True, 0.12)
+    """
+    problem, claim = read_claim(instance, path, Reading(encoding, None, columns or {}), options)
+    picked = "the best ones per path" if problem.service == "joint" else "the best ones"
+    notes = [f"The file gives no modes, so {picked} were picked."] * (claim.modes is None)
+    notes += [
+        f"The file states its own {kind}, which was used instead of the network's."
+        for kind in KINDS
+        if kind in claim.parameters and kind in problem.parameters
+    ]
+    try:
+        found = evaluate(problem, claim.design(instance))
+    except DesignError as error:
+        return Verdict(problem, [str(error)], [])
+    proof = ihs_mip.solve(problem, start=found.design, time_limit=time_limit, progress=progress)
+    faults = claim.wrong_figures(found)
+    if claim.hubs is not None and set(claim.hubs) != {instance.nodes[k] for k in found.design.hubs}:
+        faults.append("its hubs are not those of its allocation")
+    loads = dict(zip(instance.nodes, hub_loads(problem.crisp, found.design.hub_of), strict=True))
+    faults += [
+        f"the load of {hub!r} is stated as {number(stated)}, but is {number(loads.get(hub, 0))}"
+        for hub, stated in (claim.loads or {}).items()
+        if not math.isclose(stated, loads.get(hub, 0), rel_tol=AGREEMENT)
+    ]
+    least = min(found.objective, math.inf if proof.objective is None else proof.objective)
+    if claim.status == "optimal" and found.objective > least * (1 + AGREEMENT):
+        faults.append(f"it is stated to be optimal, but a design reaches {number(least)}")
+    if claim.bound is not None and not claim.bound <= least * (1 + AGREEMENT):
+        faults.append(
+            f"its bound is stated as {number(claim.bound)}, but a design reaches {number(least)}"
+        )
+    parts, interrupted = _parts(problem, found, proof, time_limit)
+    notes += [UNPROVEN_PARTS] * bool(parts and parts.unproven)
+    proof = replace(proof, interrupted=interrupted)
+    return Verdict(problem, faults, [*notes, *proof.notes[:2]], found, proof, parts)
+
+
+def _parts(
+    problem: Problem, found: Evaluation, proof: Result, time_limit: float | None
+) -> tuple[GapParts | None, bool]:
+    """The parts of the gap, and whether Ctrl-C ended one of the two proofs."""
+    hub_of, same_hubs = found.design.hub_of, None
+    if proof.design and settles(proof, proof.design.hub_of, found.objective, hub_of):
+        same_hubs = proof
+    elif not proof.interrupted:
+        fixed = with_same_hubs(problem, hub_of)
+        same_hubs = ihs_mip.solve(fixed, start=found.design, time_limit=time_limit)
+    parts = split_gap(problem, hub_of, found.objective, same_hubs, proof)
+    return parts, (same_hubs or proof).interrupted

@@ -1,0 +1,1 @@
+"""What a study found: its tables, tests and pictures, in each file format."""

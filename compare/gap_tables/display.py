@@ -1,0 +1,198 @@
+"""A study as a reader sees it, whatever the file format: short tables of text, and notes."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from compare.reports.documents import Block
+from ihs_core.support.markup import figure
+
+from .study_tables import PART_COLUMNS, StudyTables
+
+AT_MOST = "≤"
+UNPROVEN = f"{AT_MOST} marks an unproven reference: the gap is to its bound, and so an upper limit."
+UNEQUAL = 3  # a note says so if one heuristic ran this many times as long as another
+_FURTHER = ["median %", "worst %", "sd %", "after Holm"]
+_CASE_HEADINGS = {
+    "instance": "instance",
+    "p": "p",
+    "weight": "weight",
+    "cost_discount": "d1",
+    "time_discount": "d2",
+    "alpha": "alpha",
+    "pairs": "pairs",
+    "mode_choice": "mode choice",
+    "max_time": "max time",
+    "open": "open",
+    "closed": "closed",
+    "opening_cost": "opening cost",
+    "capacity": "capacity",
+    "service": "service",
+    "samples": "samples",
+    "sample_seed": "sample seed",
+    "method": "method",
+    "runs": "runs",
+}
+
+
+def blocks(study: StudyTables) -> list[Block]:
+    return [_gaps(study), _averages(study), *parts_blocks(study), *test_blocks(study).values()]
+
+
+def brief_blocks(study: StudyTables) -> list[Block]:
+    """Without the spread of the runs, the ranks and the corrected tests."""
+    shown = [_gaps(study), _averages(study), *parts_blocks(study)]
+    shown += [_wilcoxon(study)] if len(study.tests) else []
+    return [x._replace(cells=x.cells.drop(columns=_FURTHER, errors="ignore")) for x in shown]
+
+
+def parts_blocks(study: StudyTables) -> list[Block]:
+    summary = study.summary
+    if PART_COLUMNS["hubs"] not in summary:
+        return []
+    columns = {"mean gap": "mean_gap_percent"} | PART_COLUMNS
+    cells = {f"{name} %": _text(summary[key], "{:.3f}".format) for name, key in columns.items()}
+    caption = "Where the mean gap comes from: the hubs, the allocation to them, and the modes"
+    return [Block(caption, pd.DataFrame({"method": summary["method"], **cells}))]
+
+
+def test_blocks(study: StudyTables) -> dict[str, Block]:
+    shown = {"wilcoxon": _wilcoxon(study)} if len(study.tests) else {}
+    for test in study.friedman.itertuples():
+        caption = (
+            f"Friedman's test on the mean gaps of {test.cases} case{'s' * (test.cases > 1)}: "
+            f"chi-square {test.statistic:.4g}, p-value {test.p_value:.2g}"
+        )
+        summary = study.summary
+        cells = {
+            "method": summary["method"],
+            "mean rank": _text(summary["mean_rank"], "{:.2f}".format),
+        }
+        shown = {"friedman": Block(caption, pd.DataFrame(cells))} | shown
+    return shown
+
+
+def _wilcoxon(study: StudyTables) -> Block:
+    caption = "Paired Wilcoxon tests on the cases' mean gaps; a win is a smaller gap of the first"
+    cells = study.tests.drop(columns=["p_value", "p_holm"]).astype(str)
+    cells["p-value"] = _text(study.tests["p_value"], "{:.2g}".format)
+    if len(cells) > 1:
+        cells["after Holm"] = _text(study.tests["p_holm"], "{:.2g}".format)
+    return Block(caption, cells)
+
+
+def notes(study: StudyTables) -> list[str]:
+    solvable = study.table[study.table["reference_status"] != "infeasible"]
+    counts = solvable.groupby("method", sort=False)[["failed", "runs"]].sum()
+    failures = [
+        f"{method} gave no valid design in {failed} of {runs} runs. The gaps and the tests leave "
+        "such runs out."
+        for method, failed, runs in counts[counts["failed"] > 0].itertuples()
+    ]
+    return failures + brief_notes(study)
+
+
+def brief_notes(study: StudyTables) -> list[str]:
+    lines = [UNPROVEN] * bool(study.table["gap_is_upper_limit"].any())
+    if any(case.problem.sampled for case in study.cases):
+        lines.append("Where a row has samples, its figures and proof hold for the sampled problem.")
+    facts = (f"{key.replace('_', ' ').capitalize()}: {v}." for key, v in study.provenance.items())
+    if "unproven_parts" in study.table and (count := int(study.table["unproven_parts"].sum())):
+        lines.append(f"The parts of the gap are not proven for {count} of the runs.")
+    return [*lines, *_fairness(study), *study.remarks, " ".join(facts)]
+
+
+def _fairness(study: StudyTables) -> list[str]:
+    """What could make a reader rank the methods wrongly."""
+    lines, seconds = [], {}
+    for label, mean in study.summary[["method", "seconds"]].to_numpy():
+        runs = [run for case in study.cases for run in case.runs[label]]
+        for note, count in Counter(note for run in runs for note in run.notes).items():
+            lines.append(f"In {count} of the {len(runs)} runs of {label}: {note}")
+        if runs[0].seed is not None and mean > 0:  # a method that proves has no seed
+            seconds[label] = mean
+    quick, slow = (pick(seconds, key=seconds.__getitem__, default="") for pick in (min, max))
+    if not study.budget and seconds and seconds[slow] >= UNEQUAL * seconds[quick]:
+        lines.append(
+            f"The methods used very different times: {slow} ran at least {UNEQUAL} times as long "
+            f"as {quick}. To rank them, give them equal time with --budget."
+        )
+    return lines
+
+
+def _text(column: pd.Series, form: Callable[[Any], str] = str) -> pd.Series:
+    return pd.Series(["" if pd.isna(value) else form(value) for value in column], dtype=object)
+
+
+def _gap_text(gaps: pd.Series, upper_limit: pd.Series) -> pd.Series:
+    text = _text(gaps, "{:.3f}".format)
+    return text.where(~upper_limit | (text == ""), AT_MOST + text)
+
+
+def case_columns(study: StudyTables) -> tuple[dict[str, pd.Series], list[str]]:
+    """The options that differ between the rows as columns, and the others for the caption."""
+    table, cells, common = study.table, {}, []
+    for key, heading in _CASE_HEADINGS.items():
+        if key not in table:
+            continue
+        text = _text(table[key], lambda x: f"{x:.10g}" if isinstance(x, float) else str(x))
+        if text.nunique() > 1:
+            cells[heading] = text
+        elif text[0]:
+            common.append(f"{heading} {text[0]}")
+    return cells, common
+
+
+def _spread(table: pd.DataFrame, unproven: pd.Series) -> dict[str, pd.Series]:
+    return {
+        "median %": _gap_text(table["median_gap_percent"], unproven),
+        "worst %": _gap_text(table["worst_gap_percent"], unproven),
+        "sd %": _text(table["sd_gap_percent"], "{:.3f}".format),
+    }
+
+
+def _gaps(study: StudyTables) -> Block:
+    table, (cells, common) = study.table, case_columns(study)
+    unproven = table["gap_is_upper_limit"]
+    cells["optimum"] = _text(table["optimum"], figure).where(~unproven, "unproven")
+    if "published" in table:
+        cells["published"] = _text(table["published"], figure)
+    if unproven.any():
+        cells["bound"] = _text(table["bound"], figure)
+    if extra := list(study.cases[0].extra):
+        cells["cost"] = _text(table["optimum_cost"], "{:.2f}".format)
+        cells["time"] = _text(table["optimum_time"], "{:.2f}".format)
+    cells |= {key.replace("_", " "): _text(table[key], "{:.2f}".format) for key in extra}
+    cells |= {
+        "best": _text(table["best"], figure),
+        "gap %": _gap_text(table["gap_percent"], unproven),
+        "mean gap %": _gap_text(table["mean_gap_percent"], unproven),
+        **_spread(table, unproven),
+        "hits": _text(table["hits"]),
+        **({"hit s": _text(table["seconds_to_optimum"], "{:.3f}".format)} if study.budget else {}),
+        "run s": _text(table["seconds"], "{:.3f}".format),
+        "proof s": _text(table["reference_seconds"], "{:.2f}".format),
+    }
+    if (table["note"] != "").any():
+        cells["note"] = table["note"]
+    return Block(f"{study.title}: {', '.join(common)}", pd.DataFrame(cells))
+
+
+def _averages(study: StudyTables) -> Block:
+    summary = study.summary
+    unproven = pd.Series([study.table["gap_is_upper_limit"].any()] * len(summary))
+    cells = {
+        "method": summary["method"],
+        "cases": _text(summary["cases"]),
+        "proven": _text(summary["proven"]),
+        "at optimum": _text(summary["at_optimum"]),
+        "hits": _text(summary["hits"]) + "/" + _text(summary["runs"]),
+        "failed": _text(summary["failed"]),
+        "gap %": _gap_text(summary["gap_percent"], unproven),
+        "mean gap %": _gap_text(summary["mean_gap_percent"], unproven),
+        **_spread(summary, unproven),
+        "run s": _text(summary["seconds"], "{:.3f}".format),
+    }
+    return Block("Averages over the cases", pd.DataFrame(cells))

@@ -1,0 +1,57 @@
+"""The picture of a study's gaps."""
+
+import itertools
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from compare.reports.plots import COLOURS, axes, gap_scale, legend
+from ihs_core.support.markup import plain
+
+from .study_tables import StudyTables
+
+
+def plot_gaps(study: StudyTables, ax: Axes | None = None) -> Axes:
+    """Draw the gap of every run in a study, grouped by method, with each method's mean.
+
+    A run is a dot. It is a triangle if its optimum is not proven, so that the true gap may be
+    smaller.
+
+    Parameters
+    ----------
+    study
+        A finished study.
+    ax
+        The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import compare
+    >>> import instances
+    >>> done = compare.study(compare.grid(instances.load("rg10"), p=[3, 5]), "hmsa", runs=2)
+    >>> compare.plot_gaps(done).figure.savefig("gaps.png")
+    """
+    ax, runs = axes(ax), study.runs
+    entries: dict[str, object] = {}
+    labels, rng = list(runs["method"].unique()), np.random.default_rng(0)
+    runs = runs[np.isfinite(runs["gap_percent"].astype(float))]
+    for x, (label, colour) in enumerate(zip(labels, itertools.cycle(COLOURS))):
+        own = runs[runs["method"] == label]
+        for proven, part in own.groupby("proven"):
+            jitter, marker = rng.uniform(-0.25, 0.25, len(part)), "o" if proven else "v"
+            dots = ax.scatter(x + jitter, part["gap_percent"], 16, colour, marker=marker, alpha=0.5)
+            entries["one run" if proven else "upper limit: not proven"] = dots
+        if len(own):
+            mean = own["gap_percent"].mean()
+            entries["mean"] = ax.hlines(mean, x - 0.33, x + 0.33, color="black")
+            ax.annotate(f"{mean:.3f}", (x + 0.34, mean), va="center", fontsize=8)
+    ax.set_xticks(range(len(labels)), [plain(label) for label in labels], parse_math=False)
+    ax.set(ylabel="gap, %", xlim=(-0.5, len(labels) - 0.4))
+    gap_scale(ax)
+    legend(ax, [*entries.items()], loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
+    return ax

@@ -1,0 +1,69 @@
+"""The pictures of a study's page. Those of one case stand together, under its name."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from compare.planning.frontier import frontier
+from compare.planning.frontier_plot import plot_frontier
+from compare.reports import plots
+from compare.reports.documents import Gallery, Picture
+from compare.reports.network_plot import draw_network
+from ihs_core import Design, evaluate
+
+from .gap_plot import plot_gaps
+from .profiles import plot_profile, plot_time_to_target
+from .study_tables import Case, StudyTables
+
+PICTURED_CASES = 4
+FRONTIER_POINTS, QUICK_SECONDS = 8, 3
+
+
+def galleries(study: StudyTables) -> Iterator[Gallery]:
+    overall = {
+        "The gap of every run": partial(plot_gaps, study),
+        "The performance profile of the mean objectives": partial(plot_profile, study),
+        "The time to target, for a gap of 1%": partial(plot_time_to_target, study, target=1),
+        "The time to target, for a gap of 0": partial(plot_time_to_target, study, target=0),
+    }
+    pictures = [Picture(caption, plots.picture(draw)) for caption, draw in overall.items()]
+    yield Gallery("All cases together", pictures)
+    hardest: dict[int, Case] = {}
+    for case in sorted(study.cases, key=_worst_gap, reverse=True):
+        if case.reference.hub_of is not None:
+            hardest.setdefault(id(case.problem.instance), case)
+    pictured = list(hardest.values())[:PICTURED_CASES]
+    quick = next(filter(_is_quick, pictured), None)
+    for case in pictured:
+        pictures = [*_case_pictures(case), *([_frontier(case)] if case is quick else [])]
+        yield Gallery(f"The case with this network's largest gap: {case.problem}", pictures)
+
+
+def _is_quick(case: Case) -> bool:
+    """Whether a page can afford the further solves of a frontier."""
+    proof, per_path = case.reference, case.problem.service == "per-path"
+    return per_path and proof.status == "optimal" and (proof.seconds or 0) <= QUICK_SECONDS
+
+
+def _frontier(case: Case) -> Picture:
+    found = frontier(case.problem, points=FRONTIER_POINTS, time_limit=QUICK_SECONDS)
+    caption = f"The frontier of {case.problem.describe(without=['weight'])}"
+    return Picture(caption, plots.picture(lambda ax: plot_frontier(found, ax)))
+
+
+def _case_pictures(case: Case) -> Iterator[Picture]:
+    problem, proof = case.problem.replace(), case.reference
+    found, proven = evaluate(problem, Design(proof.hub_of)), proof.status == "optimal"
+    kind = "The optimum" if proven else "The reference's best design, unproven,"
+    yield Picture(
+        f"{kind} of {problem}", plots.picture(lambda ax: draw_network(ax, problem, found))
+    )
+    traces = {label: [run.trace for run in runs] for label, runs in case.runs.items()}
+    floor = proof.objective if proven else proof.bound
+    yield Picture(
+        f"Every run on {problem}",
+        plots.picture(lambda ax: plots.draw_traces(ax, traces, floor, proven)),
+    )
+
+
+def _worst_gap(case: Case) -> float:
+    return max(case.gap_percent(r.objective) or 0 for runs in case.runs.values() for r in runs)

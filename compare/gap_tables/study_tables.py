@@ -1,0 +1,322 @@
+"""A finished study as tables: one row for each case and method, averages, and tests."""
+
+import statistics
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from compare.checking.gap_parts import PARTS
+from compare.checking.gaps import gap_to
+from compare.running.run_record import Run
+from ihs_core import Problem
+from ihs_core.crisp import hub_values
+from ihs_core.node_values import KINDS, summary
+from ihs_core.result import TOLERANCE
+from ihs_core.support.errors import check_choice
+from instances.benchmarks.optima import published
+
+from .significance import friedman_test, pairwise_tests, ranks
+
+_FIGURES = ["best", "mean", "cost", "time", "seconds", "optimum", "bound", "reference_seconds"]
+_FIGURES += [
+    "gap_percent",
+    "mean_gap_percent",
+    "seconds_to_optimum",
+    "optimum_cost",
+    "optimum_time",
+]
+SPREAD = ["median_gap_percent", "worst_gap_percent", "sd_gap_percent"]
+_FIGURES += ["median", "worst", "sd", *SPREAD]
+PART_COLUMNS = {part: f"{part}_gap_percent" for part in PARTS}
+
+_MEASURES: list[tuple[str, Callable[[list[float]], float], int]] = [  # with the fewest values
+    ("median", statistics.median, 1),
+    ("worst", max, 1),
+    ("sd", lambda values: statistics.stdev(values) if max(values) < np.inf else np.inf, 2),
+]
+
+
+class Case(NamedTuple):
+    """One problem of a study, with all its runs.
+
+    Attributes
+    ----------
+    problem
+        The problem.
+    reference
+        The solve that gives its optimum, or a bound on it.
+    runs
+        The runs of each method, by the method's label.
+    extra
+        Further columns for the table.
+    """
+
+    problem: Problem
+    reference: Run
+    runs: dict[str, list[Run]]  # by the method's label
+    extra: dict[str, float] = {}  # noqa: RUF012  (further columns; never changed in place)
+
+    def gap_percent(self, objective: float | None) -> float | None:
+        """Measure an objective against this case's optimum, or its bound if that is unproven.
+
+        Parameters
+        ----------
+        objective
+            The objective of a design, or ``None`` if there is no design.
+
+        Returns
+        -------
+        float or None
+            The gap in percent, or ``None`` if there is no design or no bound.
+
+        Raises
+        ------
+        ProofError
+            If the objective is below the proven bound.
+        """
+        proof = self.reference
+        fraction = gap_to(objective, proof.status, proof.objective, proof.bound)
+        return None if fraction is None else 100 * fraction
+
+
+@dataclass(frozen=True, repr=False)
+class StudyTables:
+    """The figures of a study, which every writer and picture reads."""
+
+    cases: list[Case]
+    title: str = "Gap table"
+    remarks: list[str] = field(default_factory=list)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The gap table, as a frame with one row for each case and method.
+
+        Beside the options of the case, its main columns are ``method``, ``optimum``, the
+        ``best`` and ``mean`` objective of the runs, their ``gap_percent`` and
+        ``mean_gap_percent``, and ``hits``, the number of runs that reached the optimum. The
+        ``median``, the ``worst`` and the standard deviation ``sd`` have their gaps too.
+        """
+        rows = [_row(case, label) for case in self.cases for label in case.runs]
+        return _frame(rows).astype(dict.fromkeys(_FIGURES, float) | {"hits": "Int64"})
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """A frame with one row for each run: its case, method, seed, status, figures and gap."""
+        shown = {"seed", "status", "objective", "cost", "time", "seconds", "error"}
+        shown |= {"starts"} if self.budget else set()
+        return _frame(
+            _case_columns(case.problem)
+            | {"method": label, **run.model_dump(include=shown)}
+            | {"gap_percent": case.gap_percent(run.objective)}
+            | {"proven": case.reference.status == "optimal", "traceback": run.traceback}
+            | ({"seconds_to_optimum": _time_to_optimum(case, run)} if self.budget else {})
+            | _parts(case, [run])
+            for case in self.cases
+            for label, runs in case.runs.items()
+            for run in runs
+        )
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """A frame with each method's averages over the cases.
+
+        A method that found no design for some feasible case has no average gap, because
+        leaving out a hard case would make it look better.
+        """
+        table = self.table.assign(solved=self.table["hits"].fillna(0) > 0)
+        left_open = table["best"].isna() & table["reference_status"].isin(["optimal", "feasible"])
+        unfair = table["method"].isin(table["method"][left_open])
+        further = [*SPREAD, *(key for key in PART_COLUMNS.values() if key in table)]
+        table.loc[unfair, ["gap_percent", "mean_gap_percent", *further]] = np.nan
+        averages = table.groupby("method", sort=False, as_index=False).agg(
+            cases=("runs", "size"),
+            proven=("proven", "sum"),
+            at_optimum=("solved", "sum"),
+            runs=("runs", "sum"),
+            hits=("hits", "sum"),
+            failed=("failed", "sum"),
+            gap_percent=("gap_percent", "mean"),
+            mean_gap_percent=("mean_gap_percent", "mean"),
+            seconds=("seconds", "mean"),
+            **{key: (key, "mean") for key in further},
+        )
+        mean_ranks = ranks(self.by_method("mean_gap_percent")).mean()
+        return averages.assign(mean_rank=averages["method"].map(mean_ranks))
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        """A frame that tells, for each two methods, whether their gaps differ significantly.
+
+        Its ``p_value`` is from the two-sided Wilcoxon signed-rank test on the mean gaps of the
+        cases. ``wins`` counts the cases in which the ``first`` method has the smaller gap.
+        ``p_holm`` is the p-value after Holm's correction for making several tests.
+        """
+        return pairwise_tests(self.by_method("mean_gap_percent"))
+
+    @cached_property
+    def friedman(self) -> pd.DataFrame:
+        """A frame with Friedman's test of whether three or more methods differ at all.
+
+        Its one row has the numbers of ``methods`` and ``cases``, the ``statistic`` and the
+        ``p_value``. It has no row for fewer methods. The test ranks the mean gaps in each case
+        that every method has solved.
+        """
+        return friedman_test(self.by_method("mean_gap_percent"))
+
+    def by_method(self, column: str) -> pd.DataFrame:
+        """Give one column of `table` with the methods side by side.
+
+        Parameters
+        ----------
+        column
+            The name of the column, such as ``"mean_gap_percent"``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A frame with one row for each case, and one column for each method.
+        """
+        groups = self.table.groupby("method", sort=False)[
+            check_choice("column", column, self.table)
+        ]
+        return pd.DataFrame({label: values.reset_index(drop=True) for label, values in groups})
+
+    @property
+    def budget(self) -> float | None:
+        """The seconds that every method had in each run, or ``None`` if they had no equal time."""
+        return next(iter(self.cases[0].runs.values()))[0].budget
+
+    @property
+    def provenance(self) -> dict[str, str]:
+        """The seeds, time limits and software versions behind the figures, as texts."""
+        proofs = [case.reference for case in self.cases]
+        runs = [run for case in self.cases for group in case.runs.values() for run in group]
+        seeds = sorted({run.seed for run in runs if run.seed is not None})
+        used = dict.fromkeys(f"{k} {v}" for run in proofs + runs for k, v in run.versions.items())
+        limit, proof_limit = runs[0].time_limit, proofs[0].time_limit
+        default = "the budget" if self.budget else "each method's default"
+        return {
+            "seeds": f"{seeds[0]} to {seeds[-1]}" if seeds else "none",
+            **({"budget": f"{self.budget:g} s for each run"} if self.budget else {}),
+            "time_limit": default if limit is None else f"{limit:g} s",
+            "reference": proofs[0].method + ("" if proof_limit is None else f", {proof_limit:g} s"),
+            "versions": ", ".join(used),
+        }
+
+
+def _frame(rows: Iterable[dict[str, Any]]) -> pd.DataFrame:
+    """Beside a blank, pandas makes floats of whole numbers, which would round a large seed."""
+    table = pd.DataFrame(listed := list(rows))
+    for key in {"seed", "sample_seed"} & set(table):
+        if any((row[key] or 0) > 2**sys.float_info.mant_dig for row in listed):
+            table[key] = pd.Series([row[key] for row in listed], dtype=object)
+    return table
+
+
+def _case_columns(problem: Problem) -> dict[str, Any]:
+    columns = {"instance": problem.instance.name, **problem.parameters}
+    for kind in KINDS:
+        columns.pop(kind, None)
+        if text := summary(hub_values(kind, problem.instance, problem)):
+            columns[kind] = text
+    if not problem.sampled:
+        columns |= {"samples": None, "sample_seed": None}
+    return columns | {"open": " ".join(problem.open), "closed": " ".join(problem.closed)}
+
+
+def _row(case: Case, label: str) -> dict[str, Any]:
+    runs, proof, nodes = case.runs[label], case.reference, case.problem.instance.nodes
+    proven = proof.status == "optimal"
+    valid = [run for run in runs if run.objective is not None]
+    best = min(valid, key=lambda run: run.objective or 0.0, default=None)
+    mean = _mean([run.objective for run in valid])
+    hits = [at for run in valid if (at := _time_to_optimum(case, run)) is not None]
+    known = published(case.problem)
+
+    def hubs(run: Run) -> str:
+        return " ".join(nodes[k] for k in sorted(set(run.hub_of or [])))
+
+    return {
+        **_case_columns(case.problem),
+        "method": label,
+        "runs": len(runs),
+        "best": best and best.objective,
+        "mean": mean,
+        "cost": best and best.cost,
+        "time": best and best.time,
+        "hubs": hubs(best) if best else "",
+        "seconds": _mean([run.seconds for run in runs]),
+        "optimum": proof.objective if proven else None,
+        "optimum_cost": proof.cost if proven else None,
+        "optimum_time": proof.time if proven else None,
+        "optimum_hubs": hubs(proof) if proven else "",
+        "bound": proof.bound,
+        "proven": proven,
+        "reference_status": proof.status,
+        "reference_seconds": proof.seconds,
+        "gap_percent": case.gap_percent(best.objective if best else None),
+        "mean_gap_percent": case.gap_percent(mean),
+        "gap_is_upper_limit": not proven and proof.bound is not None,
+        "hits": len(hits) if proven else None,
+        "seconds_to_optimum": _mean(hits),
+        "failed": len(runs) - len(valid),
+        "note": _note(runs, proof),
+        **case.extra,
+        **_spread(case, [run.objective for run in valid if run.objective is not None]),
+        **({"published": known.objective} if known else {}),
+        **({"starts": _mean([run.starts for run in runs])} if runs[0].budget else {}),
+        **_parts(case, valid),
+    }
+
+
+def _time_to_optimum(case: Case, run: Run) -> float | None:
+    gap = case.gap_percent(run.objective)
+    if case.reference.status != "optimal" or gap is None or gap > 100 * TOLERANCE:
+        return None
+    return run.trace[-1][0] if run.trace else run.seconds or 0.0
+
+
+def _parts(case: Case, runs: list[Run]) -> dict[str, Any]:
+    """The means of the parts, in percent as the gap is. A study has them only if asked."""
+    proof, split = case.reference, [run.gap_parts for run in runs if run.gap_parts]
+    floor = proof.objective if proof.status == "optimal" else proof.bound
+    if not split or not floor:
+        return {}
+    means = {
+        column: 100 * statistics.mean(getattr(parts, name) for parts in split) / floor
+        for name, column in PART_COLUMNS.items()
+    }
+    return means | {"unproven_parts": sum(bool(parts.unproven) for parts in split)}
+
+
+def _spread(case: Case, objectives: list[float]) -> dict[str, float | None]:
+    """The standard deviation is that of a sample, so one run has none."""
+    gaps = [gap for gap in map(case.gap_percent, objectives) if gap is not None]
+    return {
+        name + suffix: measure(values) if len(values) >= least else None
+        for suffix, values in (("", objectives), ("_gap_percent", gaps))
+        for name, measure, least in _MEASURES
+    }
+
+
+def _mean(values: Sequence[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return sum(known) / len(known) if known else None
+
+
+def _note(runs: list[Run], proof: Run) -> str:
+    if proof.status == "infeasible" and not any(run.error for run in runs):
+        return "the case is infeasible"
+    failed = [run for run in runs if run.objective is None]
+    example = {run.status: run.error for run in reversed(failed)}
+    notes = [
+        f"{count} {status.replace('_', ' ')}" + (f" ({example[status]})" if example[status] else "")
+        for status, count in Counter(run.status for run in failed).items()
+    ]
+    return "; ".join(notes + [f"reference: {proof.error}"] * bool(proof.error))

@@ -1,0 +1,67 @@
+"""A study in each file format."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from compare.reports import documents, spreadsheets
+from compare.reports.documents import Notes
+
+from .display import blocks, notes
+from .latex_table import as_latex
+from .study_tables import StudyTables
+
+
+def as_text(study: StudyTables) -> str:
+    return documents.as_text([*blocks(study), Notes(notes(study))])
+
+
+def as_markdown(study: StudyTables) -> str:
+    return documents.as_markdown([*blocks(study), Notes(notes(study))])
+
+
+def as_html(study: StudyTables) -> str:
+    from .study_pictures import galleries  # Matplotlib is slow to import
+
+    gaps, *others = blocks(study)
+    return documents.as_page([*others, gaps, Notes(notes(study)), *galleries(study)], study.title)
+
+
+def as_csv(study: StudyTables) -> str:
+    """One flat table, so each row repeats its method's averages and tests."""
+    averages = study.summary.set_index("method")[["gap_percent", "mean_gap_percent", "seconds"]]
+    averages = averages.add_prefix("average_").assign(wilcoxon_p=_opponents(study, "p_value"))
+    further = {"holm_p": _opponents(study, "p_holm"), "friedman_p": study.friedman["p_value"].max()}
+    table = study.table.join(averages.assign(**further), on="method")
+    return spreadsheets.as_csv(table.assign(**study.provenance))
+
+
+def _opponents(study: StudyTables, column: str) -> list[str]:
+    """For each method, its p-values against the others."""
+    against: dict[str, list[str]] = {label: [] for label in study.summary["method"]}
+    for first, second, p_value in study.tests[["first", "second", column]].to_numpy():
+        against[first].append(f"{second}: {p_value:.4g}")
+        against[second].append(f"{first}: {p_value:.4g}")
+    return [*map("; ".join, against.values())]
+
+
+def as_workbook(study: StudyTables) -> bytes:
+    return spreadsheets.as_workbook(
+        {
+            "gaps": study.table,
+            "averages": study.summary,
+            "wilcoxon": study.tests,
+            "runs": study.runs,
+            "notes": pd.DataFrame({"note": notes(study)}),
+            "friedman": study.friedman,
+        }
+    )
+
+
+WRITERS: dict[str, Callable[[StudyTables], str | bytes]] = {
+    ".csv": as_csv,
+    ".md": as_markdown,
+    ".tex": as_latex,
+    ".xlsx": as_workbook,
+    ".html": as_html,
+}

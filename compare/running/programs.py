@@ -1,0 +1,240 @@
+"""A heuristic in any language, as a method of a study."""
+
+import difflib
+import re
+import shlex
+import shutil
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from compare.checking.fingerprints import digest
+from ihs_core import Design, DesignError, InputError, Instance, Problem, Result, evaluate
+from ihs_core.best_modes import NO_MODE
+from ihs_core.crisp_file import crisp_json
+from ihs_core.support.clock import Progress
+from ihs_core.support.errors import check_integer, check_number, check_type, place, warn
+from ihs_core.support.files import read_bytes
+from ihs_core.support.text import decode, parse_json, validated
+
+from .commands import Ending, guarded
+from .traces import settled
+from .workers import scratch_folder
+
+TIME_LIMIT = 60.0  # if the study has none
+GRACE_SECONDS, GRACE_SHARE = 2.0, 0.1  # beyond the limit, for starting and for writing the answer
+SHOWN_LETTERS = 200  # of the end of standard error, in a run's message
+SCRIPTS = (".py", ".jl", ".jar", ".java", ".r", ".m", ".js", ".rb", ".pl", ".lua", ".sh", ".dll")
+PLACEHOLDERS = ("problem", "seed", "time_limit", "output")
+MISSPELLING = 0.7  # a name in braces that is this similar to a missing placeholder is refused
+_FIELD = re.compile(r"\{([A-Za-z_][\w-]*)\}")  # a hyphen is caught as a misspelling
+_ARGUMENT = re.compile(r"(?:-[\w-]+=?)?" + _FIELD.pattern)  # a word that is no code, but a value
+
+
+class ProgramError(InputError):
+    """A run of a program failed. `status` is ``crashed``, ``overrun`` or ``invalid``."""
+
+    def __init__(self, status: str, reason: str, ending: Ending) -> None:
+        tail = " ".join(ending.log[-SHOWN_LETTERS:].split())
+        tail = tail.encode("ascii", "replace").decode()  # it goes into tables, also in LaTeX
+        super().__init__(reason + f"; its standard error ends: {tail}" * bool(tail))
+        self.status, self.ending = status, ending
+
+
+class _Answer(BaseModel):
+    allocation: Any
+    modes: list[list[Any]] | None = None
+    trace: Any = None
+
+
+class Program:
+    """A heuristic in any language, to be used as a method of `study`.
+
+    For each run, the problem is written as a file of the format ``ihs-crisp/1``. The program
+    writes JSON with an ``allocation``, and perhaps ``modes`` and a ``trace``. Every figure is
+    computed again from that design. A run that is not over 2 seconds and 10% after its time
+    limit is stopped, and counts as failed.
+
+    Parameters
+    ----------
+    command
+        The command line. It is split into words, and run without a shell. In each word,
+        ``{problem}``, ``{seed}``, ``{time_limit}`` and ``{output}`` are filled in. So is
+        ``{name}`` for each setting that the study gives to this method.
+
+    Raises
+    ------
+    InputError
+        If the command is empty, a quote is left open, a placeholder is misspelt, or its program
+        cannot be found.
+
+    Examples
+    --------
+    This program makes the first node the only hub.
+
+    >>> import shlex, sys
+    >>> import compare
+    >>> import instances
+    >>> from ihs_core import Problem
+    >>> code = "import json, sys; json.dump({'allocation': [0] * 10}, open(sys.argv[1], 'w'))"
+    >>> program = compare.Program(shlex.join([sys.executable, "-c", code, "{output}"]))
+    >>> done = compare.study(Problem(instances.load("rg10"), p=1), {"first": program}, runs=1)
+    >>> done.table["hubs"].tolist()
+    ['1']
+    """
+
+    def __init__(self, command: str) -> None:
+        check_type(command, str)
+        lexer = shlex.shlex(command, posix=True)
+        lexer.whitespace_split, lexer.commenters = True, ""
+        if sys.platform == "win32":  # where a backslash parts folders
+            lexer.escape = ""
+        try:
+            self._words = list(lexer)
+        except ValueError as error:
+            raise InputError(f"the command {command!r} cannot be split: {error}") from None
+        if not self._words:
+            raise InputError("the command of a program is empty")
+        if not shutil.which(first := self._words[0]):
+            hint = f"; for a file in this folder, write ./{first}" * (Path(first).name == first)
+            raise InputError(f"the program {first!r} is not found, or may not be run{hint}")
+        self._fields = {name for word in self._words for name in _FIELD.findall(word)}
+        missing = [name for name in PLACEHOLDERS if name not in self._fields]
+        for name in sorted(self._fields.difference(PLACEHOLDERS)):
+            near = difflib.get_close_matches(name.lower(), missing, 1, MISSPELLING)
+            if near and f"${{{name}}}" not in command:  # which is a variable of a shell
+                raise InputError(f"unknown placeholder {{{name}}}; did you mean {{{near[0]}}}?")
+
+    def __repr__(self) -> str:
+        return shlex.join(self._words)
+
+    def __call__(self, problem: Problem, seed: int = 0, time_limit: float | None = None) -> Result:
+        """Run the program once. A failed run raises `InputError`."""
+        limit = check_number("time limit", TIME_LIMIT if time_limit is None else time_limit)
+        with prepared(self, problem, {}) as start:
+            return start(check_integer("seed", seed), limit, None)
+
+
+Start = Callable[[int, float | None, float | None], Result]
+
+
+@contextmanager
+def prepared(program: Program, problem: Problem, settings: Mapping[str, Any]) -> Iterator[Start]:
+    """A function that starts the program with a seed, a time limit, and perhaps a deadline.
+
+    At such a deadline the program is stopped, and an answer that it has written by then counts.
+    """
+    with scratch_folder() as folder, guarded() as run_command:
+        file, output = Path(folder, "problem.json"), Path(folder, "answer.json")
+        file.write_bytes(_problem_file(problem))
+
+        def start(seed: int, limit: float | None, deadline: float | None) -> Result:
+            limit = TIME_LIMIT if limit is None else limit
+            fields = {"problem": file, "output": output, "seed": seed, **settings}
+            fields["time_limit"] = f"{limit:.15g}"
+            words = [_FIELD.sub(lambda x: str(fields.get(x[1], x[0])), w) for w in program._words]
+            output.unlink(missing_ok=True)
+            try:
+                ending = run_command(words, deadline or limit * (1 + GRACE_SHARE) + GRACE_SECONDS)
+            except OSError as error:
+                reason = f"it could not be started: {error.strerror or error}"
+                raise ProgramError("crashed", reason, Ending(None, 0.0, "")) from None
+            if ending.status:
+                how = f"signal {-ending.status}" if ending.status < 0 else f"status {ending.status}"
+                raise ProgramError("crashed", f"it ended with {how}", ending)
+            try:
+                if ending.status is not None or deadline:
+                    return _result(problem, _read(output), seed, ending.seconds)
+            except InputError as error:
+                if ending.status is not None:
+                    raise ProgramError("invalid", str(error), ending) from None
+            raise ProgramError("overrun", f"it ran past its limit of {limit:g} s", ending)
+
+        yield start
+
+
+def check_settings(program: Program, settings: Mapping[str, Any]) -> None:
+    """Each setting needs its placeholder. Other braces may be code, and so are left alone."""
+    known = ", ".join(f"{{{name}}}" for name in PLACEHOLDERS)
+    for name in settings:
+        if name in PLACEHOLDERS or name not in program._fields:
+            raise InputError(
+                f"{name!r} is no setting of the program {program!r}: a setting needs a "
+                f"placeholder of its own in the command, other than {known}"
+            )
+    arguments = (match[1] for word in program._words if (match := _ARGUMENT.fullmatch(word)))
+    for name in sorted(set(arguments).difference(PLACEHOLDERS, settings)):
+        unknown = f"the placeholder {{{name}}} is none of {known}, and no setting gives its value"
+        if not {"problem", "output"} <= program._fields:
+            raise InputError(unknown)
+        warn(f"In {program!r}, {unknown}. It is passed on as it is.")
+
+
+def program_digest(program: Program) -> str:
+    """Changes with the command, its program, and any script that it names."""
+    first, *others = program._words
+    scripts = [word for word in others if word.lower().endswith(SCRIPTS)]
+    parts: list[object] = [program._words]
+    for name in [shutil.which(first) or first, *scripts]:
+        with suppress(OSError):
+            parts.append(Path(name).read_bytes())
+    return digest(*parts)
+
+
+@lru_cache(maxsize=1)  # the runs of one case follow each other
+def _problem_file(problem: Problem) -> bytes:
+    return crisp_json(problem).encode()
+
+
+def _read(output: Path) -> _Answer:
+    if not output.is_file():
+        raise InputError("it wrote no file at {output}")
+    with place("its output"):
+        return validated(_Answer, parse_json(decode(read_bytes(output))))
+
+
+def _result(problem: Problem, answer: _Answer, seed: int, seconds: float) -> Result:
+    if answer.allocation is None:
+        return Result(problem, "program", "no_solution", seconds=seconds, seed=seed)
+    found = evaluate(problem, _design(problem.instance, answer))
+    points = settled(_points(answer.trace), seconds, found.objective)
+    trace = tuple(Progress(step, *point, None) for step, point in enumerate(points))
+    return Result(
+        problem, "program", "feasible", **vars(found), seconds=seconds, seed=seed, trace=trace
+    )
+
+
+def _points(trace: Any) -> Iterator[tuple[float, float]]:
+    """A trace is only for pictures, so a point that is not two numbers fails no run."""
+    for point in trace if isinstance(trace, list) else ():
+        with suppress(TypeError, ValueError, OverflowError):
+            seconds, objective = map(float, point)
+            yield seconds, objective
+
+
+def _design(instance: Instance, answer: _Answer) -> Design:
+    """Text is a name, and a number in a list is a position counted from 0."""
+    hubs, modes = answer.allocation, answer.modes
+    if isinstance(hubs, list) and len(hubs) != instance.n:
+        raise DesignError(f"its allocation has {len(hubs)} hubs for {instance.n} nodes")
+    if isinstance(hubs, list) and all(isinstance(hub, str) for hub in hubs):
+        hubs = dict(zip(instance.nodes, hubs, strict=True))
+    if not isinstance(hubs, dict | list):
+        raise DesignError("its allocation must be a list, or an object of nodes and their hubs")
+    design = Design.from_names(instance, hubs) if isinstance(hubs, dict) else Design(hubs)
+    if design.hub_of.max() >= instance.n or (design.hub_of[design.hub_of] != design.hub_of).any():
+        shifted = design.hub_of - 1
+        if 0 <= shifted.min() <= shifted.max() < instance.n and (shifted[shifted] == shifted).all():
+            raise DesignError("its allocation counts positions from 1, and must count them from 0")
+    if modes is None:
+        return design
+    if any(isinstance(mode, str) for row in modes for mode in row):
+        named = dict(zip(instance.nodes, instance.nodes, strict=True))
+        modes = [[None if m == NO_MODE else m for m in row] for row in modes]
+        return Design(design.hub_of, Design.from_names(instance, named, modes).modes)
+    return Design(design.hub_of, [[NO_MODE if m is None else m for m in row] for row in modes])

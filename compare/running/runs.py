@@ -1,0 +1,202 @@
+"""Doing one run, with one of our methods, someone's function or someone's program."""
+
+import sys
+import threading
+import traceback
+from collections.abc import Mapping
+from contextlib import ExitStack, nullcontext, redirect_stdout, suppress
+from functools import partial
+from numbers import Real
+from typing import Any
+
+from ihs_core import Design, DesignError, Problem, Result, evaluate
+from ihs_core.evaluation import Evaluation
+from ihs_core.support.clock import Progress
+from ihs_core.support.compiling import interpreter
+from ihs_core.support.compiling.waiting import working_time
+from ihs_core.support.errors import place
+from ihs_heuristic.paper.hmsa import MISFITS
+
+from . import programs
+from .budgets import Start, spend
+from .methods import Heuristic, load, solve_by_name, takes_progress, takes_time_limit
+from .run_record import Run
+from .tasks import Task
+from .traces import Points, points_of, settled, thinned
+
+_recent: dict[str, Problem] = {}  # the last case run here, with its crisp arrays already made
+
+
+def execute(task: Task) -> Run:
+    """Do a task. An error in a user's method is recorded; one in ours is raised."""
+    problem = _recent.get(task.case) or task.problem.replace()
+    _recent.clear()
+    _recent[task.case] = problem
+    with interpreter.preferred(False), ExitStack() as stack:  # a run's time is that of its code
+        start = _prepare(task, problem, stack)
+        return spend(task, start) if task.budget else start(task.seed or 0, task.time_limit, None)
+
+
+def _prepare(task: Task, problem: Problem, stack: ExitStack) -> Start:
+    """Do all that is not the method's own work, so that no run is charged for it."""
+    source, _ = task.method.source, problem.crisp
+    if task.method.ours:
+        if task.budget:  # this loads its code
+            _start_ours(task, problem, 0, 0.0, None)
+        return partial(_start_ours, task, problem)
+    if isinstance(source, programs.Program):
+        program = stack.enter_context(programs.prepared(source, problem, task.method.settings))
+        return partial(_start_program, task, program)
+    return partial(_start_function, task, problem, load(source), problem.replace())
+
+
+def _start_ours(task: Task, problem: Problem, seed: int, limit: float | None, _: object) -> Run:
+    def stop_at_optimum(point: Progress) -> None:
+        if task.is_met(point.objective):
+            raise StopIteration
+
+    name, settings = str(task.method.source), task.method.settings
+    with place(task.method.label) if settings else nullcontext():
+        result = solve_by_name(
+            problem, name, seed, time_limit=limit, progress=stop_at_optimum, **settings
+        )
+    return _recorded(task, _unless_interrupted(result))
+
+
+def _start_program(
+    task: Task, program: programs.Start, seed: int, limit: float | None, deadline: float | None
+) -> Run:
+    try:
+        result = program(seed, limit, deadline)
+    except programs.ProgramError as error:
+        seconds, log = error.ending.seconds, error.ending.log
+        return task.record(error.status, seconds=seconds, error=str(error), traceback=log)
+    return _recorded(task, result)
+
+
+def _recorded(task: Task, result: Result) -> Run:
+    figures = {key: getattr(result, key) for key in ("objective", "cost", "time", "bound")}
+    return task.record(
+        result.status,
+        seconds=result.seconds,
+        hub_of=result.design and result.design.hub_of.tolist(),
+        trace=thinned(points_of(result)),
+        notes=_misfits(result),
+        **figures,
+    )
+
+
+def _misfits(answer: Any) -> list[str]:
+    return [note for note in answer.notes if note in MISFITS] if isinstance(answer, Result) else []
+
+
+class _Enough(BaseException):
+    """Ends someone's function, which has reported the optimum or has no time left."""
+
+
+class _Stopwatch:
+    """Times someone's function, and takes its reports of progress, which cost it no time."""
+
+    def __init__(self, task: Task, problem: Problem, deadline: float | None) -> None:
+        self._task, self._problem, self._deadline = task, problem, deadline
+        self._start = working_time()
+        self.reported: Points = []
+        self.best: Evaluation | None = None  # of the designs that were reported in time
+
+    @property
+    def seconds(self) -> float:
+        return working_time() - self._start
+
+    @property
+    def late(self) -> bool:
+        return self._deadline is not None and self.seconds > self._deadline
+
+    def report(self, news: Any) -> None:
+        """Take an objective, anything that has one, or a design. An invalid design is no news."""
+        if self.late:
+            raise _Enough
+        seconds, value = self.seconds, getattr(news, "objective", news)
+        with suppress(DesignError):
+            if not isinstance(value, Real) and (design := _as_design(self._problem, value)):
+                found = evaluate(self._problem, design)
+                value = found.objective
+                self.best = min(self.best or found, found, key=lambda x: x.objective)
+        if isinstance(value, Real):
+            self.reported.append((seconds, float(value)))
+        if self._deadline is None:  # a budget is spent by the clock on the wall
+            self._start += self.seconds - seconds
+        if self.best and self._task.is_met(self.best.objective):
+            raise _Enough
+        if isinstance(news, Progress) and self._task.is_met(news.objective):
+            raise StopIteration  # one of our heuristics is inside the function
+
+
+def _start_function(
+    task: Task,
+    problem: Problem,
+    function: Heuristic,
+    its_copy: Problem,
+    seed: int,
+    limit: float | None,
+    deadline: float | None,
+) -> Run:
+    options, answer = dict(task.method.settings), None
+    alone = threading.current_thread() is threading.main_thread()
+    watch = _Stopwatch(task, problem, deadline)
+    if limit is not None and takes_time_limit(function):
+        options["time_limit"] = limit
+    if takes_progress(function):
+        options["progress"] = watch.report
+    try:
+        # Standard output is for results.
+        with redirect_stdout(sys.stderr) if alone else nullcontext(), suppress(_Enough):
+            answer = function(its_copy, seed, **options)
+        seconds, late = watch.seconds, watch.late
+        own = points_of(_unless_interrupted(answer)) if isinstance(answer, Result) else []
+        design = None if late else _as_design(problem, answer)
+        found = design and evaluate(problem, design)
+    except DesignError as error:
+        return task.record(
+            "invalid", seconds=watch.seconds, error=str(error), traceback=_traceback(error)
+        )
+    except (Exception, SystemExit) as error:
+        message = f"{type(error).__name__}: {error}"
+        return task.record(
+            "crashed", seconds=watch.seconds, error=message, traceback=_traceback(error)
+        )
+    if not (found := found or (watch.best if task.budget else None)):
+        if late:
+            return task.record("overrun", seconds=seconds, error="it ran past its budget")
+        return task.record("no_solution", seconds=seconds)
+    return task.record(
+        "feasible",
+        seconds=seconds,
+        objective=found.objective,
+        cost=found.cost,
+        time=found.time,
+        hub_of=found.design.hub_of.tolist(),
+        trace=settled(watch.reported or own, seconds, found.objective),
+        notes=_misfits(answer),
+    )
+
+
+def _traceback(error: BaseException) -> str:
+    """From the user's function on. It is empty if only our check of the answer has failed."""
+    frames = error.__traceback__ and error.__traceback__.tb_next
+    ours = frames and frames.tb_frame.f_code in (evaluate.__code__, _as_design.__code__)
+    return "" if ours else "".join(traceback.format_exception(type(error), error, frames)).strip()
+
+
+def _as_design(problem: Problem, answer: Any) -> Design | None:
+    if isinstance(answer, Result):
+        return answer.design
+    if isinstance(answer, Mapping):
+        return Design.from_names(problem.instance, answer)
+    return answer if answer is None or isinstance(answer, Design) else Design(answer)
+
+
+def _unless_interrupted(result: Result) -> Result:
+    """A run cut short by Ctrl-C is no run: the study stops, and a resumed one repeats it."""
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result

@@ -1,0 +1,1 @@
+"""The first stage of reading: from bytes to cells, and what a single cell means."""

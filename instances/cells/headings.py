@@ -1,0 +1,119 @@
+"""What the headings of a table mean, however they are written."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+SPREADS = tuple(f"{kind}_{part}" for kind in ("cost", "time") for part in ("sd", "left", "right"))
+VALUES = ("cost", "time", *SPREADS, "flow")
+LINK_ROLES = ("from", "to", "mode", *VALUES)
+DESIGN_ROLES = ("node", "hub")
+ROLES = (*LINK_ROLES, "name", "x", "y", "lon", "lat", "opening_cost", "capacity", *DESIGN_ROLES)
+HEADER_COLUMNS = 200  # how far along a row the headings are looked for
+
+ENDS = [
+    pair.split()
+    for pair in [
+        "from to",
+        " origin destination",
+        " from destination",
+        " origin to",
+        " orig dest",
+        " origin dest",
+        " source target",
+        " source destination",
+        " source sink",
+        " src dst",
+        " src dest",
+        " tail head",
+        " start end",
+        " von nach",
+        " quelle ziel",
+        " origen destino",
+        " origine destination",
+        " i j",
+        " o d",
+        " u v",
+    ]
+]
+SYNONYMS = {
+    "cost": "cost costs distance distances dist km kilometres kilometers miles length c cij d dij",
+    "time": "time times travel_time hours minutes duration t tij",
+    "flow": "flow flows demand demands tons tonnes volume trips freight quantity w wij fij",
+    "mode": "mode transport_mode",
+}
+_OPENING = {"fixed", "opening", "setup", "installation", "building", "construction", "hub", "hubs"}
+_NOT_OF_A_HUB = {"unit", "variable", "inter", "interhub", "link", "arc", "edge", "vehicle", "truck"}
+_PADDING = re.compile(r"^(?:node|zone|city)_|_?(?:id|node|name|city|code|zone|no)$")
+
+
+def normalised(heading: object) -> str:
+    """``Cost SD (EUR)`` is ``cost_sd``."""
+    bare = re.sub(r"\s*[(\[][^()\[\]]*[)\]]$", "", str(heading)[:100].strip().lstrip("#% "))
+    return re.sub(r"[\s\-]+", "_", bare.replace("İ", "i").lower())
+
+
+def given_columns(row: Sequence[object], given: Mapping[str, str]) -> dict[str, int]:
+    """Where the headings stand that the user has named. An exact spelling goes first."""
+    exact, loose = [str(cell) for cell in row], [*map(normalised, row)]
+    return {
+        role: exact.index(heading) if heading in exact else loose.index(normalised(heading))
+        for role, heading in given.items()
+        if heading in exact or normalised(heading) in loose
+    }
+
+
+def ends_of(row: Sequence[object], given: Mapping[str, str]) -> dict[str, int]:
+    """The columns of the origin and the destination; empty unless the row names both."""
+    named = given_columns(row, {role: given[role] for role in ("from", "to") if role in given})
+    names = [*map(normalised, row)]
+    bare = [_PADDING.sub("", _PADDING.sub("", name)) for name in names]
+    for words in (names, bare):
+        for pair in ENDS:
+            found = zip(("from", "to"), pair, strict=True)
+            ends = {role: words.index(word) for role, word in found if word in words} | named
+            if len(set(ends.values())) == 2 and (named or len(pair[0]) > 1 or _leads(ends, names)):
+                return ends
+    return {}
+
+
+def _leads(ends: dict[str, int], names: list[str]) -> bool:
+    """Single letters could be the names of nodes, unless they stand first and side by side.
+
+    Among headings that all name a kind of value, they may stand anywhere.
+    """
+    others = [name for at, name in enumerate(names) if name and at not in ends.values()]
+    if others and all(len(name) > 1 and roles_named([name]) for name in others):
+        return True
+    before = [name for name in names[: ends["from"]] if name]
+    alone = ends["to"] == ends["from"] + 1 and sum(map(bool, names)) > 2
+    return alone and len(before) <= 1 and all(len(name) > 1 for name in before)
+
+
+def is_link_header(row: Sequence[object], below: int | None, given: Mapping[str, str]) -> bool:
+    """For a row of words, `below` is the length of the next one: many a title has from and to."""
+    if not (ends := ends_of(row, given)):
+        return False
+    names = [name for name in map(normalised, row) if name]
+    if below is None or ("cost" in names and len(set(names) - set(LINK_ROLES)) <= 1):
+        return True
+    return abs(ends["to"] - ends["from"]) == 1 and len(names) == below
+
+
+def hub_kind(heading: object) -> str | None:
+    """``opening_cost`` or ``capacity``, if a heading such as ``Fixed Hub Cost`` means one."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading))
+    words = set(re.findall(r"[^\W\d_]+", normalised(spaced).replace("set_up", "setup")))
+    costs = bool(words & {"cost", "costs", "charge", "charges"})
+    if words & _NOT_OF_A_HUB:
+        return None
+    if words & {"capacity", "capacities", "cap"}:
+        return None if costs else "capacity"
+    return "opening_cost" if (costs and words & _OPENING) or words == {"fixedcost"} else None
+
+
+def roles_named(words: Iterable[object]) -> list[str]:
+    """The kinds of value that a title or a header mentions, in order and once each."""
+    text = " ".join(map(str, words)).lower().replace("_ij", "ij")
+    tokens = re.findall(r"[^\W\d_]+", text)
+    meant = [role for word in tokens for role in SYNONYMS if word in SYNONYMS[role].split()]
+    return [role for role in dict.fromkeys(meant) if role != "mode"]

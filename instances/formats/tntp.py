@@ -1,0 +1,158 @@
+"""TNTP, the format of traffic assignment: roads, trips between zones, and positions.
+
+The zones are the first nodes. Only they become nodes of the network; the others are junctions.
+"""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from ihs_core import InputError
+from ihs_core.instance import check_size
+from ihs_core.support.errors import suggestion, warn
+from instances.cells.headings import normalised
+from instances.cells.sheets import Sheet
+from instances.generators import numbered
+from instances.networks.shortest_paths import between_zones
+from instances.tables.matrices import Labelled
+
+from .base import Format, numeral
+
+COLUMNS = "init_node term_node capacity length free_flow_time b power speed toll link_type"
+USUAL = {"cost": "length", "time": "free_flow_time"}
+ROUNDED, CUT_OFF = 0.0001, 0.01  # shares by which the trips may miss their stated total
+_TAG = re.compile(r"^[ \t]*<([^<>\n]{1,40})>(.*)", re.MULTILINE)
+_TRIPS = re.compile(r"([^\s:;]+)\s*:\s*([^\s:;]+)\s*;?\s*")
+
+
+class _Tagged(Format):
+    def stated(self, tag: str) -> float | None:
+        for match in _TAG.finditer(self.text):
+            if match[1].strip().upper() == tag:
+                line = self.text.count("\n", 0, match.start()) + 1
+                return numeral(match[2].partition("~")[0].strip(), line)
+        return None
+
+    @property
+    def zones(self) -> int:
+        self.check_whole()
+        if not (zones := self.stated("NUMBER OF ZONES")) or zones % 1:
+            raise InputError("its <NUMBER OF ZONES> must be a whole number above 0")
+        check_size(int(zones), 1)
+        return int(zones)
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Without the metadata and the comments."""
+        for number, line in enumerate(self.text.split("\n"), start=1):
+            if (data := line.partition("~")[0].strip()) and not data.startswith("<"):
+                yield number, data
+
+
+def _has_tag(text: str, tag: str) -> bool:
+    return bool(re.search(rf"^[ \t]*<{tag}>", text[:10_000], re.MULTILINE | re.IGNORECASE))
+
+
+def _node(word: str, line: int, most: float, kind: str = "node") -> int:
+    if (number := numeral(word, line)) % 1 or not 1 <= number <= most:
+        raise InputError(f"line {line}: there is no {kind} {word}; they go from 1 to {most:.0f}")
+    return int(number) - 1
+
+
+class TntpNetwork(_Tagged):
+    NAME = "a TNTP road network"
+
+    @staticmethod
+    def recognises(text: str) -> bool:
+        return _has_tag(text, "(?:NUMBER OF (?:NODES|LINKS)|FIRST THRU NODE)")
+
+    def matrices(self, role: str) -> dict[str, Labelled | float]:
+        if role not in USUAL:
+            return super().matrices(role)
+        zones, rows = self.zones, self._rows()
+        most = max(self.stated("NUMBER OF NODES") or 2**31, zones)
+        ends = np.array([[_node(word, line, most) for word in row[:2]] for line, row in rows])
+        cost, time = (
+            np.array([numeral(row[at], line) for line, row in rows])
+            for at in (self._column(kind, len(rows[0][1])) for kind in USUAL)
+        )
+        barred = int(min(self.stated("FIRST THRU NODE") or 1, most + 1)) - 1
+        costs, times = between_zones(
+            ends, time if self.reading.timed else cost, time, zones, barred
+        )
+        if apart := int(np.isinf(costs).sum()):
+            warn(f"{apart:,} pairs of zones have no path, and so no link.")
+        found = {"cost": costs, "time": times} if role == "cost" else {"time": times}
+        return {kind: Labelled(x, numbered(zones), routed=True) for kind, x in found.items()}
+
+    def _rows(self) -> list[tuple[int, list[str]]]:
+        rows = [(line, text.rstrip("; \t").split()) for line, text in self.lines()]
+        stated = self.stated("NUMBER OF LINKS") or max(len(rows), 1)
+        if len(rows) < stated:
+            raise InputError(f"it lists {len(rows):,} of {stated:,.0f} links; is the file cut off?")
+        if len(rows) > stated:
+            warn(f"It announces {stated:,.0f} links, but lists {len(rows):,}. All were used.")
+        for line, row in rows:
+            if len(row) != len(rows[0][1]) or len(row) < 2:
+                raise InputError(f"line {line} has {len(row)} values, unlike the other links")
+        return rows
+
+    def _column(self, role: str, width: int) -> int:
+        """By the file's own heading, or else by the place that the format gives it."""
+        places = dict(zip(COLUMNS.split(), range(width), strict=False))
+        for comment in re.findall(r"^[ \t]*~(.*)", self.text, re.MULTILINE):
+            for words in (comment.split("\t"), comment.split()):
+                if len(names := [normalised(x) for x in words if x.strip(" ;")]) == width:
+                    places |= {name: at for at, name in enumerate(names)}
+        self.reading.found.add(role)
+        if (name := normalised(self.reading.columns.get(role, USUAL[role]))) not in places:
+            raise InputError(f"its links have no column {name!r}; {suggestion(name, places)}")
+        return places[name]
+
+
+class TntpTrips(_Tagged):
+    NAME = "a TNTP table of trips"
+
+    @staticmethod
+    def recognises(text: str) -> bool:
+        return _has_tag(text, "NUMBER OF ZONES")
+
+    def matrices(self, role: str) -> dict[str, Labelled | float]:
+        if role != "flow":
+            raise self.lacks(f"{role}s. Use ihs import --cost NETWORK --flow TRIPS")
+        zones, origin = self.zones, None
+        flow = np.full((zones, zones), np.nan)
+        for line, text in self.lines():
+            if start := re.match(r"origin\s*(\S*)\s*", text, re.IGNORECASE):
+                origin, text = _node(start[1], line, zones, "zone"), text[start.end() :]
+            if origin is None or _TRIPS.sub("", text):
+                raise InputError(f"line {line} must be 'Origin 1', or trips such as '2 : 40.5;'")
+            for zone, trips in _TRIPS.findall(text):
+                if not np.isnan(flow[origin, destination := _node(zone, line, zones, "zone")]):
+                    raise InputError(f"line {line}: the trips to zone {zone} are given twice")
+                flow[origin, destination] = numeral(trips, line)
+        self._check_total(float(np.nansum(flow)))
+        return {role: Labelled(np.nan_to_num(flow), numbered(zones))}
+
+    def _check_total(self, total: float) -> None:
+        stated = self.stated("TOTAL OD FLOW") or total
+        misfit = f"trips add up to {total:,.1f}, but its <TOTAL OD FLOW> is {stated:,.1f}"
+        if total < (1 - CUT_OFF) * stated:
+            raise InputError(f"its {misfit}. Is the file cut off? If not, remove that line")
+        if abs(total - stated) > ROUNDED * stated:
+            warn(f"Its {misfit}.")
+
+
+class TntpNodes(Format):
+    NAME = "a TNTP table of positions"
+
+    @staticmethod
+    def recognises(text: str) -> bool:
+        return bool(re.match(r"\s*node[ \t]+x[ \t]+y[ \t]+;[ \t]*\n", text, re.IGNORECASE))
+
+    def points(self, nodes: list[str] | None) -> Sheet:
+        """Without the junctions."""
+        lines = enumerate(self.text.split("\n"), start=1)
+        header, *rows = [(at, words) for at, x in lines if (words := x.rstrip("; \t").split())]
+        zones = set(nodes or [row[0] for _, row in rows])
+        return Sheet.of([header, *(row for row in rows if row[1][0] in zones)], decimal=".")

@@ -1,0 +1,1 @@
+"""The last stage of reading: from tables to a network."""
