@@ -16,7 +16,7 @@ import numpy as np
 import compare
 import instances
 from compare.studies.experiments import TRADEOFF_DISCOUNTS
-from ihs_core import Instance, Problem, Result
+from ihs_core import Instance, Mode, Problem, Result
 from instances.generators import tradeoff_network
 
 Value = TypeVar("Value")
@@ -141,6 +141,16 @@ def hub_cases(fewest_nodes: int, most_nodes: int) -> Iterator[HubCase]:
         yield HubCase(
             name, Case(problem, float(row["objective"]), decimals), float(row["published_seconds"])
         )
+
+
+def asymmetric_cases() -> list[Problem]:
+    """Costs and flows that are drawn for each link, so that they follow no map."""
+    cases = []
+    for seed, p in enumerate((3, 5)):
+        cost, flow = np.random.default_rng(seed).uniform(1, 100, (2, 100, 100))
+        network = Instance(range(100), [Mode("road", cost, 1)], flow=flow, name=f"drawn100-{seed}")
+        cases.append(Problem(network, p, weight=1, discount=0.75))
+    return cases
 
 
 def warm_up(*solvers: Callable[[Problem], Result]) -> None:

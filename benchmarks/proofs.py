@@ -1,12 +1,23 @@
 """Time and memory of `exact`, each case in a new process. Published optima are checked.
 
-Usage: python benchmarks/proofs.py [PART...], of median, center, recipe and growth.
+Usage: python benchmarks/proofs.py [PART...], of median, center, recipe, growth, tradeoff and
+asymmetric. The last two have a time limit of 60 s, or that of ``--limit S``.
 """
 
-import sys
+import argparse
 from collections.abc import Iterator
 
-from harness import Case, alone, center_cases, median_cases, recipe_cases, table, warm_up
+from harness import (
+    Case,
+    alone,
+    asymmetric_cases,
+    center_cases,
+    median_cases,
+    recipe_cases,
+    table,
+    tradeoff_cases,
+    warm_up,
+)
 
 import ihs_mip
 import instances
@@ -49,13 +60,31 @@ def growth_rows() -> Iterator[list[object]]:
         yield [n, *measured(Case(Problem(instances.generate_random(n), 5)))]
 
 
+def hard(cases: list[Problem], limit: float) -> None:
+    def row(problem: Problem) -> list[object]:
+        result = prove(problem, limit)
+        assert result.objective and result.bound is not None
+        gap = f"gap {1 - result.bound / result.objective:.1%}"
+        outcome = f"{result.seconds:.1f} s" if result.status == "optimal" else gap
+        case = problem.instance.name, problem.p, problem.mode_choice
+        return [*case, f"{result.objective:.5f}", outcome]
+
+    table("network | p | mode choice | objective | exact", map(row, cases))
+
+
 PARTS = {
     "median": lambda: classic(median_cases()),
     "center": lambda: classic(center_cases()),
     "recipe": recipe,
     "growth": lambda: table("nodes | optimum | seconds | MB", growth_rows()),
+    "tradeoff": lambda: hard(tradeoff_cases(), given.limit),
+    "asymmetric": lambda: hard(asymmetric_cases(), given.limit),
 }
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or PARTS:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("parts", nargs="*", default=[*PARTS])
+    parser.add_argument("--limit", type=float, default=60)
+    given = parser.parse_args()
+    for part in given.parts:
         PARTS[part]()

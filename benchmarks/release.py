@@ -21,6 +21,7 @@ import numpy as np
 from harness import (
     RELEASE,
     ROOT,
+    asymmetric_cases,
     center_cases,
     data_file,
     known,
@@ -33,7 +34,7 @@ from harness import (
 )
 
 import instances
-from ihs_core import Instance, Mode, Problem
+from ihs_core import Problem
 
 REPEATS, REPEAT_SECONDS = 7, 2
 
@@ -85,16 +86,6 @@ def compared(cases: list[Problem], new: Prover, old: Prover) -> Iterator[list[ob
         case = problem.instance.name, problem.p, problem.mode_choice
         yield [*case, f"{ours.objective:.5f}", ours, theirs, ratio * shown]
     print(f"\nPeak memory: {ours.megabytes:.0f} MB, and {theirs.megabytes:.0f} MB in the release.")
-
-
-def asymmetric_cases() -> list[Problem]:
-    """Costs and flows that are drawn for each link, so that they follow no map."""
-    cases = []
-    for seed, p in enumerate((3, 5)):
-        cost, flow = np.random.default_rng(seed).uniform(1, 100, (2, 100, 100))
-        network = Instance(range(100), [Mode("road", cost, 1)], flow=flow, name=f"drawn100-{seed}")
-        cases.append(Problem(network, p, weight=1, discount=0.75))
-    return cases
 
 
 def cab_cases() -> list[Problem]:

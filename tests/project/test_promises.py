@@ -1,5 +1,6 @@
 """What the releases offered still works, and what they stored still opens."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -15,7 +16,11 @@ def lines(name):
 
 def test_every_released_name_attribute_parameter_and_flag_is_still_there(tmp_path):
     released = {*lines("surface-853b4f6.txt"), *lines("surface-ef86c33.txt")}  # what it added
-    assert released - set(surface(tmp_path)) == set()
+    offered = set(surface(tmp_path))
+    required = {
+        re.sub(r"=.*?( at \d+)?\)$", r"\1)", item) for item in offered
+    }  # may gain a default
+    assert released - offered - required == set()
 
 
 def test_the_same_seeds_give_the_same_designs():
