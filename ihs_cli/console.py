@@ -14,14 +14,12 @@ if TYPE_CHECKING:
     from ihs_core.support.clock import Progress
 
 INVALID, BAD_INPUT, INFEASIBLE, NO_DESIGN, BUG, INTERRUPTED = 1, 2, 3, 4, 70, 130
-INFEASIBLE_MESSAGE = (
-    "The problem is infeasible: links are missing, or the capacities, --max-time, --open or "
-    "--closed, if given, ask too much. Each node needs links to and from its hub in the first "
-    "mode; see ihs info."
-)
 SPARSE_HINT = (
-    " If your links are stretches of road or rail, join them with ihs import --shortest-paths."
+    "Some links are missing, and each node needs links to and from its hub in the first mode; see "
+    "ihs info. If your links are stretches of road or rail, join them with ihs import "
+    "--shortest-paths."
 )
+DIAGNOSIS_SECONDS = 30.0
 REPORT_SECONDS = 2.0
 
 
@@ -45,14 +43,19 @@ def resumable(journal: object) -> Iterator[None]:
         stop(INTERRUPTED, f"Interrupted. {hint}")
 
 
-def stop_infeasible(problem: "Problem") -> NoReturn:
+def stop_infeasible(problem: "Problem", seconds: float = DIAGNOSIS_SECONDS) -> NoReturn:
+    import ihs_mip
     from ihs_core.loads import shortage
     from ihs_core.support.markup import plain
 
-    reason = shortage(problem.crisp, problem.instance.nodes)
-    message = plain(f"The problem is infeasible. {reason}") if reason else INFEASIBLE_MESSAGE
-    sparse = problem.instance.modes[0].links(problem.n).sum() < problem.n * (problem.n - 1)
-    stop(INFEASIBLE, message + SPARSE_HINT * bool(sparse and not reason))
+    found = ihs_mip.diagnose(problem, time_limit=seconds)
+    reasons = [
+        plain(shortage(problem.crisp, problem.instance.nodes) or "") * (not problem.rules),
+        str(found),
+    ]
+    if problem.instance.modes[0].links(problem.n).sum() < problem.n * (problem.n - 1):
+        reasons.append(SPARSE_HINT)
+    stop(INFEASIBLE, " ".join(["The problem is infeasible.", *filter(None, reasons)]))
 
 
 def show(item: Any, as_json: bool) -> None:

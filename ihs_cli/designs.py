@@ -58,7 +58,7 @@ def solve(
         Option(
             metavar="RESULT",
             help="Start from the design in this result file, or in this table of node and hub. "
-            "Only the methods exact, tight and paper can do so.",
+            "Only the methods exact, tight, flow and paper can do so.",
         ),
     ] = None,
     setting: Annotated[
@@ -71,6 +71,15 @@ def solve(
             "settings.",
         ),
     ] = None,
+    diagnosis_time_limit: Annotated[
+        float,
+        Option(
+            metavar="S",
+            min=0,
+            help="If no design exists, spend at most this many seconds on finding which rules and "
+            "limits conflict.",
+        ),
+    ] = console.DIAGNOSIS_SECONDS,
 ) -> None:
     """Find the best design for a network.
 
@@ -93,9 +102,9 @@ def solve(
     from instances.benchmarks.optima import published_notes
 
     if output:
-        check_output(output, [".json"] if output.suffix else [], [instance, against])
+        check_output(output, [".json"] if output.suffix else [], [instance, against, options.rules])
     for path in report or []:
-        check_output(path, report_writers.WRITERS, [instance, start, against])
+        check_output(path, report_writers.WRITERS, [instance, start, against, options.rules])
         if output and output.resolve() == path.resolve():
             raise InputError(f"{path} cannot be both the result and the report")
     if against and as_json and not report:
@@ -137,7 +146,7 @@ def solve(
     if result.interrupted:
         console.stop(console.INTERRUPTED)
     if result.status == "infeasible":
-        console.stop_infeasible(problem)
+        console.stop_infeasible(problem, diagnosis_time_limit)
     if result.status == "no_solution":
         hint = "" if method in METHODS else " A heuristic cannot tell if one exists; exact can."
         console.stop(console.NO_DESIGN, "No design was found within the limits." + hint)

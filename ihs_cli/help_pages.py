@@ -8,14 +8,14 @@ from typer.core import TyperCommand
 GROUPS = {
     "The network": """--cost --time --flow --coordinates --data --nodes --noise --times --mode
         --mode-cost --mode-time --shortest-paths --name""",
-    "The problem": """-p --weight --discount --max-time --open --closed --opening-cost --capacity
-        --alpha --cost-discount --time-discount --mode-choice --pairs --service --no-opening-costs
-        --no-capacities --path""",
+    "The problem": """-p --weight --discount --max-time --open --closed --rules --opening-cost
+        --capacity --alpha --cost-discount --time-discount --mode-choice --pairs --service
+        --no-opening-costs --no-capacities --path""",
     "The uncertainty": "--cost-sd --time-sd --cost-left --cost-right --time-left --time-right",
     "The file": "--column --encoding --decimal --access-mode --labels",
     "The method": """--method --methods --budget --runs --time-limit --seed --set --start --program
         --vary --unseen --trials --points --formulation --reference --reference-time-limit --samples
-        --fuzzy-samples""",
+        --fuzzy-samples --diagnosis-time-limit""",
     "The computers": "--jobs --journal --scheduler",
     "The output": """--output --json --report --against --plot --gap-parts --markdown --layout
         --caption --label --plot-convergence --plot-profile --plot-time-to-target --target

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 RANGE = re.compile(r"\s*([\d.]+(?:e-?\d+)??)\s*(?:-|–|\.\.)\s*([\d.]+(?:e-?\d+)?)(?::(.*))?\s*")
 MOST_VALUES = 10_000  # in one range
 CHOICES = {  # so that a wrong word is refused before the solvers are imported, which is slow
-    "method": ("exact", "tight", "paper", "hmsa", "hmsa-auto", "hga", "vns"),
+    "method": ("exact", "tight", "flow", "paper", "hmsa", "hmsa-auto", "hga", "vns"),
     "pairs": ("all", "distinct", "with-flow"),
     "mode_choice": ("pair", "link"),
     "service": ("per-path", "joint"),
@@ -61,8 +61,8 @@ MethodName = Annotated[
     str,
     Option(
         metavar="NAME",
-        help="Solve with this method. Three methods prove the optimum: exact is the fastest, "
-        "and tight and paper solve a linear model of a small network. Four are "
+        help="Solve with this method. Four methods prove the optimum: exact is the fastest, "
+        "and tight, flow and paper solve a linear model of a small network. Four are "
         "heuristics, which prove nothing: hmsa and hga are from the paper, hmsa-auto is hmsa with "
         "temperatures that fit the data, and vns is our own.",
         callback=lambda word: choice("method", word),

@@ -40,7 +40,8 @@ def report(
         float,
         Option(
             metavar="S",
-            help="Spend at most this many seconds on finding where the nodes of failed hubs go.",
+            help="Spend at most this many seconds on finding where the nodes of failed hubs go, "
+            "and as many on pricing the rules.",
         ),
     ] = 10,
     as_json: AsJson = False,
@@ -60,7 +61,7 @@ def report(
     from ihs_core.support.files import check_output
 
     for path in output or []:
-        check_output(path, WRITERS, [instance, result, against])
+        check_output(path, WRITERS, [instance, result, against, options.rules])
     network = options.load(instance, reading)
     found = compare.report(
         network,
@@ -108,7 +109,9 @@ def sweep(
 
     check_plot(plot)
     for path in output or []:
-        check_output(path, WRITERS, [instance, options.opening_cost, options.capacity])
+        check_output(
+            path, WRITERS, [instance, options.opening_cost, options.capacity, options.rules]
+        )
     cases, reporter = options.cases(options.load(instance, reading), reading), console.Reporter()
     per_p = len(cases) // len({case.p for case in cases})
     done = compare.sweep(

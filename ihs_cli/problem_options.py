@@ -123,6 +123,14 @@ class ModelOptions:
             metavar="NODES", help="These nodes must not be hubs. Separate their names with commas."
         ),
     ] = None
+    rules: Annotated[
+        Path | None,
+        text_option(
+            metavar="FILE",
+            help="Allow only designs that keep the rules in this JSON file or table, such as 'at "
+            "most one hub in the north'. The manual's page on rules lists the kinds.",
+        ),
+    ] = None
     opening_cost: OpeningCost = None
     capacity: Capacity = None
     no_opening_costs: Annotated[
@@ -153,6 +161,11 @@ class ModelOptions:
     def _axes(self, instance: "Instance", reading: ReadingOptions) -> dict[str, list[Any]]:
         """The values of each option of `Problem`."""
         axes = self._plain_axes()
+        if self.rules:
+            from instances import load_rules
+
+            marks = {"encoding": reading.encoding, "decimal": reading.decimal}
+            axes["rules"] = [load_rules(self.rules, instance, **marks)]
         for key in NODE_LISTS:
             axes[key] = [
                 [x for item in getattr(self, key) or [] for x in node_list(item, instance)]
@@ -184,7 +197,7 @@ class ModelOptions:
         import compare
 
         axes = self._axes(instance, reading)
-        axes |= {key: axes[key][0] for key in NODE_LISTS}
+        axes |= {key: axes[key][0] for key in (*NODE_LISTS, "rules") if key in axes}
         of_hubs = itertools.product(*(axes.pop(kind) for kind in IGNORED_BY))
         grids = [
             compare.grid(instance, **axes, opening_cost=opening, capacity=capacity)

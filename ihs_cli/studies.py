@@ -39,7 +39,7 @@ def run_study(
     import compare
 
     cases = options.cases_of(instance, reading)
-    study.run(compare.study, instance, problems=cases, seed=options.seed)
+    study.run(compare.study, [*instance, options.rules], problems=cases, seed=options.seed)
 
 
 def rg(study: StudyOptions, mode_choice: ModeChoice = "pair", seed: Seed = 0) -> None:

@@ -79,7 +79,7 @@ class StudyOptions:
         Option(
             metavar="LIST",
             help="Measure these methods, separated by commas. Choose from hmsa, hmsa-auto, hga, "
-            "vns, exact, tight and paper, or name a function of your own as "
+            "vns, exact, tight, flow and paper, or name a function of your own as "
             "package.module:function. Write "
             "LABEL=METHOD to give one another name in the table. The default is hmsa; for "
             "'reproduce ap' and 'reproduce tradeoff' it is hmsa,hga,vns.",
@@ -108,7 +108,7 @@ class StudyOptions:
         str,
         Option(
             metavar="NAME",
-            help="Prove each case's optimum with this method: exact, tight or paper.",
+            help="Prove each case's optimum with this method: exact, tight, flow or paper.",
         ),
     ] = "exact"
     runs: Annotated[

@@ -42,11 +42,19 @@ def explain(
             help="Save the explanation in this .md or .txt file, instead of printing it.",
         ),
     ] = None,
+    time_limit: Annotated[
+        float,
+        Option(
+            metavar="S",
+            help="Give each formulation this many seconds to prove the optimum. With 0, only their "
+            "relaxations are solved.",
+        ),
+    ] = 3,
 ) -> None:
     """Show step by step how the linear model is derived.
 
     This follows one route from its uncertain costs and times, through the paper's two theorems,
-    to its coefficients and constraints in the model.
+    to its coefficients and constraints in the model. It ends with the formulations side by side.
 
     Examples:
         ihs explain rg10 -p 3
@@ -60,7 +68,7 @@ def explain(
         markdown |= output.suffix.lower() == ".md"
     problem = options.problem(instance, reading)
     nodes = None if path is None else node_list(path, problem.instance)
-    text = ihs_mip.explain(problem, nodes, mode, markdown=markdown)
+    text = ihs_mip.explain(problem, nodes, mode, markdown=markdown, time_limit=time_limit)
     if output:
         write_whole(output, text + "\n")
     else:
@@ -82,9 +90,9 @@ def export(
     formulation: Annotated[
         str,
         Option(
-            metavar="paper|tight",
-            help="Write the model as the paper prints it (paper), or a form that has the same "
-            "optimum and is much faster to solve (tight).",
+            metavar="paper|tight|flow",
+            help="Write the model as the paper prints it (paper), a form that has the same "
+            "optimum and is much faster to solve (tight), or a small one for cost alone (flow).",
         ),
     ] = "tight",
 ) -> None:
@@ -99,7 +107,7 @@ def export(
     import ihs_mip
     from ihs_core.support.files import check_output
 
-    check_output(output, inputs=[instance])
+    check_output(output, inputs=[instance, options.rules])
     problem = options.problem(instance, reading)
     ihs_mip.export(problem, output, formulation)
     what = "crisp problem" if output.suffix.lower() == ".json" else f"{formulation} formulation"

@@ -5,6 +5,7 @@ from .evaluation import evaluate
 from .instance import Instance, Mode
 from .problem import Problem
 from .result import Result
+from .rules.rule import Rule
 from .simulation.algorithms import simulate
 from .support.errors import DataWarning, DesignError, InputError, ProofError
 from .uncertainty.centers import Distribution, Observed
@@ -23,6 +24,7 @@ __all__ = [
     "Problem",
     "ProofError",
     "Result",
+    "Rule",
     "evaluate",
     "simulate",
 ]

@@ -10,6 +10,7 @@ import numpy as np
 
 from .crisp import Crisp
 from .path_time import path_time
+from .rules.rows import breach
 from .support.arrays import Floats, Ints, Modes
 from .support.compiling import compiled, inlined, lean
 
@@ -28,6 +29,8 @@ def best_modes(crisp: Crisp, hub_of: Ints) -> tuple[float, float, Modes]:
             access = np.inf
         if hub_of[i] == i:
             slot[i], p = p, p + 1
+    if breach(crisp.rules, hub_of):
+        access = np.inf
     choice_of, modes = np.zeros((n, n), np.int64), np.full((n, n), NO_MODE, np.int8)
     time = np.zeros((p * p if crisp.by_link else n * n, len(crisp.trunk)))
     cost = np.zeros(time.shape)

@@ -11,6 +11,8 @@ from .instance import Instance
 from .node_values import KINDS, in_force
 from .options import Options
 from .path_time import Times
+from .rules.linear import Linear, linear
+from .rules.rows import RuleRows, into_capacities, rule_rows
 from .support import limits
 from .support.arrays import Floats, Mask, Noise, spread
 from .support.errors import InputError
@@ -40,6 +42,7 @@ class Crisp(NamedTuple):
     capacitated: bool
     capacity: Floats  # [k]
     demand: Floats  # [i] what the node adds to the load of its hub
+    rules: RuleRows | None  # the user's own, as far as `access` and `capacity` do not hold them
 
 
 def is_tiny(crisp: Crisp) -> bool:
@@ -47,21 +50,34 @@ def is_tiny(crisp: Crisp) -> bool:
     return len(crisp.access) <= TINY_NODES and not crisp.times.noise.size
 
 
-def make_crisp(instance: Instance, options: Options) -> Crisp:
-    n = instance.n
-    served = np.ones((n, n), bool)
+def _served(instance: Instance, options: Options) -> Mask:
+    served = np.ones((instance.n, instance.n), bool)
     if options.pairs == "distinct":
         np.fill_diagonal(served, False)
     elif options.pairs == "with-flow":
         served &= instance.flow > 0
+    return served
+
+
+def linear_rules(instance: Instance, options: Options) -> list[Linear]:
+    demand = np.where(_served(instance, options), instance.flow, 0.0).sum(axis=1)
+    opening = hub_values("opening_cost", instance, options)
+    opening = np.zeros(instance.n) if opening is None else opening
+    return [linear(rule, instance, demand, opening) for rule in options.rules]
+
+
+def make_crisp(instance: Instance, options: Options, rules: list[Linear]) -> Crisp:
+    n, served = instance.n, _served(instance, options)
     flow = np.where(served, instance.flow, 0.0)
     links = np.array([mode.links(n) for mode in instance.modes])
     present = links | np.eye(n, dtype=bool)
     opening, capacity = (hub_values(kind, instance, options) for kind in KINDS)
     opening, demand = np.zeros(n) if opening is None else opening, flow.sum(axis=1)
     capacity = np.full(n, np.inf) if capacity is None else capacity * (1 + CAP_SLACK)
+    rules, capacity = into_capacities(rules, instance.nodes, capacity)
     fits = demand[:, None] * ~np.eye(n, dtype=bool) + demand <= capacity
     allowed = present[0] & present[0].T & _permitted(instance, options) & fits
+    rows, allowed = rule_rows(rules, allowed)
     access, trunk = access_and_trunk(instance, options.cost_discount, flow, opening)
     fewest, most = max(1, len(options.open)), n - len(options.closed)
     return Crisp(
@@ -80,6 +96,7 @@ def make_crisp(instance: Instance, options: Options) -> Crisp:
         capacitated=bool((capacity < demand.sum()).any()),
         capacity=capacity,
         demand=demand,
+        rules=rows,
     )
 
 

@@ -4,13 +4,14 @@ docs/programs.md describes the format. Each key starts a line, so that C can fin
 """
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from .crisp import hub_values
 from .node_values import KINDS
-from .problem import Problem
+from .problem import Problem, linear_rules_of
 from .support.errors import InputError
 
 FORMAT = "ihs-crisp/1"
@@ -51,9 +52,20 @@ def crisp_json(problem: Problem) -> str:
         "variance": times.trunk_variance,
         "sampled": times.sampled.astype(int),
     }
+    if problem.rules:
+        content["rule_rows"] = [*_rule_rows(problem)]
     if times.noise.size:
         content |= {"rank": times.rank, "noise": times.noise}
     return "{\n" + ",\n".join(f'"{key}": {_text(x)}' for key, x in content.items()) + "\n}\n"
+
+
+def _rule_rows(problem: Problem) -> Iterator[dict[str, Any]]:
+    for each in linear_rules_of(problem):
+        for row, limit in enumerate(each.lenient_limit.tolist()):
+            terms = each.matrix[[row]]
+            nodes, hubs = np.divmod(terms.indices, problem.n)
+            listed = zip(nodes.tolist(), hubs.tolist(), terms.data.tolist(), strict=True)
+            yield {"rule": each.rule.name, "terms": [*listed], "at_most": limit}
 
 
 def _text(value: Any) -> str:

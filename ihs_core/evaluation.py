@@ -12,7 +12,7 @@ from .joint_time import joint_time
 from .loads import hub_loads
 from .options import FREE
 from .path_time import path_time
-from .problem import Problem
+from .problem import Problem, broken_rules
 from .support.arrays import Floats, Ints, Mask, Modes
 from .support.compiling import interpreter, lean
 from .support.errors import DesignError, check_type
@@ -142,6 +142,10 @@ def _check_allocation(problem: Problem, hub_of: Ints) -> None:
         raise DesignError(f"{shut[0]!r} must be a hub")
     if banned := [node for node in problem.closed if node in hubs]:
         raise DesignError(f"{banned[0]!r} must not be a hub")
+    if broken := broken_rules(problem, hub_of):
+        raise DesignError(
+            f"it breaks the rule{'s' * bool(broken[1:])} {', '.join(map(repr, broken))}"
+        )
     loads, capacity = hub_loads(problem.crisp, hub_of), problem.crisp.capacity
     for k in np.flatnonzero(loads > capacity)[:1]:
         raise DesignError(

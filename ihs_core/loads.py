@@ -21,7 +21,7 @@ def fewest_hubs(crisp: Crisp) -> int:
 def shortage(crisp: Crisp, nodes: tuple[str, ...]) -> str | None:
     """Why the capacities cannot suffice, if there is a simple reason."""
     if not crisp.capacitated:
-        return None
+        return None if crisp.access.diagonal().min() < np.inf else "No node may be a hub."
     demand, possible = crisp.demand, crisp.access.diagonal() < np.inf
     if len(stranded := np.flatnonzero((crisp.access == np.inf).all(axis=1))):
         i = stranded[demand[stranded].argmax()]

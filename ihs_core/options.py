@@ -23,3 +23,4 @@ class Options:
     sample_seed: int
     opening_cost: Any
     capacity: Any
+    rules: tuple[Any, ...]

@@ -1,6 +1,6 @@
 """An instance together with the options that make it one optimisation problem."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -8,18 +8,21 @@ from typing import Any
 import numpy as np
 
 from .cost import link_costs
-from .crisp import Crisp, hub_values, is_sampled, make_crisp
+from .crisp import Crisp, hub_values, is_sampled, linear_rules, make_crisp
 from .doubts import doubts
 from .instance import OPTION_RANGES, Instance, check_hub_count
 from .node_values import KINDS, as_option, summary
 from .options import FREE, Options
 from .path_time import path_times
+from .rules.linear import Linear
+from .rules.rule import Rule, as_dict, checked_rules
 from .support import limits
-from .support.arrays import Floats
+from .support.arrays import Floats, Ints
 from .support.errors import InputError, check_choice, check_integer, check_number, warn
 from .support.markup import plain
 from .support.text import plain_spaces
 
+NAMED_RULES = 4
 FALLBACKS = {"weight": 0.5, "alpha": 0.85, "cost_discount": 0.2, "time_discount": 0.2}
 
 
@@ -77,6 +80,8 @@ class Problem(Options):
     opening_cost, capacity
         Use these instead of the instance's own, in the forms that `Instance` takes. ``False``
         ignores the instance's own.
+    rules
+        Your own constraints on the design, each a `Rule` or a dict of its arguments.
 
     Raises
     ------
@@ -94,6 +99,7 @@ class Problem(Options):
     0.6
     """
 
+    rules: tuple[Rule, ...]
     instance: Instance
     _assumed = frozenset[str]()  # the options that neither the caller nor the instance gave
 
@@ -117,6 +123,7 @@ class Problem(Options):
         sample_seed: int = 0,
         opening_cost: Any = None,
         capacity: Any = None,
+        rules: Iterable[Rule | Mapping[str, Any]] = (),
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError("a Problem takes an Instance; read one with instances.load")
@@ -149,9 +156,15 @@ class Problem(Options):
             service=check_choice("service", service, ["per-path", "joint"]),
             samples=check_integer("samples", samples, 1, limits.SAMPLES),
             sample_seed=check_integer("seed", sample_seed),
+            rules=checked_rules(rules, instance.nodes),
         )
         self._check_alpha()
         self._check_hubs()
+        for rule in self.rules if hub_values("opening_cost", instance, self) is None else ():
+            if rule.kind == "opening budget":
+                raise InputError(
+                    f"rule {rule.name!r}: there are no opening costs to keep within it"
+                )
 
     def _check_alpha(self) -> None:
         if self.alpha == 0:
@@ -181,10 +194,13 @@ class Problem(Options):
     def parameters(self) -> dict[str, Any]:
         """Every option by name. ``Problem(instance, **parameters)`` is the same problem.
 
-        ``opening_cost`` and ``capacity`` are listed only if they replace the instance's own.
+        ``opening_cost`` and ``capacity`` are listed only if they replace the instance's own,
+        and ``rules`` only if there are any.
         """
         every = {field.name: getattr(self, field.name) for field in fields(Options)}
-        return {key: value for key, value in every.items() if value is not None or key not in KINDS}
+        every["rules"] = [*map(as_dict, self.rules)] or None
+        optional = (*KINDS, "rules")
+        return {key: x for key, x in every.items() if x is not None or key not in optional}
 
     @property
     def sampled(self) -> bool:
@@ -237,9 +253,13 @@ class Problem(Options):
         return times.reshape(paths.shape[:-1])[()]
 
     @cached_property
+    def _linear_rules(self) -> list[Linear]:
+        return linear_rules(self.instance, self)
+
+    @cached_property
     def crisp(self) -> Crisp:
         """The plain arrays that the solvers work on. They are internal, and may change."""
-        crisp = make_crisp(self.instance, self)
+        crisp = make_crisp(self.instance, self, self._linear_rules)
         for doubt in doubts(self.instance, crisp):
             warn(doubt)
         return crisp
@@ -253,7 +273,7 @@ class Problem(Options):
             New values for ``instance``, or for any of
             ``p``, ``weight``, ``discount``, ``alpha``, ``cost_discount``, ``time_discount``,
             ``pairs``, ``mode_choice``, ``max_time``, ``open``, ``closed``, ``service``,
-            ``samples``, ``sample_seed``, ``opening_cost`` and ``capacity``.
+            ``samples``, ``sample_seed``, ``opening_cost``, ``capacity`` and ``rules``.
 
         Returns
         -------
@@ -273,7 +293,9 @@ class Problem(Options):
         return changed
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "crisp"}
+        return {
+            key: value for key, value in vars(self).items() if key not in ("crisp", "_linear_rules")
+        }
 
     def __repr__(self) -> str:
         return self.describe()
@@ -292,6 +314,8 @@ class Problem(Options):
             The name of the instance, and the options in force.
         """
         shown = {key: value for key, value in self.parameters.items() if key not in without}
+        if "rules" in shown:
+            shown["rules"] = rule_names(self)
         if not self.sampled:
             del shown["service"], shown["samples"], shown["sample_seed"]
         parts = [self.instance.name]
@@ -304,6 +328,21 @@ class Problem(Options):
             if kind not in without and (text := summary(hub_values(kind, self.instance, self))):
                 parts.append(f"{kind.replace('_', ' ')} {text}")
         return plain(", ".join(parts))
+
+
+def broken_rules(problem: Problem, hub_of: Ints) -> list[str]:
+    return [each.rule.name for each in problem._linear_rules if each.is_broken(hub_of)]
+
+
+def linear_rules_of(problem: Problem) -> list[Linear]:
+    return problem._linear_rules
+
+
+def rule_names(problem: Problem) -> str:
+    """For a table or a heading."""
+    names = [rule.name for rule in problem.rules]
+    more = f" and {len(names) - NAMED_RULES} more" * (len(names) > NAMED_RULES)
+    return " / ".join(names[:NAMED_RULES]) + more
 
 
 def is_assumed(problem: Problem, option: str) -> bool:

@@ -3,22 +3,34 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from .diagnosis import diagnose
 from .solving import solve
 
 if TYPE_CHECKING:
-    from .models.changed_models import solve_model
     from .models.exporting import export
     from .models.formulations import build_model
     from .models.model_solving import relaxation_bound
+    from .own_models.changed_models import solve_model
     from .teaching.explaining import explain
+    from .teaching.ladder import ladder
 
-__all__ = ["build_model", "explain", "export", "relaxation_bound", "solve", "solve_model"]
+__all__ = [
+    "build_model",
+    "diagnose",
+    "explain",
+    "export",
+    "ladder",
+    "relaxation_bound",
+    "solve",
+    "solve_model",
+]
 _HOMES = {
     "build_model": ".models.formulations",
     "explain": ".teaching.explaining",
     "export": ".models.exporting",
+    "ladder": ".teaching.ladder",
     "relaxation_bound": ".models.model_solving",
-    "solve_model": ".models.changed_models",
+    "solve_model": ".own_models.changed_models",
 }
 
 

@@ -25,6 +25,7 @@ _INTEGER = {
     "mip_feasibility_tolerance": 1e-8,
     "presolve_rule_off": 2**15,  # probing, which takes longer here than all the rest
 }
+_ROUGH = {"mip_rel_gap": 0.01, "mip_max_nodes": 20, "mip_heuristic_run_feasibility_jump": False}
 
 
 class Entries(NamedTuple):
@@ -43,6 +44,7 @@ class Program:
     ) -> None:
         """By default no variable is integer, and none is negative."""
         self._highs = highs = highspy.Highs()
+        self._has_integers = integer is not None and bool(integer.any())
         for name, value in (_COMMON | (_LINEAR if integer is None else _INTEGER)).items():
             self._set(name, value)
         count, every = len(cost), np.arange(len(cost), dtype=np.int32)
@@ -109,6 +111,17 @@ class Program:
                 self._set("time_limit", 0.0)  # presolve calls no callback, but reads the clock
         running.result()
 
+    def solve_roughly(self, clock: SolveClock) -> None:
+        """Look for a good whole solution, where nothing has to be proven."""
+        for name, value in (_ROUGH | {"time_limit": clock.remaining}).items():
+            self._set(name, value)
+        self._run()
+
+    @property
+    def nodes(self) -> int:
+        """Of the tree of branch and cut."""
+        return max(0, self._highs.getInfo().mip_node_count)
+
     @property
     def optimal(self) -> bool:
         return self._highs.getModelStatus() == Status.kOptimal
@@ -164,6 +177,8 @@ class Program:
     def integer_bound(self) -> float:
         if self.infeasible:
             return np.inf
+        if not self._has_integers:  # HiGHS then solves a linear program, and sets no such bound
+            return self.objective if self.optimal else 0.0
         stopped = self._highs.getModelStatus() == Status.kTimeLimit
         return max(0.0, self._highs.getInfo().mip_dual_bound) if self.optimal or stopped else 0.0
 

@@ -14,7 +14,7 @@ from ihs_core.support.errors import check_choice, check_type, place
 from .designs.incumbent import Incumbent
 from .exact.search import search
 
-METHODS = ("exact", "tight", "paper")
+METHODS = ("exact", "tight", "flow", "paper")
 
 
 def solve(
@@ -36,8 +36,9 @@ def solve(
     problem
         The problem to solve.
     method
-        ``exact`` is the method for large networks. ``tight`` and ``paper`` solve the Pyomo
-        models of `build_model`, and are practical up to about 10 to 15 nodes.
+        ``exact`` is the method for large networks. ``tight``, ``flow`` and ``paper`` solve the
+        Pyomo models of `build_model`. ``flow`` is practical up to about 50 nodes, and the other
+        two up to 10 or 15.
     time_limit
         The most seconds to spend, not counting compilation. By default there is no limit.
     start
@@ -55,7 +56,7 @@ def solve(
     ------
     InputError
         If the method is unknown, the time limit is negative, or the problem is too large for
-        the method.
+        the method or cannot be stated in it.
     DesignError
         If `start` is not a valid design.
     ProofError
@@ -82,7 +83,7 @@ def solve(
             with interpreter.preferred(is_tiny(per_path.crisp)):
                 if known is not None:
                     best.offer(known)
-                bound = _prove(per_path, method, best, clock)
+                bound = prove(per_path, method, best, clock)
         except Abandoned:  # in the middle of a step, so only what was reported before is certain
             bound = (clock.trace[-1].bound if clock.trace else None) or 0.0
         hub_of = known if best.hub_of is None else best.hub_of
@@ -97,7 +98,7 @@ def solve(
             return make_result(problem, method, None, clock, bound=bound, notes=notes)
 
 
-def _prove(problem: Problem, method: str, best: Incumbent, clock: SolveClock) -> float:
+def prove(problem: Problem, method: str, best: Incumbent, clock: SolveClock) -> float:
     """Improve `best`, and return a lower bound."""
     if shortage(problem.crisp, problem.instance.nodes):
         return math.inf

@@ -4,6 +4,7 @@ from .describing import describe
 from .generators import generate_ap, generate_random, generate_tradeoff
 from .importing import from_links, from_matrices
 from .loading import load, save
+from .rule_files import load_rules
 
 __all__ = [
     "describe",
@@ -13,5 +14,6 @@ __all__ = [
     "generate_random",
     "generate_tradeoff",
     "load",
+    "load_rules",
     "save",
 ]

@@ -88,12 +88,46 @@ class Case:
         counts = range(1, self.n + 1) if options["p"] == "free" else [options["p"]]
         for hubs in (x for p in counts for x in itertools.combinations(range(self.n), p)):
             if set(options["open"]) <= set(hubs) and not set(options["closed"]) & set(hubs):
-                yield from itertools.product(
-                    *(
-                        [i] if i in hubs else [k for k in hubs if road[i, k] and road[k, i]]
-                        for i in range(self.n)
-                    )
+                choices = (
+                    [i] if i in hubs else [k for k in hubs if road[i, k] and road[k, i]]
+                    for i in range(self.n)
                 )
+                yield from (x for x in itertools.product(*choices) if not self.broken(x))
+
+    def broken(self, hub_of):
+        """The names of the rules that an allocation breaks."""
+        return [
+            rule["name"]
+            for rule in self.options.get("rules", [])
+            if not all(
+                rule.get("at_least", -np.inf) - 1e-9 <= figure <= rule.get("at_most", np.inf) + 1e-9
+                if "at_least" in rule or "at_most" in rule
+                else figure
+                for figure in self._figures_of(rule, list(hub_of))
+            )
+        ]
+
+    def _figures_of(self, rule, hub_of):
+        """What a rule bounds; or, if it has no bounds, what must be true."""
+        nodes, listed = (rule.get(key, range(self.n)) for key in ("nodes", "hubs"))
+        hubs, used = [k for k in listed if hub_of[k] == k], [hub_of[i] for i in nodes]
+        mean, left, right = self.cost[:, 0]
+        length = self.time[0, 0] if rule.get("measure") == "time" else mean + (right - left) / 4
+        length = np.where(self.present[0], length, np.inf) * 1.0
+        np.fill_diagonal(length, 0)
+        return {
+            "terms": lambda: [sum(value for i, k, value in rule["terms"] if hub_of[i] == k)],
+            "hubs among": lambda: [sum(hub_of[k] == k for k in nodes)],
+            "uses": lambda: [k in listed for k in used],
+            "avoids": lambda: [k not in listed for k in used],
+            "together": lambda: [len(set(used)) == 1],
+            "apart": lambda: [len(set(used)) == len(used)],
+            "nodes per hub": lambda: [hub_of.count(k) for k in hubs],
+            "flow per hub": lambda: self.loads(np.array(hub_of))[hubs],
+            "access leg": lambda: [*length[nodes, used], *length[used, nodes]],
+            "hub distance": lambda: [length[pair] for pair in itertools.permutations(hubs, 2)],
+            "opening budget": lambda: [self.opening[hubs].sum()],
+        }[rule.get("kind", "terms")]()
 
     def loads(self, hub_of):
         return np.array([(self.flow * self.served)[hub_of == k].sum() for k in range(self.n)])
@@ -181,6 +215,52 @@ def hub_case(seed, sizes=(4, 5, 6), **fixed):
     if rng.random() < 0.6:
         case.options["p"] = "free"
     case.options |= fixed
+    return case
+
+
+def ruled_case(seed, sizes=(4, 5, 6), **fixed):
+    """A random case with up to three random rules. Many such cases have no design."""
+    case = (hub_case if seed % 2 else random_case)(seed, sizes, **fixed)
+    rng, n, total = np.random.default_rng([seed, 3]), case.n, (case.flow * case.served).sum()
+
+    def some(least, most):
+        return rng.permutation(n)[: rng.integers(least, most + 1)].tolist()
+
+    def bounds(low, high):
+        both = {"at_least": low, "at_most": high}
+        return rng.choice([{"at_least": low}, {"at_most": high}, both])
+
+    def terms():
+        values = rng.choice([-2, -1, -0.3, 0.1, 0.2, 0.7, 1, 1, 3], rng.integers(1, 3 * n))
+        nodes, hubs = rng.integers(n, size=(2, len(values)))
+        hubs = nodes if rng.random() < 0.3 else hubs
+        reached = round(float(values[rng.random(len(values)) < 0.25].sum()), 6)
+        listed = [*zip(nodes.tolist(), hubs.tolist(), values.tolist(), strict=True)]
+        return {"terms": listed} | bounds(reached, reached + rng.choice([0, 0, 0.45]))
+
+    def measure():
+        return {"measure": str(rng.choice(["cost", "time"]))}
+
+    def of_hubs():
+        return rng.choice([{}, {}, {"hubs": some(1, n)}])
+
+    short = {
+        "hubs among": lambda: {"nodes": some(1, n)} | bounds(*sorted(rng.integers(3, size=2))),
+        "uses": lambda: {"nodes": some(1, 2), "hubs": some(1, 3)},
+        "avoids": lambda: {"nodes": some(1, 3), "hubs": some(1, 2)},
+        "together": lambda: {"nodes": some(2, 3)},
+        "apart": lambda: {"nodes": some(2, 3)},
+        "nodes per hub": lambda: bounds(2, rng.integers(2, 5)) | of_hubs(),
+        "flow per hub": lambda: bounds(total / 5, round(total * rng.uniform(0.3, 0.8))) | of_hubs(),
+        "access leg": lambda: {"at_most": rng.uniform(40, 90)} | measure(),
+        "hub distance": lambda: {"at_least": rng.uniform(5, 50)} | measure() | of_hubs(),
+    }
+    if case.opening is not None:
+        short["opening budget"] = lambda: {"at_most": case.opening.sum() * rng.uniform(0.1, 0.7)}
+    kinds = rng.choice([*short, *["terms"] * 6], rng.integers(1, 4)).tolist()
+    case.options["rules"] = [
+        {"name": f"r{at}", "kind": kind} | short.get(kind, terms)() for at, kind in enumerate(kinds)
+    ]
     return case
 
 

@@ -177,6 +177,8 @@ def _stated_problem(instance: Instance, claim: Claim, options: Mapping[str, Any]
     with place(f"parameters{origin}"):
         _check_options(claim.parameters)
         problem = Problem(instance, **{k: v for k, v in claim.parameters.items() if v is not None})
+    if not problem.rules:  # a design from anywhere may be held against one's own rules
+        problem = problem.replace(rules=options.get("rules", ()))
     stated = problem.parameters
     for key, value in problem.replace(**options).parameters.items():
         if value != stated.get(key):

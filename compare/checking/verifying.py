@@ -10,12 +10,13 @@ from ihs_core import DesignError, Instance, Problem, Result, evaluate
 from ihs_core.evaluation import Evaluation
 from ihs_core.loads import hub_loads
 from ihs_core.node_values import KINDS
+from ihs_core.problem import broken_rules
 from ihs_core.support.clock import Listener
 from ihs_core.support.files import PathName
 from ihs_core.support.markup import labelled, number
 from instances.cells.reading import Reading
 
-from .design_files import AGREEMENT, read_claim
+from .design_files import AGREEMENT, Claim, read_claim
 from .gap_parts import PARTS, GapParts, settles, split_gap, with_same_hubs
 from .gaps import gap_to
 
@@ -168,7 +169,7 @@ def verify(
     try:
         found = evaluate(problem, claim.design(instance))
     except DesignError as error:
-        return Verdict(problem, [str(error)], [])
+        return Verdict(problem, _faults(problem, claim, error), [])
     proof = ihs_mip.solve(problem, start=found.design, time_limit=time_limit, progress=progress)
     faults = claim.wrong_figures(found)
     if claim.hubs is not None and set(claim.hubs) != {instance.nodes[k] for k in found.design.hubs}:
@@ -190,6 +191,18 @@ def verify(
     notes += [UNPROVEN_PARTS] * bool(parts and parts.unproven)
     proof = replace(proof, interrupted=interrupted)
     return Verdict(problem, faults, [*notes, *proof.notes[:2]], found, proof, parts)
+
+
+def _faults(problem: Problem, claim: Claim, error: DesignError) -> list[str]:
+    """The first thing that is wrong, and each broken rule."""
+    faults = []
+    try:
+        hub_of = claim.design(problem.instance).hub_of
+        faults = [f"it breaks the rule {name!r}" for name in broken_rules(problem, hub_of)]
+        evaluate(problem.replace(rules=()), claim.design(problem.instance))
+    except DesignError as other:
+        faults.insert(0, str(other))
+    return faults or [str(error)]
 
 
 def _parts(

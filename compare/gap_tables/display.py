@@ -29,6 +29,7 @@ _CASE_HEADINGS = {
     "closed": "closed",
     "opening_cost": "opening cost",
     "capacity": "capacity",
+    "rules": "rules",
     "service": "service",
     "samples": "samples",
     "sample_seed": "sample seed",

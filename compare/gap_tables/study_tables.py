@@ -17,6 +17,7 @@ from compare.running.run_record import Run
 from ihs_core import Problem
 from ihs_core.crisp import hub_values
 from ihs_core.node_values import KINDS, summary
+from ihs_core.problem import rule_names
 from ihs_core.result import TOLERANCE
 from ihs_core.support.errors import check_choice
 from instances.benchmarks.optima import published
@@ -225,6 +226,8 @@ def _case_columns(problem: Problem) -> dict[str, Any]:
         columns.pop(kind, None)
         if text := summary(hub_values(kind, problem.instance, problem)):
             columns[kind] = text
+    if problem.rules:
+        columns["rules"] = rule_names(problem)
     if not problem.sampled:
         columns |= {"samples": None, "sample_seed": None}
     return columns | {"open": " ".join(problem.open), "closed": " ".join(problem.closed)}

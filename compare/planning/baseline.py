@@ -16,7 +16,7 @@ from instances.cells.sheets import frame_sheet
 from instances.tables.allocation import allocation_of_sheet
 
 # An existing network may break these rules. Each is lifted only if that is needed.
-_LIFTED: list[dict[str, Any]] = [{"capacity": False}, {"max_time": None}]
+_LIFTED: list[dict[str, Any]] = [{"rules": ()}, {"capacity": False}, {"max_time": None}]
 
 
 class Baseline(NamedTuple):

@@ -29,7 +29,7 @@ class Outcome(NamedTuple):
 
 def failure_table(problem: Problem, before: Evaluation, seconds: float) -> pd.DataFrame:
     """Each hub gets an equal share of the `seconds` that are left."""
-    loose = problem.replace(p=FREE, open=())
+    loose = problem.replace(p=FREE, open=(), rules=())
     unlimited = loose.replace(max_time=None)
     names, hub_of, rows = problem.instance.nodes, before.design.hub_of, []
     with SolveClock(seconds) as clock:

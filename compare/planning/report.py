@@ -38,7 +38,7 @@ class Report(ReportTables):
     against
         The other network, with its own ``found`` and frames; or ``None``.
     time_limit
-        The most seconds that are spent on `failures`.
+        The most seconds that are spent on `failures`, and again on `rules`.
     """
 
     def to_dict(self) -> dict[str, Any]:
@@ -96,7 +96,7 @@ def report(
         dict ``{node: hub}``, a frame of node and hub, or a file. It may have other hubs, and
         more or fewer of them. Its figures are computed under the same options.
     time_limit
-        The most seconds to spend on all hub failures together.
+        The most seconds to spend on all hub failures together, and again on pricing the rules.
     encoding
         The character encoding of a table, such as ``"cp1254"``. By default it is guessed.
     columns

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -9,6 +10,7 @@ from compare.checking.breakdown import Breakdown
 
 from .baseline import moved_nodes, side_by_side
 from .failures import failure_table
+from .rule_prices import RulePrices, rule_prices
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -28,6 +30,26 @@ class ReportTables(Breakdown):
         of a result.
         """
         return failure_table(self.problem, self.found, self.time_limit)
+
+    @cached_property
+    def _rule_prices(self) -> RulePrices | None:
+        if not self.problem.rules:
+            return None
+        return rule_prices(self.problem, self.found.design, self.time_limit)
+
+    @property
+    def rules(self) -> pd.DataFrame | None:
+        """A frame that tells whether each ``rule`` ``binds``. It is ``None`` with no rules.
+
+        Its ``price`` and ``price_percent`` say how much it raises the optimum that the other rules
+        leave. They are exact only if they are ``proven``.
+        """
+        return self._rule_prices.each if self._rule_prices else None
+
+    @property
+    def rules_in_all(self) -> dict[str, Any] | None:
+        """The same figures for all rules together."""
+        return self._rule_prices.total if self._rule_prices else None
 
     @cached_property
     def savings(self) -> pd.DataFrame | None:

@@ -22,6 +22,7 @@ PAGE_ROWS = 10_000  # of each table on a page, so that all routes of 100 nodes a
 PAGE_BYTES = 1_200_000  # unless they take more room than this
 ESCAPED = 5  # bytes that a character such as & can take on a page
 MARKUP = len("<td></td>")
+_ANSWERS = {True: "yes", False: "no", None: "unknown"}
 _FAILURES = "If a hub fails, and its nodes move to the other hubs in the best way"
 
 
@@ -49,6 +50,12 @@ def _tables(report: ReportTables) -> Iterator[tuple[str, str, pd.DataFrame]]:
     if report.savings is not None and report.moved is not None:
         yield "savings", "This design against the other network", report.savings
         yield "moved", f"Nodes that change hub: {len(report.moved)}", report.moved
+    if report.rules is not None:
+        rules = pd.DataFrame(
+            [*records(report.rules), {"rule": "all rules", **(report.rules_in_all or {})}]
+        )
+        answers = {key: rules[key].map(_ANSWERS.get) for key in ("binds", "proven")}
+        yield "rules", "Rules, and what each adds to the optimum", rules.assign(**answers)
     yield "costs", "Cost", report.costs
     yield "modes", "Transfer between the hubs, by mode", report.modes
     opened = report.hubs["opening_cost"].any()
@@ -153,6 +160,8 @@ def as_dict(report: ReportTables) -> dict[str, Any]:
         **{key: records(getattr(report, key)) for key in ("modes", "links", "failures")},
         "notes": report.notes,
     }
+    if report.rules is not None:
+        content |= {"rules": records(report.rules), "rules_in_all": report.rules_in_all}
     if report.against and report.moved is not None:
         saving = {key: getattr(report.against.found, key) - content[key] for key in FIGURES}
         content["against"] = _figures(report.against) | {"saving": saving}

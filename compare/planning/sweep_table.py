@@ -11,6 +11,7 @@ import pandas as pd
 
 from ihs_core import Problem, Result
 from ihs_core.node_values import KINDS
+from ihs_core.problem import rule_names
 
 FIGURES = ["objective", "cost", "time", "bound"]
 GAINS = {"gain": "objective", "cost_saved": "cost", "time_saved": "time"}
@@ -37,6 +38,7 @@ class SweepTable:
 def swept_options(problems: Sequence[Problem]) -> list[dict[str, Any]]:
     """Each problem's values of the options that differ. The one that changes fastest is last."""
     rows = [{"instance": x.instance.name, **dict.fromkeys(KINDS), **x.parameters} for x in problems]
+    rows = [row | {"rules": rule_names(x) or None} for row, x in zip(rows, problems, strict=True)]
     if all(row[DISCOUNTS[0]] == row[DISCOUNTS[1]] for row in rows):
         rows = [
             {k: v for k, v in row.items() if k not in DISCOUNTS} | {"discount": row[DISCOUNTS[0]]}

@@ -21,9 +21,9 @@ def grid(instances: Instance | Iterable[Instance], **options: Any) -> list[Probl
         Options of `Problem`, each as one value or a list of values. They are
         ``p``, ``weight``, ``discount``, ``alpha``, ``cost_discount``, ``time_discount``,
         ``pairs``, ``mode_choice``, ``max_time``, ``open``, ``closed``, ``service``,
-        ``samples``, ``sample_seed``, ``opening_cost`` and ``capacity``. A list in ``open``,
-        ``closed``, ``opening_cost`` or ``capacity`` is about the nodes, and is the same in
-        every case.
+        ``samples``, ``sample_seed``, ``opening_cost``, ``capacity`` and ``rules``. A list in
+        ``open``, ``closed``, ``opening_cost``, ``capacity`` or ``rules`` is one value, and is the
+        same in every case.
 
     Returns
     -------
@@ -49,7 +49,7 @@ def grid(instances: Instance | Iterable[Instance], **options: Any) -> list[Probl
         several = isinstance(value, Iterable) and not isinstance(value, str)
         axes[key] = (
             [*dict.fromkeys(value)]
-            if several and key not in ("open", "closed", *KINDS)
+            if several and key not in ("open", "closed", "rules", *KINDS)
             else [value]
         )
     if (size := len(networks) * math.prod(map(len, axes.values()))) > limits.CASES:

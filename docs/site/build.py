@@ -25,6 +25,7 @@ RETURNED = {
         "ihs_core.simulation.algorithms.Simulation",
         "ihs_core.simulation.algorithms.Estimate",
     ],
+    "ihs_mip": ["ihs_mip.diagnosis.Diagnosis"],
     "compare": [
         "compare.planning.report.Report",
         "compare.planning.sweep.Sweep",

@@ -12,6 +12,7 @@ nav:
   - Using it:
       - Files: files.md
       - Planning: planning.md
+      - Rules: rules.md
       - Commands: commands.md
       - Options: options.md
       - Studies: studies.md

@@ -34,6 +34,7 @@ class SolveClock:
         self._whole = self
         self.interrupted = self._satisfied = False
         self.trace: list[Progress] = []
+        self.steps = 0  # the latest count, even if nothing has moved since
 
     def __enter__(self) -> Self:
         in_main_thread = threading.current_thread() is threading.main_thread()
@@ -73,6 +74,7 @@ class SolveClock:
 
     def record(self, step: int, objective: float, bound: float = math.inf) -> None:
         """Note the best objective and bound so far, if either moved. Infinity stands for none."""
+        self.steps = step
         if self.trace and self.trace[-1].objective is not None:
             objective = min(objective, self.trace[-1].objective)
         figures = [float(x) if math.isfinite(x) else None for x in (objective, bound)]

@@ -9,7 +9,9 @@ from ihs_heuristic.monitor import Monitor, stopped
 from ihs_heuristic.paper.encoding import Roles
 
 from .capacities import make_room, relieve
+from .groups import hub_price, list_members
 from .penalties import COST_ONLY, extend_reach, measure_reach, penalty
+from .ruled_descent import descend_by_rules
 from .solution import GAIN, Prices, Solution, can_serve, fits, node_cost, reassign
 
 ROUNDS = 30  # of all moves; a descent rarely needs more than a few
@@ -26,6 +28,8 @@ def descend(
     scratch: Floats,
 ) -> None:
     """Apply improving moves until none is left. `scratch` is ``2 x p``."""
+    if descend_by_rules(crisp.rules, crisp, prices, roles, solution, cap, scratch):
+        return
     if crisp.capacitated and not relieve(crisp, prices, solution, cap):
         return
     for _ in range(ROUNDS):
@@ -73,33 +77,16 @@ def _move_hub(
     scratch: Floats,
 ) -> bool:
     """Make the best member of group a its hub."""
-    group, hub, sent, received = solution.group, solution.hub, scratch[0], scratch[1]
-    sent[:], received[:] = 0.0, 0.0
-    size = 0
-    for i in range(len(group)):
-        if group[i] == a:
-            solution.members[size], size = i, size + 1
-            for b in range(len(hub)):
-                sent[b] += solution.sent[b, i]
-                received[b] += solution.received[b, i]
+    hub, members = solution.hub, solution.members[: list_members(solution, a, scratch)]
     old = best = hub[a]
-    members, least = solution.members[:size], np.inf
-    for turn in range(-1, size):  # the present hub first
+    least = np.inf
+    for turn in range(-1, len(members)):  # the present hub first
         k = old if turn < 0 else members[turn]
         if (turn >= 0 and k == old) or not roles.may_open[k] or stopped(monitor):
             continue
         if turn >= 0 and not can_serve(crisp, solution, a, k):
             continue
-        price, hub[a] = 0.0, k
-        for b in range(len(hub)):
-            price += sent[b] * prices.trunk[k, hub[b]] + received[b] * prices.trunk[hub[b], k]
-        for i in members:
-            price += prices.access[i, k]
-        if price < least and cap < COST_ONLY:
-            measure_reach(crisp, solution)
-            for i in members:
-                if price < least:
-                    price += penalty(crisp, prices, solution, i, k, cap, least - price)
+        price = hub_price(crisp, prices, solution, members, k, cap, least, scratch)
         if price < least:
             best, least = k, GAIN * price
     hub[a] = best

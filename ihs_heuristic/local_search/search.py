@@ -7,6 +7,7 @@ import numpy as np
 
 from ihs_core.best_modes import best_modes
 from ihs_core.crisp import Crisp
+from ihs_core.rules.rows import breach
 from ihs_core.support.compiling import compiled, lean
 from ihs_heuristic.monitor import Monitor, stopped
 from ihs_heuristic.paper.encoding import OBJECTIVE, VIOLATIONS, Pool, Roles, better, copy
@@ -17,6 +18,7 @@ from .descent import descend
 from .link_descent import descend_by_link, descend_on_time
 from .links import Links
 from .penalties import COST_ONLY, measure_reach, penalty
+from .ruled_descent import mend_by_rules
 from .settings import Settings
 from .shaking import draw_cap, draw_swaps, scatter_spokes, shift_hub, swap_hub
 from .solution import GAIN, Prices, Solution, adopt, recount, total_cost
@@ -172,7 +174,9 @@ def _link_step(search: Search, time: float, threshold: float, rng: np.random.Gen
         estimate = descend_by_link(crisp, roles, solution, links, cap, noise, rng)
     else:
         scatter_spokes(crisp, solution, settings.scatter, rng)
-        estimate = descend_on_time(crisp, solution, links, rng)
+        estimate, cap = descend_on_time(crisp, solution, links, rng), min(time, crisp.cap)
+    if estimate <= threshold:  # those two descents know no rules
+        mend_by_rules(crisp.rules, crisp, prices, roles, solution, cap, pool.scratch)
     return estimate <= threshold and not _is_current(solution, pool)
 
 
@@ -186,6 +190,7 @@ def _judge(crisp: Crisp, prices: Prices, solution: Solution, pool: Pool) -> floa
     objective, time, _ = best_modes(crisp, hub_of)
     violations = 0.0
     if objective == np.inf:
+        violations = breach(crisp.rules, hub_of)
         measure_reach(crisp, solution)
         if crisp.capacitated:
             violations += overload(crisp, solution.group, solution.hub, pool.scratch[0])

@@ -30,6 +30,7 @@ class Solution(NamedTuple):
     load: Floats  # [a]
     price: Floats  # [i, a] room for what each node would pay in each group
     pinned: Mask  # [i] nodes that may not be moved to relieve a hub
+    sums: Floats  # [r] room for the sum of each row of the rules
 
 
 def prices_of(crisp: Crisp) -> Prices:
@@ -46,7 +47,8 @@ def empty_solution(crisp: Crisp) -> Solution:
     n, p = len(crisp.access), crisp.p
     group, hub = np.zeros(n, np.int64), np.zeros(p, np.int64)
     flows, for_capacities = np.zeros((2, p, n)), (np.zeros(p), np.zeros((n, p)), np.zeros(n, bool))
-    return Solution(group, hub, flows[0], flows[1], np.zeros((2, p)), group.copy(), *for_capacities)
+    reach, sums = np.zeros((2, p)), np.zeros(len(crisp.rules.limit) if crisp.rules else 0)
+    return Solution(group, hub, flows[0], flows[1], reach, group.copy(), *for_capacities, sums)
 
 
 @lean

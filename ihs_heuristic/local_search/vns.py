@@ -7,6 +7,7 @@ import numpy as np
 from ihs_core import Design, DesignError, Problem, Result, evaluate
 from ihs_core.best_modes import best_modes
 from ihs_core.crisp import Crisp, sampled_modes
+from ihs_core.problem import broken_rules
 from ihs_core.result import make_result
 from ihs_core.support import limits
 from ihs_core.support.clock import Listener, SolveClock
@@ -138,7 +139,7 @@ def vns(
         The chance that a step first fixes a mode for each hub link. It applies with mode choice
         ``link``, and at weight 0. Such a step is quick, but only the other steps look at every
         pair, which matters if some pairs are not served. By default 0.97, but 0.3 on fewer than
-        20 nodes.
+        20 nodes or under rules.
     mode_noise
         In such a step each link gets the cheapest mode under a cap of its own. This is the
         largest typical difference from the step's cap, as a share of it.
@@ -171,7 +172,8 @@ def vns(
     """
     check_type(problem, Problem)
     if link_steps is None:
-        link_steps = LINK_STEPS if problem.n >= SMALL else SMALL_LINK_STEPS
+        plain = problem.n >= SMALL and not problem.crisp.rules
+        link_steps = LINK_STEPS if plain else SMALL_LINK_STEPS
     link_steps = check_number("link_steps", link_steps, 0, 1)
     if problem.weight and not problem.crisp.by_link:
         link_steps = 0.0
@@ -260,7 +262,16 @@ def _joint(
     schedule = JOINT_SCHEDULE._replace(
         iterations=max(JOINT_SCHEDULE.iterations, JOINT_MOVES * problem.n)
     )
-    run_on_clock(clock, anneal, crisp, roles_of(crisp), pool, schedule, new_course(), rng)
-    if second := decode(pool, BEST):
+    run_on_clock(
+        clock.part(clock.remaining) if crisp.rules else clock,
+        anneal,
+        crisp,
+        roles_of(crisp),
+        pool,
+        schedule,
+        new_course(),
+        rng,
+    )
+    if (second := decode(pool, BEST)) and not broken_rules(problem, second.hub_of):
         found.append(evaluate(problem, second))
     return min(found, key=lambda item: item.objective).design if found else None

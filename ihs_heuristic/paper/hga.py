@@ -13,7 +13,7 @@ from ihs_core.result import make_result
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.clock import Listener, SolveClock
 from ihs_core.support.compiling import compiled, lean
-from ihs_core.support.errors import check_integer, check_number, check_type
+from ihs_core.support.errors import check_integer, check_number
 from ihs_heuristic.hub_counts import best_design
 from ihs_heuristic.monitor import Monitor, run_on_clock, stopped
 
@@ -22,6 +22,7 @@ from .encoding import (
     Pool,
     Roles,
     better,
+    check_encodable,
     copy,
     decode,
     empty_pool,
@@ -111,7 +112,7 @@ def hga(
     >>> result.status, len(result.hubs)
     ('feasible', 3)
     """
-    check_type(problem, Problem)
+    check_encodable(problem)
     nearest = min(MUTATION_BY_ALPHA, key=lambda alpha: abs(alpha - problem.alpha))
     population = check_integer("population", population, 2, 10_000)
     rates = Rates(

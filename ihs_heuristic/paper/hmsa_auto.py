@@ -8,12 +8,22 @@ from ihs_core import Design, Problem, Result
 from ihs_core.crisp import Crisp
 from ihs_core.result import make_result
 from ihs_core.support.clock import Listener, SolveClock
-from ihs_core.support.errors import check_integer, check_type
+from ihs_core.support.errors import check_integer
 from ihs_heuristic.hub_counts import best_design
 from ihs_heuristic.monitor import Monitor, run_on_clock
 
 from .annealing import REMEMBERED, Schedule, anneal, new_course
-from .encoding import BEST, OBJECTIVE, VIOLATIONS, decode, empty_pool, randomise, roles_of, rows_of
+from .encoding import (
+    BEST,
+    OBJECTIVE,
+    VIOLATIONS,
+    check_encodable,
+    decode,
+    empty_pool,
+    randomise,
+    roles_of,
+    rows_of,
+)
 from .moves import EXCHANGE_CHANCE, MODE_CHANCE
 
 TIME_LIMIT = 100
@@ -80,7 +90,7 @@ def hmsa_auto(
     >>> hmsa_auto(Problem(instances.load("rg10"), p=3), seed=1).hubs
     ['4', '8', '9']
     """
-    check_type(problem, Problem)
+    check_encodable(problem)
     given = None if iterations is None else check_integer("iterations", iterations, 1, 2**40)
     rng = np.random.default_rng(seed := check_integer("seed", seed))
 

@@ -7,10 +7,12 @@ import numpy as np
 from ihs_core.best_modes import best_modes
 from ihs_core.crisp import Crisp
 from ihs_core.loads import fewest_hubs
+from ihs_core.rules.rows import breach
 from ihs_core.support.arrays import Floats, Ints, Modes
 from ihs_core.support.clock import SolveClock
 
-from .reallocating import reallocated, recentred
+from .obeying import lawful_hubs
+from .reallocating import reallocated, reallocated_by_rules, recentred
 
 PRECISION = 1e-9  # a design must beat the incumbent by this share to be worth finding
 NO_MODES = np.empty((0, 0), np.int8)
@@ -27,6 +29,7 @@ class Incumbent:
         self.modes = NO_MODES
         self._lock = threading.Lock()
         self._tried: set[int] = set()
+        self._lawful_hubs: dict[bytes, Ints] = {}
 
     def offer(self, hub_of: Ints) -> tuple[float, float, Modes]:
         """Keep this allocation if it is the best so far. Returns what `best_modes` does."""
@@ -52,15 +55,20 @@ class Incumbent:
         for p in sorted({min(count, most) for count in (fewest, 2 * fewest + 1, 4 * fewest + 4)}):
             for distance in (crisp.access, remoteness(crisp)):
                 if not clock.expired and p >= fewest:
-                    self._complete(self._roomy(_greedy_hubs(distance, p)), -distance, crisp.cap)
+                    hubs = self._roomy(_greedy_hubs(distance, p))
+                    self._complete(
+                        hubs,
+                        np.isin(np.arange(len(distance)), hubs).astype(float),
+                        -distance,
+                        crisp.cap,
+                    )
 
     def round(self, Z: Floats, cap: float) -> None:
         """Try the design that a fractional solution suggests."""
         crisp, order = self.crisp, np.argsort(-Z.diagonal(), kind="stable")
         enough = (crisp.capacity[order].cumsum() < crisp.demand.sum()).sum() + 1
-        self._complete(
-            order[: min(max(round(Z.trace()), crisp.fewest_hubs, enough), crisp.p)], Z, cap
-        )
+        count = min(max(round(Z.trace()), crisp.fewest_hubs, enough), crisp.p)
+        self._complete(order[:count], Z.diagonal(), Z, cap)
 
     def _roomy(self, hubs: Ints) -> Ints:
         """These hubs, with the smallest ones replaced until their capacities suffice."""
@@ -73,8 +81,13 @@ class Incumbent:
                 hubs[capacity[hubs].argmin()] = k
         return hubs
 
-    def _complete(self, hubs: Ints, preference: Floats, cap: float) -> None:
-        """Allocate each node to the hub that it prefers, then move nodes while that helps."""
+    def _complete(self, hubs: Ints, merit: Floats, preference: Floats, cap: float) -> None:
+        """Allocate each node to the hub that it prefers, then move nodes while that helps.
+
+        If the rules forbid these hubs, others are chosen by their `merit`.
+        """
+        if self.crisp.rules and (hubs := self._lawful(hubs, merit)).size == 0:
+            return
         crisp, hub_of = self.crisp, hubs[preference[:, hubs].argmax(axis=1)]
         hub_of[hubs] = hubs
         if not self._is_new(hub_of, cap):
@@ -83,12 +96,32 @@ class Incumbent:
         moved, cost = reallocated(crisp, hub_of, cap)
         if not np.array_equal(moved, hub_of):
             self.offer(moved)
+        self.mend(moved, cost, cap)
         while len(hub_of) >= LARGE and crisp.weight and cost < np.inf:
             hub_of = recentred(crisp, moved)
             if np.array_equal(hub_of, moved) or not self._is_new(hub_of):
                 break
             moved, cost = reallocated(crisp, hub_of, cap)
             self.offer(moved)
+            self.mend(moved, cost, cap)
+
+    def _lawful(self, hubs: Ints, merit: Floats) -> Ints:
+        """Empty if there are none. The answer for the same hubs is sought only once."""
+        if (key := np.sort(hubs).tobytes()) not in self._lawful_hubs:
+            found = lawful_hubs(self.crisp, hubs, merit)
+            self._lawful_hubs[key] = hubs[:0] if found is None else found
+        return self._lawful_hubs[key]
+
+    def mend(self, hub_of: Ints, cost: float, cap: float) -> None:
+        """If a design of this cost breaks a rule but is promising, try its hubs under the rules."""
+        crisp = self.crisp
+        if not crisp.rules or not breach(crisp.rules, hub_of):
+            return
+        time = min(cap, self.time) if crisp.weight < 1 and self.hub_of is not None else 0.0
+        promising = cost < np.inf and crisp.weight * cost + (1 - crisp.weight) * time < self.cutoff
+        if (promising or self.hub_of is None) and self._is_new(np.unique(hub_of), -self.objective):
+            for mended in reallocated_by_rules(crisp, hub_of, cap):
+                self.offer(mended)
 
     def _is_new(self, hub_of: Ints, cap: float = 0.0) -> bool:
         new = (key := hash((hub_of.tobytes(), cap))) not in self._tried

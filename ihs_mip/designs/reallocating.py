@@ -1,5 +1,7 @@
 """Improving a design by moving its spokes or its hubs. No proof depends on this."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ihs_core.crisp import Crisp
@@ -15,10 +17,13 @@ from ihs_mip.pricing.transfer_prices import (
     pair_costs,
 )
 
+from .obeying import lawful_allocation
 from .packing import pack
 
-PASSES = 6
-CONFLICT_PRICE = 10  # under capacities, a conflict counts as this many times the dearest node
+PASSES, RULED_PASSES = 6, 3
+CONFLICT_PRICE = (
+    10  # under capacities or rules, a conflict counts as this many times the dearest node
+)
 
 
 def reallocated(
@@ -33,6 +38,22 @@ def reallocated(
     if crisp.capacitated:
         return _packed(crisp, prices, hubs, hub_of)
     return hub_of, _reallocate(prices, crisp.access, hub_of)
+
+
+def reallocated_by_rules(crisp: Crisp, hub_of: Ints, cap: float) -> Iterator[Ints]:
+    """Allocations that keep the rules, each at the prices that the one before it gives."""
+    hubs = np.unique(hub_of)
+    prices = make_prices(crisp, hubs, cap)
+    tables = empty_octets(2, len(hub_of), len(prices.hubs))
+    conflicts, cost = tables.reshape(2, len(hub_of), -1)[:, :, : len(hubs)]
+    for _ in range(RULED_PASSES):
+        _tabulate(prices, crisp.access, hub_of, tables)
+        found = lawful_allocation(
+            crisp, hubs, cost + CONFLICT_PRICE * (cost.max() or 1) * conflicts
+        )
+        if found is None or np.array_equal(found, hub_of):
+            return
+        yield (hub_of := found)
 
 
 def recentred(crisp: Crisp, hub_of: Ints) -> Ints:

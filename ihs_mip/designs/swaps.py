@@ -52,6 +52,7 @@ class SwapWalk:
         else:
             hopeful = crisp.by_link  # other modes than the drawn ones may suit the allocation
         if hopeful:
+            best.mend(hub_of, cost, cap)
             objective, time, chosen = best.offer(hub_of)
             if objective < threshold:
                 self._move_to(hub_of, objective, time, chosen)

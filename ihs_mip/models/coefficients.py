@@ -12,12 +12,12 @@ MAX_PATH_VARIABLES = 1_500_000
 
 
 class Paths(NamedTuple):
-    """Arrays over ``[i, j, k, l, m]``. An unusable path has zero cost and time."""
+    """Arrays over ``[i, j, k, l, m]``, or the flows' indices. What is unusable has zeros."""
 
     cost: Floats
     time: Floats
     usable: Mask  # its links exist, and it is within max_time
-    opening: Floats  # [k]
+    access: Floats  # [i, k] the cost of Z itself, such as an opening cost
 
 
 def path_coefficients(problem: Problem) -> Paths:
@@ -31,4 +31,6 @@ def path_coefficients(problem: Problem) -> Paths:
     cost = crisp.flow[i, j] * unit_path_cost(instance, problem.cost_discount, i, k, l, j, m)
     time = problem.critical_time(i, k, l, j, m)
     usable = time <= crisp.cap
-    return Paths(np.where(usable, cost, 0), np.where(usable, time, 0), usable, crisp.opening)
+    return Paths(
+        np.where(usable, cost, 0), np.where(usable, time, 0), usable, np.diag(crisp.opening)
+    )

@@ -12,13 +12,13 @@ from ihs_core.crisp_file import crisp_json
 from ihs_core.support.errors import check_type
 from ihs_core.support.files import PathName, check_output, write_whole
 
-from .formulations import build_model
+from .formulations import build_model, check_formulation
 
 SUFFIXES = (".lp", ".mps", ".json")
-MODE_LENGTH = 13  # the most letters of a mode
+MODE_LENGTH, RULE_LENGTH = 13, 60  # the most letters of a name
 # CBC takes names of up to 100 letters. The longest kind has four nodes and a mode inside this:
 INDEX_LETTERS = 100 - len("c_u_path_takes_link_mode(,,,,)_")
-_WITH_MODE = ("X", "Y", "path_on_time", "path_takes_link_mode")  # whose last index is a mode
+_WITH_MODE = ("X", "Y", "F", "path_on_time", "path_takes_link_mode", "flow_takes_link_mode")
 
 
 def export(problem: Problem, path: PathName, formulation: str = "tight") -> None:
@@ -37,7 +37,7 @@ def export(problem: Problem, path: PathName, formulation: str = "tight") -> None
         language can compute the objective of a design.
     formulation
         ``paper`` is the model as printed. ``tight`` has the same optimum and a much stronger
-        linear relaxation.
+        linear relaxation. ``flow`` is much smaller, but only for cost alone.
 
     Raises
     ------
@@ -59,6 +59,7 @@ def export(problem: Problem, path: PathName, formulation: str = "tight") -> None
         check_type(problem, Problem)
         write_whole(path, crisp_json(problem))
         return
+    check_formulation(problem, formulation)
     model = build_model(problem, formulation)
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder) / f"model{suffix}"
@@ -74,12 +75,15 @@ class Labeler:
 
     def __init__(self, problem: Problem) -> None:
         self._nodes, self._modes = index_names(problem)
+        self._rules = _safe_names([rule.name for rule in problem.rules], RULE_LENGTH)
 
     def __call__(self, item: Any) -> str:
         family = item.parent_component()
         if not family.is_indexed():
             return str(family.local_name)
         *first, last = index if isinstance(index := item.index(), tuple) else (index,)
+        if family.local_name == "own_rule":
+            return f"own_rule({self._rules[first[0]]},{last})"
         last_names = self._modes if family.local_name in _WITH_MODE else self._nodes
         return (
             f"{family.local_name}({','.join([*(self._nodes[i] for i in first), last_names[last]])})"

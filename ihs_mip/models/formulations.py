@@ -1,4 +1,4 @@
-"""Models (12) and (13) in Pyomo, as printed and in a tight form.
+"""Models (12) and (13) in Pyomo, as printed, in a tight form, and by flows.
 
 The two models differ only in the critical times, which Theorem 2 gives for either side of
 alpha = 1/2. Nodes and modes are indexed by their positions, counted from 0.
@@ -13,11 +13,15 @@ import pyomo.environ as pyo
 from ihs_core import InputError, Problem
 from ihs_core.crisp import hub_values
 from ihs_core.options import FREE
+from ihs_core.problem import linear_rules_of
+from ihs_core.support.arrays import Floats
 from ihs_core.support.errors import check_choice, check_type
 
 from .coefficients import Paths, path_coefficients
+from .flow import flow_coefficients, flow_routing
 
-FORMULATIONS = ("paper", "tight")
+WIDEST_RULE = 1e6  # the largest coefficient of a rule's row
+FORMULATIONS = ("paper", "tight", "flow")
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,16 @@ class Origin:
 
     def __deepcopy__(self, _: object) -> "Origin":
         return self
+
+    def was_narrowed(self, x: Any) -> bool:
+        """Whether one of the model's own variables has other bounds than it was given."""
+        family, problem = x.parent_component().name, self.problem
+        if family == "Z":
+            return bool(x.lb > 0 or (x.ub < 1 and problem.crisp.access[x.index()] < np.inf))
+        if family == "X" and x.ub == 0:
+            i, j, k, l, m = x.index()
+            return bool(problem.critical_time(i, k, l, j, m) <= problem.crisp.cap)
+        return family in ("X", "Y", "F", "T") and x.bounds != (0, None if family == "T" else 1)
 
 
 def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteModel:
@@ -54,13 +68,19 @@ def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteMod
 
         sum_i outflow[i] * Z[i,k] <= capacity[k] * Z[k,k]
 
+    The problem's rules are the rows ``own_rule``. ``flow`` has no ``X`` and no ``T``. Its
+    ``F[i,k,l,m]`` is the share of node i's outflow on a hub link::
+
+        sum_{l,m} F[i,k,l,m] = Z[i,k]        sum_{k,m} F[i,k,l,m] = sum_j share[i,j] * Z[j,l]
+
     Parameters
     ----------
     problem
         The problem to model.
     formulation
         ``paper`` is the model as printed. ``tight`` has the same optimum and a much stronger
-        linear relaxation.
+        linear relaxation. ``flow`` is much smaller, but only for cost alone. ``exact`` gives only
+        ``Z`` and its constraints, at any size, for `solve_model` to pass to the exact method.
 
     Returns
     -------
@@ -72,8 +92,8 @@ def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteMod
     Raises
     ------
     InputError
-        If the formulation is unknown, the problem has joint service, or the model would have
-        more than 1,500,000 path variables.
+        If the formulation is unknown, cannot state the problem, or would have more than
+        1,500,000 variables for the routes.
 
     Examples
     --------
@@ -84,11 +104,17 @@ def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteMod
     >>> print(model.p_hubs.expr)
     Z[0,0] + Z[1,1] + Z[2,2]  ==  2
     """
-    check_formulation(problem, formulation)
-    weights = (problem.weight, 1 - problem.weight)
-    model = assemble(problem, formulation, paths := path_coefficients(problem), weights)
-    model.cost = pyo.Expression(expr=total_cost(model, paths))
-    model.time = pyo.Expression(expr=model.T)
+    if formulation == "exact":
+        check_type(problem, Problem)
+        model = _allocation_model(problem, formulation)
+        _allocation(model, problem)
+    else:
+        check_formulation(problem, formulation)
+        paths = coefficients(problem, formulation)
+        model = assemble(problem, formulation, paths, (problem.weight, 1 - problem.weight))
+        model.cost = pyo.Expression(expr=total_cost(model, paths))
+    if formulation in ("paper", "tight"):
+        model.time = pyo.Expression(expr=model.T)
     rows = frozenset(family.name for family in model.component_objects(pyo.Constraint))
     model._origin = Origin(problem, formulation, rows)
     return model
@@ -101,46 +127,60 @@ def check_formulation(problem: Problem, formulation: str) -> None:
         raise InputError("the linear model promises each path's time, not the joint time")
 
 
+def coefficients(problem: Problem, formulation: str) -> Paths:
+    return (flow_coefficients if formulation == "flow" else path_coefficients)(problem)
+
+
 def assemble(
     problem: Problem, formulation: str, paths: Paths, weights: tuple[float, float]
 ) -> pyo.ConcreteModel:
     """The model with the given coefficients, and with `weights` on its cost and its time."""
-    model = pyo.ConcreteModel(formulation)
-    _variables(model, problem, paths)
-    _objective(model, weights, paths)
-    (_paper_routing if formulation == "paper" else _tight_routing)(model, paths)
-    _allocation(model, problem.p)
-    if problem.crisp.capacitated:
-        _capacities(model, problem)
-    if problem.mode_choice == "link":
-        _one_mode_per_link(model)
+    model = _allocation_model(problem, formulation)
+    model.M = pyo.RangeSet(0, len(problem.instance.modes) - 1)
+    if formulation == "flow":
+        if problem.crisp.by_link:
+            _link_modes(model)
+        flow_routing(model, problem, paths)
+    else:
+        _path_variables(model, problem, paths)
+        (_paper_routing if formulation == "paper" else _tight_routing)(model, paths)
+    model.objective = pyo.Objective(expr=weighted_sum(model, paths, weights))
+    _allocation(model, problem)
+    if problem.mode_choice == "link" and formulation != "flow":
+        _link_modes(model)
+        _paths_take_link_modes(model)
     return model
 
 
-def _variables(model: pyo.ConcreteModel, problem: Problem, paths: Paths) -> None:
+def _allocation_model(problem: Problem, name: str) -> pyo.ConcreteModel:
+    model = pyo.ConcreteModel(name)
     model.N = N = pyo.RangeSet(0, problem.n - 1)
-    model.M = M = pyo.RangeSet(0, len(problem.instance.modes) - 1)
-    served = [(i, j) for i, j in np.argwhere(problem.crisp.served).tolist()]
-    model.pairs = pyo.Set(initialize=served, dimen=2)
     model.Z = pyo.Var(N, N, domain=pyo.Binary)
-    model.X = pyo.Var(model.pairs, N, N, M, domain=pyo.Binary)
-    model.T = pyo.Var(domain=pyo.NonNegativeReals)
     for i, k in np.argwhere(problem.crisp.access == np.inf).tolist():
         model.Z[i, k].setub(0)
+    return model
+
+
+def _path_variables(model: pyo.ConcreteModel, problem: Problem, paths: Paths) -> None:
+    served = [(i, j) for i, j in np.argwhere(problem.crisp.served).tolist()]
+    model.pairs = pyo.Set(initialize=served, dimen=2)
+    model.X = pyo.Var(model.pairs, model.N, model.N, model.M, domain=pyo.Binary)
+    model.T = pyo.Var(domain=pyo.NonNegativeReals)
     for path, X in model.X.items():
         if not paths.usable[path]:
             X.setub(0)
 
 
 def total_cost(model: pyo.ConcreteModel, paths: Paths) -> Any:
-    F1 = pyo.quicksum(paths.cost.item(path) * X for path, X in model.X.items())
-    return F1 + sum(cost * model.Z[k, k] for k, cost in enumerate(paths.opening.tolist()) if cost)
+    routes = model.F if paths.cost.ndim == 4 else model.X
+    F1 = pyo.quicksum(paths.cost.item(route) * x for route, x in routes.items())
+    priced = np.argwhere(paths.access).tolist()
+    return F1 + pyo.quicksum(paths.access.item(i, k) * model.Z[i, k] for i, k in priced)
 
 
-def _objective(model: pyo.ConcreteModel, weights: tuple[float, float], paths: Paths) -> None:
-    model.objective = pyo.Objective(
-        expr=weights[0] * total_cost(model, paths) + weights[1] * model.T
-    )
+def weighted_sum(model: pyo.ConcreteModel, paths: Paths, weights: tuple[float, float]) -> Any:
+    time = 0 if paths.cost.ndim == 4 else weights[1] * model.T
+    return weights[0] * total_cost(model, paths) + time
 
 
 def _paper_routing(model: pyo.ConcreteModel, paths: Paths) -> None:
@@ -172,8 +212,8 @@ def _tight_routing(model: pyo.ConcreteModel, paths: Paths) -> None:
         return sum(paths.time.item(path) * X[path] for path in options) <= T
 
 
-def _allocation(model: pyo.ConcreteModel, p: int | str) -> None:
-    N, Z = model.N, model.Z
+def _allocation(model: pyo.ConcreteModel, problem: Problem) -> None:
+    N, Z, p = model.N, model.Z, problem.p
 
     @model.Constraint(N)
     def one_hub_each(_: Any, i: int) -> Any:  # (4)
@@ -189,19 +229,38 @@ def _allocation(model: pyo.ConcreteModel, p: int | str) -> None:
         def p_hubs(_: Any) -> Any:  # (6)
             return sum(Z[k, k] for k in N) == p
 
+    capacity = hub_values("capacity", problem.instance, problem)
+    if capacity is not None and problem.crisp.capacitated:
+        _capacities(model, capacity, problem.crisp.demand)
+    if problem.rules:
+        _rules(model, problem)
 
-def _capacities(model: pyo.ConcreteModel, problem: Problem) -> None:
-    capacity, demand = hub_values("capacity", problem.instance, problem), problem.crisp.demand
-    assert capacity is not None
 
+def _rules(model: pyo.ConcreteModel, problem: Problem) -> None:
+    """The index is the number of the rule, and that of its row. Each is in a unit of its own."""
+    rules, Z = linear_rules_of(problem), list(model.Z.values())
+
+    @model.Constraint([(r, row) for r, x in enumerate(rules) for row in range(len(x.limit))])
+    def own_rule(_: Any, r: int, row: int) -> Any:
+        terms, limit = rules[r].matrix[[row]], rules[r].limit.item(row)
+        if not terms.nnz:
+            return pyo.Constraint.Skip if limit >= 0 else Z[0] <= -1
+        sizes = np.abs(terms.data)
+        unit = max(sizes.min(), sizes.max() / WIDEST_RULE).item()
+        pairs = zip(terms.indices.tolist(), (terms.data / unit).tolist(), strict=True)
+        most = np.clip(limit, -2 * sizes.sum(), 2 * sizes.sum()).item() / unit
+        return pyo.quicksum(factor * Z[column] for column, factor in pairs) <= most
+
+
+def _capacities(model: pyo.ConcreteModel, capacity: Floats, demand: Floats) -> None:
     @model.Constraint(np.flatnonzero(capacity < demand.sum()).tolist())
     def within_capacity(_: Any, k: int) -> Any:
         load = sum(demand.item(i) * model.Z[i, k] for i in model.N)
         return load <= capacity.item(k) * model.Z[k, k]
 
 
-def _one_mode_per_link(model: pyo.ConcreteModel) -> None:
-    N, M, X = model.N, model.M, model.X
+def _link_modes(model: pyo.ConcreteModel) -> None:
+    N, M = model.N, model.M
     model.links = pyo.Set(initialize=[(k, l) for k in N for l in N if k < l], dimen=2)
     model.Y = Y = pyo.Var(model.links, M, domain=pyo.Binary)
 
@@ -209,6 +268,10 @@ def _one_mode_per_link(model: pyo.ConcreteModel) -> None:
     def one_mode_each(_: Any, k: int, l: int) -> Any:
         return sum(Y[k, l, m] for m in M) == 1
 
-    @model.Constraint(model.pairs, model.links, M)
+
+def _paths_take_link_modes(model: pyo.ConcreteModel) -> None:
+    X, Y = model.X, model.Y
+
+    @model.Constraint(model.pairs, model.links, model.M)
     def path_takes_link_mode(_: Any, i: int, j: int, k: int, l: int, m: int) -> Any:
         return X[i, j, k, l, m] + X[i, j, l, k, m] <= Y[k, l, m]

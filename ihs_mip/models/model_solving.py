@@ -1,5 +1,6 @@
 """Solving a Pyomo formulation: scale it, hand its matrix to HiGHS, read back design and bound."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,8 @@ from ihs_core.support.clock import SolveClock
 from ihs_mip.designs.incumbent import Incumbent
 from ihs_mip.highs import Program
 
-from .coefficients import Paths, path_coefficients
-from .formulations import assemble, check_formulation
+from .coefficients import Paths
+from .formulations import assemble, check_formulation, coefficients
 from .matrix_form import matrix_form
 
 SCALED_OBJECTIVE = 1e3  # far above HiGHS's absolute tolerances, far below its largest coefficient
@@ -25,7 +26,7 @@ def solve_formulation(
     problem: Problem, formulation: str, best: Incumbent, clock: SolveClock
 ) -> float:
     """Improve `best`, and return a lower bound on every design's objective."""
-    paths = path_coefficients(problem)
+    paths = coefficients(problem, formulation)
     best.construct(clock)
     scale, bound = min(best.objective, _worst(paths, problem.weight)) or 1.0, 0.0
     while not clock.expired:
@@ -33,7 +34,7 @@ def solve_formulation(
         if not 0 < best.objective < scale / RESCALE:
             break
         scale, bound = best.objective, 0.0  # that bound may be lost in the tolerances
-    clock.record(0, best.objective, min(bound, best.objective))
+    clock.record(clock.steps, best.objective, min(bound, best.objective))
     return bound
 
 
@@ -48,7 +49,7 @@ def relaxation_bound(problem: Problem, formulation: str = "tight") -> float | No
         The problem to model.
     formulation
         ``paper`` is the model as printed. ``tight`` has the same optimum and a much stronger
-        linear relaxation.
+        linear relaxation. ``flow`` is much smaller, but only for cost alone.
 
     Returns
     -------
@@ -58,8 +59,8 @@ def relaxation_bound(problem: Problem, formulation: str = "tight") -> float | No
     Raises
     ------
     InputError
-        If the formulation is unknown, the problem has joint service, or the model would have
-        more than 1,500,000 path variables.
+        If the formulation is unknown, cannot state the problem, or would have more than
+        1,500,000 variables for the routes.
 
     Examples
     --------
@@ -72,7 +73,7 @@ def relaxation_bound(problem: Problem, formulation: str = "tight") -> float | No
     True
     """
     check_formulation(problem, formulation)
-    paths, weight = path_coefficients(problem), problem.weight
+    paths, weight = coefficients(problem, formulation), problem.weight
     scale = _worst(paths, weight) or 1.0
     while True:
         unit = scale / SCALED_OBJECTIVE
@@ -92,13 +93,13 @@ def relaxation_bound(problem: Problem, formulation: str = "tight") -> float | No
 
 def _least(paths: Paths, weight: float) -> float:
     """The smallest positive coefficient of the objective, below which scaling gains nothing."""
-    parts = weight * paths.cost, weight * paths.opening, (1 - weight) * paths.time
+    parts = weight * paths.cost, weight * paths.access, (1 - weight) * paths.time
     return min(np.min(part, where=part > 0, initial=np.inf) for part in parts)
 
 
 def _worst(paths: Paths, weight: float) -> float:
     """An objective that no design exceeds."""
-    cost = paths.cost.max(axis=(2, 3, 4)).sum() + paths.opening.sum()
+    cost = paths.cost.max(axis=(-3, -2, -1)).sum() + paths.access.max(axis=1).sum()
     return weight * cost + (1 - weight) * max(paths.time.max(), 0)
 
 
@@ -111,7 +112,8 @@ def _solve_scaled(
     clock: SolveClock,
 ) -> float:
     unit = scale / SCALED_OBJECTIVE
-    scaled = _scaled(paths, problem.weight, unit, INTEGER_RANGE)
+    reach = RELAXED_RANGE if formulation == "flow" else INTEGER_RANGE  # a flow may be a small share
+    scaled = _scaled(paths, problem.weight, unit, reach)
     model = assemble(problem, formulation, scaled, weights=(1, 1))
     if clock.expired:
         return 0.0
@@ -120,6 +122,7 @@ def _solve_scaled(
     program.solve_integer(
         clock, start, lambda found, bound: clock.record(0, found * unit, max(0, bound) * unit)
     )
+    clock.steps = program.nodes
     if (values := program.values) is not None:
         value_of = dict(zip(map(id, variables), values, strict=True))
         Z = np.array([[value_of[id(model.Z[i, k])] for k in model.N] for i in model.N])
@@ -133,9 +136,9 @@ def _scaled(paths: Paths, weight: float, unit: float, reach: float) -> Paths:
     A path that alone costs more than a known design is in no optimum, even once it is cut back.
     """
     most = reach * SCALED_OBJECTIVE
-    cost, opening = (np.minimum(weight * x / unit, most) for x in (paths.cost, paths.opening))
+    cost, access = (np.minimum(weight * x / unit, most) for x in (paths.cost, paths.access))
     time = np.clip((1 - weight) * paths.time / unit, -most, most)
-    return Paths(cost, time, paths.usable, opening)
+    return Paths(cost, time, paths.usable, access)
 
 
 def _as_program(model: pyo.ConcreteModel, relaxed: bool = False) -> tuple[Program, list[Any]]:
@@ -154,12 +157,17 @@ def _start(
     """The best design so far, as values of the variables."""
     design = evaluate(problem, Design(best.hub_of)).design
     assert design.modes is not None
-    hub, modes = design.hub_of.tolist(), np.maximum(design.modes, 0)
-    used = [(i, j, hub[i], hub[j], modes.item(i, j)) for i, j in model.pairs]
-    chosen = [model.Z[i, k] for i, k in enumerate(hub)] + [model.X[path] for path in used]
-    if problem.mode_choice == "link":
+    crisp, hub, modes = problem.crisp, design.hub_of.tolist(), np.maximum(design.modes, 0)
+    used = [(i, j, hub[i], hub[j], modes.item(i, j)) for i, j in np.argwhere(crisp.served).tolist()]
+    values = defaultdict(float, {id(model.Z[i, k]): 1.0 for i, k in enumerate(hub)})
+    if model.component("Y") is not None:
         mode_on = {(min(k, l), max(k, l)): m for _, _, k, l, m in used}
-        chosen += [model.Y[link, mode_on.get(link, 0)] for link in model.links]
-    values = {id(variable): 1.0 for variable in chosen}
-    values[id(model.T)] = max([0.0, *(paths.time[path] for path in used)])
+        values |= {id(model.Y[link, mode_on.get(link, 0)]): 1.0 for link in model.links}
+    if model.component("F") is None:
+        values |= {id(model.X[path]): 1.0 for path in used}
+        values[id(model.T)] = max([0.0, *(paths.time[path] for path in used)])
+    else:
+        for i, j, k, l, m in (path for path in used if crisp.flow[path[:2]]):
+            mode = m if crisp.by_link else int(paths.usable[i, k, l].argmax())
+            values[id(model.F[i, k, l, mode])] += crisp.flow[i, j] / crisp.demand[i]
     return np.array([values.get(id(variable), 0.0) for variable in variables])

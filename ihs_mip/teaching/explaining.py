@@ -13,7 +13,7 @@ from ihs_core.support.errors import check_choice
 from ihs_core.uncertainty.theorems import credibility_offset, expected_value
 from ihs_mip.models.formulations import check_formulation
 
-from .explaining_rows import explain_bounds, explain_rows, shown
+from .explaining_rows import explain_ladder, explain_rows, shown
 from .lesson import Lesson
 
 
@@ -23,6 +23,7 @@ def explain(
     mode: str | None = None,
     *,
     markdown: bool = False,
+    time_limit: float | None = None,
 ) -> str:
     """Show, step by step, how one route's uncertain costs and times enter the linear model.
 
@@ -37,6 +38,9 @@ def explain(
         The name of the mode between the hubs. By default it is the last mode that has the link.
     markdown
         Give Markdown with LaTeX formulas, instead of plain text.
+    time_limit
+        Also solve the problem with each formulation, for at most so many seconds, as `ladder` does.
+        By default only the exact method solves it, and only if the models are small.
 
     Returns
     -------
@@ -70,7 +74,7 @@ def explain(
     cost = _cost(lesson, chosen)
     time = _time(lesson, chosen)
     explain_rows(lesson, problem, (*chosen.subscripts, chosen.m), cost, time)
-    explain_bounds(lesson, problem)
+    explain_ladder(lesson, problem, time_limit)
     return lesson.render(markdown)
 
 

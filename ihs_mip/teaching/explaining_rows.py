@@ -1,16 +1,18 @@
 """The second half of the explanation: the model's rows, and what their relaxations prove."""
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 
 from ihs_core import Problem
 from ihs_core.options import FREE
+from ihs_core.problem import linear_rules_of
 from ihs_mip.models.exporting import index_names
-from ihs_mip.models.model_solving import relaxation_bound
 from ihs_mip.solving import solve
 
+from .ladder import WHY, ladder
 from .lesson import Lesson
-
-SMALL = 35_000  # path variables, up to which both relaxations are solved
 
 
 def shown(value: float) -> str:
@@ -71,6 +73,13 @@ def explain_rows(
             [f"{shown(x)} Z({at},{hub})" for at, x in zip(nodes, crisp.demand, strict=True)]
         )
         common.append(("within_capacity", len(limited), f"{load} <= {most} Z({hub},{hub})"))
+    for each in linear_rules_of(problem):
+        if each.matrix.nnz:
+            first = each.matrix[[row := int(np.diff(each.matrix.indptr).argmax())]]
+            names = (f"Z({nodes[at // n]},{nodes[at % n]})" for at in first.indices)
+            added = total([f"{shown(x)} {name}" for x, name in zip(first.data, names, strict=True)])
+            example = f"{added} <= {shown(each.limit[row])}"
+            common.append((f"own_rule {each.rule.name!r}", len(each.limit), example))
     tight = [
         ("leaves_by_own_hub", pairs * n, f"{leaving} = Z({i},{k})"),
         ("arrives_by_own_hub", pairs * n, f"{arriving} = Z({j},{l})"),
@@ -98,22 +107,29 @@ def _families(lesson: Lesson, families: list[tuple[str, int, str]]) -> None:
         lesson.code(example)
 
 
-def explain_bounds(lesson: Lesson, problem: Problem) -> None:
-    lesson.heading("6. Weak against tight")
+def explain_ladder(lesson: Lesson, problem: Problem, time_limit: float | None) -> None:
+    lesson.heading("6. The ladder of formulations")
     lesson.say(
-        "A solver proves by bounds from the relaxation, where Z may be a fraction. With every Z at "
-        "1/2 or less, (3) asks nothing of X: freight travels free, and the bound is nearly empty. "
-        "The tight rows make each pair pay for one whole path, however Z is split."
+        "A solver proves by bounds from the relaxation, where Z may be a fraction. The nearer that "
+        "bound is to the optimum, the fewer nodes its tree needs."
     )
-    if len(problem.instance.modes) * problem.n**4 > SMALL:
-        lesson.say(f"Both bounds are shown for models of up to {SMALL:,} path variables.")
-        return
-    if (optimum := solve(problem).objective) is None:
-        lesson.say("This problem is infeasible, so there is no optimum to compare the bounds with.")
-        return
-    values = {f"{name} relaxation": relaxation_bound(problem, name) for name in ("paper", "tight")}
-    rows = [["", "value", "share of the optimum"]]
-    for name, value in (values | {"proven optimum": optimum}).items():
-        if value is not None:
-            rows.append([name, shown(value), f"{value / optimum:.1%}" if optimum else ""])
-    lesson.table(rows)
+    for name, reason in WHY.items():
+        lesson.say(f"{name}: {reason}")
+    table = ladder(problem, time_limit=time_limit or 0)
+    counts = dict.fromkeys(("variables", "constraints", "nodes"), "{:,}".format)
+    forms: dict[str, Any] = (
+        dict.fromkeys(table, shown) | counts | {"seconds": "{:.2f}".format, "note": str}
+    )
+    table = table.dropna(axis="columns", how="all")
+    rows = [
+        [str(name), *("" if pd.isna(row[key]) else forms[key](row[key]) for key in table)]
+        for name, row in table.astype(object).iterrows()
+    ]
+    lesson.table([["", *table], *rows])
+    if not time_limit and table["variables"].notna()["tight"]:
+        optimum = solve(problem).objective
+        lesson.say(
+            "This problem is infeasible."
+            if optimum is None
+            else f"The proven optimum is {shown(optimum)}."
+        )

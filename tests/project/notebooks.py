@@ -39,7 +39,8 @@ def shown(notebook):
             "picture" if "image/png" in data else (output.get("text") or data["text/plain"]).split()
         )
 
-    return [[*map(words, cell.get("outputs", []))] for cell in notebook.cells]
+    steady = (cell for cell in notebook.cells if "timed" not in cell.metadata.get("tags", []))
+    return [[*map(words, cell.get("outputs", []))] for cell in steady]
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from .tables import Tables
 UNLIMITED = 2**62
 SLICE_STEPS = 1000  # the bounds between two looks at the clock
 SET_STEPS = 100_000  # after this many bounds, one set of hubs goes to the tree of regions
+RULED_SET_STEPS = 2000  # under rules, of which these bounds know nothing
 DEAREST = 1e3  # no unit price counts for more than this many times what a design can afford
 
 
@@ -35,9 +36,9 @@ class Worker:
         assert self.job is not None
         crisp, best, before = self.context.crisp, self.context.best, self.cursor["steps"][0]
         dearest = DEAREST * best.objective / crisp.weight / (crisp.flow.sum() or 1)
-        done, outcome = 0, DESIGN
+        done, outcome, patience = 0, DESIGN, RULED_SET_STEPS if crisp.rules else SET_STEPS
         while done < SLICE_STEPS and outcome != FINISHED and not self.context.clock.expired:
-            goal = Goal(min(self.target, best.cutoff), best.cutoff, crisp.cap, dearest, SET_STEPS)
+            goal = Goal(min(self.target, best.cutoff), best.cutoff, crisp.cap, dearest, patience)
             outcome = search(
                 self.tables,
                 self.boxes,

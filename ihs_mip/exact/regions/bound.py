@@ -14,8 +14,9 @@ from ihs_core.support.arrays import Floats
 
 from .knapsack import add_capacity_duals
 from .region import Region
-from .rows import CONFLICT, Rows
+from .rows import CONSTRAINT, NO_RULE, Rows
 
+ROUNDING = 1e-15  # of one term of a rule, beside its dual
 RAY_MARGIN = 1e-9  # beside the size of the ray: far above the rounding error of its check
 
 
@@ -30,14 +31,14 @@ def is_refuted(region: Region, rows: Rows, crisp: Crisp, node_ray: Floats) -> bo
 
     With all costs zero, a design would cost zero. So a bound above zero leaves none.
     """
-    rows, costless = rows.only(rows.group == CONFLICT), np.zeros(region.live.shape)
+    rows, costless = rows.only(rows.group == CONSTRAINT), np.zeros(region.live.shape)
     bound = cost_bound(region, rows, crisp._replace(access=costless), node_ray).value
     return bool(bound > RAY_MARGIN * (np.abs(node_ray).sum() + rows.duals.sum()))
 
 
 def cost_bound(region: Region, rows: Rows, crisp: Crisp, node_duals: Floats) -> CostBound:
     duals, n = rows.duals.copy(), len(node_duals)
-    is_cut = rows.group != CONFLICT
+    is_cut = rows.group != CONSTRAINT
     totals = np.bincount(rows.group[is_cut], duals[is_cut])
     duals[is_cut] /= np.maximum(totals, 1)[rows.group[is_cut]]  # a group's cost counts once at most
     price = np.where(region.live, crisp.access + rows.weighted(duals, n), np.inf)
@@ -53,7 +54,9 @@ def cost_bound(region: Region, rows: Rows, crisp: Crisp, node_duals: Floats) -> 
     order = np.argsort(np.where(certain, -np.inf, worth))
     count = min(max((certain | (worth < 0)).sum(), region.fewest), region.most)
     chosen, others = order[:count], order[count:]
-    value = node_duals.sum() - duals[~is_cut].sum() + worth[chosen].sum()
+    value = node_duals.sum() - (duals * rows.limit)[~is_cut].sum() + worth[chosen].sum()
+    if crisp.rules:  # the duals of an equation's two sides may be huge, and cancel
+        value -= ROUNDING * (duals * rows.length)[rows.rule != NO_RULE].sum()
 
     # Another hub replaces the last one, unless there is room for it; likewise for a closed hub.
     last = worth[chosen][~certain[chosen]].max(initial=0 if count < region.most else -np.inf)

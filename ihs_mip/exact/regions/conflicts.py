@@ -15,7 +15,7 @@ from ihs_mip.pricing.transfer_prices import TransferPrices, compatible
 
 from .cuts import SUPPORT
 from .region import Columns
-from .rows import CONFLICT, Rows
+from .rows import CONSTRAINT, Rows
 from .slicing import slices
 
 VIOLATION = 0.02
@@ -41,7 +41,7 @@ def conflict_rows(prices: TransferPrices, live: Mask, Z: Floats, clock: SolveClo
         return Rows.none()
     row, side, hub = np.nonzero(sets[found])
     node = np.where(side, partner[found[row]], found[row])
-    return Rows.of(row, node * n + hub, np.ones(len(row)), np.full(len(found), CONFLICT))
+    return Rows.of(row, node * n + hub, np.ones(len(row)), np.full(len(found), CONSTRAINT))
 
 
 @lean

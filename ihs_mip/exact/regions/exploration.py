@@ -20,7 +20,8 @@ from .cuts import clusters, group_count, trunk_cuts
 from .reduction import apply_structure, drop_dear, drop_impossible, raise_low
 from .region import LinearOptimum, Region
 from .relaxation import Relaxation
-from .rows import CONFLICT, Rows
+from .rows import CONSTRAINT, Rows
+from .ruling import with_rules
 from .volume import estimate
 
 ROUNDS = 30
@@ -155,10 +156,12 @@ class Exploration:
             guess = np.where(likeliest, crisp.access, np.inf).argmin(axis=1)
             known = self.best.hub_of
             hubs = region.fewest if known is None else len(np.unique(known))
+            region.rows = with_rules(region.rows, crisp.rules, region.live)
             return estimate(region, crisp, guess, hubs, budget, self.clock)
         size = self.relaxation.size if self.relaxation else 0
         if self.relaxation is None or (size > REBUILD_COLUMNS and columns < REBUILD * size):
             groups = group_count(self.context.cluster)
+            region.rows = with_rules(region.rows, crisp.rules, region.live)
             self.relaxation = Relaxation(region, self.context.guide, crisp, groups, self._scale())
         return self.relaxation.solve(region.live, self.clock)
 
@@ -195,7 +198,7 @@ class Exploration:
         promising |= len(rows.group) > 0 and self.relaxation is not None
         if self.crisp.weight:
             cuts = trunk_cuts(prices, live, Z, self.context.cluster, threads, self.clock)
-            known, is_cut = np.zeros(len(cuts.group)), region.rows.group != CONFLICT
+            known, is_cut = np.zeros(len(cuts.group)), region.rows.group != CONSTRAINT
             np.maximum.at(known, region.rows.group[is_cut], region.rows.at(Z)[is_cut])
             missed = cuts.at(Z) - known
             violated = missed > VIOLATED * region.cost_bound

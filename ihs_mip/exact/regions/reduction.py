@@ -13,6 +13,7 @@ from ihs_mip.pricing.transfer_prices import TransferPrices, compatible, mode_cos
 
 from .bound import CostBound
 from .region import Columns, Region
+from .ruling import apply_rules
 from .slicing import slices
 
 CRITICS = 10  # nodes that each allocation is tested against,
@@ -48,7 +49,7 @@ def drop_impossible(
 
 
 def apply_structure(region: Region, crisp: Crisp) -> bool:
-    """Draw the consequences of (4), (5), (6) and the capacities. False if they cannot hold."""
+    """Draw the consequences of (4) to (6), the capacities and the rules. False if they fail."""
     live, before = region.live, -1
     while before != (before := live.sum()):
         possible = live.diagonal().copy()
@@ -62,6 +63,8 @@ def apply_structure(region: Region, crisp: Crisp) -> bool:
         if needed.sum() == region.most:
             live &= needed
         if crisp.capacitated and not _apply_capacities(live, options == 1, crisp):
+            return False
+        if crisp.rules and not apply_rules(crisp.rules, live, live.sum(axis=1)):
             return False
         hubs = np.flatnonzero(possible if possible.sum() == region.fewest else needed)
         live[hubs] &= hubs[:, None] == np.arange(len(live))

@@ -9,11 +9,11 @@ from ihs_mip.highs import Entries, Program
 
 from .bound import is_refuted
 from .region import Columns, LinearOptimum, Region
-from .rows import CONFLICT, Rows
+from .rows import CONSTRAINT, Rows
 
 SCALED_COST = 1e4
 DEAREST = 1e3  # times the scale: a larger coefficient is cut back, as only the duals are used
-NEARLY_BINDING = 0.99
+NEARLY_BINDING = 0.01
 
 
 class Relaxation:
@@ -68,7 +68,7 @@ class Relaxation:
     def add(self, rows: Rows) -> None:
         if not len(rows.group):
             return
-        is_cut = rows.group != CONFLICT
+        is_cut = rows.group != CONSTRAINT
         scale = np.where(is_cut, 1 / self._unit, 1.0)
         row, column = rows.row, self._column[rows.column]
         live = column >= 0
@@ -78,7 +78,9 @@ class Relaxation:
             np.concatenate([column[live], self.size + rows.group[is_cut]]),
             np.concatenate([value[live], np.full(is_cut.sum(), -1.0)]),
         )
-        self._program.add_rows(entries, np.full(len(scale), -np.inf), np.where(is_cut, 0.0, 1.0))
+        self._program.add_rows(
+            entries, np.full(len(scale), -np.inf), np.where(is_cut, 0.0, rows.limit)
+        )
         self._row_scale = np.concatenate([self._row_scale, scale])
         self.rows = self.rows.plus(rows)
 
@@ -91,7 +93,7 @@ class Relaxation:
         Z = np.zeros((self._n, self._n))
         Z.flat[self._flat] = values[: self.size]
         rows = self._with_duals(duals := self._program.duals * self._unit)
-        tight = (rows.group == CONFLICT) & (rows.at(Z) > NEARLY_BINDING)
+        tight = (rows.group == CONSTRAINT) & (rows.at(Z) > rows.limit - NEARLY_BINDING)
         return LinearOptimum(Z, duals[: self._n], rows.only((rows.duals > 0) | tight))
 
     def refutes(self, region: Region, crisp: Crisp) -> bool:

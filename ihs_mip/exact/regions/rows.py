@@ -1,4 +1,4 @@
-"""The cuts and conflict rows of a region, as a compressed sparse matrix.
+"""The cuts, conflict rows and rules of a region, as a compressed sparse matrix.
 
 Each round makes several such matrices. SciPy checks each new one, which on a small network takes a
 fifth of the whole proof. So the four operations that are needed are written out here.
@@ -10,14 +10,14 @@ import numpy as np
 
 from ihs_core.support.arrays import Floats, Ints, Mask
 
-CONFLICT = -1
+CONSTRAINT = NO_RULE = -1
 
 
 class Rows(NamedTuple):
     """Rows that every design of a region satisfies, over ``Z`` flattened to ``i * n + k``.
 
     Row r says that its value at ``Z`` is at most the trunk cost of the pairs in ``group[r]``, or
-    at most 1 where its group is `CONFLICT`.
+    at most its `limit` where its group is `CONSTRAINT`.
     """
 
     length: Ints  # [r] its number of entries, which follow those of the row before
@@ -25,13 +25,16 @@ class Rows(NamedTuple):
     value: Floats  # [entry]
     group: Ints  # [r]
     duals: Floats  # [r] the latest ones, to start from
+    limit: Floats  # [r] 1 for a conflict row
+    rule: Ints  # [r] which of the rules' rows it is, if any
 
     @classmethod
     def of(cls, row: Ints, column: Ints, value: Floats, group: Ints) -> "Rows":
         """From entries in any order, with at most one for each row and column."""
         order, length = np.argsort(row, kind="stable"), np.bincount(row, minlength=len(group))
         column, duals = column[order].astype(np.int32), np.zeros(len(group))
-        return cls(length, column, value[order], group, duals)
+        plain = np.ones(len(group)), np.full(len(group), NO_RULE)
+        return cls(length, column, value[order], group, duals, *plain)
 
     @classmethod
     def none(cls) -> "Rows":
@@ -49,7 +52,8 @@ class Rows(NamedTuple):
     def only(self, kept: Mask) -> "Rows":
         entries = kept.repeat(self.length)
         column, value = self.column[entries], self.value[entries]
-        return Rows(self.length[kept], column, value, self.group[kept], self.duals[kept])
+        rest = self.group[kept], self.duals[kept], self.limit[kept], self.rule[kept]
+        return Rows(self.length[kept], column, value, *rest)
 
     def at(self, Z: Floats) -> Floats:
         """``[r]`` the value of each row."""

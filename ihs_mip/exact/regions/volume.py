@@ -14,7 +14,7 @@ from ihs_core.support.compiling import compiled, lean
 
 from .lagrangian import Dual, Hubs, mix_in, relaxed_solution
 from .region import LinearOptimum, Region
-from .rows import CONFLICT
+from .rows import CONSTRAINT
 
 STEPS = 200
 SLICE_ENTRIES = 1e8  # the work between two looks at the clock
@@ -41,7 +41,7 @@ def estimate(
         nodes = np.where(nodes < np.inf, nodes, dual.access.min(axis=1))
     else:
         nodes = region.node_duals - rows.duals @ shift
-    is_cut = rows.group != CONFLICT
+    is_cut = rows.group != CONSTRAINT
     duals = np.where(is_cut & (rows.duals == 0), NEW_CUT, rows.duals)
     duals[is_cut] /= np.bincount(rows.group[is_cut], duals[is_cut])[rows.group[is_cut]]
 
@@ -64,11 +64,11 @@ def estimate(
 def _dual(region: Region, crisp: Crisp, guess: Ints) -> tuple[Dual, Floats]:
     """The region's `Dual`, and ``[row, i]`` what was taken from each node's entries of a cut."""
     n, rows, group = len(guess), region.rows, region.rows.group
-    hubs, is_cut = np.flatnonzero(region.live.diagonal()), group != CONFLICT
+    hubs, is_cut = np.flatnonzero(region.live.diagonal()), group != CONSTRAINT
     position = np.where(region.live, np.cumsum(region.live.diagonal()) - 1, -1)
     compressed = np.append(0, rows.length.cumsum()), rows.column.astype(np.int64), rows.value
     start, column, value, shift = _shifted(*compressed, is_cut, position, guess, len(hubs))
-    constant = np.where(is_cut, shift.sum(axis=1), -1.0)
+    constant = np.where(is_cut, shift.sum(axis=1), -rows.limit)
 
     flow = crisp.flow.sum(axis=0) + crisp.flow.sum(axis=1)
     size, scale = flow / (flow.sum() or 1) + LEAST_SIZE / n, np.full(len(group), 1 / n)
@@ -208,10 +208,10 @@ def _row_slopes(dual: Dual, rows: Floats, Z: Floats, totals: Floats, slope: Floa
         for at in range(len(column)):
             total += value[at] * flat[column[at]]
         slope[row] = total
-        if dual.group[row] != CONFLICT:
+        if dual.group[row] != CONSTRAINT:
             totals[0, dual.group[row]] += rows[row] * total
     for row in range(len(rows)):
-        if dual.group[row] != CONFLICT:  # a cut gains weight only from the others of its group
+        if dual.group[row] != CONSTRAINT:  # a cut gains weight only from the others of its group
             slope[row] -= totals[0, dual.group[row]]
         if rows[row] == 0:
             slope[row] = max(slope[row], 0.0)
@@ -226,9 +226,9 @@ def _move_rows(
     totals[:] = 0.0
     for row in range(len(rows)):
         moved[row] = max(rows[row] + length * dual.scale[row] * slope[row], 0.0)
-        if dual.group[row] != CONFLICT:
+        if dual.group[row] != CONSTRAINT:
             totals[0, dual.group[row]] += moved[row]
     for row in range(len(rows)):
-        if dual.group[row] != CONFLICT:
+        if dual.group[row] != CONSTRAINT:
             total = totals[0, dual.group[row]]
             moved[row] = moved[row] / total if total > 0 else rows[row]

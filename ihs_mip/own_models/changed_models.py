@@ -13,12 +13,13 @@ from pyomo.repn import generate_standard_repn
 from ihs_core import Design, InputError, Problem, Result, evaluate
 from ihs_core.result import TOLERANCE, make_result
 from ihs_core.support.clock import SolveClock
-from ihs_core.support.errors import place
+from ihs_core.support.errors import check_choice, place
+from ihs_mip.models.formulations import Origin, coefficients, weighted_sum
+from ihs_mip.models.matrix_form import MatrixForm, matrix_form
+from ihs_mip.solving import solve
 
 from .added_rows import added_rows, check_solution, hollow_rows
-from .coefficients import path_coefficients
-from .formulations import Origin, total_cost
-from .matrix_form import MatrixForm, matrix_form
+from .model_rules import problem_with_rules
 
 SCALED_OBJECTIVE = 1e3  # far above HiGHS's absolute tolerances
 RESCALE = 100  # solve again if the optimum is this much smaller than the scale assumed
@@ -27,6 +28,7 @@ INTEGRAL = 1e-5  # how far from 0 or 1 a binary variable may be
 SAME_COEFFICIENT = 1e-9
 
 _OWN_MODEL = "The status and the bound hold for the given model, with any changes that it has."
+_FRACTIONAL = "The solution of the relaxed model is fractional, so it gives a bound and no design."
 _OTHER_OBJECTIVE = (
     "The model's objective was changed. The figures are those of the problem's own objective, on "
     "which nothing is proven."
@@ -48,7 +50,9 @@ class _Outcome(NamedTuple):
     optimal: bool = False
 
 
-def solve_model(model: pyo.ConcreteModel, *, time_limit: float | None = None) -> Result:
+def solve_model(
+    model: pyo.ConcreteModel, *, time_limit: float | None = None, method: str | None = None
+) -> Result:
     """Solve a model from `build_model`, with any constraints and variables that were added.
 
     The design keeps the modes that the model chose, and its figures are computed again. The
@@ -60,12 +64,17 @@ def solve_model(model: pyo.ConcreteModel, *, time_limit: float | None = None) ->
         A model from `build_model`, or a clone of one. It must still be linear.
     time_limit
         The most seconds to spend. By default there is no limit.
+    method
+        With ``exact``, each added constraint becomes a `Rule`, and the exact method solves the
+        problem with those rules. They may hold no variable but ``Z``, and only ``Z`` is loaded
+        into the model. This is the default for a model that was built as ``exact``.
 
     Returns
     -------
     Result
         Its status and its bound hold for the changed model. If the objective was changed, a note
-        says so, the result has no bound, and its status is never ``optimal``.
+        says so, the result has no bound, and its status is never ``optimal``. If the binary
+        variables were relaxed and the solution is fractional, it has a bound and no design.
 
     Raises
     ------
@@ -90,6 +99,8 @@ def solve_model(model: pyo.ConcreteModel, *, time_limit: float | None = None) ->
     if not isinstance(origin := getattr(model, "_origin", None), Origin):
         raise InputError("solve_model takes a model that build_model has made")
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if origin.formulation == "exact" or (method and check_choice("method", method, ["exact"])):
+        return _solve_by_rules(model, origin, objectives, time_limit)
     if len(objectives) != 1:
         raise InputError(
             f"the model has {len(objectives)} active objectives, and needs one; to replace ours, "
@@ -107,12 +118,14 @@ def solve_model(model: pyo.ConcreteModel, *, time_limit: float | None = None) ->
             raise InputError(
                 f"the model cannot be solved: {' '.join(str(error).split())}"
             ) from None
-        design = _design(model) if outcome.solved else None
+        design = _design(model, problem) if outcome.solved else None
         bound: float | None = outcome.bound
-        notes = [_OWN_MODEL]
-        if outcome.bound < math.inf and not _is_ours(objective, model, problem):
+        notes = [_OWN_MODEL] + [_FRACTIONAL] * (outcome.solved and not design)
+        if outcome.bound < math.inf and not _is_ours(objective, model, origin):
             state = "optimum" if outcome.optimal else "best value"
-            value = f"The model's {state} is {pyo.value(objective):.10g}." if design else None
+            value = (
+                f"The model's {state} is {pyo.value(objective):.10g}." if outcome.solved else None
+            )
             bound, notes = None, [_OTHER_OBJECTIVE, *filter(None, [value])]
         if design is not None:
             check_solution(rows)
@@ -132,10 +145,22 @@ def solve_model(model: pyo.ConcreteModel, *, time_limit: float | None = None) ->
         return make_result(problem, origin.formulation, design, clock, bound=bound, notes=notes)
 
 
+def _solve_by_rules(
+    model: pyo.ConcreteModel, origin: Origin, objectives: list[Any], time_limit: float | None
+) -> Result:
+    expected = origin.formulation != "exact"
+    if len(objectives) != expected or (expected and not _is_ours(objectives[0], model, origin)):
+        raise InputError("the objective was changed, but the exact method minimises only its own")
+    result = solve(problem_with_rules(model, origin), time_limit=time_limit)
+    for (i, k), x in model.Z.items() if result.design else ():
+        x.set_value(int(result.design is not None and result.design.hub_of[i] == k))
+    return result
+
+
 @contextmanager
 def _fixed_by_bounds(model: pyo.ConcreteModel) -> Iterator[None]:
     """Pyomo would take our fixed variables out, and then judge their rows with no tolerance."""
-    ours = [*model.Z.values(), *model.X.values(), model.T]
+    ours = [x for name in "ZXTF" for x in getattr(model, name, {}).values()]
     fixed = [(x, x.lower, x.upper) for x in ours if x.fixed]
     for x in model.component_data_objects(pyo.Var):
         if x.fixed and x.value is None:
@@ -151,12 +176,9 @@ def _fixed_by_bounds(model: pyo.ConcreteModel) -> Iterator[None]:
             x.fix()
 
 
-def _is_ours(objective: Any, model: pyo.ConcreteModel, problem: Problem) -> bool:
-    cost = total_cost(model, path_coefficients(problem))
-    ours, theirs = (
-        _terms(problem.weight * cost + (1 - problem.weight) * model.T),
-        _terms(objective.expr),
-    )
+def _is_ours(objective: Any, model: pyo.ConcreteModel, origin: Origin) -> bool:
+    paths, weight = coefficients(origin.problem, origin.formulation), origin.problem.weight
+    ours, theirs = _terms(weighted_sum(model, paths, (weight, 1 - weight))), _terms(objective.expr)
     return objective.is_minimizing() and all(
         math.isclose(ours.get(key, 0), theirs.get(key, 0), rel_tol=SAME_COEFFICIENT)
         for key in ours.keys() | theirs.keys()
@@ -210,17 +232,26 @@ def _refuse_unbounded(form: MatrixForm, suspected: bool, clock: SolveClock) -> N
             raise InputError("it is unbounded")
 
 
-def _design(model: pyo.ConcreteModel) -> Design:
+def _design(model: pyo.ConcreteModel, problem: Problem) -> Design | None:
+    """``None`` if the solution is fractional."""
     Z = np.array([[model.Z[i, k].value or 0 for k in model.N] for i in model.N], float)
-    hub = Z.argmax(axis=1).tolist()
+    hub, by_flow = Z.argmax(axis=1).tolist(), model._origin.formulation == "flow"
     modes, chosen = np.zeros(Z.shape, int), [*Z.max(axis=1)]
-    for i, j in model.pairs:
-        used = [model.X[i, j, hub[i], hub[j], m].value or 0 for m in model.M]
+    for i, j in np.argwhere(problem.crisp.served).tolist():
+        k, l = hub[i], hub[j]
+        if not by_flow:
+            used = [model.X[i, j, k, l, m].value or 0 for m in model.M]
+        elif problem.crisp.by_link and k != l:
+            used = [model.Y[min(k, l), max(k, l), m].value or 0 for m in model.M]
+        else:
+            used = [m == problem.crisp.trunk[:, k, l].argmin() for m in model.M]
         modes[i, j] = np.argmax(used)
         chosen.append(max(used))
-    if min(chosen) < 1 - INTEGRAL:
-        raise InputError(
-            "the model's solution is no design: each node needs one whole hub, and each pair one "
-            "whole path. Keep Z and X binary, and keep the constraints that join them"
-        )
-    return Design(hub, modes)
+    if min(chosen) >= 1 - INTEGRAL:
+        return Design(hub, modes)
+    if any(INTEGRAL < value < 1 - INTEGRAL for value in chosen):
+        return None
+    raise InputError(
+        "the model's solution is no design: each node needs one whole hub, and each pair one "
+        "whole path. Keep the constraints that join Z and X"
+    )

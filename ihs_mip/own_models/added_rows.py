@@ -3,14 +3,14 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from ihs_core import InputError
 from ihs_core.evaluation import Evaluation
-
-from .formulations import Origin
-from .matrix_form import WIDEST_ROW
+from ihs_mip.models.formulations import Origin
+from ihs_mip.models.matrix_form import WIDEST_ROW
 
 SLACK = 1e-6  # a row may be missed by this share of its largest term
 
@@ -72,19 +72,19 @@ def hollow_rows(rows: list[Row], model: pyo.ConcreteModel, found: Evaluation) ->
     """
     hub, modes = found.design.hub_of.tolist(), found.design.modes
     assert modes is not None
-    on_link = {(*sorted((hub[i], hub[j])),): modes[i, j] for i, j in model.pairs}
+    on_link = {(*sorted((hub[i], hub[j])),): modes[i, j] for i, j in np.argwhere(modes >= 0)}
 
     def value(variable: Any, unused_mode: int | None) -> float:
         family, index = variable.parent_component(), variable.index()
-        if family is model.X:
+        if family is model.component("X"):
             i, j, k, l, m = index
             return (k, l) == (hub[i], hub[j]) and m == (unused_mode if k == l else modes[i, j])
         if family is model.component("Y") and model.component("links") is not None:
             return index[2] == on_link.get(index[:2], unused_mode)
-        return found.time if family is model.T else variable.value or 0
+        return found.time if family is model.component("T") else variable.value or 0
 
     def is_kept(row: Row) -> bool:
-        ours = (model.Z, model.X, model.T, model.component("Y"))
+        ours = [model.component(name) for name in "ZXTY"]
         if not all(any(x.parent_component() is y for y in ours) for _, x in row.terms):
             return True  # what further variables mean is not known here
         return any(row.holds([value(x, mode) for _, x in row.terms]) for mode in (None, 0))
