@@ -17,7 +17,8 @@ COMMANDS = (
     "ihs solve rg10 -p 3 --method vns",
     "ihs compare rg10 -p 3,5 --methods hmsa,vns --runs 3",
 )
-QUICK = ("python -c __import__('numpy')", "ihs --help", "ihs solve rg10 --method best")
+REFUSED = ("ihs solve rg10 --colour", "ihs solve rg10 --method best")
+QUICK = ("python -c __import__('numpy')", "ihs --help", *REFUSED)
 REPEATS = 9
 
 
@@ -26,7 +27,7 @@ def seconds(command: str, folder: Path, cache: str) -> float:
     environment = os.environ | {"PATH": path, "NUMBA_CACHE_DIR": cache}
     start = time.perf_counter()
     done = subprocess.run(command.split(), cwd=folder, env=environment, capture_output=True)
-    assert done.returncode == (2 if command == QUICK[-1] else 0), done.stderr
+    assert done.returncode == (2 if command in REFUSED else 0), done.stderr
     return time.perf_counter() - start
 
 

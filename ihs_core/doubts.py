@@ -4,34 +4,41 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .cost import access_and_trunk
 from .crisp import Crisp
 from .instance import Instance
 from .support.markup import number
+from .uncertainty.theorems import expected_value
 
 DEAREST, CHEAPEST = 50, 0.001  # beyond these multiples of the routing cost, a hub's cost is odd
 
 
 def doubts(instance: Instance, crisp: Crisp) -> Iterator[str]:
-    if instance.n < 2:
+    road = instance.modes[0]
+    if not (links := road.links(instance.n)).any():
         return
-    legs = crisp.times.leg[crisp.times.leg < np.inf]
-    if crisp.weight == 0 and len(legs) > instance.n and not legs.any():
-        yield f"All times of {instance.modes[0].name!r} are 0, so one hub is as good as another."
-    routing = np.where(crisp.access < np.inf, crisp.access - np.diag(crisp.opening), np.nan)
-    if crisp.weight == 0 or np.isfinite(routing).sum() <= instance.n:
-        return
-    if not np.nanmax(routing):
-        yield f"{_cause(instance, crisp)}, so the cost of routing cannot tell which hubs are good."
+    if crisp.weight == 0:
+        if not crisp.times.leg[links].any():
+            yield f"All times of {road.name!r} are 0, so one hub is as good as another."
+    elif cause := _why_routing_is_free(instance, crisp):
+        yield f"{cause}, so the cost of routing cannot tell which hubs are good."
     elif crisp.opening.any():
-        yield from _of_opening_costs(crisp.opening, float(np.nanmean(routing)) * instance.n)
+        access, _ = access_and_trunk(instance, 0, crisp.flow, 0 * crisp.opening)
+        routing = access[links].sum() / (links.sum() + instance.n) * instance.n
+        yield from _of_opening_costs(crisp.opening, float(routing))
 
 
-def _cause(instance: Instance, crisp: Crisp) -> str:
+def _why_routing_is_free(instance: Instance, crisp: Crisp) -> str | None:
+    road = instance.modes[0]
     if not crisp.flow.any():
         return "All flows are 0"
     if instance.collection == instance.distribution == 0:
         return "The factors for collection and distribution are 0"
-    return f"All costs of {instance.modes[0].name!r} are 0"
+    if not np.any(
+        expected_value(road.cost) * np.ones(crisp.flow.shape), where=road.links(instance.n)
+    ):
+        return f"All costs of {road.name!r} are 0"
+    return None
 
 
 def _of_opening_costs(opening: np.ndarray, routing: float) -> Iterator[str]:

@@ -1,6 +1,8 @@
 """What each kind of rule means: linear rows over ``Z``, flattened to ``i * n + k``."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -63,8 +65,10 @@ def _rows(rule: Rule, instance: Instance, demand: Floats, opening: Floats) -> It
 
     match rule.kind:
         case "terms":
-            columns = np.array([Z[position[i], position[k]] for i, k, _ in rule.terms], int)
-            yield from bounded(columns, np.array([value for _, _, value in rule.terms]))
+            sums = defaultdict[int, Decimal](Decimal)  # so that 0.1 + 0.2 - 0.3 leaves nothing
+            for node, hub, value in rule.terms:
+                sums[Z[position[node], position[hub]]] += Decimal(repr(value))
+            yield from bounded(np.array([*sums], int), np.array([*sums.values()], float))
         case "hubs among":
             yield from bounded(Z[nodes, nodes], 1.0)
         case "opening budget":

@@ -10,12 +10,14 @@ from ihs_core.loads import fewest_hubs
 from ihs_core.rules.rows import breach
 from ihs_core.support.arrays import Floats, Ints, Modes
 from ihs_core.support.clock import SolveClock
+from ihs_core.support.compiling.waiting import working_time
 
 from .obeying import lawful_hubs
 from .reallocating import reallocated, reallocated_by_rules, recentred
 
 PRECISION = 1e-9  # a design must beat the incumbent by this share to be worth finding
 NO_MODES = np.empty((0, 0), np.int8)
+MENDING_SHARE = 0.25  # of the time, may go into making designs keep the rules
 LARGE = 60  # from this many nodes on, moving the hubs of a rounded design pays
 
 
@@ -29,6 +31,7 @@ class Incumbent:
         self.modes = NO_MODES
         self._lock = threading.Lock()
         self._tried: set[int] = set()
+        self._start, self._mending = working_time(), 0.0  # seconds
         self._lawful_hubs: dict[bytes, Ints] = {}
 
     def offer(self, hub_of: Ints) -> tuple[float, float, Modes]:
@@ -117,11 +120,21 @@ class Incumbent:
         crisp = self.crisp
         if not crisp.rules or not breach(crisp.rules, hub_of):
             return
-        time = min(cap, self.time) if crisp.weight < 1 and self.hub_of is not None else 0.0
-        promising = cost < np.inf and crisp.weight * cost + (1 - crisp.weight) * time < self.cutoff
-        if (promising or self.hub_of is None) and self._is_new(np.unique(hub_of), -self.objective):
-            for mended in reallocated_by_rules(crisp, hub_of, cap):
+        room, start = np.inf, working_time()
+        if self.hub_of is not None:
+            time = min(cap, self.time) if crisp.weight < 1 else 0.0
+            room = (
+                (self.cutoff - (1 - crisp.weight) * time) / crisp.weight - cost
+                if crisp.weight
+                else np.inf
+            )
+            room = room if cost < np.inf else 0.0
+        share = MENDING_SHARE if room < np.inf else 2 * MENDING_SHARE
+        affordable = self._mending <= share * (start - self._start)
+        if room > 0 and affordable and self._is_new(np.unique(hub_of), cap):
+            for mended in reallocated_by_rules(crisp, hub_of, cap, room):
                 self.offer(mended)
+            self._mending += working_time() - start
 
     def _is_new(self, hub_of: Ints, cap: float = 0.0) -> bool:
         new = (key := hash((hub_of.tobytes(), cap))) not in self._tried

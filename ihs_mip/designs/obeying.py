@@ -5,11 +5,12 @@ from scipy import sparse
 
 from ihs_core.crisp import Crisp
 from ihs_core.rules.rows import as_matrix
-from ihs_core.support.arrays import Floats, Ints
+from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
 from ihs_mip.highs import Entries, Program
 
-SECONDS = 0.5  # for one program
+SECONDS = 0.1  # for one program
+CHOICES = 40  # beside those of the relaxation's optimum, the integer program keeps the cheapest
 SCALED_PRICE = 1e3
 Block = tuple[sparse.sparray, Floats | float, Floats | float]  # rows, with both their sides
 
@@ -33,8 +34,11 @@ def lawful_hubs(crisp: Crisp, hubs: Ints, merit: Floats) -> Ints | None:
     return None if found is None or not found.any() else np.flatnonzero(found)
 
 
-def lawful_allocation(crisp: Crisp, hubs: Ints, price: Floats) -> Ints | None:
-    """The cheapest at fixed prices ``[i, a]``, which are infinite where i may not use hub a."""
+def lawful_allocation(crisp: Crisp, hubs: Ints, price: Floats, room: float) -> Ints | None:
+    """A cheap one at fixed prices ``[i, a]``, which are infinite where i may not use hub a.
+
+    It is of no use if it costs `room` more than each node at its cheapest hub.
+    """
     assert crisp.rules
     n, p = price.shape
     if not (possible := price < np.inf).any(axis=1).all():
@@ -47,16 +51,34 @@ def lawful_allocation(crisp: Crisp, hubs: Ints, price: Floats) -> Ints | None:
         loads = sparse.kron(crisp.demand[None] / total, sparse.eye_array(p))
         blocks.append((loads, -np.inf, crisp.capacity[hubs] / total))
     extra = np.where(possible, price - price.min(axis=1, keepdims=True), 0)
-    found = _cheapest(extra.ravel(), possible.ravel().astype(float), blocks)
+    found = _cheapest(extra.ravel(), possible.ravel().astype(float), blocks, room)
     return None if found is None else hubs[found.reshape(n, p).argmax(axis=1)]
 
 
-def _cheapest(price: Floats, upper: Floats, blocks: list[Block]) -> Floats | None:
-    price = price * SCALED_PRICE / (np.abs(price).max() or 1)
-    program = Program(price, upper, integer=np.ones(len(price), bool))
-    for rows, low, high in blocks:
-        entries, count = rows.tocoo(), rows.shape[0]
-        sides = (np.full(count, side, float) for side in (low, high))
-        program.add_rows(Entries(entries.row, entries.col, entries.data), *sides)
-    program.solve_roughly(SolveClock(SECONDS))
-    return None if (values := program.values) is None else values.round()
+def _cheapest(
+    price: Floats, upper: Floats, blocks: list[Block], most: float = np.inf
+) -> Floats | None:
+    """The relaxation shows whether to try at all, and which few variables are worth it."""
+    unit = (np.abs(price).max() or 1) / SCALED_PRICE
+    matrix = sparse.vstack([rows for rows, _, _ in blocks]).tocoo()
+    low, high = (
+        np.concatenate([np.full(x[0].shape[0], x[at], float) for x in blocks]) for at in (1, 2)
+    )
+
+    def program(upper: Floats, integer: Mask | None) -> Program:
+        made = Program(price / unit, upper, integer)
+        made.add_rows(Entries(matrix.row, matrix.col, matrix.data), low, high)
+        return made
+
+    (relaxed := program(upper, None)).solve_linear(SolveClock(SECONDS))
+    if (values := relaxed.values) is None or relaxed.objective * unit >= most:
+        return None
+    if np.allclose(values, values.round()):
+        return values.round()
+    reduced = np.where((values > 0) | (upper == 0), np.inf, price / unit - relaxed.duals @ matrix)
+    kept = (values > 0) | (reduced <= np.sort(reduced)[:CHOICES].max())
+    for allowed in [upper * kept, upper] if most == np.inf else [upper * kept]:
+        (whole := program(allowed, np.ones(len(price), bool))).solve_roughly(SolveClock(SECONDS))
+        if (found := whole.values) is not None:
+            return found.round()
+    return None

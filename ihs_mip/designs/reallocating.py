@@ -40,17 +40,19 @@ def reallocated(
     return hub_of, _reallocate(prices, crisp.access, hub_of)
 
 
-def reallocated_by_rules(crisp: Crisp, hub_of: Ints, cap: float) -> Iterator[Ints]:
-    """Allocations that keep the rules, each at the prices that the one before it gives."""
+def reallocated_by_rules(crisp: Crisp, hub_of: Ints, cap: float, room: float) -> Iterator[Ints]:
+    """Allocations that keep the rules, each at the prices that the one before it gives.
+
+    They are of no use if the rules add `room` to the cost of `hub_of`.
+    """
     hubs = np.unique(hub_of)
     prices = make_prices(crisp, hubs, cap)
     tables = empty_octets(2, len(hub_of), len(prices.hubs))
     conflicts, cost = tables.reshape(2, len(hub_of), -1)[:, :, : len(hubs)]
     for _ in range(RULED_PASSES):
         _tabulate(prices, crisp.access, hub_of, tables)
-        found = lawful_allocation(
-            crisp, hubs, cost + CONFLICT_PRICE * (cost.max() or 1) * conflicts
-        )
+        price = cost + CONFLICT_PRICE * (cost.max() or 1) * conflicts
+        found = lawful_allocation(crisp, hubs, price, room)
         if found is None or np.array_equal(found, hub_of):
             return
         yield (hub_of := found)

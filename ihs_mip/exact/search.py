@@ -72,7 +72,8 @@ class _Search:
             yield
             self.rounds += 1
             far = self.rounds > QUICK_ROUNDS and self.bound < (1 - SWAP_GAP) * self.best.objective
-            for _ in range(n // NODES_PER_SWAP if far else 0):
+            swaps = 1 if self.crisp.rules else n // NODES_PER_SWAP  # most swaps break a rule
+            for _ in range(swaps if far else 0):
                 if not self.over:
                     self.swaps.step()
 

@@ -203,6 +203,11 @@ def test_a_bad_rule_is_named(rg10, rule, message):
     assert f"rule 'mine': {message}" in str(refusal.value)
 
 
+def test_repeated_terms_cancel_exactly(rg10):
+    rule = Rule("r", [("1", "1", value) for value in (0.1, -0.3, 0.2)], at_most=0)
+    assert ihs_mip.solve(Problem(rg10, 1, open=["1"], rules=[rule])).status == "optimal"
+
+
 def test_a_sum_that_meets_its_bound_on_paper_keeps_it(rg10):
     terms = {("1", "1"): 0.1, ("2", "1"): 0.2}
     assert evaluate(Problem(rg10, 1, rules=[Rule("r", terms, 0.3, 0.3)]), Design([0] * 10))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihs_core.support.arrays import Floats, Ints
+from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.compiling import inlined, lean
 from ihs_mip.pricing.link_tables import BACK, BACK_SPREAD, OUT
 from ihs_mip.pricing.simd import ALL_LANES, LANES, empty_octets, first_lane, load, store, where
@@ -56,6 +56,8 @@ class Scratch(NamedTuple):
     link_flow: Floats  # [a, b]
     excess: Floats  # [a] how far the slot's most remote node lies outside its radius
     hub_of: Ints  # [i] a design to offer
+    live: Mask  # [i, k] the box's allocations, for the rules
+    options: Ints  # [i] how many each node has
 
 
 def empty_boxes(n: int, p: int) -> Boxes:
@@ -97,6 +99,8 @@ def empty_scratch(tables: Tables, p: int) -> Scratch:
         link_flow=np.zeros((p, p)),
         excess=np.zeros(p),
         hub_of=np.zeros(n, np.int64),
+        live=np.zeros((n, n), bool),
+        options=np.zeros(n, np.int64),
     )
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ihs_core.rules.rows import RuleRows, breach
 from ihs_core.support.arrays import Ints
 from ihs_core.support.compiling import lean
 from ihs_mip.pricing.simd import first_lane, full, is_single, least, load, store, where
@@ -12,6 +13,7 @@ from .bound import cost_bound, drop_dear
 from .boxes import DEPTH, TIME_FIELDS, Boxes, Scratch, first_slot, in_slot, lanes_of
 from .branching import split_allocation, split_slot
 from .reduction import EMPTY, pin_nodes, reduce
+from .ruling import narrowed_by_rules
 from .tables import ACCESS, Tables
 
 FINISHED, PAUSED, DESIGN, STUBBORN = range(4)  # why `search` returns
@@ -45,6 +47,7 @@ class Goal(NamedTuple):
 
 @lean
 def search(
+    rules: RuleRows | None,
     tables: Tables,
     boxes: Boxes,
     scratch: Scratch,
@@ -76,6 +79,8 @@ def search(
             at.height -= 1
         elif split_slot(tables, boxes, s):
             at.height += 1
+        elif narrowed_by_rules(rules, tables, boxes, scratch, s):
+            continue  # the same box is tightened again, or found to be empty
         elif _is_one_design(tables, boxes, scratch, s):
             at.height -= 1
             return DESIGN
@@ -88,7 +93,7 @@ def search(
                 at.height = at.set_height - 1
                 _name_hubs(tables, boxes, scratch, s)
                 return STUBBORN
-            if estimate < goal.best:
+            if estimate < goal.best and not breach(rules, scratch.hub_of):
                 at.steps += DESIGN_STEPS
                 return DESIGN
     return PAUSED

@@ -13,7 +13,7 @@ from .tables import Tables
 UNLIMITED = 2**62
 SLICE_STEPS = 1000  # the bounds between two looks at the clock
 SET_STEPS = 100_000  # after this many bounds, one set of hubs goes to the tree of regions
-RULED_SET_STEPS = 2000  # under rules, of which these bounds know nothing
+RULED_SET_STEPS = 10_000  # under rules, which these bounds leave out
 DEAREST = 1e3  # no unit price counts for more than this many times what a design can afford
 
 
@@ -40,6 +40,7 @@ class Worker:
         while done < SLICE_STEPS and outcome != FINISHED and not self.context.clock.expired:
             goal = Goal(min(self.target, best.cutoff), best.cutoff, crisp.cap, dearest, patience)
             outcome = search(
+                crisp.rules,
                 self.tables,
                 self.boxes,
                 self.scratch,

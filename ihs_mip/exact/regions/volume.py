@@ -16,7 +16,7 @@ from .lagrangian import Dual, Hubs, mix_in, relaxed_solution
 from .region import LinearOptimum, Region
 from .rows import CONSTRAINT
 
-STEPS = 200
+STEPS, RULED_STEPS = 200, 500  # the duals of rules take longer to settle than those of cuts
 SLICE_ENTRIES = 1e8  # the work between two looks at the clock
 ROW_PERIOD = 4  # the rows' duals move only in every so many steps, as that takes far longer
 LEAST_SHARE = 0.008  # of the latest solution in the average
@@ -47,10 +47,11 @@ def estimate(
 
     average, factor = np.zeros(dual.access.shape), FIRST_FACTOR
     size = max(ROW_PERIOD, int(SLICE_ENTRIES / (average.size + len(dual.value))))
-    for first in range(0, STEPS, size):
+    steps = RULED_STEPS if crisp.rules else STEPS
+    for first in range(0, steps, size):
         if not (first and clock.expired):
             factor = _climb(
-                dual, nodes, duals, average, budget, factor, first, min(first + size, STEPS)
+                dual, nodes, duals, average, budget, factor, first, min(first + size, steps)
             )
 
     Z = np.zeros((n, n))
