@@ -52,9 +52,9 @@ def test_the_formulations(drawn):
     (i, j), hub_of = np.nonzero(problem.crisp.served), found.design.hub_of
     used = i, j, hub_of[i], hub_of[j], found.design.modes[i, j].clip(0)
     paths = path_coefficients(problem)
-    assert paths.cost[used].sum() + paths.opening[found.design.hubs].sum() == pytest.approx(
-        found.cost
-    )
+    assert paths.cost[used].sum() + paths.access.diagonal()[
+        found.design.hubs
+    ].sum() == pytest.approx(found.cost)
 
 
 @numba.njit(_nrt=False)

@@ -128,7 +128,7 @@ def test_explain_keeps_names_as_text_in_markdown():
     assert "<b>" not in text
     assert "$x$" not in text
     assert "$$\n\\text{quantile} = 1.0364334\n$$" in text
-    assert "tight relaxation" in text
+    assert "| tight " in text
 
 
 def test_explain_needs_no_model_for_a_large_network():
