@@ -1,6 +1,5 @@
 """The one place that calls HiGHS: a linear or integer program given as arrays."""
 
-import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
@@ -16,8 +15,7 @@ Status = highspy.HighsModelStatus
 SLICE_SECONDS = 0.5
 POLL_SECONDS = 0.05
 
-# `threads` stays unset: HiGHS returns nothing if it differs from an earlier solve in the process.
-_COMMON = {"output_flag": False, "parallel": "off"}
+_COMMON = {"output_flag": False, "parallel": "off", "threads": 1}
 _LINEAR = {"presolve": "off", "solver": "simplex"}
 _INTEGER = {
     "mip_rel_gap": 0.0,
@@ -60,12 +58,15 @@ class Program:
         _checked(self._highs.setOptionValue(name, value), f"the option {name}")
 
     def _run(self) -> None:
-        """Each thread gets a scheduler from HiGHS. Ending with it can hang a thread on Windows."""
+        """HiGHS keeps a scheduler for each thread, and refuses a solve of another thread count.
+
+        So we neither use one that the user's own model has left, nor leave ours behind.
+        """
+        highspy.Highs.resetGlobalScheduler(False)
         try:
             self._highs.run()
         finally:
-            if threading.current_thread() is not threading.main_thread():
-                highspy.Highs.resetGlobalScheduler(False)
+            highspy.Highs.resetGlobalScheduler(False)
 
     def add_rows(self, entries: Entries, lower: Floats, upper: Floats) -> None:
         order = np.argsort(entries.row, kind="stable")

@@ -1,18 +1,24 @@
 """The one entry to every method that proves."""
 
 import math
+from contextlib import ExitStack
 
-from ihs_core import Design, DesignError, Problem, Result, evaluate
+from ihs_core import Design, DesignError, InputError, Problem, Result, evaluate
 from ihs_core.crisp import is_tiny
 from ihs_core.loads import shortage
 from ihs_core.result import make_result
 from ihs_core.support.clock import Listener, SolveClock
+from ihs_core.support.cluster import connected
 from ihs_core.support.compiling import interpreter
 from ihs_core.support.compiling.waiting import Abandoned
+from ihs_core.support.cores import thread_count
 from ihs_core.support.errors import check_choice, check_type, place
+from ihs_core.support.files import PathName
 
 from .designs.incumbent import Incumbent
-from .exact.search import search
+from .exact.search import Search
+from .exact.sharing.checkpoint import Checkpoint
+from .exact.sharing.crews import ClusterCrew, Crew
 
 METHODS = ("exact", "tight", "flow", "paper")
 
@@ -24,6 +30,9 @@ def solve(
     time_limit: float | None = None,
     start: Design | None = None,
     progress: Listener | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: PathName | None = None,
 ) -> Result:
     """Find the best design, and prove that it is the best.
 
@@ -45,6 +54,14 @@ def solve(
         A valid design to start from, such as one that a heuristic found.
     progress
         A function that is called with each new point of the result's ``trace``.
+    threads
+        The most threads to use on this computer. By default it is every core that the process
+        may use. With one thread, a proof gives the same design every time.
+    scheduler
+        The address of a Dask scheduler, whose workers then do the search of ``exact``.
+    checkpoint
+        A file in which ``exact`` keeps the state of the proof. If the file exists, the proof goes
+        on from there. SIGTERM then acts as Ctrl-C does.
 
     Returns
     -------
@@ -56,7 +73,8 @@ def solve(
     ------
     InputError
         If the method is unknown, the time limit is negative, or the problem is too large for
-        the method or cannot be stated in it.
+        the method or cannot be stated in it. Also if no scheduler answers, or if the checkpoint
+        is damaged or belongs to another problem.
     DesignError
         If `start` is not a valid design.
     ProofError
@@ -73,9 +91,16 @@ def solve(
     """
     check_type(problem, Problem)
     check_choice("method", method, METHODS)
+    if method != "exact" and (scheduler is not None or checkpoint is not None):
+        raise InputError(f"only the method exact can use a scheduler or a checkpoint, not {method}")
     joint = problem.service == "joint"
     per_path = problem.replace(service="per-path") if joint else problem
-    with SolveClock(time_limit, progress) as clock:
+    crew, notes = Crew(thread_count(threads)), [_NOT_JOINT] if joint else []
+    with ExitStack() as stack:
+        file = None if checkpoint is None else Checkpoint(checkpoint, per_path)
+        if scheduler is not None:
+            crew = ClusterCrew(stack.enter_context(connected(scheduler)))
+        clock = stack.enter_context(SolveClock(time_limit, progress, sigterm=bool(file)))
         best = Incumbent(per_path.crisp)
         with place("the starting design"):
             known = None if start is None else evaluate(per_path, start).design.hub_of.copy()
@@ -83,12 +108,12 @@ def solve(
             with interpreter.preferred(is_tiny(per_path.crisp)):
                 if known is not None:
                     best.offer(known)
-                bound = prove(per_path, method, best, clock)
+                bound, remarks = prove(per_path, method, best, clock, crew, file)
+                notes += remarks
         except Abandoned:  # in the middle of a step, so only what was reported before is certain
             bound = (clock.trace[-1].bound if clock.trace else None) or 0.0
         hub_of = known if best.hub_of is None else best.hub_of
         design = None if hub_of is None else Design(hub_of)
-        notes = [_NOT_JOINT] if joint else []
         try:
             return make_result(problem, method, design, clock, bound=bound, notes=notes)
         except DesignError:
@@ -98,15 +123,23 @@ def solve(
             return make_result(problem, method, None, clock, bound=bound, notes=notes)
 
 
-def prove(problem: Problem, method: str, best: Incumbent, clock: SolveClock) -> float:
-    """Improve `best`, and return a lower bound."""
+def prove(
+    problem: Problem,
+    method: str,
+    best: Incumbent,
+    clock: SolveClock,
+    crew: Crew | None = None,
+    checkpoint: Checkpoint | None = None,
+) -> tuple[float, list[str]]:
+    """Improve `best`. Returns a lower bound, and notes for the result."""
     if shortage(problem.crisp, problem.instance.nodes):
-        return math.inf
+        return math.inf, []
     if method == "exact":
-        return search(problem.crisp, best, clock)
+        search = Search(problem.crisp, best, clock, crew, checkpoint)
+        return search.run(), search.notes
     from .models.model_solving import solve_formulation  # Pyomo is slow to import
 
-    return solve_formulation(problem, method, best, clock)
+    return solve_formulation(problem, method, best, clock), []
 
 
 _NOT_JOINT = (

@@ -16,7 +16,7 @@ from ihs_core.support.arrays import Ints
 from ihs_core.support.clock import SolveClock
 from ihs_mip.designs.incumbent import Incumbent
 from ihs_mip.designs.reallocating import reallocated
-from ihs_mip.exact.search import search
+from ihs_mip.exact.search import Search
 
 FIGURES = ("cost", "time", "objective")
 _COLUMNS = [*FIGURES, *(f"extra_{key}" for key in FIGURES)]
@@ -71,7 +71,7 @@ def _without(problem: Problem, hub_of: Ints, failed: int, clock: SolveClock) -> 
         return Outcome("infeasible")
     best = Incumbent(crisp)
     best.offer(reallocated(crisp, crisp.access.argmin(axis=1), crisp.cap)[0])  # even with no time
-    bound = 0.0 if clock.expired else search(crisp, best, clock)
+    bound = 0.0 if clock.expired else Search(crisp, best, clock).run()
     if best.hub_of is None:
         return Outcome("infeasible" if bound == math.inf else "no_solution")
     try:

@@ -13,8 +13,8 @@ from typing import Any
 
 import ihs_heuristic
 import ihs_mip
-from compare.checking.fingerprints import digest, pickled
 from ihs_core import InputError, Problem, Result
+from ihs_core.fingerprints import digest, pickled
 from ihs_core.support.errors import check_choice
 from ihs_mip.solving import METHODS as PROVING
 

@@ -13,10 +13,10 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from compare.checking.fingerprints import digest
 from ihs_core import Design, DesignError, InputError, Instance, Problem, Result, evaluate
 from ihs_core.best_modes import NO_MODE
 from ihs_core.crisp_file import crisp_json
+from ihs_core.fingerprints import digest
 from ihs_core.support.clock import Progress
 from ihs_core.support.errors import check_integer, check_number, check_type, place, warn
 from ihs_core.support.files import read_bytes

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from compare.checking.fingerprints import digest
 from ihs_core import Problem
+from ihs_core.fingerprints import digest
 from ihs_core.result import TOLERANCE, versions
 
 from .methods import Method

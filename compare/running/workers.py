@@ -1,4 +1,4 @@
-"""Where runs happen: here or in local processes. A cluster goes through the same loop."""
+"""Where runs happen: here, in local processes, or on a cluster."""
 
 import os
 import signal
@@ -8,20 +8,24 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 import loky
 import psutil
 
-from ihs_core.support.errors import check_integer
+from ihs_core.support import cores
+from ihs_core.support.cluster import connected
+from ihs_core.support.errors import InputError, check_integer
 
 from .process_cleanup import PATIENCE, is_alive, is_guard
 
 JOBS_PER_CORE = 8  # more processes than this are surely a typing error
 PARENT_CHECK_SECONDS = 0.5
 GUARD_SECONDS = 3  # the longest wait for a guard to clean up
+TASKS_PER_THREAD, LEAST_TASKS = 4, 64  # queued on a cluster, so that late workers find work too
 SCRATCH = "IHS_SCRATCH"  # the environment variable that names the folder of a study's workers
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -76,7 +80,34 @@ def scratch_folder() -> tempfile.TemporaryDirectory[str]:
 
 def processes(count: int, stack: ExitStack) -> Workers:
     environment = _ONE_THREAD | {SCRATCH: stack.enter_context(scratch_folder())}
+    environment[cores.VARIABLE] = str(max(1, cores.thread_count() // count))
     return Workers([stack.enter_context(_Process(environment)).submit for _ in range(count)])
+
+
+@contextmanager
+def cluster(address: str, journalled: bool) -> Iterator[Workers]:
+    with connected(address) as dask:
+
+        def submit(work: Callable[[Task], Answer], task: Task) -> Future[Answer]:
+            return dask.submit(partial(_on_one_thread, work), task)
+
+        try:
+            room = max(LEAST_TASKS, TASKS_PER_THREAD * dask.threads())
+            yield Workers([submit] * room, (dask.death,))
+        except Exception as error:
+            if not dask.is_loss(error):
+                raise
+            kept = "The journal has the finished runs, and the same command resumes from it."
+            raise InputError(
+                f"the Dask scheduler at {address} was lost. Start it again, with its workers. "
+                + (kept if journalled else "To keep finished runs next time, add --journal.")
+            ) from None
+
+
+def _on_one_thread(work: Callable[[Task], Answer], task: Task) -> Answer:
+    """Dask gives each of a worker's threads a run of its own."""
+    with cores.limited(1):
+        return work(task)
 
 
 class _Process:

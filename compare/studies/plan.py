@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from compare.checking.fingerprints import case_digest
 from compare.checking.gap_parts import settles, split_gap, with_same_hubs
 from compare.gap_tables.study_tables import Case
 from compare.running.methods import PROVING, Method, resolve
@@ -11,6 +10,7 @@ from compare.running.run_record import Run
 from compare.running.tasks import Task
 from ihs_core import InputError, Problem
 from ihs_core.crisp_file import check_crisp_size
+from ihs_core.fingerprints import case_digest
 from ihs_core.support import limits
 from ihs_core.support.errors import check_choice, check_integer, check_number
 

@@ -8,7 +8,6 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from compare.running import workers
-from compare.running.cluster import cluster
 from compare.running.methods import Method
 from compare.running.run_record import Run
 from compare.running.runs import execute
@@ -66,7 +65,7 @@ class Runner(ExitStack):
         if self._pool:
             return self._pool
         if self._scheduler:
-            self._pool = self.enter_context(cluster(self._scheduler, bool(self._journal)))
+            self._pool = self.enter_context(workers.cluster(self._scheduler, bool(self._journal)))
         elif self._jobs > 1 or self._imported:
             self._pool = workers.processes(self._jobs, self)
         else:

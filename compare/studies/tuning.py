@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from statistics import mean
 from typing import Any
 
-from compare.checking.fingerprints import case_digest
 from compare.gap_tables.study_tables import Case
 from compare.running.methods import Method, Methods, resolve, solve_by_name
 from ihs_core import InputError, Problem
+from ihs_core.fingerprints import case_digest
 from ihs_core.support.errors import check_integer
 from ihs_core.support.files import PathName
 from ihs_core.support.markup import labelled, text_table

@@ -26,29 +26,35 @@ Listener = Callable[[Progress], None]  # it may raise StopIteration to end the s
 class SolveClock:
     """While entered, the first Ctrl-C only asks the solver to stop; a second one raises."""
 
-    def __init__(self, time_limit: float | None, listener: Listener | None = None) -> None:
+    def __init__(
+        self, time_limit: float | None, listener: Listener | None = None, sigterm: bool = False
+    ) -> None:
+        """With `sigterm`, that signal acts as Ctrl-C does."""
         self._limit = math.inf if time_limit is None else check_number("time limit", time_limit)
         self._listener = listener
         self._start = working_time()
-        self._handler: Any = None
+        self._usual: dict[int, Any] = {signal.SIGINT: signal.default_int_handler}
+        self._usual |= {signal.SIGTERM: signal.SIG_DFL} if sigterm else {}
+        self._taken: list[int] = []  # the signals that are handled here
         self._whole = self
         self.interrupted = self._satisfied = False
         self.trace: list[Progress] = []
         self.steps = 0  # the latest count, even if nothing has moved since
 
     def __enter__(self) -> Self:
-        in_main_thread = threading.current_thread() is threading.main_thread()
-        if in_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-            self._handler = signal.signal(signal.SIGINT, self._interrupt)
+        if threading.current_thread() is threading.main_thread():
+            self._taken = [x for x, usual in self._usual.items() if signal.getsignal(x) is usual]
+        for number in self._taken:
+            signal.signal(number, self._interrupt)
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._handler:
-            signal.signal(signal.SIGINT, self._handler)
+        for number in self._taken:
+            signal.signal(number, self._usual[number])
             waiting.interrupted.clear()
 
-    def _interrupt(self, *_: object) -> None:
-        if self.interrupted:
+    def _interrupt(self, number: int, _: object) -> None:
+        if self.interrupted and number == signal.SIGINT:
             raise KeyboardInterrupt
         self.interrupted = True
         waiting.interrupted.set()
@@ -71,6 +77,10 @@ class SolveClock:
         part = SolveClock(None, listener)
         part._limit, part._whole = min(seconds, self.remaining), self._whole
         return part
+
+    def end(self) -> None:
+        """Let this clock expire now."""
+        self._limit = 0.0
 
     def record(self, step: int, objective: float, bound: float = math.inf) -> None:
         """Note the best objective and bound so far, if either moved. Infinity stands for none."""

@@ -10,14 +10,14 @@ from ihs_core.loads import fewest_hubs
 from ihs_core.rules.rows import breach
 from ihs_core.support.arrays import Floats, Ints, Modes
 from ihs_core.support.clock import SolveClock
-from ihs_core.support.compiling.waiting import working_time
 
 from .obeying import lawful_hubs
 from .reallocating import reallocated, reallocated_by_rules, recentred
 
 PRECISION = 1e-9  # a design must beat the incumbent by this share to be worth finding
 NO_MODES = np.empty((0, 0), np.int8)
-MENDING_SHARE = 0.25  # of the time, may go into making designs keep the rules
+FIRST_MENDINGS = 4  # making a design keep the rules is slow, so after this many times
+MENDINGS_PER_ROUND = 0.15  # it is done only so often, and twice as often without an incumbent
 LARGE = 60  # from this many nodes on, moving the hubs of a rounded design pays
 
 
@@ -29,9 +29,9 @@ class Incumbent:
         self.objective = self.time = np.inf
         self.hub_of: Ints | None = None
         self.modes = NO_MODES
-        self._lock = threading.Lock()
+        self.lock = threading.Lock()
         self._tried: set[int] = set()
-        self._start, self._mending = working_time(), 0.0  # seconds
+        self._mendings: float = FIRST_MENDINGS  # how many may still be done
         self._lawful_hubs: dict[bytes, Ints] = {}
 
     def offer(self, hub_of: Ints) -> tuple[float, float, Modes]:
@@ -40,7 +40,7 @@ class Incumbent:
         if (hub_of[hub_of] != hub_of).any() or not self.crisp.fewest_hubs <= hubs <= self.crisp.p:
             return np.inf, np.inf, NO_MODES
         objective, time, modes = best_modes(self.crisp, hub_of)
-        with self._lock:
+        with self.lock:
             if objective < self.objective:
                 self.modes, self.time, self.hub_of = modes, time, hub_of.copy()
                 self.objective = objective
@@ -68,6 +68,7 @@ class Incumbent:
 
     def round(self, Z: Floats, cap: float) -> None:
         """Try the design that a fractional solution suggests."""
+        self._mendings += MENDINGS_PER_ROUND * (2 if self.hub_of is None else 1)
         crisp, order = self.crisp, np.argsort(-Z.diagonal(), kind="stable")
         enough = (crisp.capacity[order].cumsum() < crisp.demand.sum()).sum() + 1
         count = min(max(round(Z.trace()), crisp.fewest_hubs, enough), crisp.p)
@@ -120,7 +121,7 @@ class Incumbent:
         crisp = self.crisp
         if not crisp.rules or not breach(crisp.rules, hub_of):
             return
-        room, start = np.inf, working_time()
+        room = np.inf
         if self.hub_of is not None:
             time = min(cap, self.time) if crisp.weight < 1 else 0.0
             room = (
@@ -129,12 +130,10 @@ class Incumbent:
                 else np.inf
             )
             room = room if cost < np.inf else 0.0
-        share = MENDING_SHARE if room < np.inf else 2 * MENDING_SHARE
-        affordable = self._mending <= share * (start - self._start)
-        if room > 0 and affordable and self._is_new(np.unique(hub_of), cap):
+        if room > 0 and self._mendings >= 1 and self._is_new(np.unique(hub_of), cap):
+            self._mendings -= 1
             for mended in reallocated_by_rules(crisp, hub_of, cap, room):
                 self.offer(mended)
-            self._mending += working_time() - start
 
     def _is_new(self, hub_of: Ints, cap: float = 0.0) -> bool:
         new = (key := hash((hub_of.tobytes(), cap))) not in self._tried

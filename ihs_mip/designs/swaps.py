@@ -3,7 +3,9 @@
 import numpy as np
 
 from ihs_core.best_modes import NO_MODE
-from ihs_core.support.arrays import Ints, Mask, Modes
+from ihs_core.crisp import Crisp
+from ihs_core.support.arrays import Floats, Ints, Mask, Modes
+from ihs_core.support.clock import SolveClock
 
 from .incumbent import Incumbent, remoteness
 from .reallocating import reallocated
@@ -16,35 +18,35 @@ HOPED_TIME = 0.98  # a design is judged only if it could be accepted with this s
 REDRAW = 0.6  # with one mode on each link, the chance that yet another link gets a random one
 TOLERANCE = 0.005  # the mean loss that a step accepts, as a share of the objective
 PATIENCE = 1000  # steps, after which the walk goes back to the incumbent
-HOPE = 60  # steps for each node, after which a walk without gain gets no time of its own
 
 
 class SwapWalk:
-    def __init__(self, best: Incumbent) -> None:
-        self.best, self.rng = best, np.random.default_rng(0)
-        self.nearness = remoteness(best.crisp)
-        self.steps, self.last_gain, self.record = 0, 0, np.inf
+    """It holds only its own position, so it can go on in another process."""
 
-    @property
-    def hopeful(self) -> bool:
-        """Whether the incumbent has improved lately."""
-        return self.steps - self.last_gain < HOPE * len(self.nearness)
+    def __init__(self, seed: int = 0) -> None:
+        self.rng, self.steps, self.record = np.random.default_rng(seed), 0, np.inf
 
-    def step(self) -> None:
+    def walk(self, best: Incumbent, steps: int, clock: SolveClock) -> None:
+        nearness = remoteness(best.crisp)
+        for _ in range(steps):
+            if not clock.expired:
+                self._step(best, nearness)
+
+    def _step(self, best: Incumbent, nearness: Floats) -> None:
         """Move one hub to a node near it, draw a cap, and reallocate."""
-        best, rng, crisp = self.best, self.rng, self.best.crisp
+        rng, crisp = self.rng, best.crisp
         if best.hub_of is None:
             return
         if best.objective < self.record or self.steps % PATIENCE == 0:
-            self._move_to(best.hub_of, best.objective, best.time, best.modes)
-            self.last_gain = self.steps if best.objective < self.record else self.last_gain
-            self.record = best.objective
+            with best.lock:
+                self._move_to(best.hub_of, best.objective, best.time, best.modes)
+            self.record = self.objective
         self.steps += 1
-        hub_of = self.hub_of if rng.random() < KEEP_HUBS else self._swapped()
+        hub_of = self.hub_of if rng.random() < KEEP_HUBS else self._swapped(crisp, nearness)
         cap = crisp.cap
         if crisp.weight < 1:
             cap = min(cap, self.time * (1 + CAP_CHANGE * rng.normal()))
-        modes = self._drawn_modes(hub_of) if crisp.by_link else None
+        modes = self._drawn_modes(crisp, hub_of) if crisp.by_link else None
         hub_of, cost = reallocated(crisp, hub_of, cap, modes)
         threshold = self.objective * (1 + rng.exponential(TOLERANCE))
         if cost < np.inf:
@@ -62,12 +64,12 @@ class SwapWalk:
         hubs = np.unique(hub_of)
         self.link_modes = modes[np.ix_(hubs, hubs)]
 
-    def _drawn_modes(self, hub_of: Ints) -> Mask:
+    def _drawn_modes(self, crisp: Crisp, hub_of: Ints) -> Mask:
         """One mode for each hub link: a few are drawn, and the others are inherited.
 
         Left free, each two nodes would choose their own, and none would move to spare a fast link.
         """
-        allowed, chosen = np.ones(self.best.crisp.trunk.shape, bool), self.link_modes.copy()
+        allowed, chosen = np.ones(crisp.trunk.shape, bool), self.link_modes.copy()
         heirs = hub_of[np.unique(self.hub_of)]
         while self.rng.random() < REDRAW:
             a, b = self.rng.integers(len(heirs), size=2)
@@ -77,24 +79,23 @@ class SwapWalk:
             links[np.ix_(heirs, heirs)] = free | (chosen == m)
         return allowed
 
-    def _swapped(self) -> Ints:
+    def _swapped(self, crisp: Crisp, nearness: Floats) -> Ints:
         hub_of, old = self.hub_of, self.rng.choice(np.unique(self.hub_of))
-        distance = np.where(hub_of == np.arange(len(hub_of)), np.inf, self.nearness[old])
+        distance = np.where(hub_of == np.arange(len(hub_of)), np.inf, nearness[old])
         new = np.argsort(distance)[int(self.rng.exponential(NEAR)) % len(hub_of)]
         if distance[new] == np.inf:
             return hub_of
-        crisp, hubs = self.best.crisp, np.unique(hub_of)
         if crisp.fewest_hubs < crisp.p and self.rng.random() < RECOUNT:
-            return self._recounted(hubs, old)
+            return self._recounted(np.unique(hub_of), old, nearness)
         hub_of = np.where(hub_of == old, new, hub_of)
         hub_of[new] = new
         return hub_of
 
-    def _recounted(self, hubs: Ints, old: int) -> Ints:
+    def _recounted(self, hubs: Ints, old: int, nearness: Floats) -> Ints:
         """Close the hub `old` or open another, and send every node to its nearest hub."""
         closing = len(hubs) > 1 and self.rng.random() < 0.5
-        possible = np.flatnonzero(self.nearness.diagonal() < np.inf)
+        possible = np.flatnonzero(nearness.diagonal() < np.inf)
         hubs = hubs[hubs != old] if closing else np.union1d(hubs, self.rng.choice(possible, 1))
-        hub_of = hubs[self.nearness[:, hubs].argmin(axis=1)]
+        hub_of = hubs[nearness[:, hubs].argmin(axis=1)]
         hub_of[hubs] = hubs
         return hub_of

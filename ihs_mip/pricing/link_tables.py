@@ -8,7 +8,6 @@ import numpy as np
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
-from ihs_core.crisp import Crisp
 from ihs_core.path_time import Times
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.compiling import inlined, lean
@@ -76,8 +75,8 @@ def _fill_trunks(times: Times, cost: Floats, rows: Ints, hubs: Ints, found: Floa
                         k, l = l, k
 
 
-def neighbour_tree(crisp: Crisp, nodes: Ints) -> Floats:
-    """SciPy's linkage of two or more nodes, by the time between them. Any tree is valid."""
-    time = crisp.times.leg[np.ix_(nodes, nodes)]
-    time = np.minimum(time, 2 * np.max(time, where=time < np.inf, initial=0)).clip(0)
-    return hierarchy.linkage(squareform(time + time.T, checks=False), "complete")
+def neighbour_tree(distance: Floats, nodes: Ints) -> Floats:
+    """SciPy's linkage of two or more nodes, by the distance between them. Any tree is valid."""
+    apart = distance[np.ix_(nodes, nodes)]
+    apart = np.minimum(apart, 2 * np.max(apart, where=apart < np.inf, initial=0)).clip(0)
+    return hierarchy.linkage(squareform(apart + apart.T, checks=False), "complete")

@@ -99,7 +99,7 @@ def _exact(problem: Problem, time_limit: float | None) -> dict[str, Any]:
 def _proof(problem: Problem, name: str, clock: SolveClock) -> dict[str, Any]:
     if clock.expired:
         return {"note": ""}
-    bound = prove(problem, name, best := Incumbent(problem.crisp), clock)
+    bound, _ = prove(problem, name, best := Incumbent(problem.crisp), clock)
     effort = {"nodes": clock.steps, "seconds": clock.seconds}
     if best.hub_of is None:
         return effort | {"note": "stopped" if clock.expired else "infeasible"}

@@ -18,10 +18,10 @@ import rivals
 import compare
 import ihs_mip
 import instances
-from compare.checking.fingerprints import pickled
 from compare.running import runs
 from compare.studies.journal import Journal
 from ihs_core import DataWarning, Design, InputError, Problem, ProofError, evaluate
+from ihs_core.fingerprints import pickled
 from ihs_heuristic import hmsa
 
 TESTS = Path(__file__).parents[1]

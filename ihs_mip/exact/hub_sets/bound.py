@@ -4,6 +4,10 @@ Two nodes pay their flow times a unit price that depends only on their hubs k an
 *potentials* with ``u[k] + v[l] <= price[k, l]`` split that between them, and one pair of
 potentials serves all pairs of nodes from the same two classes. Each node then has a price for each
 candidate, and each slot opens the candidate that is cheapest for its nodes.
+
+Potentials cannot charge both nodes of a pair the full price of leaving their slots. So a *loose*
+node, which is likely to leave, gets *bold* potentials, which do. Its *firm* partner gets *shy*
+ones. Two nodes of one rank get *even* ones.
 """
 
 import numpy as np
@@ -23,10 +27,13 @@ from ihs_mip.pricing.simd import (
     where,
 )
 
-from .boxes import Boxes, Scratch, first_slot, in_slot, lanes_of, renew_picks
+from .boxes import FIRM, FIXED, LOOSE, Boxes, Scratch, first_slot, in_slot, lanes_of, renew_picks
 from .tables import ACCESS, Tables
 
-U, V = 0, 1  # the rows of `Scratch.duals`
+U, V, BOLD_U = range(3)  # the rows of `Scratch.duals`
+SHY, EVEN, BOLD = range(3)
+FIRMNESS = 0.25  # a node is firm if leaving home costs it this share of its exposure
+LOYALTY = 1.5  # how strongly flow within its slot keeps a node's guess there
 
 
 @lean
@@ -39,11 +46,11 @@ def cost_bound(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> float:
         store(scratch.extra, (a,), full(0.0))
     _classify(tables, boxes, scratch, s)
     for a in range(p):
-        for b in range(a + 1, p):
-            for direction in range(
-                len(tables.flow) if scratch.class_live[a] and scratch.class_live[b] else 0
-            ):
-                _split_price(boxes, scratch, s, a, b, direction)
+        for direction in range(len(tables.flow) if scratch.home_live[a] else 0):
+            _split_price_at_home(boxes, scratch, s, a, direction)
+            for b in range(a + 1, p):
+                if scratch.home_live[b]:
+                    _split_price(boxes, scratch, s, a, b, direction)
     for i in range(boxes.live.shape[1]):
         _charge(tables, boxes, scratch, s, i, decided)
     bound = 0.0
@@ -76,17 +83,19 @@ def drop_dear(boxes: Boxes, scratch: Scratch, s: int, slack: float) -> int:
 
 @inlined
 def _classify(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> None:
-    scratch.class_live[:] = 0
-    totals = scratch.class_flow_octets
+    scratch.home_live[:] = 0
+    p, totals = len(boxes.cluster), scratch.class_flow_octets
     for j in range(boxes.live.shape[1]):
-        live, old, new = boxes.live[s, j], scratch.node_class[j], boxes.home[s, j]
-        if not lanes_of(live, new):
-            new = first_slot(live)
+        live, home, rank = boxes.live[s, j], boxes.home[s, j], boxes.rank[s, j]
+        if not lanes_of(live, home):
+            home, rank = first_slot(live), LOOSE
         if is_single(live):
-            new += len(boxes.cluster)
+            rank = FIXED
         else:
-            scratch.class_live[new] |= live
-        scratch.node_class[j] = new
+            scratch.home_live[home] |= live
+        boxes.home[s, j], boxes.rank[s, j] = home, rank
+        old = scratch.node_class[j]
+        scratch.node_class[j] = new = rank * p + home
         for direction in range(len(totals) if new != old else 0):
             for octet in range(totals.shape[2]):
                 flow = load(tables.flow, (direction, j, octet))
@@ -96,15 +105,16 @@ def _classify(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> None:
 
 @inlined
 def _split_price(boxes: Boxes, scratch: Scratch, s: int, a: int, b: int, direction: int) -> None:
-    """Potentials for classes a and b that lose little where both stay in their own slots.
+    """Potentials for the homes a and b that lose little where both nodes stay at home.
 
-    The last step takes up the slack that is left, and alone makes them valid.
+    Of each two that are used together, the later is the largest that suits the earlier on all live
+    candidates. That alone makes them valid.
     """
     prices, duals, p = scratch.unit_price, scratch.duals, len(boxes.cluster)
     reverse = len(prices) - 1 - direction
     own_a = boxes.candidates[s] & in_slot(ALL_LANES, a)
     own_b = boxes.candidates[s] & in_slot(ALL_LANES, b)
-    live_a, live_b = scratch.class_live[a], scratch.class_live[b]
+    live_a, live_b = scratch.home_live[a], scratch.home_live[b]
     k, l = boxes.pick[s, a], boxes.pick[s, b]
 
     store(duals, (V, b), load(prices, (reverse, LANES * a + k, b)))
@@ -112,22 +122,45 @@ def _split_price(boxes: Boxes, scratch: Scratch, s: int, a: int, b: int, directi
         load(prices, (direction, LANES * b + l, a)) - prices[direction, LANES * b + l, a, k]
     )
     store(duals, (U, a), (_largest(scratch, direction, own_b, V, a) + towards_pick) * 0.5)
+    potential = scratch.potential
     for slot in range(p):
         if lanes_of(live_b | own_b, slot):
-            store(duals, (V, slot), _largest(scratch, reverse, own_a, U, slot))
+            bold = _largest(scratch, reverse, own_a, U, slot)
+            store(duals, (V, slot), bold)
+            store(potential, (b, slot, reverse, a, BOLD), bold)
     for slot in range(p):
         if lanes_of(live_a, slot):
             bold = _largest(scratch, direction, own_b, V, slot)
-            u = (bold + _largest(scratch, direction, live_b, V, slot)) * 0.5
-            store(duals, (U, slot), u)
-            store(scratch.potential, (a, slot, direction, b), u)
+            shy = _largest(scratch, direction, live_b, V, slot)
+            store(duals, (U, slot), (bold + shy) * 0.5)
+            store(duals, (BOLD_U, slot), bold)
+            store(potential, (a, slot, direction, b, SHY), shy)
+            store(potential, (a, slot, direction, b, EVEN), (bold + shy) * 0.5)
+            store(potential, (a, slot, direction, b, BOLD), bold)
     for slot in range(p):
         if lanes_of(live_b, slot):
+            shy = _largest(scratch, reverse, live_a, BOLD_U, slot)
+            store(potential, (b, slot, reverse, a, SHY), shy)
             store(
-                scratch.potential,
-                (b, slot, reverse, a),
-                _largest(scratch, reverse, live_a, U, slot),
+                potential, (b, slot, reverse, a, EVEN), _largest(scratch, reverse, live_a, U, slot)
             )
+
+
+@inlined
+def _split_price_at_home(boxes: Boxes, scratch: Scratch, s: int, a: int, direction: int) -> None:
+    """The same for two nodes whose home is a. Their even potentials are zero."""
+    duals, reverse = scratch.duals, len(scratch.unit_price) - 1 - direction
+    own, live = boxes.candidates[s] & in_slot(ALL_LANES, a), scratch.home_live[a]
+    store(duals, (V, a), full(0.0))
+    for slot in range(len(boxes.cluster)):
+        if lanes_of(live, slot):
+            bold = _largest(scratch, direction, own, V, slot)
+            store(duals, (U, slot), bold)
+            store(scratch.potential, (a, slot, direction, a, BOLD), bold)
+    for slot in range(len(boxes.cluster)):
+        if lanes_of(live, slot):
+            shy = _largest(scratch, reverse, live, U, slot)
+            store(scratch.potential, (a, slot, reverse, a, SHY), shy)
 
 
 @inlined
@@ -144,30 +177,47 @@ def _largest(scratch: Scratch, direction: int, others: int, side: int, slot: int
 @inlined
 def _charge(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, i: int, decided: int) -> None:
     """Charge node i to its cheapest slot: each lane's price, but at most the next slot's."""
-    p, own = len(boxes.cluster), scratch.node_class[i]
     live = todo = boxes.live[s, i]
-    first, second, cheapest = np.inf, np.inf, 0
+    first, second, cheapest, rival = np.inf, np.inf, 0, 0
     while todo:
         a = first_slot(todo)
         todo &= ~in_slot(ALL_LANES, a)
         price = where(lanes_of(live, a), _price(tables, boxes, scratch, s, i, a, decided), np.inf)
         store(scratch.price, (i, a), price)
         lowest = least(price)
+        rival = cheapest if lowest < first else a if lowest < second else rival
         cheapest = a if lowest < first else cheapest
         first, second = min(first, lowest), min(second, max(first, lowest))
     charge = minimum(load(scratch.price, (i, cheapest)), second)
     store(scratch.extra, (cheapest,), load(scratch.extra, (cheapest,)) + charge)
     scratch.paid[i] = -least(where(lanes_of(boxes.candidates[s], cheapest), 0.0 - charge, np.inf))
-    scratch.cheapest[i] = boxes.home[s, i] = cheapest
-    if own < p and own != cheapest:
-        # Prices ignore flow inside a class. A guess that did so too would swing back and forth.
-        for direction in range(len(tables.flow)):
-            unit = scratch.unit_price[
-                direction, LANES * own + boxes.pick[s, own], cheapest, boxes.pick[s, cheapest]
-            ]
-            first += scratch.class_flow[direction, own, i] * unit
-        if first > least(load(scratch.price, (i, own))):
-            boxes.home[s, i] = own
+    scratch.cheapest[i] = cheapest
+    if boxes.rank[s, i] != FIXED:
+        _guess_again(boxes, scratch, s, i, rival if cheapest == boxes.home[s, i] else cheapest)
+
+
+@inlined
+def _guess_again(boxes: Boxes, scratch: Scratch, s: int, i: int, rival: int) -> None:
+    """Renew node i's home and rank, from what it would pay at its best other slot.
+
+    Its *exposure* is the true price of parting from the other nodes of its home. The potentials
+    charge another, and a guess that believed them would swing back and forth.
+    """
+    p, home, exposure = len(boxes.cluster), boxes.home[s, i], 0.0
+    if rival == home or not lanes_of(boxes.live[s, i], rival):
+        boxes.rank[s, i] = FIRM
+        return
+    regret = least(load(scratch.price, (i, rival))) - least(load(scratch.price, (i, home)))
+    leaves, k = regret < 0, LANES * home + boxes.pick[s, home]
+    for direction in range(len(scratch.class_flow)):
+        unit = scratch.unit_price[direction, k, rival, boxes.pick[s, rival]]
+        loose = scratch.class_flow[direction, LOOSE * p + home, i]
+        firm = scratch.class_flow[direction, FIRM * p + home, i]
+        exposure += unit * (loose + firm)
+        regret += unit * (loose if boxes.rank[s, i] == FIRM else -firm)
+    if leaves and regret + LOYALTY * exposure < 0:
+        boxes.home[s, i] = rival
+    boxes.rank[s, i] = FIRM if not leaves and regret > FIRMNESS * exposure else LOOSE
 
 
 @inlined
@@ -175,14 +225,19 @@ def _price(
     tables: Tables, boxes: Boxes, scratch: Scratch, s: int, i: int, a: int, decided: int
 ) -> Octet:
     """What node i pays at each lane of slot a. Flow with a node whose hub is known is exact."""
-    p, own, flow = len(boxes.cluster), scratch.node_class[i], scratch.class_flow
+    p, home, rank, flow = len(boxes.cluster), boxes.home[s, i], boxes.rank[s, i], scratch.class_flow
     price, exact = load(tables.legs, (i, boxes.cluster[a], ACCESS)), full(0.0)
+    kind = EVEN if rank == LOOSE else SHY  # with a loose node; it is one bolder with a firm one
     for direction in range(len(flow)):
-        for b in range(p if own < p else 0):
-            price = price + load(scratch.potential, (own, a, direction, b)) * flow[direction, b, i]
+        for b in range(p if rank != FIXED else 0):
+            loose = load(scratch.potential, (home, a, direction, b, kind))
+            firm = load(scratch.potential, (home, a, direction, b, kind + 1))
+            price = price + (
+                loose * flow[direction, LOOSE * p + b, i] + firm * flow[direction, FIRM * p + b, i]
+            )
         todo = decided
         while todo:
             b, todo = first_lane(todo), todo & (todo - 1)
             unit = load(scratch.unit_price, (direction, LANES * b + boxes.pick[s, b], a))
-            exact = exact + unit * flow[direction, p + b, i]
-    return price + exact * (1.0 if own < p else 0.5)  # two such nodes share what they pay
+            exact = exact + unit * flow[direction, FIXED * p + b, i]
+    return price + exact * (0.5 if rank == FIXED else 1.0)  # two such nodes share what they pay

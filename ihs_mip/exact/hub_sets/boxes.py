@@ -17,6 +17,7 @@ from .tables import Tables
 
 MOST_SLOTS = 8  # their lanes fill one 64-bit integer
 DEPTH = 256
+RANKS = LOOSE, FIRM, FIXED = range(3)  # how surely a node keeps its home; a fixed one has its hub
 TIME_FIELDS = BACK_SPREAD + 1
 
 
@@ -32,27 +33,44 @@ class Boxes(NamedTuple):
     high: Floats
     cost: Floats  # [s] no design of the box costs less
     home: Ints  # [s, i] a guess of the node's slot
+    rank: Ints  # [s, i]
     pick: Ints  # [s, a] a guess of the slot's lane
+
+
+class Box(NamedTuple):
+    """One box off the stack, which any worker can search. Its fields are those of `Boxes`."""
+
+    cluster: Ints
+    twin: Ints
+    candidates: int
+    live: Ints
+    radius: Floats
+    low: float
+    high: float
+    cost: float
+    home: Ints
+    rank: Ints
+    pick: Ints
 
 
 class Scratch(NamedTuple):
     """What is worked out for the box on top of the stack.
 
-    A node's *class* is its home, or p more than that once a single candidate is left to it.
+    A node's *class* is its home, plus p times its rank.
     """
 
     unit_price: Floats  # [direction, candidate l, a] of the trunk between l and each lane of a
     reach: Floats  # [a, field] the slowest way from each lane onwards, and back to it
     node_class: Ints  # [i]
-    class_live: Ints  # [a] the candidates that may serve any node of class a
+    home_live: Ints  # [a] the candidates that may serve any undecided node whose home is a
     class_flow: Floats  # [direction, class, i] between node i and the class
     class_flow_octets: Floats  # the same memory
-    potential: Floats  # [class of i, slot, direction, class of j] what i pays for a unit of flow
+    potential: Floats  # [home of i, slot, direction, home of j, kind] what i pays for a unit
     price: Floats  # [i, a]
     cheapest: Ints  # [i] the slot with the least price
     paid: Floats  # [i] the most that the node adds to the bound
     extra: Floats  # [a] what choosing each lane adds to the bound
-    duals: Floats  # [2, a]
+    duals: Floats  # [3, a]
     link_flow: Floats  # [a, b]
     excess: Floats  # [a] how far the slot's most remote node lies outside its radius
     hub_of: Ints  # [i] a design to offer
@@ -75,27 +93,39 @@ def empty_boxes(n: int, p: int) -> Boxes:
         high=high,
         cost=cost,
         home=integers(DEPTH, n),
+        rank=integers(DEPTH, n),
         pick=integers(DEPTH, p),
     )
 
 
+def box_at(boxes: Boxes, s: int) -> Box:
+    cluster, twin, *stacked = boxes
+    return Box._make([cluster.copy(), twin.copy(), *(field[s].copy() for field in stacked)])
+
+
+def put_first(boxes: Boxes, box: Box) -> None:
+    """Make this the box at the bottom of the stack."""
+    for name, value in box._asdict().items():
+        getattr(boxes, name)[... if name in ("cluster", "twin") else 0] = value
+
+
 def empty_scratch(tables: Tables, p: int) -> Scratch:
     directions, n, octets, _ = tables.flow.shape
-    class_flow = empty_octets(directions, 2 * p, octets)
+    class_flow = empty_octets(directions, len(RANKS) * p, octets)
     class_flow[:, 0] = tables.flow.sum(axis=1)
     return Scratch(
         unit_price=empty_octets(directions, p * LANES, p),
         reach=empty_octets(p, TIME_FIELDS),
         node_class=np.zeros(n, np.int64),
-        class_live=np.zeros(p, np.int64),
-        class_flow=class_flow.reshape(directions, 2 * p, -1),
+        home_live=np.zeros(p, np.int64),
+        class_flow=class_flow.reshape(directions, len(RANKS) * p, -1),
         class_flow_octets=class_flow,
-        potential=empty_octets(p, p, directions, p),
+        potential=empty_octets(p, p, directions, p, 3),
         price=empty_octets(n, p),
         cheapest=np.zeros(n, np.int64),
         paid=np.zeros(n),
         extra=empty_octets(p),
-        duals=empty_octets(2, p),
+        duals=empty_octets(3, p),
         link_flow=np.zeros((p, p)),
         excess=np.zeros(p),
         hub_of=np.zeros(n, np.int64),
@@ -150,6 +180,7 @@ def duplicate(boxes: Boxes, s: int) -> None:
     """Put a copy of box s on top of it."""
     for i in range(boxes.live.shape[1]):
         boxes.live[s + 1, i], boxes.home[s + 1, i] = boxes.live[s, i], boxes.home[s, i]
+        boxes.rank[s + 1, i] = boxes.rank[s, i]
     for a in range(len(boxes.cluster)):
         boxes.pick[s + 1, a] = boxes.pick[s, a]
         for field in range(TIME_FIELDS):

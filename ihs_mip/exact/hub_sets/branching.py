@@ -6,9 +6,20 @@ import numpy as np
 
 from ihs_core.support.compiling import inlined, lean
 from ihs_mip.pricing.link_tables import BACK, BACK_COST, OUT, OUT_COST
-from ihs_mip.pricing.simd import ALL_LANES, LANES, first_lane, is_single, load
+from ihs_mip.pricing.simd import (
+    ALL_LANES,
+    LANES,
+    first_lane,
+    full,
+    is_single,
+    least,
+    load,
+    maximum,
+    where,
+)
 
 from .boxes import (
+    DEPTH,
     TIME_FIELDS,
     Boxes,
     Scratch,
@@ -21,6 +32,11 @@ from .boxes import (
 )
 from .tables import ACCESS, Tables
 
+WINDOW, WIDEST_WINDOW = 0.055, 0.075  # what is cut off a wider interval of time, beside its top
+RADIUS_URGENCY = 5.0  # a slot whose radius is the whole cap counts as this much wider
+REMOTE_WIDTHS = 1.75  # a node goes first if it lies this many widths of a slot outside all radii,
+REMOTE_SHARE = 0.15  # and this share of the cap further,
+SET_SHARE = 0.3  # or this share once the hubs are known
 TIME_SHARE = 0.5  # halving the interval of time pays if it explains this share of the slack,
 WIDE = 0.2  # and either it is this large beside its upper end,
 RADIUS_SHARE = 0.5  # or the radii explain less than this share
@@ -30,22 +46,89 @@ OVERSHOOT = 0.4  # how far to split a radius past the point at which a mode beco
 
 
 @lean
-def split_slot(tables: Tables, boxes: Boxes, s: int) -> bool:
-    """Part the candidates that lie furthest apart. False if every slot has only one."""
-    widest, slot, cut = -1.0, -1, 0
+def widest_slot(tables: Tables, boxes: Boxes, s: int) -> tuple[float, int, int]:
+    """The candidates that lie furthest apart: how far, their slot, and the lane that parts them.
+
+    The slot is -1 if every slot has only one candidate.
+    """
+    widest, slot, cut = 0.0, -1, 0
     for a in range(len(boxes.cluster)):
         lanes = lanes_of(boxes.candidates[s], a)
+        radius = boxes.radius[s, a, OUT, first_lane(lanes)]
+        urgency = 1 + RADIUS_URGENCY * radius / boxes.high[s] if 0 < radius < boxes.high[s] else 1.0
         for lane in range(first_lane(lanes), LANES - 1):
-            if lanes >> (lane + 1) and tables.distance[boxes.cluster[a], lane] > widest:
-                widest, slot, cut = tables.distance[boxes.cluster[a], lane], a, lane
-    if slot < 0:
-        return False
+            width = urgency * tables.distance[boxes.cluster[a], lane]
+            if lanes >> (lane + 1) and (slot < 0 or width > widest):
+                widest, slot, cut = width, a, lane
+    return widest, slot, cut
+
+
+@lean
+def split_slot(boxes: Boxes, s: int, slot: int, cut: int) -> None:
     likely = (2 << cut) - 1
     likely ^= ALL_LANES if boxes.pick[s, slot] > cut else 0
     duplicate(boxes, s)
     boxes.candidates[s] &= ~in_slot(likely, slot)
     boxes.candidates[s + 1] &= ~in_slot(ALL_LANES ^ likely, slot)
-    return True
+
+
+@lean
+def split_for_time(tables: Tables, boxes: Boxes, s: int, slack: float, widest: float) -> bool:
+    """Split the interval of time, or a radius, if that is more in doubt than the hubs are.
+
+    A remote node makes some slot's links fast and dear. Deciding which slot, before the hubs are
+    known, settles many sets of hubs at once.
+    """
+    weight, high = tables.weight, boxes.high[s]
+    if high >= tables.longest or s >= DEPTH // 2:
+        return False
+    width = high - boxes.low[s]
+    if width > WIDEST_WINDOW * high and (1 - weight) * width > TIME_SHARE * weight * slack:
+        duplicate(boxes, s)
+        boxes.low[s] = boxes.high[s + 1] = (1 - WINDOW) * high
+        return True
+    most, pivot, slot = (
+        REMOTE_WIDTHS * widest + (REMOTE_SHARE if widest else SET_SHARE) * high,
+        -1,
+        0,
+    )
+    for i in range(boxes.live.shape[1]):
+        excess, a = _nearest_slot(tables, boxes, s, i, most)
+        if excess > most:
+            most, pivot, slot = excess, i, a
+    if pivot >= 0:
+        duplicate(boxes, s)
+        _part_at(tables, boxes, s, slot, pivot)
+    return pivot >= 0
+
+
+@inlined
+def _nearest_slot(tables: Tables, boxes: Boxes, s: int, i: int, enough: float) -> tuple[float, int]:
+    """How far node i lies outside every radius, and the nearest slot. It stops at `enough`."""
+    todo, nearest, slot = boxes.live[s, i], np.inf, 0
+    while todo and nearest > enough:
+        a, outside = first_slot(todo), full(0.0)
+        for field in (OUT, BACK):
+            leg = load(tables.legs, (i, boxes.cluster[a], field))
+            outside = outside + maximum(leg - load(boxes.radius, (s, a, field)), 0.0)
+        excess = least(where(lanes_of(todo, a), outside, np.inf))
+        if excess < nearest:
+            nearest, slot = excess, a
+        todo &= ~in_slot(ALL_LANES, a)
+    return nearest, slot
+
+
+@lean
+def _part_at(tables: Tables, boxes: Boxes, s: int, a: int, pivot: int) -> None:
+    """In box s, slot a has no node as remote as the pivot. In its copy, the radius covers it."""
+    c, lanes = boxes.cluster[a], lanes_of(boxes.live[s, pivot], a)
+    boxes.candidates[s + 1] &= ~in_slot(ALL_LANES ^ lanes, a)
+    widen(tables, boxes, s + 1, a, pivot)
+    for i in range(boxes.live.shape[1]):
+        remote = lanes
+        for field in range(TIME_FIELDS):
+            remote &= load(tables.legs, (pivot, c, field)) <= load(tables.legs, (i, c, field))
+        boxes.live[s, i] &= ~in_slot(remote, a)
 
 
 @lean
@@ -95,8 +178,9 @@ def _measure_guess(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> fl
         scratch.hub_of[i] = tables.node[boxes.cluster[a], boxes.pick[s, a]]
         access += tables.legs[i, boxes.cluster[a], ACCESS, boxes.pick[s, a]]
         for direction in range(len(flow)):
-            for b in range(p):
-                scratch.link_flow[a, b] += flow[direction, b, i] + flow[direction, p + b, i]
+            for first in range(0, flow.shape[1], p):
+                for b in range(p):
+                    scratch.link_flow[a, b] += flow[direction, first + b, i]
         if lanes_of(boxes.live[s, i], a):
             scratch.excess[a] = max(scratch.excess[a], _excess(tables, boxes, s, a, i))
     return access
@@ -132,22 +216,16 @@ def _judge_link(
 
 @inlined
 def _split_radius(tables: Tables, boxes: Boxes, s: int, a: int, beyond: float) -> bool:
-    """Either slot a has no node as remote as some pivot, or its radius covers the pivot."""
-    pivot, nearest, c = -1, np.inf, boxes.cluster[a]
+    """Part the box and its copy at the first node that lies `beyond` the radius of slot a."""
+    pivot, nearest = -1, np.inf
     for i in range(boxes.live.shape[1]):
         if lanes_of(boxes.live[s, i], a):
             excess = _excess(tables, boxes, s, a, i)
             if beyond < excess < nearest:
                 pivot, nearest = i, excess
-    if pivot < 0:
-        return False
-    widen(tables, boxes, s + 1, a, pivot)
-    for i in range(boxes.live.shape[1]):
-        remote = ALL_LANES
-        for field in range(TIME_FIELDS):
-            remote &= load(tables.legs, (pivot, c, field)) <= load(tables.legs, (i, c, field))
-        boxes.live[s, i] &= ~in_slot(remote, a)
-    return True
+    if pivot >= 0:
+        _part_at(tables, boxes, s, a, pivot)
+    return pivot >= 0
 
 
 @inlined

@@ -10,8 +10,8 @@ from ihs_core.support.compiling import lean
 from ihs_mip.pricing.simd import first_lane, full, is_single, least, load, store, where
 
 from .bound import cost_bound, drop_dear
-from .boxes import DEPTH, TIME_FIELDS, Boxes, Scratch, first_slot, in_slot, lanes_of
-from .branching import split_allocation, split_slot
+from .boxes import DEPTH, LOOSE, TIME_FIELDS, Boxes, Scratch, first_slot, in_slot, lanes_of
+from .branching import split_allocation, split_for_time, split_slot, widest_slot
 from .reduction import EMPTY, pin_nodes, reduce
 from .ruling import narrowed_by_rules
 from .tables import ACCESS, Tables
@@ -33,7 +33,6 @@ class Job(NamedTuple):
 
     clusters: Ints  # [root, a]
     lanes: Ints  # [root, a]
-    settled: Ints  # [root] set to 0 where the search gave up
     root_steps: int  # after this many bounds it gives up on a root
 
 
@@ -56,15 +55,16 @@ def search(
     cursor: np.ndarray,
     steps: int,
 ) -> int:
-    """Go on from the cursor. After `DESIGN` or `STUBBORN`, ``scratch.hub_of`` holds a design.
+    """Go on from the cursor. After `DESIGN`, ``scratch.hub_of`` holds a design.
 
-    A stubborn set of hubs, that design's, is not searched further: the caller must settle it.
+    After `STUBBORN`, the caller must take the boxes of one set of hubs off the stack. They begin
+    with the one at ``set_height``.
     """
     at = cursor[0]
     pause = at.steps + steps
     while at.steps < pause:
         if at.height and at.steps - at.root_since > job.root_steps:
-            job.settled[at.root - 1] = at.height = 0
+            at.height = 0
         if not at.height:
             if at.root == len(job.lanes):
                 return FINISHED
@@ -73,11 +73,17 @@ def search(
         s = at.height - 1
         if at.height < at.set_height:
             at.set_height = 0
+        if at.set_height and (at.height == DEPTH or at.steps - at.set_since > goal.set_steps):
+            return STUBBORN
         slack, rounds = _tighten(tables, boxes, scratch, s, goal)
         at.steps += rounds
-        if slack <= 0 or pin_nodes(tables, boxes, s) == EMPTY:
+        if slack <= 0 or pin_nodes(tables, boxes, s) == EMPTY or _has_empty_slot(boxes, s):
             at.height -= 1
-        elif split_slot(tables, boxes, s):
+            continue
+        widest, slot, cut = widest_slot(tables, boxes, s)
+        if slot >= 0:
+            if not split_for_time(tables, boxes, s, slack, widest):
+                split_slot(boxes, s, slot, cut)
             at.height += 1
         elif narrowed_by_rules(rules, tables, boxes, scratch, s):
             continue  # the same box is tightened again, or found to be empty
@@ -87,15 +93,12 @@ def search(
         else:
             if not at.set_height:
                 at.set_height, at.set_since = at.height, at.steps
-            estimate = split_allocation(tables, boxes, scratch, s, slack)
             at.height += 1
-            if at.height == DEPTH or at.steps - at.set_since > goal.set_steps:
-                at.height = at.set_height - 1
-                _name_hubs(tables, boxes, scratch, s)
-                return STUBBORN
-            if estimate < goal.best and not breach(rules, scratch.hub_of):
-                at.steps += DESIGN_STEPS
-                return DESIGN
+            if not split_for_time(tables, boxes, s, slack, widest):
+                estimate = split_allocation(tables, boxes, scratch, s, slack)
+                if estimate < goal.best and not breach(rules, scratch.hub_of):
+                    at.steps += DESIGN_STEPS
+                    return DESIGN
     return PAUSED
 
 
@@ -115,7 +118,7 @@ def _begin(tables: Tables, boxes: Boxes, clusters: Ints, lanes: Ints, cap: float
             access = least(where(allowed, load(tables.legs, (i, clusters[a], ACCESS)), np.inf))
             if access < nearest:
                 nearest, boxes.home[0, i] = access, a
-        boxes.live[0, i] = live
+        boxes.live[0, i], boxes.rank[0, i] = live, LOOSE
         candidates |= live
     boxes.candidates[0], boxes.cost[0], boxes.low[0], boxes.high[0] = candidates, 0.0, 0.0, cap
 
@@ -165,8 +168,8 @@ def _is_one_design(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> bo
 
 
 @lean
-def _name_hubs(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> None:
-    """Make sure that each slot's hub appears in the design."""
+def _has_empty_slot(boxes: Boxes, s: int) -> bool:
+    empty = False
     for a in range(len(boxes.cluster)):
-        hub = tables.node[boxes.cluster[a], boxes.pick[s, a]]
-        scratch.hub_of[hub] = hub
+        empty |= not lanes_of(boxes.candidates[s], a)
+    return empty

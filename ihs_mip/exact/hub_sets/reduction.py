@@ -156,6 +156,8 @@ def _drop_slow_nodes(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, a: 
     onward, onward_spread = load(reach, (a, OUT)), load(reach, (a, OUT_SPREAD))
     home, home_spread = load(reach, (a, BACK)), load(reach, (a, BACK_SPREAD))
     for i in range(boxes.live.shape[1]):
+        if not lanes_of(boxes.live[s, i], a):
+            continue
         out, out_spread = load(legs, (i, c, OUT)), load(legs, (i, c, OUT_SPREAD))
         back, back_spread = load(legs, (i, c, BACK)), load(legs, (i, c, BACK_SPREAD))
         possible = on_time(out + onward, out_spread + onward_spread, cap)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.cluster import hierarchy
 
-from ihs_core.crisp import Crisp
+from ihs_core.crisp import NO_CAP, Crisp
+from ihs_core.path_time import Times
 from ihs_core.support.arrays import Floats, Ints
 from ihs_mip.pricing.link_tables import NO_HUB, lanes_where, leg_table, neighbour_tree, trunk_table
 from ihs_mip.pricing.simd import LANES, empty_octets
@@ -13,21 +14,30 @@ from ihs_mip.pricing.simd import LANES, empty_octets
 ACCESS = 4  # the field of `Tables.legs` after the times
 
 
+class Clusters(NamedTuple):
+    """The possible hubs in clusters of up to eight neighbours."""
+
+    node: Ints  # [cluster, lane]
+    distance: Floats  # [cluster, lane] between the nodes up to this lane and those after it
+
+
 class Tables(NamedTuple):
     weight: float
     round_trips: bool  # whether each node is also served to itself
-    node: Ints  # [cluster, lane]
-    distance: Floats  # [cluster, lane] between the nodes up to this lane and those after it
+    longest: float  # no path takes more time
+    node: Ints  # as in `Clusters`
+    distance: Floats
     allowed: Ints  # [i, cluster] the lanes that may serve node i
     legs: Floats  # [i, cluster, field]
     trunks: Floats  # [l, cluster, mode, field]
     flow: Floats  # [direction, j, octet of i] from i to j and from j to i, or one sum of both
 
 
-def clusters_of_hubs(crisp: Crisp) -> tuple[Ints, Floats]:
-    """The possible hubs in clusters of up to eight neighbours, as `Tables` holds them."""
+def clusters_of_hubs(crisp: Crisp) -> Clusters:
     possible = np.flatnonzero(crisp.access.diagonal() < np.inf)
-    clusters, todo = [], [hierarchy.to_tree(neighbour_tree(crisp, possible))]
+    timeless = crisp.weight == 1 and crisp.cap == NO_CAP
+    apart = crisp.trunk.min(axis=0) if timeless else crisp.times.leg
+    clusters, todo = [], [hierarchy.to_tree(neighbour_tree(apart, possible))]
     while todo:
         if (branch := todo.pop()).count <= LANES:
             clusters.append(branch)
@@ -37,7 +47,7 @@ def clusters_of_hubs(crisp: Crisp) -> tuple[Ints, Floats]:
     for at, branch in enumerate(clusters):
         node[at, : branch.count] = possible[branch.pre_order()]
         distance[at, : branch.count - 1] = _heights(branch)
-    return node, distance
+    return Clusters(node, distance)
 
 
 def _heights(branch: hierarchy.ClusterNode) -> list[float]:
@@ -46,10 +56,21 @@ def _heights(branch: hierarchy.ClusterNode) -> list[float]:
     )
 
 
-def make_tables(crisp: Crisp) -> Tables:
-    node, distance = clusters_of_hubs(crisp)
+def _link_modes(crisp: Crisp) -> tuple[Times, Floats]:
+    """Times and costs. Where each pair chooses for itself, one mode has the best of them all."""
+    times = crisp.times
+    if crisp.by_link:
+        return times, crisp.trunk.copy()
+    variance = (np.min if times.z >= 0 else np.max)(times.trunk_variance, axis=0, keepdims=True)
+    fastest = times._replace(trunk=times.trunk.min(axis=0, keepdims=True), trunk_variance=variance)
+    return fastest, crisp.trunk.min(axis=0, keepdims=True)
+
+
+def make_tables(crisp: Crisp, clusters: Clusters) -> Tables:
+    (node, distance), (times, cost) = clusters, _link_modes(crisp)
+    leg, trunk = (x[x < np.inf].max() for x in (times.leg_ceiling, times.trunk_ceiling))
     every = np.arange(n := len(crisp.access))
-    flow, cost = crisp.flow.copy(), crisp.trunk.copy()
+    flow = crisp.flow.copy()
     flow[every, every], cost[:, every, every] = 0.0, np.inf  # two slots never share a hub
     directions = [flow.T, flow]
     if np.array_equal(flow, flow.T) or np.array_equal(cost, cost.transpose(0, 2, 1)):
@@ -61,10 +82,11 @@ def make_tables(crisp: Crisp) -> Tables:
     return Tables(
         crisp.weight,
         bool(crisp.served.diagonal().all()),
+        float(2 * leg + trunk),
         node,
         distance,
         lanes_where(crisp.access < np.inf, node),
-        leg_table(crisp.times, node, crisp.access),
-        trunk_table(crisp.times, cost, every, node),
+        leg_table(times, node, crisp.access),
+        trunk_table(times, cost, every, node),
         flows,
     )

@@ -1,5 +1,6 @@
 """Reducing and bounding one region, in rounds, until it is settled or must be split."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +52,7 @@ class Context(NamedTuple):
     def of(cls, crisp: Crisp, best: Incumbent, clock: SolveClock) -> "Context":
         order = np.arange(n := len(crisp.access))
         if n > LANES:
-            order = hierarchy.leaves_list(neighbour_tree(crisp, order)).astype(np.int64)
+            order = hierarchy.leaves_list(neighbour_tree(crisp.times.leg, order)).astype(np.int64)
         ordinary = worst = 0.0
         for prices, count in ((crisp.access, n), (crisp.trunk, crisp.flow.sum())):
             if len(prices := prices[(prices > 0) & (prices < np.inf)]):
@@ -59,6 +60,10 @@ class Context(NamedTuple):
                 worst += count * prices.max()
         guide = crisp.access if crisp.weight else remoteness(crisp)
         return cls(crisp, best, clock, clusters(crisp), order, guide, ordinary, worst)
+
+    def whole(self) -> Region:
+        """All designs. Without a limit on cost, the bound of an empty region climbs for ever."""
+        return replace(Region.whole(self.crisp), cost_limit=2 * self.worst_cost or 1.0)
 
 
 class Exploration:

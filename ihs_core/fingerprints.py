@@ -7,8 +7,10 @@ from weakref import WeakKeyDictionary
 import cloudpickle
 import numpy as np
 
-from ihs_core import Distribution, Instance, Problem
-from ihs_core.node_values import KINDS
+from .instance import Instance
+from .node_values import KINDS
+from .problem import Problem
+from .uncertainty.centers import Distribution
 
 _digests: WeakKeyDictionary[Instance, str] = WeakKeyDictionary()
 

@@ -1,63 +1,71 @@
 """The workers of a Dask cluster: connecting to them, checking them, and losing them."""
 
 import logging
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import cloudpickle
 
-from ihs_core import InputError
-
+from .errors import InputError
 from .installation import fingerprint
-from .workers import Workers
 
 CONNECT_SECONDS = 10
 FIRST_WORKER_SECONDS = 60
-TASKS_PER_THREAD, LEAST_TASKS = 4, 64  # queued on a cluster, so that late workers find work too
+
+
+class Cluster:
+    """A connection to a scheduler. `death` is the error of a task that kills its workers."""
+
+    def __init__(self, client: Any, death: type[BaseException]) -> None:
+        self._client, self.death, self._checked = client, death, _checker(fingerprint())
+        client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
+        client.run(self._checked)
+
+    def threads(self) -> int:
+        """How many tasks its workers can do at once. Workers may come and go."""
+        return sum(self._client.nthreads().values())
+
+    def share(self, data: bytes) -> Any:
+        """Send data once, for `submit`. The scheduler keeps it, so no worker's death loses it."""
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(bytes, data, pure=False)
+
+    def submit(self, work: Callable[..., Any], task: Any, *shared: Any) -> Future[Any]:
+        job = cloudpickle.dumps((work, task))
+        return _followed(self._client.submit(self._checked, job, *shared, pure=False))
+
+    def is_loss(self, error: BaseException) -> bool:
+        """Whether this error means that the scheduler is gone."""
+        return self._client.status != "running" or isinstance(error, CancelledError | OSError)
 
 
 @contextmanager
-def cluster(address: str, journalled: bool) -> Iterator[Workers]:
+def connected(address: str) -> Iterator[Cluster]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
         raise InputError(
             '--scheduler needs Dask: run pip install ".[cluster]" in a clone'
         ) from None
-    try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"no Dask scheduler with workers answers at {address}: {error}") from None
-    with _quiet(), client:
-        checked = _checker(fingerprint())
+    with ExitStack() as stack:
+        stack.enter_context(_quiet())
         try:
-            client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
-            client.run(checked)
-            room = max(LEAST_TASKS, TASKS_PER_THREAD * sum(client.nthreads().values()))
-        except (OSError, RuntimeError) as error:
+            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            cluster = Cluster(stack.enter_context(client), KilledWorker)
+        except ImportError as error:
+            raise InputError(str(error)) from None
+        except (OSError, ValueError, RuntimeError, TypeError) as error:
             raise InputError(
                 f"no Dask scheduler with workers answers at {address}: {error}"
             ) from None
-        except ImportError as error:
-            raise InputError(str(error)) from None
-
-        def submit(work: Callable[[Any], Any], task: Any) -> Future[Any]:
-            return _followed(client.submit(checked, cloudpickle.dumps((work, task)), pure=False))
-
         try:
-            yield Workers([submit] * room, (KilledWorker,))
-        except ImportError as error:
+            yield cluster
+        except ImportError as error:  # from a worker that joined later
             raise InputError(str(error)) from None
-        except Exception as error:
-            if client.status == "running" and not isinstance(error, CancelledError):
-                raise
-            kept = "The journal has the finished runs, and the same command resumes from it."
-            raise InputError(
-                f"the Dask scheduler at {address} was lost. Start it again, with its workers. "
-                + (kept if journalled else "To keep finished runs next time, add --journal.")
-            ) from None
 
 
 def _checker(ours: str) -> Callable[..., Any]:
@@ -67,7 +75,7 @@ def _checker(ours: str) -> Callable[..., Any]:
     none, and also on one that joins later.
     """
 
-    def checked(job: bytes | None = None) -> Any:
+    def checked(job: bytes | None = None, *shared: bytes) -> Any:
         import pickle
         import socket
 
@@ -84,7 +92,7 @@ def _checker(ours: str) -> Callable[..., Any]:
             )
         if job is not None:
             work, task = pickle.loads(job)
-            return work(task)
+            return work(task, *shared)
 
     return checked
 
@@ -106,7 +114,7 @@ def _followed(remote: Any) -> Future[Any]:
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """Dask logs long tracebacks for the faults that `cluster` explains in one sentence."""
+    """Dask logs long tracebacks for the faults that we explain in one sentence."""
 
     def plain(record: logging.LogRecord) -> bool:
         return not record.exc_info

@@ -1,0 +1,145 @@
+"""Who does the tasks of a proof: the threads of this process, or the workers of a cluster."""
+
+import contextvars
+import logging
+import math
+import pickle
+import secrets
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import NamedTuple, TypeVar
+
+from ihs_core.support.arrays import Ints
+from ihs_core.support.clock import SolveClock
+from ihs_core.support.cluster import Cluster
+from ihs_mip.designs.incumbent import Incumbent
+
+from .tasks import Outcome, Task, Workshop
+
+THREADED_NODES = 30  # on smaller networks the threads would mostly wait for Python's lock,
+ALONE_EFFORT = 1.0  # so they start only after this much
+THREAD_EFFORT, CLUSTER_EFFORT = 0.05, 0.4  # of one task
+TASKS_PER_THREAD = 2  # on a cluster, so that a worker's next task is already waiting
+COUNT_SECONDS = 2.0  # between two counts of a cluster's workers
+GRACE_SECONDS = 1.0  # the wait for a cluster's last tasks after the search has been stopped
+MOST_DEATHS = 3  # so many times, a task that Dask has given up is sent out again
+KEPT_WORKSHOPS = 2  # a worker remembers this many proofs
+
+T = TypeVar("T")
+log = logging.getLogger("ihs.proof")
+
+
+class CrewLost(Exception):
+    """No more tasks can be done. The message says why."""
+
+
+class Crew:
+    """Threads. A single one is the caller's own, which does each task as it is submitted."""
+
+    effort, grace = THREAD_EFFORT, math.inf
+    batch = 1  # the most regions in one task
+
+    def __init__(self, threads: int) -> None:
+        self.threads, self.size = threads, 1  # `size` tasks may be out at once
+
+    def begin(self, shop: Workshop, clock: SolveClock, moved: Callable[[], None]) -> None:
+        self._shop, self._clock, self._moved = shop, clock.part(math.inf), moved
+        self._pool = ThreadPoolExecutor(self.threads)
+
+    def muster(self, spent: float) -> None:
+        """Renew `size`, once the proof has taken this much effort."""
+        crisp = self._shop.crisp
+        # With weight 0 many designs tie, and one thread makes the choice among them repeatable.
+        large = len(crisp.access) >= THREADED_NODES and crisp.weight
+        self.size = self.threads if large or spent >= ALONE_EFFORT else 1
+
+    def submit(self, task: Task) -> Future[Outcome]:
+        if self.size > 1:
+            run = contextvars.copy_context().run
+            return self._pool.submit(run, task.run, self._shop, self._clock, _nothing)
+        done: Future[Outcome] = Future()
+        done.set_result(task.run(self._shop, self._clock, self._moved))
+        return done
+
+    def outcome(self, done: Future[Outcome]) -> Outcome | None:
+        """``None`` if the task was not done after all."""
+        return done.result()
+
+    def end(self) -> None:
+        self._clock.end()
+        self._pool.shutdown()
+
+
+class ClusterCrew(Crew):
+    """Dask places the tasks, and repeats those of a worker that dies."""
+
+    effort, grace, batch = CLUSTER_EFFORT, GRACE_SECONDS, 4
+
+    def __init__(self, cluster: Cluster) -> None:
+        super().__init__(1)
+        self._cluster, self._counted, self._deaths = cluster, -math.inf, 0
+        self._proof, self._workers = secrets.token_hex(), 1
+
+    def begin(self, shop: Workshop, clock: SolveClock, moved: Callable[[], None]) -> None:
+        super().begin(shop, clock, moved)
+        self._crisp = self._cluster.share(pickle.dumps(shop.crisp))
+
+    def muster(self, spent: float) -> None:
+        if time.monotonic() < self._counted + COUNT_SECONDS:
+            return
+        before, self._workers = self._workers, self._unless_lost(self._cluster.threads)
+        if before and not self._workers:
+            log.warning("The cluster has no worker left. The proof goes on when one joins.")
+        self.size, self._counted = TASKS_PER_THREAD * max(self._workers, 1), time.monotonic()
+
+    def submit(self, task: Task) -> Future[Outcome]:
+        errand = _Errand(self._proof, task, self._shop.best.hub_of, self._clock.remaining)
+        return self._unless_lost(lambda: self._cluster.submit(_do, errand, self._crisp))
+
+    def outcome(self, done: Future[Outcome]) -> Outcome | None:
+        if not isinstance(done.exception(), self._cluster.death):
+            return self._unless_lost(done.result)
+        self._deaths += 1
+        if self._deaths > MOST_DEATHS:
+            raise CrewLost("The cluster's workers keep dying, perhaps for lack of memory.")
+        return None
+
+    def _unless_lost(self, call: Callable[[], T]) -> T:
+        try:
+            return call()
+        except Exception as error:
+            if self._cluster.is_loss(error):
+                raise CrewLost("The Dask scheduler was lost.") from None
+            raise
+
+
+class _Errand(NamedTuple):
+    proof: str
+    task: Task
+    hub_of: Ints | None  # the incumbent, which so reaches every worker
+    seconds: float
+
+
+_workshops: dict[str, Workshop] = {}
+_lock = threading.Lock()
+
+
+def _do(errand: _Errand, pickled_crisp: bytes) -> Outcome:
+    """This runs on a worker of the cluster."""
+    clock = SolveClock(errand.seconds if errand.seconds < math.inf else None)
+    with _lock:
+        if (shop := _workshops.pop(errand.proof, None)) is None:
+            crisp = pickle.loads(pickled_crisp)
+            shop = Workshop(crisp, Incumbent(crisp), clock)
+        _workshops[errand.proof] = shop
+        for proof in [*_workshops][:-KEPT_WORKSHOPS]:
+            del _workshops[proof]
+    if errand.hub_of is not None:
+        shop.best.offer(errand.hub_of)
+    return errand.task.run(shop, clock, _nothing)._replace(hub_of=shop.best.hub_of)
+
+
+def _nothing() -> None:
+    """Only the thread of the search itself reports progress."""
