@@ -156,7 +156,7 @@ def asymmetric_cases() -> list[Problem]:
 def warm_up(*solvers: Callable[[Problem], Result]) -> None:
     """Compile or load the inner loops, so that no figure includes that."""
     for solve in solvers:
-        solve(Problem(instances.generate_random(14), 3, weight=0.01, mode_choice="link"))
+        solve(Problem(instances.generate_tradeoff(25), 4, mode_choice="link"))
 
 
 def unpack(commit: str, folder: Path) -> Path:

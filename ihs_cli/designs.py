@@ -17,6 +17,7 @@ from .options import (
     ReadingOptions,
     ResultFile,
     Seed,
+    Threads,
     TimeLimit,
 )
 from .pictures import check_plot, save_plot
@@ -80,6 +81,22 @@ def solve(
             "limits conflict.",
         ),
     ] = console.DIAGNOSIS_SECONDS,
+    threads: Threads = None,
+    checkpoint: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Keep the state of the proof in this file. To go on after a time limit, Ctrl-C "
+            "or a crash, repeat the command.",
+        ),
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        Option(
+            metavar="ADDRESS",
+            help="Spread the proof over the Dask cluster whose scheduler has this address.",
+        ),
+    ] = None,
 ) -> None:
     """Find the best design for a network.
 
@@ -107,11 +124,18 @@ def solve(
         check_output(path, report_writers.WRITERS, [instance, start, against, options.rules])
         if output and output.resolve() == path.resolve():
             raise InputError(f"{path} cannot be both the result and the report")
+    if (checkpoint or scheduler is not None) and method != "exact":
+        raise InputError(f"--checkpoint and --scheduler are for the method exact, not {method}")
+    written = [output, plot, plot_convergence, *(report or [])]
+    if checkpoint and checkpoint.resolve() in [path.resolve() for path in written if path]:
+        raise InputError(f"{checkpoint} cannot be both the checkpoint and an output")
     if against and as_json and not report:
         raise InputError("for --against as JSON, add --report FILE.json, or use ihs report")
     check_plot(plot)
     check_plot(plot_convergence)
     settings = settings_of(method, setting or [])
+    if method == "exact":
+        settings |= {"checkpoint": checkpoint, "scheduler": scheduler}
     problem = options.problem(instance, reading)
     if start:
         if method not in METHODS:
@@ -159,6 +183,7 @@ def verify(
     reading: ReadingOptions,
     time_limit: TimeLimit = None,
     as_json: AsJson = False,
+    threads: Threads = None,
 ) -> None:
     """Check a result file from any program.
 
@@ -254,6 +279,7 @@ def frontier(
     time_limit: TimeLimit = None,
     as_json: AsJson = False,
     plot: Plot = None,
+    threads: Threads = None,
 ) -> None:
     """Show the trade-off between cost and time.
 

@@ -30,6 +30,16 @@ CHOICES = {  # so that a wrong word is refused before the solvers are imported, 
 }
 BY_NAME = "rg10 for the paper's network of 10 nodes, or a benchmark such as ap100 or cab25."
 
+
+def _limit_threads(context: typer.Context, count: int | None) -> int | None:
+    """The limit holds for every solve of the command, and its processes share it."""
+    if count is not None:
+        from ihs_core.support import cores
+
+        context.with_resource(cores.limited(count))
+    return count
+
+
 InstanceName = Annotated[
     str,
     Argument(
@@ -73,6 +83,15 @@ Jobs = Annotated[
     Option(
         metavar="N",
         help="Do this many solves at the same time, each in its own process on this computer.",
+    ),
+]
+Threads = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        help="Use at most this many threads on this computer. By default a proof uses every core. "
+        "With one thread, it gives the same design every time.",
+        callback=_limit_threads,
     ),
 ]
 AsJson = Annotated[

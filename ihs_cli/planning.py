@@ -16,6 +16,7 @@ from .options import (
     Plot,
     ReadingOptions,
     ResultFile,
+    Threads,
     TimeLimit,
 )
 from .pictures import check_plot, save_plot
@@ -45,6 +46,7 @@ def report(
         ),
     ] = 10,
     as_json: AsJson = False,
+    threads: Threads = None,
 ) -> None:
     """Show what a design costs, carries and risks.
 
@@ -93,6 +95,7 @@ def sweep(
     ] = None,
     plot: Plot = None,
     as_json: AsJson = False,
+    threads: Threads = None,
 ) -> None:
     """Solve for each value of an option, such as -p 1-8.
 

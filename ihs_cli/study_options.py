@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from typer import BadParameter, Option
 
 from . import console
-from .options import Jobs, Plot, TimeLimit, assignments
+from .options import Jobs, Plot, Threads, TimeLimit, assignments
 from .pictures import check_plot, save_plot
 
 PASSED_ON = (
@@ -137,6 +137,7 @@ class StudyOptions:
             "modes. This needs further proofs.",
         ),
     ] = False
+    threads: Threads = None
     jobs: Jobs = 1
     scheduler: Scheduler = None
     journal: Journal = None

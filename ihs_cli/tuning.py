@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from typer import BadParameter, Option
 
 from . import console
-from .options import AsJson, InstanceNames, Jobs, ReadingOptions, text_option
+from .options import AsJson, InstanceNames, Jobs, ReadingOptions, Threads, text_option
 from .problem_options import ProblemOptions
 from .study_options import Journal, ReferenceTimeLimit, Scheduler, chosen_methods
 
@@ -66,6 +66,7 @@ def tune(
     scheduler: Scheduler = None,
     journal: Journal = None,
     as_json: AsJson = False,
+    threads: Threads = None,
 ) -> None:
     """Search for a heuristic's best settings.
 

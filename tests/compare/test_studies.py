@@ -1,19 +1,17 @@
 """Gap studies: their figures, other people's heuristics, the journal, and where runs happen."""
 
 import dataclasses
-import json
 import os
 import shutil
 import subprocess
 import sys
-import time
 from contextlib import ExitStack
 from functools import partial
-from pathlib import Path
 
 import pandas as pd
 import pytest
 import rivals
+from processes import TESTS, Cluster, start, wait_for_lines
 
 import compare
 import ihs_mip
@@ -24,7 +22,6 @@ from ihs_core import DataWarning, Design, InputError, Problem, ProofError, evalu
 from ihs_core.fingerprints import pickled
 from ihs_heuristic import hmsa
 
-TESTS = Path(__file__).parents[1]
 THOUSAND_RUNS = ["compare", "rg10", "-p", "3,5", "--runs", "250"]
 THOUSAND_RUNS += ["--methods", "rivals:unhurried,rivals:random_hubs"]
 
@@ -150,22 +147,6 @@ def test_another_file_is_never_appended_to(rg10, tmp_path):
     assert path.read_bytes() == before
 
 
-def start(stack, *arguments, **options):
-    """A Python process in the folder of the tests, which is killed at the end."""
-    process = subprocess.Popen([sys.executable, "-m", *map(str, arguments)], cwd=TESTS, **options)
-    stack.callback(process.wait)
-    stack.callback(process.kill)
-    return process
-
-
-def wait_for_lines(path, count, process):
-    deadline = time.monotonic() + 240
-    while not path.exists() or len(path.read_bytes().splitlines()) < count:
-        assert process.poll() is None
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-
-
 @pytest.fixture(scope="module")
 def unbroken(tmp_path_factory):
     path = tmp_path_factory.mktemp("unbroken") / "t.csv"
@@ -185,23 +166,6 @@ def test_two_processes_killed_twice_give_the_unbroken_table(tmp_path, unbroken):
         assert start(stack, *command).wait() == 0
     pd.testing.assert_frame_equal(figures(pd.read_csv(table)), unbroken)
     assert sum(line.endswith("}") for line in journal.read_text().splitlines()) == 1002
-
-
-class Cluster:
-    """A private scheduler and its workers, which end with the `stack`."""
-
-    def __init__(self, stack, folder):
-        self.stack, self.folder, contact = stack, folder, folder / "dask.json"
-        contact.unlink(missing_ok=True)
-        self.private = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", contact]
-        self.private += ["--dashboard-address", "127.0.0.1:0"]
-        self.scheduler = start(stack, "dask", "scheduler", *self.private, "--port", 0)
-        wait_for_lines(contact, 8, self.scheduler)
-        self.address = json.loads(contact.read_text())["address"]
-
-    def worker(self, **options):
-        alone = ["--nthreads", 1, "--no-nanny", "--local-directory", self.folder]
-        return start(self.stack, "dask", "worker", *self.private, *alone, **options)
 
 
 def test_a_cluster_that_loses_its_scheduler_and_a_worker_gives_the_unbroken_table(
@@ -230,7 +194,7 @@ def test_a_cluster_that_loses_its_scheduler_and_a_worker_gives_the_unbroken_tabl
 
 def test_a_worker_with_other_code_is_refused(rg10, tmp_path):
     skipped = shutil.ignore_patterns("__pycache__")
-    shutil.copytree(TESTS.parent / "compare", tmp_path / "other" / "compare", ignore=skipped)
+    shutil.copytree(TESTS.parent / "ihs_core", tmp_path / "other" / "ihs_core", ignore=skipped)
     with ExitStack() as stack:
         cluster = Cluster(stack, tmp_path)
         cluster.worker(env=os.environ | {"PYTHONPATH": str(tmp_path / "other")})

@@ -14,23 +14,27 @@ from truth import assert_proves, hub_case, random_case
 
 import ihs_mip
 import instances
-from ihs_core import Instance, Mode, Problem
+from ihs_core import Design, Instance, Mode, Problem
 from ihs_core.support.clock import SolveClock
 from ihs_mip.designs import incumbent
 from ihs_mip.designs.incumbent import Incumbent
 from ihs_mip.designs.swaps import SwapWalk
-from ihs_mip.exact import search
-from ihs_mip.exact.hub_sets import passes, worker
+from ihs_mip.exact.hub_sets import roots, searching
+from ihs_mip.exact.hub_sets.tables import clusters_of_hubs
 from ihs_mip.exact.regions import bound, classes, cuts, exploration, reduction, relaxation
 from ihs_mip.exact.regions.region import Region
 from ihs_mip.exact.regions.rows import Rows
+from ihs_mip.exact.sharing import crews, plan
+from ihs_mip.exact.sharing.cover import Cover
+from ihs_mip.exact.sharing.passes import Passes
+from ihs_mip.exact.sharing.tasks import Parts, Workshop
 from ihs_mip.pricing import simd
 
 seeds = st.integers(0, 10**9)
 
 
 def link_case(seed, sizes):
-    """A case that the search over sets of hubs accepts, if it has several modes."""
+    """A case that the search over sets of hubs is likely to accept."""
     rng = np.random.default_rng([seed, 1])
     fixed = {
         "p": int(rng.integers(2, 4 if max(sizes) < 9 else 3)),
@@ -42,28 +46,45 @@ def link_case(seed, sizes):
     return case
 
 
+def only_hub_sets(patch):
+    """No other route, no good design to start from, and tasks of very few steps."""
+    patch.setattr(plan.Plan, "_shares", lambda _: (plan.HUB_SETS, {plan.PASSES: 0.2}))
+    patch.setattr(plan.Plan, "_are_few", lambda _: True)
+    patch.setattr(Incumbent, "construct", lambda *_: None)
+    patch.setattr(plan, "FIRST_EFFORT", 0)
+    patch.setattr(plan, "COST_ROUNDS", 0)
+    patch.setattr(crews, "ALONE_EFFORT", 0)
+    patch.setattr(crews.Crew, "effort", 1e-5)
+    patch.setattr(searching, "SLICE_STEPS", 3)
+
+
+def any_design(case):
+    best = Incumbent(case.problem().crisp)
+    valid = (x for x in case.allocations() if best.offer(np.array(x))[0] < np.inf)
+    return (hub_of := next(valid, None)) and Design(hub_of)
+
+
 def search_hub_sets(case, threads=1):
-    """Start from the worst of a few designs. Every bound on the way must be true."""
-    crisp = case.problem().crisp
-    best, clock = Incumbent(crisp), SolveClock(None)
-    for hub_of in case.allocations():
-        if best.offer(np.array(hub_of))[0] < np.inf:
-            break
-    if best.hub_of is None or not passes.suits(crisp):
+    """Every bound on the way must be true."""
+    if not (start := any_design(case)) or not roots.suits(case.problem().crisp):
         return False
-    route = passes.HubSetSearch(exploration.Context.of(crisp, best, clock), threads)
-    for _ in route.advance(clock):
-        assert route.bound <= case.optimum * (1 + 1e-9)
-    assert (best.objective, route.bound) == pytest.approx((case.optimum, case.optimum), rel=1e-7)
+    with pytest.MonkeyPatch.context() as patch:
+        only_hub_sets(patch)
+        result = ihs_mip.solve(case.problem(), start=start, threads=threads)
+    assert_proves(case, result)
+    assert max(point.bound for point in result.trace) <= case.optimum * (1 + 1e-9)
     return True
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-@pytest.mark.parametrize("set_steps", [worker.SET_STEPS, 1], ids=["boxes", "handed to regions"])
+@pytest.mark.parametrize("threads", [1, 2, 7])
+@pytest.mark.parametrize("set_steps", [10**5, 1], ids=["boxes", "handed to regions"])
 def test_sets_of_hubs(monkeypatch, threads, set_steps):
-    monkeypatch.setattr(worker, "SET_STEPS", set_steps)
+    monkeypatch.setattr(searching, "SET_STEPS", set_steps)
+    monkeypatch.setattr(searching, "PAIR_SET_STEPS", set_steps)
     first = 1000 * threads + set_steps
-    cases = [link_case(seed, [4, 5, 6]) for seed in range(first, first + 60)]
+    cases = [link_case(seed, [4, 5, 6]) for seed in range(first, first + 50)]
+    for case in cases[::4]:
+        case.options["mode_choice"] = "pair"
     assert sum(search_hub_sets(case, threads) for case in cases) >= 20
 
 
@@ -71,43 +92,45 @@ def test_sets_of_hubs_in_several_clusters():
     assert sum(search_hub_sets(link_case(seed, [9])) for seed in range(5)) >= 2
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_two_routes_agree_on_larger_networks(monkeypatch, seed):
     network = instances.generate_tradeoff(14, seed, noise=0.3 * (seed % 2))
-    problem = Problem(network, 3, discount=0.7, alpha=0.3 + 0.2 * seed, mode_choice="link")
-    monkeypatch.setattr(search, "suits", lambda crisp: False)
-    by_regions = ihs_mip.solve(problem)
-    best, clock = Incumbent(problem.crisp), SolveClock(None)
-    best.construct(clock)
-    route = passes.HubSetSearch(exploration.Context.of(problem.crisp, best, clock), 2)
-    assert max(route.bound for _ in route.advance(clock)) <= by_regions.objective
-    assert (best.objective, route.bound) == pytest.approx([by_regions.objective] * 2)
+    problem = Problem(network, 3, discount=0.7, alpha=0.25 + 0.1 * seed, mode_choice="link")
+    with monkeypatch.context() as patch:
+        patch.setattr(plan, "suits", lambda crisp: False)
+        by_regions = ihs_mip.solve(problem)
+    only_hub_sets(monkeypatch)
+    result = ihs_mip.solve(problem, start=Design([0, 1, *[2] * 12]))
+    assert max(point.bound for point in result.trace) <= by_regions.objective
+    assert (result.status, result.objective) == ("optimal", pytest.approx(by_regions.objective))
 
 
-def test_a_pass_that_runs_late_claims_only_its_lowered_target(monkeypatch):
-    monkeypatch.setattr(passes, "FIRST_GAP", 0.0)
-    monkeypatch.setattr(passes, "SAFETY", 1e-12)
+def test_a_pass_that_runs_late_claims_only_its_lowered_target():
     problem = Problem(instances.generate_tradeoff(25), 5, discount=0.8, mode_choice="link")
-    best, clock = Incumbent(problem.crisp), SolveClock(1000)
-    best.construct(clock)
-    route = passes.HubSetSearch(exploration.Context.of(problem.crisp, best, clock), 2)
-    first_aim = best.objective
-    proven = next(route.bound for _ in route.advance(clock) if route.bound)
-    assert proven <= first_aim * (1 - passes.MOST_STEP) ** 2
-    assert proven < ihs_mip.solve(problem).objective
+    crisp, clock, crew = problem.crisp, SolveClock(None), crews.Crew(1)
+    (best := Incumbent(crisp)).construct(clock)
+    shop, clusters, crew.effort = Workshop(crisp, best, clock), clusters_of_hubs(crisp), 1e-5
+    bounds = Passes(Cover(best, Parts(roots=roots.all_roots(clusters, 5)), clusters))
+    first_aim = (cover := bounds.current(np.inf)).target
+    while not cover.done:
+        task = cover.hand_out(crew)
+        cover.take_back(task, task.run(shop, clock, None))
+        bounds.current(effort_left=cover.effort)
+    assert 0 < bounds.proven == cover.target < first_aim
 
 
 @given(seeds, st.sampled_from([random_case, hub_case]), st.booleans())
 @settings(max_examples=250)
 def test_regions_as_on_a_large_network(seed, make_case, symmetric):
-    """With estimated programs, classes, few critics, two threads and the walk of swaps."""
+    """With estimated programs, classes, few critics, several threads and the walk of swaps."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(exploration, "SIMPLEX_COLUMNS", 0)
         patch.setattr(reduction, "CRITICS", 1)
         patch.setattr(reduction, "PAIR_TESTS", 0)
         patch.setattr(cuts, "PARALLEL_COLUMNS", 0)
-        for name, value in {"THREADED_NODES": 0, "QUICK_ROUNDS": 0, "NODES_PER_SWAP": 4}.items():
-            patch.setattr(search, name, value)
+        patch.setattr(crews, "ALONE_EFFORT", 0)
+        patch.setattr(crews.Crew, "effort", 1e-3)
+        patch.setattr(plan, "QUICK_ROUNDS", 0)
         patch.setattr(incumbent, "LARGE", 0)
         for name, value in {"LEAST_NODES": 0, "LEAST_CLASSES": 2, "EFFORT": seed % 40}.items():
             patch.setattr(classes, name, value)
@@ -117,7 +140,7 @@ def test_regions_as_on_a_large_network(seed, make_case, symmetric):
             case.cost = (case.cost + case.cost.swapaxes(2, 3)) / 2
             case.present[:] = True
             case.options |= {"weight": 1, "max_time": None, "mode_choice": "pair"}
-        result = ihs_mip.solve(case.problem())
+        result = ihs_mip.solve(case.problem(), threads=(1, 2, 7)[seed % 3])
     assert_proves(case, result)
     bounds = [point.bound for point in result.trace if point.bound is not None]
     assert case.optimum is None or max(bounds) <= case.optimum * (1 + 1e-9)
@@ -130,9 +153,7 @@ def test_the_walk_moves_nodes_to_spare_a_fast_link(seed):
     problem = Problem(network, 5, discount=0.8, alpha=0.9, mode_choice="link")
     best = Incumbent(problem.crisp)
     best.construct(SolveClock(None))
-    walk = SwapWalk(best)
-    for _ in range(2000):
-        walk.step()
+    SwapWalk().walk(best, 2000, SolveClock(None))
     assert best.objective == pytest.approx(ihs_mip.solve(problem).objective)
 
 
