@@ -9,8 +9,8 @@ GROUPS = {
     "The network": """--cost --time --flow --coordinates --data --nodes --noise --times --mode
         --mode-cost --mode-time --shortest-paths --name""",
     "The problem": """-p --weight --discount --max-time --open --closed --rules --opening-cost
-        --capacity --alpha --cost-discount --time-discount --mode-choice --pairs --service
-        --no-opening-costs --no-capacities --path""",
+        --capacity --alpha --cost-discount --time-discount --mode-choice --allocation --pairs
+        --service --no-opening-costs --no-capacities --path""",
     "The uncertainty": "--cost-sd --time-sd --cost-left --cost-right --time-left --time-right",
     "The file": "--column --encoding --decimal --access-mode --labels",
     "The method": """--method --methods --budget --runs --time-limit --seed --set --start --program

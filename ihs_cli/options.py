@@ -26,6 +26,7 @@ CHOICES = {  # so that a wrong word is refused before the solvers are imported, 
     "method": ("exact", "tight", "flow", "paper", "hmsa", "hmsa-auto", "hga", "vns"),
     "pairs": ("all", "distinct", "with-flow"),
     "mode_choice": ("pair", "link"),
+    "allocation": ("single", "multiple"),
     "service": ("per-path", "joint"),
 }
 BY_NAME = "rg10 for the paper's network of 10 nodes, or a benchmark such as ap100 or cab25."

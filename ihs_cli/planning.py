@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -21,6 +21,9 @@ from .options import (
 )
 from .pictures import check_plot, save_plot
 from .problem_options import ProblemOptions
+
+if TYPE_CHECKING:
+    from ihs_core import Problem
 
 
 def report(
@@ -100,7 +103,8 @@ def sweep(
     """Solve for each value of an option, such as -p 1-8.
 
     This prints one row for each value, with what that step gains. Give an option as a list, such
-    as 0.2,0.5, or as a range, such as 1-8. A range may have a step, as in 0.2-1:0.2.
+    as 0.2,0.5, or as a range, such as 1-8. A range may have a step, as in 0.2-1:0.2. With
+    --allocation single,multiple, each gain is the price of tying every node to one hub.
 
     Examples:
         ihs sweep rg10 -p 1-8
@@ -116,9 +120,8 @@ def sweep(
             path, WRITERS, [instance, options.opening_cost, options.capacity, options.rules]
         )
     cases, reporter = options.cases(options.load(instance, reading), reading), console.Reporter()
-    per_p = len(cases) // len({case.p for case in cases})
     done = compare.sweep(
-        [case for at in range(per_p) for case in cases[at::per_p]],  # so that p changes fastest
+        _in_steps(cases),
         method,
         time_limit=time_limit,
         seed=options.seed,
@@ -137,3 +140,11 @@ def sweep(
         console.stop_infeasible(cases[-1])
     if not any(result.design for result in done.results):
         console.stop(console.NO_DESIGN, "No design was found within the limits.")
+
+
+def _in_steps(cases: list["Problem"]) -> list["Problem"]:
+    """The option that changes fastest gets the gains: the allocation, or else p."""
+    fastest = "allocation" if len({case.allocation for case in cases}) > 1 else "p"
+    values = [*dict.fromkeys(getattr(case, fastest) for case in cases)]
+    series = ([case for case in cases if getattr(case, fastest) == value] for value in values)
+    return [case for steps in zip(*series, strict=True) for case in steps]

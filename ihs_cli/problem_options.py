@@ -98,6 +98,14 @@ class ModelOptions:
         ),
     ] = "all"
     mode_choice: ModeChoice = "pair"
+    allocation: Annotated[
+        str,
+        Option(
+            metavar="single|multiple",
+            help="Send all of a node's freight through one hub (single), or let each origin and "
+            "destination take the best way through the open hubs (multiple).",
+        ),
+    ] = "single"
     max_time: Annotated[
         str | None,
         text_option(metavar="T", help="Allow only designs whose longest travel time is at most T."),

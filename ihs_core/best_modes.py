@@ -115,11 +115,20 @@ def best_cap(time: Floats, cost: Floats, weight: float, limit: float) -> tuple[f
             )
             m, steps = faster, steps + 1
     step_time[steps], surcharge[steps] = floor, 0.0
+    return sweep(total, step_time[: steps + 1], surcharge, weight, floor)
 
-    best, cap = np.inf, limit
-    order = np.argsort(step_time[: steps + 1])
-    for position in range(steps, -1, -1):  # downwards, so that costs are only ever added
+
+@compiled
+def sweep(
+    total: float, step_time: Floats, surcharge: Floats, weight: float, floor: float
+) -> tuple[float, float]:
+    """The best value and cap, if the cost rises from `total` as the cap falls below each time."""
+    best, cap = np.inf, floor
+    order = np.argsort(step_time)
+    for position in range(len(order) - 1, -1, -1):  # downwards, so that costs are only ever added
         step = order[position]
+        if step_time[step] < floor:
+            break
         value = weight * total + (1 - weight) * step_time[step]
         if value < best:
             best, cap = value, step_time[step]

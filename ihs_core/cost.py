@@ -8,6 +8,7 @@ hubs. With ``E`` the expected cost of a link (Theorem 1) and mode 0 for the firs
 A design costs the sum over its served pairs, plus the opening costs of its hubs. The first and
 last legs depend on one node's hub alone, so they are added up for each node as its *access* cost.
 A hub has no such legs, and its access cost is its opening cost. The middle leg is the *trunk*.
+Under multiple allocation each pair has its own k and l, and the sum is taken pair by pair.
 tests/ihs_core/test_cost.py holds every faster copy to `design_cost`.
 """
 
@@ -16,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from .instance import Instance
-from .support.arrays import Floats, Ints, Modes
+from .support.arrays import Floats, Ints, Mask, Modes
 from .uncertainty.theorems import expected_value
 
 
@@ -55,8 +56,15 @@ def access_and_trunk(
     return first * sent * E[0] + last * received * E[0].T + np.diag(opening), middle * E
 
 
+def unit_access_costs(instance: Instance, present: Mask) -> tuple[Floats, Floats]:
+    """``[node, hub]`` what one unit pays on a first and on a last leg; infinite if it is absent."""
+    E = link_costs(instance)[0]
+    first, last = (np.where(present, x * E, np.inf) for x in leg_factors(instance, 0)[::2])
+    return first, np.ascontiguousarray(last.T)
+
+
 def design_cost(access: Floats, trunk: Floats, flow: Floats, hub_of: Ints, modes: Modes) -> float:
-    """The cost of a design. A pair with no trunk leg has a negative mode."""
+    """The cost under single allocation. A pair with no trunk leg has a negative mode."""
     i, j = np.nonzero(modes >= 0)
     between_hubs = flow[i, j] * trunk[modes[i, j], hub_of[i], hub_of[j]]
     return float(access[np.arange(len(hub_of)), hub_of].sum() + between_hubs.sum())

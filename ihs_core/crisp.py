@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .cost import access_and_trunk
+from .cost import access_and_trunk, unit_access_costs
 from .instance import Instance
 from .node_values import KINDS, in_force
-from .options import Options
+from .options import MULTIPLE, Options
 from .path_time import Times
 from .rules.linear import Linear, linear
 from .rules.rows import RuleRows, into_capacities, rule_rows
@@ -25,7 +25,11 @@ TINY_NODES = 12
 
 
 class Crisp(NamedTuple):
-    """A design costs ``access[i, hub]`` for each node plus ``flow * trunk`` for each pair."""
+    """A design costs ``access[i, hub]`` for each node plus ``flow * trunk`` for each pair.
+
+    Under multiple allocation, each pair pays for its own first and last leg. `access` then holds
+    only the opening costs, and an allocation stands for its set of hubs.
+    """
 
     p: int  # the most hubs
     fewest_hubs: int
@@ -43,6 +47,9 @@ class Crisp(NamedTuple):
     capacity: Floats  # [k]
     demand: Floats  # [i] what the node adds to the load of its hub
     rules: RuleRows | None  # the user's own, as far as `access` and `capacity` do not hold them
+    multiple: bool
+    collect: Floats  # [i, k] the cost of one unit on a first leg; empty unless `multiple`
+    deliver: Floats  # [j, l] the same on a last leg, from l to j
 
 
 def is_tiny(crisp: Crisp) -> bool:
@@ -76,9 +83,13 @@ def make_crisp(instance: Instance, options: Options, rules: list[Linear]) -> Cri
     capacity = np.full(n, np.inf) if capacity is None else capacity * (1 + CAP_SLACK)
     rules, capacity = into_capacities(rules, instance.nodes, capacity)
     fits = demand[:, None] * ~np.eye(n, dtype=bool) + demand <= capacity
-    allowed = present[0] & present[0].T & _permitted(instance, options) & fits
+    multiple = options.allocation == MULTIPLE
+    allowed = (multiple | (present[0] & present[0].T)) & _permitted(instance, options) & fits
     rows, allowed = rule_rows(rules, allowed)
     access, trunk = access_and_trunk(instance, options.cost_discount, flow, opening)
+    collect = deliver = np.empty((0, 0))
+    if multiple:
+        access, (collect, deliver) = np.diag(opening), unit_access_costs(instance, present[0])
     fewest, most = max(1, len(options.open)), n - len(options.closed)
     return Crisp(
         p=most if isinstance(options.p, str) else options.p,
@@ -97,6 +108,9 @@ def make_crisp(instance: Instance, options: Options, rules: list[Linear]) -> Cri
         capacity=capacity,
         demand=demand,
         rules=rows,
+        multiple=multiple,
+        collect=collect,
+        deliver=deliver,
     )
 
 

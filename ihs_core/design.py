@@ -1,12 +1,13 @@
 """A solution: each node's hub and each pair's mode."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .best_modes import NO_MODE
+from .best_routes import NO_HUB
 from .instance import Instance
 from .support import limits
 from .support.arrays import Ints, Modes
@@ -21,6 +22,9 @@ class Design:
     Nodes and modes are given by their positions in the instance, counted from 0. To give them
     by name, use `from_names`. `evaluate` tells whether a design is valid for a problem.
 
+    Under multiple allocation, each pair has hubs of its own. Make such a design with `from_hubs`.
+    Its `hub_of` names each node's *main* hub. `pair_hubs` gives the routes of either kind.
+
     Parameters
     ----------
     hub_of
@@ -28,6 +32,10 @@ class Design:
     modes
         An ``n x n`` matrix with the mode that each pair uses between its two hubs, and -1 for
         a pair that needs none. If it is left out, `evaluate` picks the best modes.
+    routes
+        Under multiple allocation, an ``n x n x 2`` array with the first and the last hub of each
+        pair, and -1 for a pair that is not served. If both it and `modes` are left out, `evaluate`
+        picks the best routes through the hubs.
 
     Raises
     ------
@@ -43,14 +51,85 @@ class Design:
 
     hub_of: Ints
     modes: Modes | None
+    routes: Ints | None = None
 
-    def __init__(self, hub_of: Any, modes: Any = None) -> None:
+    def __init__(self, hub_of: Any, modes: Any = None, routes: Any = None) -> None:
         hub_of = _positions("hub_of", hub_of, 1, 0, limits.NODES).astype(np.int64)
         if modes is not None:
             modes = _positions("modes", modes, 2, NO_MODE, limits.MODES).astype(np.int8)
             modes.flags.writeable = False
+        if routes is not None:
+            routes = _positions("routes", routes, 3, NO_HUB, limits.NODES).astype(np.int64)
+            routes.flags.writeable = False
         hub_of.flags.writeable = False
-        vars(self).update(hub_of=hub_of, modes=modes)
+        vars(self).update(hub_of=hub_of, modes=modes, routes=routes)
+
+    @classmethod
+    def from_hubs(
+        cls,
+        instance: Instance,
+        hubs: Iterable[str | int],
+        routes: Sequence[Sequence[Sequence[str | int] | None]] | None = None,
+        modes: Sequence[Sequence[str | int | None]] | None = None,
+    ) -> "Design":
+        """Make a design for multiple allocation. Text is a name, and a number is a position.
+
+        Parameters
+        ----------
+        instance
+            The network that the names belong to.
+        hubs
+            The open hubs.
+        routes
+            An ``n x n`` table with the first and the last hub of each pair, and ``None`` for a
+            pair that is not served. If it is left out, `evaluate` picks the best routes.
+        modes
+            An ``n x n`` table with the mode of each route, and ``None`` where it needs none. If it
+            is left out, `evaluate` picks the best modes.
+
+        Returns
+        -------
+        Design
+            The same design, by positions.
+
+        Raises
+        ------
+        DesignError
+            If there is no hub, a name is unknown, or there are modes but no routes.
+
+        Examples
+        --------
+        >>> import instances
+        >>> from ihs_core import Design, Problem, evaluate
+        >>> problem = Problem(instances.load("rg10"), p=2, allocation="multiple")
+        >>> design = evaluate(problem, Design.from_hubs(problem.instance, ["4", "8"])).design
+        >>> design.hubs.tolist(), design.routes[3, 7].tolist()
+        ([3, 7], [3, 7])
+        """
+        node_at = {name: position for position, name in enumerate(instance.nodes)}
+        mode_at = {mode.name: position for position, mode in enumerate(instance.modes)}
+
+        def at(kind: str, item: object, positions: dict[str, int]) -> Any:
+            return _find(kind, item, positions) if isinstance(item, str) else item
+
+        listed = [at("hub", hub, node_at) for hub in hubs]
+        if not len(chosen := _positions("hubs", listed, 1, 0, instance.n).astype(np.int64)):
+            raise DesignError("it has no hub")
+        hub_of = np.full(instance.n, chosen.min())
+        hub_of[chosen] = chosen
+        if routes is None and modes is not None:
+            raise DesignError("it gives modes, but not the routes that they belong to")
+        try:
+            ways = routes and [
+                [[at("hub", k, node_at) for k in way] if way else [NO_HUB] * 2 for way in row]
+                for row in routes
+            ]
+        except TypeError:
+            raise DesignError("each route must be a list of its first and its last hub") from None
+        by = modes and [
+            [NO_MODE if m is None else at("mode", m, mode_at) for m in row] for row in modes
+        ]
+        return cls(hub_of, by, ways)
 
     @classmethod
     def from_names(
@@ -100,14 +179,23 @@ class Design:
         """The positions of the hubs, in rising order."""
         return np.unique(self.hub_of)
 
+    @property
+    def pair_hubs(self) -> tuple[Ints, Ints]:
+        """Two ``n x n`` matrices, with the first and the last hub of each pair."""
+        if self.routes is not None:
+            return self.routes[..., 0], self.routes[..., 1]
+        first, last = np.broadcast_arrays(self.hub_of[:, None], self.hub_of)
+        return first, last
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Design) and self._key() == other._key()
 
     def __hash__(self) -> int:
         return hash(self._key())
 
-    def _key(self) -> tuple[bytes, bytes | None]:
-        return self.hub_of.tobytes(), None if self.modes is None else self.modes.tobytes()
+    def _key(self) -> tuple[bytes | None, ...]:
+        parts = self.hub_of, self.modes, self.routes
+        return tuple(None if part is None else part.tobytes() for part in parts)
 
 
 def _find(kind: str, name: object, positions: dict[str, int]) -> int:
@@ -125,6 +213,6 @@ def _positions(name: str, data: Any, dimensions: int, low: int, high: int) -> In
         array = np.array(None)
     whole = array.dtype.kind in "iuf" and bool(np.all(array == np.floor(array)))
     if array.ndim != dimensions or not whole or not np.all((low <= array) & (array < high)):
-        shape = "a list" if dimensions == 1 else "an n x n matrix"
+        shape = ("a list", "an n x n matrix", "an n x n x 2 array")[dimensions - 1]
         raise DesignError(f"{name} must be {shape} of positions counted from 0")
     return array

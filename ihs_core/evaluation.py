@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .best_modes import NO_MODE, best_modes
-from .cost import design_cost
+from .best_modes import NO_MODE, best_cap, best_modes
+from .best_routes import NO_HUB, best_routes
+from .cost import design_cost, unit_path_cost
 from .crisp import NO_CAP, Crisp, is_tiny
 from .design import Design
 from .joint_time import joint_time
 from .loads import hub_loads
 from .options import FREE
-from .path_time import path_time
+from .path_time import path_time, path_times
 from .problem import Problem, broken_rules
 from .support.arrays import Floats, Ints, Mask, Modes
 from .support.compiling import interpreter, lean
@@ -28,7 +29,7 @@ class Evaluation:
     Attributes
     ----------
     design
-        The design, with its modes filled in.
+        The design, with its modes filled in, and under multiple allocation its routes.
     objective
         ``weight * cost + (1 - weight) * time``.
     cost
@@ -52,7 +53,8 @@ def evaluate(problem: Problem, design: Design) -> Evaluation:
         The problem that the design is meant for.
     design
         The design to check. If it has no modes, the best modes are picked. Under joint service
-        the picked modes are good, but may not be the best.
+        the picked modes are good, but may not be the best. Under multiple allocation, a design
+        with neither routes nor modes gets the best routes through its hubs.
 
     Returns
     -------
@@ -82,22 +84,69 @@ def evaluate(problem: Problem, design: Design) -> Evaluation:
 
 def _evaluate(problem: Problem, design: Design) -> Evaluation:
     crisp, hub_of = problem.crisp, design.hub_of.copy()
-    _check_allocation(problem, hub_of)
-    needs_mode = crisp.served & (hub_of[:, None] != hub_of)
-    given = _pick_modes(crisp, hub_of) if design.modes is None else design.modes
-    _check_modes(problem, hub_of, given, needs_mode, chosen_here=design.modes is None)
-    modes = np.where(needs_mode, given, NO_MODE).astype(np.int8)
-
-    cost = design_cost(crisp.access, crisp.trunk, crisp.flow, hub_of, modes)
-    time = float(pair_times(crisp, hub_of, modes).max(initial=0))
-    if crisp.joint:
-        time = max(time, joint_time(crisp, hub_of, modes))  # joint is never the smaller
+    _check_hubs(problem, hub_of)
+    design, cost = (_multiple if crisp.multiple else _single)(problem, design)
+    time = float(pair_times(crisp, design).max(initial=0))
+    if crisp.joint and design.modes is not None:
+        time = max(time, joint_time(crisp, hub_of, design.modes.copy()))  # never the smaller
     if time > crisp.cap:
         raise DesignError(
             f"its time, {number(time)}, exceeds max_time {number(problem.max_time or 0)}"
         )
-    objective = problem.weight * cost + (1 - problem.weight) * time
-    return Evaluation(Design(hub_of, modes), objective, cost, time)
+    return Evaluation(design, problem.weight * cost + (1 - problem.weight) * time, cost, time)
+
+
+def _single(problem: Problem, design: Design) -> tuple[Design, float]:
+    """The design with its modes, and its cost."""
+    crisp, hub_of = problem.crisp, design.hub_of.copy()
+    if design.routes is not None:
+        raise DesignError("its pairs choose their own hubs, which needs multiple allocation")
+    _check_allocation(problem, hub_of)
+    given = _pick_modes(crisp, hub_of) if design.modes is None else design.modes
+    modes = _checked_modes(problem, design, given)
+    return Design(hub_of, modes), design_cost(crisp.access, crisp.trunk, crisp.flow, hub_of, modes)
+
+
+def _multiple(problem: Problem, design: Design) -> tuple[Design, float]:
+    """The design with its routes, modes and main hubs, and its cost."""
+    crisp, n = problem.crisp, problem.n
+    if design.routes is None and design.modes is None:
+        found = best_routes(crisp, design.hubs)
+        in_time = "" if problem.max_time is None else " within max_time"
+        for i, j in np.argwhere(crisp.served & (found.routes[..., 0] == NO_HUB))[:1]:
+            ends = f"from {problem.instance.nodes[i]!r} to {problem.instance.nodes[j]!r}"
+            raise DesignError(f"{ends}, no route runs through its hubs{in_time}")
+        design = Design(design.hub_of, found.modes, found.routes)
+    _check_routes(problem, design)
+    i, k, l, j = served_routes(crisp, design)
+    given = _modes_of_routes(crisp, i, k, l, j) if design.modes is None else design.modes
+    modes, flow = _checked_modes(problem, design, given), crisp.flow[i, j]
+    unit = unit_path_cost(problem.instance, problem.cost_discount, i, k, l, j, modes[i, j].clip(0))
+    routes, use, hubs = np.full((n, n, 2), NO_HUB), np.zeros((n, n)), design.hubs
+    routes[i, j] = np.c_[k, l]
+    np.add.at(use, (np.r_[i, j], np.r_[k, l]), np.tile(flow if flow.any() else flow + 1, 2))
+    main = hubs[(use - (crisp.collect == np.inf))[:, hubs].argmax(axis=1)]
+    main[hubs] = hubs
+    return Design(main, modes, routes), float(flow @ unit + crisp.opening[hubs].sum())
+
+
+def served_routes(crisp: Crisp, design: Design) -> tuple[Ints, Ints, Ints, Ints]:
+    """The route ``i -> k -> l -> j`` of each served pair, under either kind of allocation."""
+    (i, j), (first, last) = np.nonzero(crisp.served), design.pair_hubs
+    return i, first[i, j], last[i, j], j
+
+
+def _modes_of_routes(crisp: Crisp, i: Ints, k: Ints, l: Ints, j: Ints) -> Modes:
+    paths = np.stack(np.broadcast_arrays(i, k, l, j, np.arange(len(crisp.trunk))[:, None]), axis=-1)
+    time = path_times(crisp.times, paths.reshape(-1, 5)).reshape(len(crisp.trunk), -1).T.copy()
+    unit = np.where(time < np.inf, crisp.trunk[:, k, l].T, 0)
+    cost = np.ascontiguousarray(crisp.flow[i, j, None] * unit)
+    usable = time <= best_cap(time, cost, crisp.weight, crisp.cap)[1]
+    modes = np.full(crisp.flow.shape, NO_MODE, np.int8)
+    modes[i, j] = np.where(
+        usable.any(axis=1), np.where(usable, cost, np.inf).argmin(axis=1), NO_MODE
+    )
+    return modes
 
 
 def _pick_modes(crisp: Crisp, hub_of: Ints) -> Modes:
@@ -112,23 +161,24 @@ def _pick_modes(crisp: Crisp, hub_of: Ints) -> Modes:
     return modes
 
 
-def pair_times(crisp: Crisp, hub_of: Ints, modes: Modes) -> Floats:
+def pair_times(crisp: Crisp, design: Design) -> Floats:
     """Each pair's critical time; minus infinity for a pair that is not served."""
-    times = np.full(modes.shape, -np.inf)
-    _fill_times(crisp, hub_of, modes, times)
+    assert design.modes is not None
+    times, (first, last) = np.full(design.modes.shape, -np.inf), design.pair_hubs
+    _fill_times(crisp, first.copy(), last.copy(), design.modes.copy(), times)
     return times
 
 
 @lean
-def _fill_times(crisp: Crisp, hub_of: Ints, modes: Modes, times: Floats) -> None:
-    for i in range(len(hub_of)):
-        for j in range(len(hub_of)):
+def _fill_times(crisp: Crisp, first: Ints, last: Ints, modes: Modes, times: Floats) -> None:
+    for i in range(len(times)):
+        for j in range(len(times)):
             if crisp.served[i, j]:
                 m = max(modes[i, j], 0)
-                times[i, j] = path_time(crisp.times, i, hub_of[i], hub_of[j], j, m)
+                times[i, j] = path_time(crisp.times, i, first[i, j], last[i, j], j, m)
 
 
-def _check_allocation(problem: Problem, hub_of: Ints) -> None:
+def _check_hubs(problem: Problem, hub_of: Ints) -> None:
     nodes = problem.instance.nodes
     if len(hub_of) != problem.n or hub_of.max() >= problem.n:
         raise DesignError(f"each of the {problem.n} nodes needs a hub from 0 to {problem.n - 1}")
@@ -146,7 +196,11 @@ def _check_allocation(problem: Problem, hub_of: Ints) -> None:
         raise DesignError(
             f"it breaks the rule{'s' * bool(broken[1:])} {', '.join(map(repr, broken))}"
         )
-    loads, capacity = hub_loads(problem.crisp, hub_of), problem.crisp.capacity
+
+
+def _check_allocation(problem: Problem, hub_of: Ints) -> None:
+    nodes = problem.instance.nodes
+    loads, capacity = hub_loads(problem.crisp, Design(hub_of)), problem.crisp.capacity
     for k in np.flatnonzero(loads > capacity)[:1]:
         raise DesignError(
             f"the hub {nodes[k]!r} has a load of {number(loads[k])}, above its capacity of "
@@ -158,25 +212,44 @@ def _check_allocation(problem: Problem, hub_of: Ints) -> None:
             raise DesignError(f"{nodes[i]!r} and its hub {nodes[k]!r} lack a two-way {road} link")
 
 
-def _check_modes(
-    problem: Problem, hub_of: Ints, modes: Modes, needs_mode: Mask, chosen_here: bool
-) -> None:
-    nodes, n = problem.instance.nodes, problem.n
+def _refuse(problem: Problem, design: Design, bad: Mask, reason: str) -> None:
+    """Name the first served pair whose route is `bad`."""
+    nodes = problem.instance.nodes
+    for i, j in np.argwhere(bad & problem.crisp.served)[:1]:
+        hubs = " and ".join(repr(nodes[each[i, j]]) for each in design.pair_hubs)
+        raise DesignError(f"from {nodes[i]!r} to {nodes[j]!r}, via the hubs {hubs}, {reason}")
+
+
+def _check_routes(problem: Problem, design: Design) -> None:
+    crisp, n, nodes = problem.crisp, problem.n, problem.instance.nodes
+    if design.routes is not None and (design.routes.shape != (n, n, 2) or design.routes.max() >= n):
+        raise DesignError(f"routes must be {n} x {n} pairs of the instance's nodes")
+    (first, last), every = design.pair_hubs, np.arange(n)
+    for i, j in np.argwhere(crisp.served & (np.minimum(first, last) == NO_HUB))[:1]:
+        raise DesignError(f"from {nodes[i]!r} to {nodes[j]!r}, no route is given")
+    is_hub = design.hub_of == every
+    _refuse(problem, design, ~(is_hub[first] & is_hub[last]), "not both are open")
+    legs = crisp.collect[every[:, None], first] + crisp.deliver[every, last]
+    _refuse(problem, design, legs == np.inf, f"a {problem.instance.modes[0].name} link is missing")
+
+
+def _checked_modes(problem: Problem, design: Design, modes: Modes) -> Modes:
+    """These modes, for the pairs that need one."""
+    n, (first, last) = problem.n, design.pair_hubs
+    needed = problem.crisp.served & (first != last)
 
     def refuse(bad: Mask, reason: str) -> None:
-        if (bad := bad & needs_mode).any():
-            i, j = np.argwhere(bad)[0]
-            hubs = f"{nodes[hub_of[i]]!r} and {nodes[hub_of[j]]!r}"
-            raise DesignError(f"from {nodes[i]!r} to {nodes[j]!r}, via the hubs {hubs}, {reason}")
+        _refuse(problem, design, bad & needed, reason)
 
     if modes.shape != (n, n) or modes.max() >= len(problem.instance.modes):
         raise DesignError(f"modes must be {n} x {n} and name the instance's modes")
     in_time = "" if problem.max_time is None else " within max_time"
-    refuse(modes == NO_MODE, f"no mode runs{in_time}" if chosen_here else "no mode is given")
-    trunk = problem.crisp.trunk[modes, hub_of[:, None], hub_of]
-    refuse(trunk == np.inf, "the mode given lacks the link")
+    missing = f"no mode runs{in_time}" if design.modes is None else "no mode is given"
+    refuse(modes == NO_MODE, missing)
+    refuse(problem.crisp.trunk[modes, first, last] == np.inf, "the mode given lacks the link")
     if problem.mode_choice == "link":
-        link = np.minimum.outer(hub_of, hub_of) * n + np.maximum.outer(hub_of, hub_of)
+        link = np.minimum(first, last) * n + np.maximum(first, last)
         mode_on = np.zeros(n * n, np.int8)
-        mode_on[link[needs_mode]] = modes[needs_mode]
+        mode_on[link[needed]] = modes[needed]
         refuse(modes != mode_on[link], "the mode differs from another pair's on the same hub link")
+    return np.where(needed, modes, NO_MODE).astype(np.int8)

@@ -1,15 +1,19 @@
-"""The load of a hub: all served flow that starts at its nodes, the hub itself included."""
+"""The load of a hub: all served flow whose first hub it is, its own flow included."""
 
 import numpy as np
 
 from .crisp import Crisp
-from .support.arrays import Floats, Ints
+from .design import Design
+from .support.arrays import Floats
 from .support.markup import number
 
 
-def hub_loads(crisp: Crisp, hub_of: Ints) -> Floats:
+def hub_loads(crisp: Crisp, design: Design) -> Floats:
     """``[k]``, which is zero for a node that is no hub."""
-    return np.bincount(hub_of, crisp.demand, len(hub_of)).astype(float)
+    n = len(design.hub_of)
+    if design.routes is None:
+        return np.bincount(design.hub_of, crisp.demand, n).astype(float)
+    return np.bincount(design.pair_hubs[0][crisp.served], crisp.flow[crisp.served], n).astype(float)
 
 
 def fewest_hubs(crisp: Crisp) -> int:

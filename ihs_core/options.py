@@ -5,8 +5,10 @@ from typing import Any
 
 FREE = "free"  # as p: the solver chooses the number of hubs
 
+SINGLE, MULTIPLE = ALLOCATIONS = ("single", "multiple")
 
-@dataclass(frozen=True, eq=False, repr=False, init=False)
+
+@dataclass(frozen=True, eq=False, repr=False, init=False, kw_only=True)
 class Options:
     p: int | str
     weight: float
@@ -23,4 +25,5 @@ class Options:
     sample_seed: int
     opening_cost: Any
     capacity: Any
-    rules: tuple[Any, ...]
+    rules: tuple[Any, ...] = ()
+    allocation: str = SINGLE

@@ -12,7 +12,7 @@ from .crisp import Crisp, hub_values, is_sampled, linear_rules, make_crisp
 from .doubts import doubts
 from .instance import OPTION_RANGES, Instance, check_hub_count
 from .node_values import KINDS, as_option, summary
-from .options import FREE, Options
+from .options import ALLOCATIONS, FREE, MULTIPLE, SINGLE, Options
 from .path_time import path_times
 from .rules.linear import Linear
 from .rules.rule import Rule, as_dict, checked_rules
@@ -23,6 +23,7 @@ from .support.markup import plain
 from .support.text import plain_spaces
 
 NAMED_RULES = 4
+HUB_RULES = ("hubs among", "hub distance", "opening budget")  # which say only what may be a hub
 FALLBACKS = {"weight": 0.5, "alpha": 0.85, "cost_discount": 0.2, "time_discount": 0.2}
 
 
@@ -82,6 +83,10 @@ class Problem(Options):
         ignores the instance's own.
     rules
         Your own constraints on the design, each a `Rule` or a dict of its arguments.
+    allocation
+        Whether a node sends all its freight through a ``single`` hub, or each pair takes its own
+        way through the open hubs (``multiple``). The second does not go with mode choice
+        ``link``, capacities, joint service, or rules about a node's hub.
 
     Raises
     ------
@@ -124,6 +129,7 @@ class Problem(Options):
         opening_cost: Any = None,
         capacity: Any = None,
         rules: Iterable[Rule | Mapping[str, Any]] = (),
+        allocation: str = SINGLE,
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError("a Problem takes an Instance; read one with instances.load")
@@ -157,8 +163,11 @@ class Problem(Options):
             samples=check_integer("samples", samples, 1, limits.SAMPLES),
             sample_seed=check_integer("seed", sample_seed),
             rules=checked_rules(rules, instance.nodes),
+            allocation=check_choice("allocation", allocation, ALLOCATIONS),
         )
         self._check_alpha()
+        if self.allocation == MULTIPLE and (reason := self._needs_single_allocation()):
+            raise InputError(f"multiple allocation does not go with {reason}")
         self._check_hubs()
         for rule in self.rules if hub_values("opening_cost", instance, self) is None else ():
             if rule.kind == "opening budget":
@@ -175,6 +184,20 @@ class Problem(Options):
                     f"alpha must be below 1: {mode.name} times have no upper bound, "
                     "so no time holds for certain"
                 )
+
+    def _needs_single_allocation(self) -> str | None:
+        if self.mode_choice == "link":
+            return "mode choice link, because each pair chooses its own route and mode"
+        if self.service == "joint":
+            return "joint service, because routes are chosen pair by pair"
+        capacity = hub_values("capacity", self.instance, self)
+        if capacity is not None and (capacity < np.inf).any():
+            return "capacities, because pairs would compete for a hub. Add --no-capacities"
+        for rule in self.rules:
+            of_hubs = rule.kind == "terms" and all(node == hub for node, hub, _ in rule.terms)
+            if not of_hubs and rule.kind not in HUB_RULES:
+                return f"the rule {rule.name!r}, because a node has no hub of its own"
+        return None
 
     def _check_hubs(self) -> None:
         if both := [node for node in self.open if node in self.closed]:
@@ -195,11 +218,12 @@ class Problem(Options):
         """Every option by name. ``Problem(instance, **parameters)`` is the same problem.
 
         ``opening_cost`` and ``capacity`` are listed only if they replace the instance's own,
-        and ``rules`` only if there are any.
+        ``rules`` only if there are any, and ``allocation`` only if it is ``multiple``.
         """
         every = {field.name: getattr(self, field.name) for field in fields(Options)}
         every["rules"] = [*map(as_dict, self.rules)] or None
-        optional = (*KINDS, "rules")
+        every["allocation"] = MULTIPLE if self.allocation == MULTIPLE else None
+        optional = (*KINDS, "rules", "allocation")
         return {key: x for key, x in every.items() if x is not None or key not in optional}
 
     @property
@@ -273,7 +297,8 @@ class Problem(Options):
             New values for ``instance``, or for any of
             ``p``, ``weight``, ``discount``, ``alpha``, ``cost_discount``, ``time_discount``,
             ``pairs``, ``mode_choice``, ``max_time``, ``open``, ``closed``, ``service``,
-            ``samples``, ``sample_seed``, ``opening_cost``, ``capacity`` and ``rules``.
+            ``samples``, ``sample_seed``, ``opening_cost``, ``capacity``, ``rules`` and
+            ``allocation``.
 
         Returns
         -------

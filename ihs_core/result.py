@@ -13,14 +13,16 @@ from typing import Any
 import numpy as np
 
 from .advice import advice, shares, shares_text
+from .best_routes import NO_HUB
 from .crisp import hub_values
 from .design import Design
 from .evaluation import evaluate
 from .loads import hub_loads, shortage
+from .options import MULTIPLE
 from .problem import Problem
 from .simulation.algorithms import Simulation, simulate
 from .support.clock import Progress, SolveClock
-from .support.errors import ProofError
+from .support.errors import ProofError, check_choice
 from .support.files import write_whole
 from .support.markup import amount, labelled, number
 
@@ -103,18 +105,49 @@ class Result:
 
     @property
     def allocation(self) -> dict[str, str] | None:
-        """The hub of each node as ``{node: hub}``, or ``None`` if there is no design."""
+        """The hub of each node as ``{node: hub}``, or ``None`` if there is no design.
+
+        Under multiple allocation it is the *main* hub, which most of the node's freight uses.
+        """
         nodes = self.problem.instance.nodes
         if self.design is None:
             return None
         return {nodes[i]: nodes[k] for i, k in enumerate(self.design.hub_of)}
+
+    def route(self, origin: str, destination: str) -> tuple[str, str, str | None] | None:
+        """Tell which way a pair's freight goes, under either kind of allocation.
+
+        Parameters
+        ----------
+        origin, destination
+            The names of two nodes.
+
+        Returns
+        -------
+        tuple or None
+            The first hub, the last hub, and the mode between them if they differ. It is ``None``
+            if there is no design, or the pair is not served.
+
+        Raises
+        ------
+        InputError
+            If a name is unknown.
+        """
+        nodes, modes = self.problem.instance.nodes, self.problem.instance.modes
+        pair = tuple(
+            nodes.index(check_choice("node", str(x), nodes)) for x in (origin, destination)
+        )
+        if not self.design or self.design.modes is None or not self.problem.crisp.served[pair]:
+            return None
+        (first, last), m = self.design.pair_hubs, self.design.modes[pair]
+        return nodes[first[pair]], nodes[last[pair]], modes[m].name if m >= 0 else None
 
     @property
     def loads(self) -> dict[str, float] | None:
         """The flow that starts at each hub's nodes, as ``{hub: load}``; ``None`` with no design."""
         if self.design is None:
             return None
-        loads = hub_loads(self.problem.crisp, self.design.hub_of)
+        loads = hub_loads(self.problem.crisp, self.design)
         return {self.problem.instance.nodes[k]: float(loads[k]) for k in self.design.hubs}
 
     @property
@@ -147,9 +180,16 @@ class Result:
             **{key: getattr(self, key) for key in _PLAIN},
             "check": self.check and self.check.to_dict(),
             "modes": self.design and names[self.design.modes].tolist(),
+            **({"routes": self._routes()} if self.problem.allocation == MULTIPLE else {}),
             "trace": [point._asdict() for point in self.trace],
             "versions": versions(),
         }
+
+    def _routes(self) -> list[list[list[str] | None]] | None:
+        if self.design is None or self.design.routes is None:
+            return None
+        nodes, rows = self.problem.instance.nodes, self.design.routes.tolist()
+        return [[None if k < 0 else [nodes[k], nodes[l]] for k, l in row] for row in rows]
 
     def to_json(self) -> str:
         """Give the result as JSON.
@@ -198,6 +238,8 @@ class Result:
         for hub in self.hubs or []:
             spokes = [node for node, own in allocation.items() if own == hub != node]
             rows.append(("hub", f"{hub}: {', '.join(spokes) or 'no spokes'}"))
+        if self.design and self.design.routes is not None:
+            rows.append(("routes", _routes_text(self.design)))
         if self.design and (loads := self.loads):
             capacity = hub_values("capacity", self.problem.instance, self.problem)
             most = np.full(self.problem.n, np.inf) if capacity is None else capacity
@@ -214,6 +256,14 @@ class Result:
             )
         rows += [("note", note) for note in (*self.notes, *self.advice)]
         return labelled(rows)
+
+
+def _routes_text(design: Design) -> str:
+    first, last = design.pair_hubs
+    several = sum(
+        len({*out, *back} - {NO_HUB}) > 1 for out, back in zip(first, last.T, strict=True)
+    )
+    return f"{several} of {len(first)} nodes use several hubs; above, each stands at its main one"
 
 
 _PLAIN = (

@@ -135,11 +135,23 @@ class Case:
     def opening_cost(self, hub_of):
         return 0 if self.opening is None else self.opening[list(set(hub_of))].sum()
 
-    def outcomes(self):
-        """``(cost, time)`` of the cheapest modes under every cap, for every allocation."""
+    def hub_sets(self):
+        options = self.options
+        for p in range(1, self.n + 1) if options["p"] == "free" else [options["p"]]:
+            for hubs in itertools.combinations(range(self.n), p):
+                hub_of = [i if i in hubs else hubs[0] for i in range(self.n)]
+                allowed = set(options["open"]) <= set(hubs) and not {*options["closed"]} & {*hubs}
+                if allowed and not self.broken(hub_of):
+                    yield hubs
+
+    def choices(self):
+        """For each design, its hubs, and the cost and the time of ``[choice, option]``."""
         i, j = np.nonzero(self.served)
-        most = np.inf if self.options["max_time"] is None else self.options["max_time"]
-        found = [np.empty((0, 2))]
+        if self.options.get("allocation") == "multiple":
+            for hubs in self.hub_sets():
+                tables = (table[i, j][:, hubs][:, :, hubs] for table in self.paths)
+                yield hubs, *(x.reshape(len(i), np.prod(x.shape[1:])) for x in tables)
+            return
         for hub_of in map(np.array, self.allocations()):
             if self.capacity is not None and (self.loads(hub_of) > self.capacity + 1e-9).any():
                 continue
@@ -149,6 +161,13 @@ class Case:
                 link = np.minimum(k, l) * self.n + np.maximum(k, l)
                 cost = np.array([cost[link == x].sum(axis=0) for x in set(link)])
                 time = np.array([time[link == x].max(axis=0) for x in set(link)])
+            yield hub_of, cost, time
+
+    def outcomes(self):
+        """``(cost, time)`` of the cheapest modes under every cap, for every allocation."""
+        most = np.inf if self.options["max_time"] is None else self.options["max_time"]
+        found = [np.empty((0, 2))]
+        for hub_of, cost, time in self.choices():
             caps = np.unique(np.append(time[np.isfinite(time)], 0).clip(0))
             totals = np.where(time <= caps[:, None, None], cost, np.inf).min(axis=2).sum(axis=1)
             totals += self.opening_cost(hub_of)
@@ -164,7 +183,7 @@ class Case:
     def figures(self, design):
         """The cost and time of one design."""
         i, j = np.nonzero(self.served)
-        path = i, j, design.hub_of[i], design.hub_of[j], design.modes[i, j].clip(0)
+        path = i, j, *(hubs[i, j] for hubs in design.pair_hubs), design.modes[i, j].clip(0)
         cost = self.paths[0][path].sum() + self.opening_cost(design.hub_of)
         return cost, self.paths[1][path].max(initial=0)
 
@@ -261,6 +280,21 @@ def ruled_case(seed, sizes=(4, 5, 6), **fixed):
     case.options["rules"] = [
         {"name": f"r{at}", "kind": kind} | short.get(kind, terms)() for at, kind in enumerate(kinds)
     ]
+    return case
+
+
+def multiple_case(seed, sizes=(4, 5, 6, 7), **fixed):
+    """A random case with multiple allocation. Some have rules on the hubs."""
+    case = ruled_case(seed, sizes) if seed % 3 == 0 else hub_case(seed, sizes)
+    case = random_case(seed, sizes) if seed % 3 == 1 else case
+    rules = [
+        rule
+        for rule in case.options.get("rules", [])
+        if rule["kind"] in ("hubs among", "hub distance", "opening budget")
+        or all(node == hub for node, hub, _ in rule.get("terms", [(0, 1, 1)]))
+    ]
+    case.options |= {"allocation": "multiple", "mode_choice": "pair", "rules": rules} | fixed
+    case.capacity = None
     return case
 
 

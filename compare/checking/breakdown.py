@@ -10,7 +10,7 @@ import pandas as pd
 from ihs_core import Problem
 from ihs_core.cost import unit_leg_costs
 from ihs_core.crisp import hub_values
-from ihs_core.evaluation import Evaluation, pair_times
+from ihs_core.evaluation import Evaluation, pair_times, served_routes
 from ihs_core.loads import hub_loads
 from ihs_core.support.arrays import Floats, Ints
 
@@ -41,14 +41,32 @@ class Links(NamedTuple):
     pairs: Ints
 
 
+class Spokes(NamedTuple):
+    """Each node with each other hub that it uses, by positions."""
+
+    i: Ints
+    k: Ints
+    sent: Floats
+    received: Floats
+
+
 def served_pairs(problem: Problem, found: Evaluation) -> Pairs:
-    crisp, hub_of, modes = problem.crisp, found.design.hub_of, found.design.modes
+    crisp, modes = problem.crisp, found.design.modes
     assert modes is not None
-    i, j = np.nonzero(crisp.served)
-    k, l, mode, flow = hub_of[i], hub_of[j], modes[i, j].astype(np.int64), crisp.flow[i, j]
+    i, k, l, j = served_routes(crisp, found.design)
+    mode, flow = modes[i, j].astype(np.int64), crisp.flow[i, j]
     unit = unit_leg_costs(problem.instance, problem.cost_discount, i, k, l, j, mode.clip(0))
-    time = pair_times(crisp, hub_of.copy(), modes.copy())[i, j]
+    time = pair_times(crisp, found.design)[i, j]
     return Pairs(i, k, l, j, mode, flow, flow * np.array(unit), time)
+
+
+def spokes(found: Evaluation, pairs: Pairs) -> Spokes:
+    n = len(found.design.hub_of)
+    sent = np.bincount(pairs.i * n + pairs.k, pairs.flow, n * n).reshape(n, n)
+    received = np.bincount(pairs.j * n + pairs.l, pairs.flow, n * n).reshape(n, n)
+    used = (sent + received > 0) | (found.design.hub_of[:, None] == np.arange(n))
+    i, k = np.nonzero(used & ~np.eye(n, dtype=bool))
+    return Spokes(i, k, sent[i, k].astype(float), received[i, k].astype(float))
 
 
 def hub_links(problem: Problem, pairs: Pairs) -> Links:
@@ -105,7 +123,7 @@ class Breakdown:
         A hub with a ``capacity`` also has ``use_percent``, the share that its load takes.
         """
         problem, design = self.problem, self.found.design
-        load = hub_loads(problem.crisp, design.hub_of)[design.hubs]
+        load = hub_loads(problem.crisp, design)[design.hubs]
         given = hub_values("capacity", problem.instance, problem)
         capacity = np.full(problem.n, np.inf) if given is None else given
         capacity = np.where(capacity < np.inf, capacity, np.nan)[design.hubs]
@@ -122,10 +140,20 @@ class Breakdown:
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
-        """A frame with each ``node``, its ``hub``, and the flow ``sent`` and ``received`` there."""
+        """A frame with each ``node``, its ``hub``, and the flow ``sent`` and ``received`` there.
+
+        Under multiple allocation the hub is the node's main one, and `spokes` has them all.
+        """
         flow, hub_of = self.problem.crisp.flow, self.found.design.hub_of
         ends = {"sent": flow.sum(axis=1), "received": flow.sum(axis=0)}
         return pd.DataFrame({"node": self._names, "hub": self._names[hub_of], **ends})
+
+    @cached_property
+    def spokes(self) -> pd.DataFrame:
+        """A frame with the flow ``sent`` and ``received`` by each ``node`` at each ``hub``."""
+        i, k, sent, received = spokes(self.found, self._pairs)
+        names = {"node": self._names[i], "hub": self._names[k]}
+        return pd.DataFrame(names | {"sent": sent, "received": received})
 
     @cached_property
     def links(self) -> pd.DataFrame:

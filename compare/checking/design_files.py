@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict
 
 from ihs_core import Design, DesignError, InputError, Instance, Problem, evaluate
 from ihs_core.evaluation import Evaluation
-from ihs_core.options import FREE, Options
+from ihs_core.options import FREE, MULTIPLE, Options
 from ihs_core.result import FORMAT
 from ihs_core.support.errors import check_choice, check_type, place, warn
 from ihs_core.support.files import PathName
@@ -34,6 +34,7 @@ class Claim(BaseModel):
     advice: Any = None
     parameters: dict[str, Any]
     allocation: dict[str, str] | None
+    routes: list[list[list[str] | None]] | None = None
     modes: list[list[str | None]] | None = None
     hubs: list[str] | None = None
     loads: dict[str, float] | None = None
@@ -44,9 +45,16 @@ class Claim(BaseModel):
     bound: float | None = None
 
     def design(self, instance: Instance) -> Design:
-        if self.allocation is None:
+        if self.allocation is None and not (self.hubs and self.is_multiple):
             raise DesignError("the file holds no design")
+        if self.allocation is None or self.routes is not None:
+            hubs = self.hubs or [*(self.allocation or {}).values()]
+            return Design.from_hubs(instance, hubs, self.routes, self.modes)
         return Design.from_names(instance, self.allocation, self.modes)
+
+    @property
+    def is_multiple(self) -> bool:
+        return self.parameters.get("allocation") == MULTIPLE
 
     def wrong_figures(self, found: Evaluation) -> list[str]:
         return [
@@ -143,7 +151,7 @@ def own_design(problem: Problem, claim: Claim) -> Evaluation:
     try:
         found = evaluate(problem, claim.design(instance))
     except DesignError as error:
-        if claim.allocation is None or not claim.parameters:  # a table names no network
+        if not (claim.allocation or claim.hubs) or not claim.parameters:  # a table names no network
             raise
         fit = origin if claim.names_another(instance) else f"it does not fit {instance.name!r}"
         raise DesignError(f"{fit}: {error}") from None
@@ -159,6 +167,10 @@ def _parse(text: str) -> Claim:
     content = parse_json(text)
     if isinstance(content, dict) and content.get("format", FORMAT) != FORMAT:
         raise InputError(f"its format is {content['format']!r}; a result has {FORMAT!r}")
+    if isinstance(content, dict) and "hubs" in content:
+        stated = content.get("parameters")
+        if isinstance(stated, dict) and stated.get("allocation") == MULTIPLE:
+            content.setdefault("allocation", None)
     claim = validated(Claim, content)
     for key in content.keys() - Claim.model_fields.keys():
         absent = Claim.model_fields.keys() - content.keys()
@@ -179,9 +191,9 @@ def _stated_problem(instance: Instance, claim: Claim, options: Mapping[str, Any]
         problem = Problem(instance, **{k: v for k, v in claim.parameters.items() if v is not None})
     if not problem.rules:  # a design from anywhere may be held against one's own rules
         problem = problem.replace(rules=options.get("rules", ()))
-    stated = problem.parameters
-    for key, value in problem.replace(**options).parameters.items():
-        if value != stated.get(key):
+    stated, asked = problem.parameters, problem.replace(**options)
+    for key, value in (asked.parameters | {"allocation": asked.allocation}).items():
+        if value != stated.get(key, problem.allocation if key == "allocation" else None):
             raise InputError(
                 f"it states another {key.replace('_', ' ')}. A result file has its own options; "
                 "give problem options only with a table of node and hub"

@@ -60,7 +60,8 @@ def split_gap(
         return None
     best_modes = objective
     with suppress(DesignError):  # under joint service, the picked modes may exceed max_time
-        best_modes = min(objective, evaluate(problem, Design(hub_of)).objective)
+        if not problem.crisp.multiple:  # where routes and their modes count as the allocation
+            best_modes = min(objective, evaluate(problem, Design(hub_of)).objective)
     found = math.inf if same_hubs is None or same_hubs.objective is None else same_hubs.objective
     floor = min(floor, objective)
     best_modes = max(floor, best_modes)

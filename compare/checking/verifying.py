@@ -124,9 +124,10 @@ def verify(
     instance
         The network that the result is for.
     path
-        A JSON result file. It needs only the keys ``parameters`` and ``allocation``. If it
-        also states hubs, loads, figures, a bound or the status ``optimal``, those are checked too.
-        Or a table of node and hub.
+        A JSON result file. It needs only the keys ``parameters`` and ``allocation``, or
+        under multiple allocation ``parameters`` and ``hubs``. If it also states hubs, loads,
+        figures, a bound or the status ``optimal``, those are checked too. Or a table of node and
+        hub.
     time_limit
         The most seconds for proving the optimum that the gap is measured against, and again for
         the best allocation to the design's hubs. By default there is no limit.
@@ -160,7 +161,8 @@ def verify(
     """
     problem, claim = read_claim(instance, path, Reading(encoding, None, columns or {}), options)
     picked = "the best ones per path" if problem.service == "joint" else "the best ones"
-    notes = [f"The file gives no modes, so {picked} were picked."] * (claim.modes is None)
+    missing = "routes" if problem.crisp.multiple and claim.routes is None else "modes"
+    notes = [f"The file gives no {missing}, so {picked} were picked."] * (claim.modes is None)
     notes += [
         f"The file states its own {kind}, which was used instead of the network's."
         for kind in KINDS
@@ -174,7 +176,7 @@ def verify(
     faults = claim.wrong_figures(found)
     if claim.hubs is not None and set(claim.hubs) != {instance.nodes[k] for k in found.design.hubs}:
         faults.append("its hubs are not those of its allocation")
-    loads = dict(zip(instance.nodes, hub_loads(problem.crisp, found.design.hub_of), strict=True))
+    loads = dict(zip(instance.nodes, hub_loads(problem.crisp, found.design), strict=True))
     faults += [
         f"the load of {hub!r} is stated as {number(stated)}, but is {number(loads.get(hub, 0))}"
         for hub, stated in (claim.loads or {}).items()

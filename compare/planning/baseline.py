@@ -9,7 +9,7 @@ import pandas as pd
 from compare.checking.breakdown import Breakdown
 from compare.checking.design_files import Claim, own_design, read_claim
 from ihs_core import Design, DesignError, InputError, Problem, Result, evaluate
-from ihs_core.options import FREE
+from ihs_core.options import FREE, MULTIPLE, SINGLE
 from ihs_core.support.errors import place
 from instances.cells.reading import Reading
 from instances.cells.sheets import frame_sheet
@@ -46,11 +46,19 @@ def as_design(problem: Problem, given: Any, reading: Reading) -> Design:
 
 
 def baseline(problem: Problem, design: Design) -> Baseline:
-    """The design under the problem's options, but with any hubs that it likes."""
-    loose, notes = problem.replace(p=FREE, open=(), closed=()), []
+    """The design under the problem's options, but with any hubs that it likes.
+
+    It also keeps its own kind of allocation.
+    """
+    loose, notes = problem.replace(p=FREE, open=(), closed=(), allocation=SINGLE), []
+    if design.routes is not None:
+        free: dict[str, Any] = {"mode_choice": "pair", "service": "per-path", "capacity": False}
+        loose = loose.replace(allocation=MULTIPLE, rules=(), **free)
+    if loose.allocation != problem.allocation:
+        notes.append(f"The other network has {loose.allocation} allocation.")
     widest = loose.replace(**{key: x for rule in _LIFTED for key, x in rule.items()})
     if design.modes is not None and _fault(widest, design):
-        design = Design(design.hub_of)  # its modes were chosen for other options
+        design = Design(design.hub_of, None, design.routes)  # they were chosen for other options
     if design.modes is None and len(problem.instance.modes) > 1:
         notes.append("The other network was given the best modes for its hubs.")
     evaluate(widest, design)
@@ -59,7 +67,9 @@ def baseline(problem: Problem, design: Design) -> Baseline:
             notes.append(f"The other network breaks a rule that this design keeps: {fault}.")
             loose = loose.replace(**rule)
     found = evaluate(loose, design)
-    return Baseline(Breakdown(problem, found), notes)
+    return Baseline(
+        Breakdown(problem if loose.allocation == problem.allocation else loose, found), notes
+    )
 
 
 def _fault(problem: Problem, design: Design) -> str:

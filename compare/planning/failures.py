@@ -65,6 +65,8 @@ def _reason(problem: Problem, before: Evaluation, status: str) -> str:
 
 def _without(problem: Problem, hub_of: Ints, failed: int, clock: SolveClock) -> Outcome:
     """The exact method, on the problem in which only the failed hub's nodes have a choice."""
+    if problem.crisp.multiple:
+        return _rerouted(problem, np.setdiff1d(hub_of, failed))
     crisp = _restricted(problem.crisp, hub_of, failed)
     stranded = (crisp.access == np.inf).all(axis=1).any()
     if stranded or shortage(crisp, problem.instance.nodes):
@@ -79,6 +81,13 @@ def _without(problem: Problem, hub_of: Ints, failed: int, clock: SolveClock) -> 
     except DesignError:  # under joint service, which the search does not see
         return Outcome("no_solution")
     return Outcome("optimal" if bound >= found.objective * (1 - TOLERANCE) else "feasible", found)
+
+
+def _rerouted(problem: Problem, hubs: Ints) -> Outcome:
+    try:
+        return Outcome("optimal", evaluate(problem, Design.from_hubs(problem.instance, hubs)))
+    except DesignError:
+        return Outcome("infeasible")
 
 
 def _restricted(crisp: Crisp, hub_of: Ints, failed: int) -> Crisp:

@@ -33,13 +33,13 @@ def as_geojson(design: Breakdown) -> str:
 
 def _features(design: Breakdown, places: dict[str, Position]) -> Iterator[tuple[Any, Any]]:
     hubs = {hub.pop("name"): hub for hub in records(design.hubs.drop(columns="nodes"))}
-    for node in (nodes := records(design.nodes)):
+    for node in records(design.nodes):
         name = node["node"]
         own = {"kind": "hub" if name in hubs else "node", "name": name}
         own |= {key: node[key] for key in ("hub", "sent", "received")}
         yield {"type": "Point", "coordinates": places[name]}, own | hubs.get(name, {})
     access = design.problem.instance.modes[0].name
-    for node in (node for node in nodes if node["node"] not in hubs):
+    for node in records(design.spokes):
         own = {"kind": "spoke", "from": node["node"], "to": node["hub"], "mode": access}
         own["flow"] = node["sent"] + node["received"]
         yield _line(places[node["node"]], places[node["hub"]]), own

@@ -22,8 +22,8 @@ FAILURE_SECONDS = 10.0
 class Report(ReportTables):
     """The outcome of `report`. Printing it shows a short summary.
 
-    Its tables are the pandas frames `costs`, `modes`, `hubs`, `nodes`, `links`, `routes` and
-    `failures`. With another network to compare, there are also `savings` and `moved`.
+    Its tables are the pandas frames `costs`, `modes`, `hubs`, `nodes`, `spokes`, `links`, `routes`
+    and `failures`. With another network to compare, there are also `savings` and `moved`.
 
     Attributes
     ----------
@@ -137,6 +137,11 @@ def report(
     notes += advice(problem, found.design, found.cost, found.time)
     if problem.crisp.joint:
         notes.append("The time holds for all routes together, so it exceeds that of each route.")
+    if problem.crisp.multiple:
+        notes.append(
+            "Each pair has its own hubs. A node is listed at its main hub, which most of its "
+            "freight uses. If a hub fails, all pairs choose their routes again."
+        )
     other = None
     if against is not None:
         theirs = as_design(problem, against, reading)

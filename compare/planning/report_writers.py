@@ -64,6 +64,8 @@ def _tables(report: ReportTables) -> Iterator[tuple[str, str, pd.DataFrame]]:
     moves = [[f"{node} to {hub}" for node, hub in x.items()] for x in report.failures["moves"]]
     yield "failures", _FAILURES, report.failures.assign(moves=moves)
     yield "nodes", "Nodes", report.nodes
+    if report.problem.crisp.multiple:
+        yield "spokes", "Each node's flow at each hub that it uses", report.spokes
     yield "routes", "Routes, the slowest first", report.routes
 
 
@@ -88,7 +90,7 @@ def as_text(report: ReportTables) -> str:
             table = table.assign(nodes=table["nodes"].map(len))
         if name == "failures":
             table = table.drop(columns=["moves", "objective", "extra_objective"])
-        if name not in ("nodes", "routes") and len(table):
+        if name not in ("nodes", "spokes", "routes") and len(table):
             rows = SUMMARY_ROWS if name in ("links", "moved") else len(table)
             blocks.append(_first(rows, caption, table, "--output has all"))
     return f"{labelled(overview(report))}\n\n{documents.as_text([*blocks, Notes(report.notes)])}"
@@ -160,6 +162,8 @@ def as_dict(report: ReportTables) -> dict[str, Any]:
         **{key: records(getattr(report, key)) for key in ("modes", "links", "failures")},
         "notes": report.notes,
     }
+    if problem.crisp.multiple:
+        content["spokes"] = records(report.spokes)
     if report.rules is not None:
         content |= {"rules": records(report.rules), "rules_in_all": report.rules_in_all}
     if report.against and report.moved is not None:

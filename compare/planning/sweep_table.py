@@ -37,8 +37,11 @@ class SweepTable:
 
 def swept_options(problems: Sequence[Problem]) -> list[dict[str, Any]]:
     """Each problem's values of the options that differ. The one that changes fastest is last."""
-    rows = [{"instance": x.instance.name, **dict.fromkeys(KINDS), **x.parameters} for x in problems]
-    rows = [row | {"rules": rule_names(x) or None} for row, x in zip(rows, problems, strict=True)]
+    rows = [
+        {"instance": x.instance.name, **dict.fromkeys(KINDS), **x.parameters}
+        | {"rules": rule_names(x) or None, "allocation": x.allocation}
+        for x in problems
+    ]
     if all(row[DISCOUNTS[0]] == row[DISCOUNTS[1]] for row in rows):
         rows = [
             {k: v for k, v in row.items() if k not in DISCOUNTS} | {"discount": row[DISCOUNTS[0]]}

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
-from compare.checking.breakdown import hub_links, served_pairs
+from compare.checking.breakdown import hub_links, served_pairs, spokes
 from ihs_core import InputError, Problem, Result, evaluate
 from ihs_core.evaluation import Evaluation
 from ihs_core.loads import hub_loads
@@ -97,15 +97,15 @@ class _Map:
         self.names, self.modes = problem.instance.nodes, problem.instance.modes
         self.at, self.aspect = positions(problem.instance)
         self.pairs = served_pairs(problem, found)
-        self.load = hub_loads(problem.crisp, found.design.hub_of)
+        self.load = hub_loads(problem.crisp, found.design)
         self.sent, self.received = (problem.crisp.flow.sum(axis=axis) for axis in (1, 0))
         self.flows: dict[tuple[int, int, int], list[float]] = defaultdict(lambda: [0.0, 0.0])
         for k, l, m, flow in zip(
             *(x.tolist() for x in hub_links(problem, self.pairs)[:4]), strict=True
         ):
             self.flows[min(k, l), max(k, l), m][k > l] = flow  # there, and back
-        self.spoke_nodes = np.flatnonzero(found.design.hub_of != np.arange(problem.n))
-        on_spokes = (self.sent + self.received)[self.spoke_nodes]
+        self.legs = spokes(found, self.pairs)
+        on_spokes = self.legs.sent + self.legs.received
         self.busiest = max([0.0, *on_spokes, *map(sum, self.flows.values())]) or 1.0
         self.widest = min(WIDEST, INK * self.busiest / (sum(map(sum, self.flows.values())) or 1))
         self.shrink = min(1.0, MANY_HUBS / len(found.design.hubs)) ** 0.5
@@ -126,13 +126,13 @@ class _Map:
         return self.ax.add_artist(arc)
 
     def spokes(self) -> None:
-        for i in self.spoke_nodes.tolist():
-            k, width = self.design.hub_of[i], self.width(self.sent[i] + self.received[i])
+        for i, k, sent, received in zip(*(x.tolist() for x in self.legs), strict=True):
+            width = self.width(sent + received)
             self.tips[self.line(i, k, color=GREY, lw=width, zorder=SPOKE_LAYER)] = [
                 f"{self.names[i]} and its hub {self.names[k]}, by {self.modes[0].name}",
-                f"flow {amount(self.sent[i])} to the hub, and {amount(self.received[i])} back",
+                f"flow {amount(sent)} to the hub, and {amount(received)} back",
             ]
-        if len(self.spoke_nodes):
+        if len(self.legs.i):
             self.keys.append(("node to its hub", Line2D([], [], color=GREY, lw=2)))
 
     def links(self) -> None:
@@ -174,16 +174,20 @@ class _Map:
 
     def nodes(self) -> None:
         hub_of, dot = self.design.hub_of, 4.0 if self.problem.n <= 100 else 2.8
+        hub = "main hub" if self.problem.crisp.multiple else "hub"
         for i, name in enumerate(self.names):
             flows = f"sends {amount(self.sent[i])}, receives {amount(self.received[i])}"
             if hub_of[i] == i:
                 style: dict[str, Any] = _square(self.side(self.load[i])) | {"zorder": HUB_LAYER}
                 served, most = int((hub_of == i).sum()), self.problem.crisp.capacity[i]
                 load = f"load {amount(self.load[i])}" + f" of {amount(most)}" * bool(most < np.inf)
-                tip = [f"{name}, the hub of {served} node{'s' * (served > 1)}", f"{load}; {flows}"]
+                tip = [
+                    f"{name}, the {hub} of {served} node{'s' * (served > 1)}",
+                    f"{load}; {flows}",
+                ]
             else:
                 style = {"marker": "o", "ms": dot, "color": "#555555", "zorder": NODE_LAYER}
-                tip = [f"{name}, served by the hub {self.names[hub_of[i]]}", flows]
+                tip = [f"{name}, served by the {hub} {self.names[hub_of[i]]}", flows]
             self.tips[self.ax.plot(*self.at[i], **style)[0]] = tip
 
     def scales(self) -> None:

@@ -17,6 +17,7 @@ from ihs_core import Design, DesignError, InputError, Instance, Problem, Result,
 from ihs_core.best_modes import NO_MODE
 from ihs_core.crisp_file import crisp_json
 from ihs_core.fingerprints import digest
+from ihs_core.options import MULTIPLE
 from ihs_core.support.clock import Progress
 from ihs_core.support.errors import check_integer, check_number, check_type, place, warn
 from ihs_core.support.files import read_bytes
@@ -52,12 +53,21 @@ class _Answer(BaseModel):
     trace: Any = None
 
 
+class _HubAnswer(_Answer):
+    """Under multiple allocation."""
+
+    allocation: Any = None
+    hubs: list[Any] | None
+    routes: list[list[Any]] | None = None
+
+
 class Program:
     """A heuristic in any language, to be used as a method of `study`.
 
     For each run, the problem is written as a file of the format ``ihs-crisp/1``. The program
-    writes JSON with an ``allocation``, and perhaps ``modes`` and a ``trace``. Every figure is
-    computed again from that design. A run that is not over 2 seconds and 10% after its time
+    writes JSON with an ``allocation``, and perhaps ``modes`` and a ``trace``. Under
+    multiple allocation it writes its ``hubs`` instead. Every figure is computed again from that
+    design. A run that is not over 2 seconds and 10% after its time
     limit is stopped, and counts as failed.
 
     Parameters
@@ -149,7 +159,7 @@ def prepared(program: Program, problem: Problem, settings: Mapping[str, Any]) ->
                 raise ProgramError("crashed", f"it ended with {how}", ending)
             try:
                 if ending.status is not None or deadline:
-                    return _result(problem, _read(output), seed, ending.seconds)
+                    return _result(problem, _read(output, problem), seed, ending.seconds)
             except InputError as error:
                 if ending.status is not None:
                     raise ProgramError("invalid", str(error), ending) from None
@@ -191,17 +201,24 @@ def _problem_file(problem: Problem) -> bytes:
     return crisp_json(problem).encode()
 
 
-def _read(output: Path) -> _Answer:
+def _read(output: Path, problem: Problem) -> _Answer:
     if not output.is_file():
         raise InputError("it wrote no file at {output}")
     with place("its output"):
-        return validated(_Answer, parse_json(decode(read_bytes(output))))
+        content = parse_json(decode(read_bytes(output)))
+        if problem.allocation == MULTIPLE and isinstance(content, dict):
+            return validated(_HubAnswer, content)
+        return validated(_Answer, content)
 
 
 def _result(problem: Problem, answer: _Answer, seed: int, seconds: float) -> Result:
-    if answer.allocation is None:
+    if isinstance(answer, _HubAnswer) and answer.hubs is not None:
+        design = Design.from_hubs(problem.instance, answer.hubs, answer.routes, answer.modes)
+    elif answer.allocation is not None:
+        design = _design(problem.instance, answer)
+    else:
         return Result(problem, "program", "no_solution", seconds=seconds, seed=seed)
-    found = evaluate(problem, _design(problem.instance, answer))
+    found = evaluate(problem, design)
     points = settled(_points(answer.trace), seconds, found.objective)
     trace = tuple(Progress(step, *point, None) for step, point in enumerate(points))
     return Result(

@@ -3,7 +3,7 @@
 import sys
 import threading
 import traceback
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, nullcontext, redirect_stdout, suppress
 from functools import partial
 from numbers import Real
@@ -192,7 +192,11 @@ def _as_design(problem: Problem, answer: Any) -> Design | None:
         return answer.design
     if isinstance(answer, Mapping):
         return Design.from_names(problem.instance, answer)
-    return answer if answer is None or isinstance(answer, Design) else Design(answer)
+    if answer is None or isinstance(answer, Design):
+        return answer
+    if problem.crisp.multiple and isinstance(answer, Iterable):
+        return Design.from_hubs(problem.instance, answer)
+    return Design(answer)
 
 
 def _unless_interrupted(result: Result) -> Result:

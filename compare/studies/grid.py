@@ -21,9 +21,9 @@ def grid(instances: Instance | Iterable[Instance], **options: Any) -> list[Probl
         Options of `Problem`, each as one value or a list of values. They are
         ``p``, ``weight``, ``discount``, ``alpha``, ``cost_discount``, ``time_discount``,
         ``pairs``, ``mode_choice``, ``max_time``, ``open``, ``closed``, ``service``,
-        ``samples``, ``sample_seed``, ``opening_cost``, ``capacity`` and ``rules``. A list in
-        ``open``, ``closed``, ``opening_cost``, ``capacity`` or ``rules`` is one value, and is the
-        same in every case.
+        ``samples``, ``sample_seed``, ``opening_cost``, ``capacity``, ``rules`` and
+        ``allocation``. A list in ``open``, ``closed``, ``opening_cost``, ``capacity`` or ``rules``
+        is one value, and is the same in every case.
 
     Returns
     -------

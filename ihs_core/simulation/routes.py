@@ -6,6 +6,7 @@ import numpy as np
 
 from ihs_core.cost import leg_factors
 from ihs_core.design import Design
+from ihs_core.evaluation import served_routes
 from ihs_core.problem import Problem
 from ihs_core.support.arrays import Floats, spread
 from ihs_core.uncertainty.fuzzy import FuzzyRandom
@@ -19,8 +20,7 @@ class Routes:
     def __init__(self, problem: Problem, design: Design) -> None:
         assert design.modes is not None
         instance, n = problem.instance, problem.n
-        i, j = np.nonzero(problem.crisp.served)
-        k, l = design.hub_of[i], design.hub_of[j]
+        i, k, l, j = served_routes(problem.crisp, design)
         m = np.maximum(design.modes[i, j], 0).astype(np.int64)
         links, paths = np.unique([i * n + k, (m * n + k) * n + l, l * n + j], return_inverse=True)
         self.problem = problem

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ihs_core import Design, DesignError, Problem, Result, evaluate
+from ihs_core import Design, DesignError, InputError, Problem, Result, evaluate
 from ihs_core.best_modes import best_modes
 from ihs_core.crisp import Crisp, sampled_modes
 from ihs_core.problem import broken_rules
@@ -25,6 +25,7 @@ from ihs_heuristic.paper.encoding import (
     roles_of,
 )
 
+from .hub_search import search_hubs
 from .links import empty_links
 from .search import CURRENT, Search, run
 from .settings import Settings
@@ -44,6 +45,7 @@ LEAST_SCAN = 120_000  # steps times nodes, so that a small network is searched i
 FINALS = ((0.1, 0.02), (1.0, 0.003))  # then each share, for the numbers this near to the best
 PER_PATH_SHARE = 0.5  # of the time limit, under joint service
 JOINT_MOVES = 10  # for each node and temperature, on large networks
+FOR_HUBS_ALONE = ("time_limit", "progress", "patience", "restart_after", "further_swap")
 JOINT_SCHEDULE = Schedule(
     start_temperature=100.0,
     final_temperature=0.1,
@@ -87,6 +89,10 @@ def vns(
     Each step shakes the current solution, draws a cap on time near its own, improves the solution
     under that cap, and gives every pair its best mode. A slightly worse solution is accepted now
     and then. All settings are relative, so the defaults suit data in any units.
+
+    Under multiple allocation it searches only the hubs. A step replaces some at random, and then
+    makes the best swaps. Of the settings, only `patience`, `restart_after` and `further_swap`
+    apply. The first two are then 300 and 30 steps by default.
 
     Parameters
     ----------
@@ -170,7 +176,12 @@ def vns(
     >>> vns(Problem(instances.load("rg10"), p=3), seed=1).hubs
     ['4', '8', '9']
     """
+    given = locals().copy()
     check_type(problem, Problem)
+    if problem.crisp.multiple:
+        for name, default in (vns.__kwdefaults__ or {}).items():
+            if given[name] != default and name not in FOR_HUBS_ALONE:
+                raise InputError(f"the setting {name} of vns is only for single allocation")
     if link_steps is None:
         plain = problem.n >= SMALL and not problem.crisp.rules
         link_steps = LINK_STEPS if plain else SMALL_LINK_STEPS
@@ -224,7 +235,10 @@ def vns(
         return _per_path(crisp, fitted, clock, rng, known)
 
     with SolveClock(TIME_LIMIT if time_limit is None else time_limit, progress) as clock:
-        design = best_design(problem, clock, run_with, SCAN_EFFORT, FINALS)
+        if problem.crisp.multiple:
+            design = search_hubs(problem.crisp, settings, clock, rng)
+        else:
+            design = best_design(problem, clock, run_with, SCAN_EFFORT, FINALS)
         return make_result(problem, "vns", design, clock, seed=seed)
 
 

@@ -34,6 +34,11 @@ class Roles(NamedTuple):
 
 def check_encodable(problem: Problem) -> None:
     check_type(problem, Problem)
+    if problem.crisp.multiple:
+        raise InputError(
+            "HMSA and HGA give each node one hub, so they cannot search multiple allocation: use "
+            "vns or exact"
+        )
     if problem.crisp.rules:
         raise InputError(
             "HMSA and HGA keep only rules that bar an allocation or limit the flow at a hub. The "

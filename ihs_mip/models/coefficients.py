@@ -20,12 +20,12 @@ class Paths(NamedTuple):
     access: Floats  # [i, k] the cost of Z itself, such as an opening cost
 
 
-def path_coefficients(problem: Problem) -> Paths:
+def path_coefficients(problem: Problem, most: int = MAX_PATH_VARIABLES) -> Paths:
     instance, crisp = problem.instance, problem.crisp
-    if (size := len(instance.modes) * problem.n**4) > MAX_PATH_VARIABLES:
+    if (size := len(instance.modes) * problem.n**4) > most:
         raise InputError(
             f"the Pyomo model of {problem.n} nodes would have {size:,} path variables, and the "
-            f"limit is {MAX_PATH_VARIABLES:,}: use the method 'exact', which has the same optimum"
+            f"limit is {most:,}: use the method 'exact', which has the same optimum"
         )
     i, j, k, l, m = np.ix_(*[range(problem.n)] * 4, range(len(instance.modes)))
     cost = crisp.flow[i, j] * unit_path_cost(instance, problem.cost_discount, i, k, l, j, m)

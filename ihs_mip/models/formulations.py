@@ -19,6 +19,7 @@ from ihs_core.support.errors import check_choice, check_type
 
 from .coefficients import Paths, path_coefficients
 from .flow import flow_coefficients, flow_routing
+from .multiple import multiple_routing, route_coefficients
 
 WIDEST_RULE = 1e6  # the largest coefficient of a rule's row
 FORMULATIONS = ("paper", "tight", "flow")
@@ -73,6 +74,11 @@ def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteMod
 
         sum_{l,m} F[i,k,l,m] = Z[i,k]        sum_{k,m} F[i,k,l,m] = sum_j share[i,j] * Z[j,l]
 
+    Under multiple allocation only ``tight`` exists. It has only the ``Z[k,k]``, and an ``X`` only
+    for the routes that may be worth taking. Each pair takes one, and only through open hubs::
+
+        sum_{k,l,m} X[i,j,k,l,m] = 1        sum of the X of (i,j) that use hub k <= Z[k,k]
+
     Parameters
     ----------
     problem
@@ -106,6 +112,7 @@ def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteMod
     """
     if formulation == "exact":
         check_type(problem, Problem)
+        check_single(problem, "the formulation exact")
         model = _allocation_model(problem, formulation)
         _allocation(model, problem)
     else:
@@ -113,7 +120,7 @@ def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteMod
         paths = coefficients(problem, formulation)
         model = assemble(problem, formulation, paths, (problem.weight, 1 - problem.weight))
         model.cost = pyo.Expression(expr=total_cost(model, paths))
-    if formulation in ("paper", "tight"):
+    if formulation in ("paper", "tight") and (problem.weight < 1 or not problem.crisp.multiple):
         model.time = pyo.Expression(expr=model.T)
     rows = frozenset(family.name for family in model.component_objects(pyo.Constraint))
     model._origin = Origin(problem, formulation, rows)
@@ -125,9 +132,21 @@ def check_formulation(problem: Problem, formulation: str) -> None:
     check_choice("formulation", formulation, FORMULATIONS)
     if problem.service == "joint":
         raise InputError("the linear model promises each path's time, not the joint time")
+    if formulation != "tight":
+        check_single(problem, f"the formulation {formulation}")
+
+
+def check_single(problem: Problem, what: str) -> None:
+    if problem.crisp.multiple:
+        raise InputError(
+            f"{what} gives each node one hub. Multiple allocation has only the formulation tight, "
+            "and the methods exact, tight and vns"
+        )
 
 
 def coefficients(problem: Problem, formulation: str) -> Paths:
+    if problem.crisp.multiple:
+        return route_coefficients(problem)
     return (flow_coefficients if formulation == "flow" else path_coefficients)(problem)
 
 
@@ -141,6 +160,8 @@ def assemble(
         if problem.crisp.by_link:
             _link_modes(model)
         flow_routing(model, problem, paths)
+    elif problem.crisp.multiple:
+        multiple_routing(model, problem, paths)
     else:
         _path_variables(model, problem, paths)
         (_paper_routing if formulation == "paper" else _tight_routing)(model, paths)
@@ -155,9 +176,11 @@ def assemble(
 def _allocation_model(problem: Problem, name: str) -> pyo.ConcreteModel:
     model = pyo.ConcreteModel(name)
     model.N = N = pyo.RangeSet(0, problem.n - 1)
-    model.Z = pyo.Var(N, N, domain=pyo.Binary)
-    for i, k in np.argwhere(problem.crisp.access == np.inf).tolist():
-        model.Z[i, k].setub(0)
+    index = [[(k, k) for k in N]] if problem.crisp.multiple else [N, N]
+    model.Z = pyo.Var(*index, domain=pyo.Binary)
+    for allocation, Z in model.Z.items():
+        if problem.crisp.access[allocation] == np.inf:
+            Z.setub(0)
     return model
 
 
@@ -215,13 +238,15 @@ def _tight_routing(model: pyo.ConcreteModel, paths: Paths) -> None:
 def _allocation(model: pyo.ConcreteModel, problem: Problem) -> None:
     N, Z, p = model.N, model.Z, problem.p
 
-    @model.Constraint(N)
-    def one_hub_each(_: Any, i: int) -> Any:  # (4)
-        return sum(Z[i, k] for k in N) == 1
+    if not problem.crisp.multiple:
 
-    @model.Constraint(N, N)
-    def only_open_hubs(_: Any, i: int, k: int) -> Any:  # (5)
-        return Z[i, k] <= Z[k, k]
+        @model.Constraint(N)
+        def one_hub_each(_: Any, i: int) -> Any:  # (4)
+            return sum(Z[i, k] for k in N) == 1
+
+        @model.Constraint(N, N)
+        def only_open_hubs(_: Any, i: int, k: int) -> Any:  # (5)
+            return Z[i, k] <= Z[k, k]
 
     if p != FREE:
 
@@ -238,7 +263,7 @@ def _allocation(model: pyo.ConcreteModel, problem: Problem) -> None:
 
 def _rules(model: pyo.ConcreteModel, problem: Problem) -> None:
     """The index is the number of the rule, and that of its row. Each is in a unit of its own."""
-    rules, Z = linear_rules_of(problem), list(model.Z.values())
+    rules, Z = linear_rules_of(problem), {i * problem.n + k: x for (i, k), x in model.Z.items()}
 
     @model.Constraint([(r, row) for r, x in enumerate(rules) for row in range(len(x.limit))])
     def own_rule(_: Any, r: int, row: int) -> Any:

@@ -26,6 +26,7 @@ def solve_formulation(
     problem: Problem, formulation: str, best: Incumbent, clock: SolveClock
 ) -> float:
     """Improve `best`, and return a lower bound on every design's objective."""
+    check_formulation(problem, formulation)
     paths = coefficients(problem, formulation)
     best.construct(clock)
     scale, bound = min(best.objective, _worst(paths, problem.weight)) or 1.0, 0.0
@@ -118,15 +119,21 @@ def _solve_scaled(
     if clock.expired:
         return 0.0
     program, variables = _as_program(model)
-    start = None if best.hub_of is None else _start(model, variables, problem, scaled, best)
+    known = best.hub_of is not None and not problem.crisp.multiple  # whose routes may be left out
+    start = _start(model, variables, problem, scaled, best) if known else None
     program.solve_integer(
         clock, start, lambda found, bound: clock.record(0, found * unit, max(0, bound) * unit)
     )
     clock.steps = program.nodes
     if (values := program.values) is not None:
         value_of = dict(zip(map(id, variables), values, strict=True))
-        Z = np.array([[value_of[id(model.Z[i, k])] for k in model.N] for i in model.N])
-        best.offer(Z.argmax(axis=1))
+        Z = np.zeros((problem.n, problem.n))
+        for allocation, variable in model.Z.items():
+            Z[allocation] = value_of[id(variable)]
+        if problem.crisp.multiple:
+            best.offer_hubs(np.flatnonzero(Z.diagonal().round()))
+        else:
+            best.offer(Z.argmax(axis=1))
     return program.integer_bound * unit
 
 

@@ -98,6 +98,11 @@ def solve_model(
     """
     if not isinstance(origin := getattr(model, "_origin", None), Origin):
         raise InputError("solve_model takes a model that build_model has made")
+    if origin.problem.crisp.multiple:
+        raise InputError(
+            "solve_model reads a design from each node's one hub, so it needs single allocation. "
+            "State your constraint on the hubs as a Rule, or export the model to another solver"
+        )
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if origin.formulation == "exact" or (method and check_choice("method", method, ["exact"])):
         return _solve_by_rules(model, origin, objectives, time_limit)

@@ -64,7 +64,7 @@ def explain(
     Path: 1 -> 4 -> 8 -> 2, by rail between the hubs.
     ...
     """
-    check_formulation(problem, "paper")
+    check_formulation(problem, "tight")
     chosen, lesson = _choose(problem, path, mode), Lesson()
     nodes, by = problem.instance.nodes, problem.instance.modes[chosen.m].name
     lesson.say(f"Problem: {problem}.")

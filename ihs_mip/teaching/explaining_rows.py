@@ -11,7 +11,7 @@ from ihs_core.problem import linear_rules_of
 from ihs_mip.models.exporting import index_names
 from ihs_mip.solving import solve
 
-from .ladder import WHY, ladder
+from .ladder import WHY, WHY_MULTIPLE, ladder
 from .lesson import Lesson
 
 
@@ -28,10 +28,11 @@ def explain_rows(
     X = f"X({i},{j},{k},{l},{m})"
 
     lesson.heading("4. The row")
+    multiple = problem.crisp.multiple
     lesson.say(
-        "Z(i,k) is 1 if node i uses hub k. X(i,j,k,l,m) is 1 if the pair (i, j) uses the hubs k "
-        "and l, and the mode m. Its indices are not in the order of travel: they name the two "
-        "ends first, and then their hubs."
+        ("Z(k,k) is 1 if k is a hub." if multiple else "Z(i,k) is 1 if node i uses hub k.")
+        + " X(i,j,k,l,m) is 1 if the pair (i, j) uses the hubs k and l, and the mode m. Its "
+        "indices are not in the order of travel: they name the two ends first, and then their hubs."
     )
     roles = ["origin", "destination", "hub of the origin", "hub of the destination", "mode"]
     indices = zip("ijklm", roles, (i, j, k, l, m), strict=True)
@@ -93,6 +94,17 @@ def explain_rows(
         common.append(("path_takes_link_mode", pairs * links * count, both_ways))
 
     lesson.heading("5. The families of constraints")
+    if multiple:
+        lesson.say(
+            "No node is tied to a hub, so (3) to (5) are gone. A route through two hubs gets no X "
+            "if one of them alone is as cheap and as fast. So there may be fewer rows than these:"
+        )
+        routing = [
+            ("one_route_each", pairs, f"... + {X} + ... = 1"),
+            ("only_open_hubs", pairs * n, f"... + {X} + ... <= Z({k},{k})"),
+        ]
+        _families(lesson, routing + tight[-1:] * (problem.weight < 1) + common[2:])
+        return
     binaries = pairs * n * n * count + n * n + links * count
     rows = sum(size for _, size, _ in printed + common)
     lesson.say(f"As printed, the model has {binaries:,} binaries, T, and {rows:,} constraints.")
@@ -113,7 +125,7 @@ def explain_ladder(lesson: Lesson, problem: Problem, time_limit: float | None) -
         "A solver proves by bounds from the relaxation, where Z may be a fraction. The nearer that "
         "bound is to the optimum, the fewer nodes its tree needs."
     )
-    for name, reason in WHY.items():
+    for name, reason in (WHY_MULTIPLE if problem.crisp.multiple else WHY).items():
         lesson.say(f"{name}: {reason}")
     table = ladder(problem, time_limit=time_limit or 0)
     counts = dict.fromkeys(("variables", "constraints", "nodes"), "{:,}".format)

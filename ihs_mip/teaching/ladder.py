@@ -7,6 +7,7 @@ import pandas as pd
 from ihs_core import InputError, Problem
 from ihs_core.support.clock import SolveClock
 from ihs_mip.designs.incumbent import Incumbent
+from ihs_mip.exact.multiple import cuts
 from ihs_mip.exact.regions.cuts import clusters, group_count
 from ihs_mip.models.formulations import FORMULATIONS, build_model, check_formulation
 from ihs_mip.models.model_solving import relaxation_bound
@@ -26,6 +27,12 @@ WHY = {
     "the cost that tight would, and are added only where they are needed. The bound is the one "
     "before the first branching. It also drops what cannot beat the best design, so it can exceed "
     "that of tight.",
+}
+WHY_MULTIPLE = {
+    "tight": "A hub limits all of a pair's routes through it together, in either place. A hub that "
+    "is half open can thus carry only half of the pair, and the bound is often the optimum.",
+    "exact": "Only Z(k,k) is kept, with a few variables for the cost of routing. Cuts give those "
+    "the cost that tight would, and are added only where they are needed.",
 }
 
 
@@ -61,7 +68,7 @@ def ladder(problem: Problem, *, time_limit: float | None = 5) -> pd.DataFrame:
     >>> table["variables"].tolist()[:3]
     [785, 785, 80]
     """
-    check_formulation(problem, "paper")
+    check_formulation(problem, "tight")
     rows = {name: _rung(problem, name, time_limit) for name in (*FORMULATIONS, "exact")}
     table = pd.DataFrame(rows.values(), index=list(rows), columns=[*COLUMNS, "note"])
     return table.astype(dict.fromkeys(("variables", "constraints", "nodes"), "Int64"))
@@ -70,6 +77,8 @@ def ladder(problem: Problem, *, time_limit: float | None = 5) -> pd.DataFrame:
 def _rung(problem: Problem, name: str, time_limit: float | None) -> dict[str, Any]:
     if name == "exact":
         return _exact(problem, time_limit)
+    if problem.crisp.multiple and name != "tight":
+        return {"note": "only for single allocation"}
     modes, n = len(problem.instance.modes), problem.n
     size = n**3 * (modes if problem.crisp.by_link else 1) if name == "flow" else modes * n**4
     if size > SMALL:
@@ -89,11 +98,12 @@ def _exact(problem: Problem, time_limit: float | None) -> dict[str, Any]:
     proof = _proof(problem, "exact", clock := SolveClock(time_limit))
     rules = len(crisp.rules.limit) if crisp.rules else 0
     root = [point.bound for point in clock.trace if point.step <= 1 and point.bound is not None]
-    return proof | {
-        "variables": n * n + group_count(clusters(crisp)),
-        "constraints": n * n + 1 + int((crisp.capacity < crisp.demand.sum()).sum()) + rules,
-        "relaxation": max(root, default=None),
-    }
+    variables = n * n + group_count(clusters(crisp))
+    rows = n * n + 1 + int((crisp.capacity < crisp.demand.sum()).sum())
+    if crisp.multiple:
+        variables, rows = n + cuts.group_count(n), 1
+    counts = {"variables": variables, "constraints": rows + rules}
+    return proof | counts | {"relaxation": max(root, default=None)}
 
 
 def _proof(problem: Problem, name: str, clock: SolveClock) -> dict[str, Any]:

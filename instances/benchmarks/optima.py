@@ -53,7 +53,7 @@ def published_notes(result: Result) -> list[str]:
 
 def _rows(problem: Problem) -> Iterator[dict[str, str]]:
     """Those that fit the problem in all but p. Each is for cost alone, or for time alone."""
-    changed = problem.open or problem.closed or problem.max_time is not None
+    changed = problem.open or problem.closed or problem.rules or problem.max_time is not None
     changed = changed or any(getattr(problem, kind) not in (None, False) for kind in KINDS)
     if problem.instance not in _genuine or changed or problem.pairs != "all":
         return
@@ -61,7 +61,6 @@ def _rows(problem: Problem) -> Iterator[dict[str, str]]:
     used = ["no" if hub_values(x, problem.instance, problem) is None else "yes" for x in KINDS]
     for row in rows_of("optima.csv"):
         stated = row["benchmark"], float(row["weight"]), float(row["discount"])
-        if stated == (problem.instance.name, problem.weight, discount) and used == [
-            row[kind] for kind in KINDS
-        ]:
+        same = used == [row[kind] for kind in KINDS] and row["allocation"] == problem.allocation
+        if same and stated == (problem.instance.name, problem.weight, discount):
             yield row

@@ -8,15 +8,15 @@ from truth import assert_proves, hub_case, random_case
 
 import ihs_mip
 from ihs_core.support.compiling import interpreter, kernels
-from ihs_mip.exact import search
+from ihs_mip.exact.sharing import plan
 
 COMPILED = kernels._Entry.__call__
 
 
 @pytest.fixture(autouse=True)
 def one_route(monkeypatch):
-    """The sets of hubs are searched in other threads, which never interpret."""
-    monkeypatch.setattr(search, "suits", lambda crisp: False)
+    """The sets of hubs are never interpreted."""
+    monkeypatch.setattr(plan, "suits", lambda crisp: False)
 
 
 def flat(value):

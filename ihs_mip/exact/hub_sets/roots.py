@@ -29,6 +29,7 @@ def suits(crisp: Crisp) -> bool:
     p, others = crisp.p, ~np.eye(len(crisp.served), dtype=bool)
     return bool(
         crisp.weight
+        and not crisp.multiple
         and 2 <= crisp.fewest_hubs == p <= min(MOST_SLOTS, possible_hubs(crisp))
         and not crisp.times.sampled.any()
         and crisp.served[others].all()

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ihs_core.support.arrays import Ints
+from ihs_core.support.compiling import interpreter
 from ihs_mip.exact.regions.exploration import Context
 from ihs_mip.exact.regions.region import Region
 from ihs_mip.pricing.simd import ALL_LANES, LANES
@@ -45,6 +46,7 @@ class BoxSearch:
             self.run(no_roots, height=1)
         return roots[self.run(job) :]
 
+    @interpreter.preferred(False)  # even a tiny network takes too many steps for plain Python
     def run(self, job: Job, height: int = 0) -> int:
         """Returns how many roots were begun. A set of hubs is left half done only at the end."""
         crisp, best, cursor = self.context.crisp, self.context.best, np.zeros(1, CURSOR)

@@ -49,21 +49,26 @@ def cost_bound(region: Region, rows: Rows, crisp: Crisp, node_duals: Floats) -> 
 
     saving = np.minimum(excess, 0)
     np.fill_diagonal(saving, excess.diagonal())  # a hub serves itself, whatever that costs
-    worth = saving.sum(axis=0)
+    value = node_duals.sum() - (duals * rows.limit)[~is_cut].sum()
+    if crisp.rules:  # the duals of an equation's two sides may be huge, and cancel
+        value -= ROUNDING * (duals * rows.length)[rows.rule != NO_RULE].sum()
+    bound, extra = best_hubs(region, saving.sum(axis=0), value), np.maximum(excess, 0)
+    np.fill_diagonal(extra, 0)
+    return bound._replace(if_allocated=bound.if_allocated + extra)
+
+
+def best_hubs(region: Region, worth: Floats, value: float) -> CostBound:
+    """The bound if each open hub adds its `worth` to the `value`, whichever nodes it serves."""
     certain = region.certain_hubs
     order = np.argsort(np.where(certain, -np.inf, worth))
     count = min(max((certain | (worth < 0)).sum(), region.fewest), region.most)
     chosen, others = order[:count], order[count:]
-    value = node_duals.sum() - (duals * rows.limit)[~is_cut].sum() + worth[chosen].sum()
-    if crisp.rules:  # the duals of an equation's two sides may be huge, and cancel
-        value -= ROUNDING * (duals * rows.length)[rows.rule != NO_RULE].sum()
+    value += worth[chosen].sum()
 
     # Another hub replaces the last one, unless there is room for it; likewise for a closed hub.
     last = worth[chosen][~certain[chosen]].max(initial=0 if count < region.most else -np.inf)
     following = worth[others].min(initial=0 if count > region.fewest else np.inf)
-    if_open, if_closed = np.full((2, n), value)
+    if_open, if_closed = np.full((2, len(worth)), value)
     if_open[others] += worth[others] - last
     if_closed[chosen] += following - worth[chosen]
-    extra = np.maximum(excess, 0)
-    np.fill_diagonal(extra, 0)
-    return CostBound(float(value), if_open + extra, if_closed)
+    return CostBound(float(value), if_open, if_closed)

@@ -25,40 +25,40 @@ def branch(
     time_pays = width > 1e-9 * region.high and (1 - crisp.weight) * width > TIME_SHARE * gap
     load = Z.sum(axis=0)
     if time_pays and width > WIDE * region.high:
-        return _by_time(region)
+        return by_time(region)
     if (
         region.fewest + WHOLE < (count := Z.trace()) < region.most - WHOLE
         and abs(count - round(count)) > WHOLE
     ):
-        return _by_count(region, int(count))
+        return by_count(region, int(count))
     if doubt.diagonal().max() > FRACTIONAL:
         k = int((doubt.diagonal() * load).argmax())
-        return _by_allocation(region, k, k)
+        return by_allocation(region, k, k)
     by_mode = _by_mode(region, Z.argmax(axis=1), prices) if prices.by_link else []
     if time_pays and not by_mode and doubt.max() <= FRACTIONAL:
-        return _by_time(region)
+        return by_time(region)
     if (uncertain_hubs := undecided.diagonal() & (Z.diagonal() > 0.5)).any():
         k = int((uncertain_hubs * load).argmax())
-        return _by_allocation(region, k, k)
+        return by_allocation(region, k, k)
     if crisp.capacitated:  # a large node decides most about the room that is left
         doubt *= 1 + crisp.demand[:, None] / crisp.demand.mean()
     i, k = divmod(int(np.where(undecided, doubt + 1e-6 * Z, -1).argmax()), len(Z))
-    return by_mode or _by_allocation(region, i, k)
+    return by_mode or by_allocation(region, i, k)
 
 
-def _by_time(region: Region) -> list[Region]:
+def by_time(region: Region) -> list[Region]:
     fast, slow = region.child(), region.child()
     fast.high = slow.low = (region.low + region.high) / 2
     return [slow, fast]
 
 
-def _by_count(region: Region, count: int) -> list[Region]:
+def by_count(region: Region, count: int) -> list[Region]:
     few, many = region.child(), region.child()
     few.most, many.fewest = count, count + 1
     return [few, many]
 
 
-def _by_allocation(region: Region, i: int, k: int) -> list[Region]:
+def by_allocation(region: Region, i: int, k: int) -> list[Region]:
     """Node i is at hub k or it is not; with i = k, hub k is open or closed."""
     without, within = region.child(), region.child()
     without.live[i, k] = False

@@ -54,12 +54,29 @@ class Context(NamedTuple):
         if n > LANES:
             order = hierarchy.leaves_list(neighbour_tree(crisp.times.leg, order)).astype(np.int64)
         ordinary = worst = 0.0
-        for prices, count in ((crisp.access, n), (crisp.trunk, crisp.flow.sum())):
+        legs = (
+            (prices, crisp.flow.sum()) for prices in (crisp.trunk, crisp.collect, crisp.deliver)
+        )
+        for prices, count in ((crisp.access, n), *legs):
             if len(prices := prices[(prices > 0) & (prices < np.inf)]):
                 ordinary += count * np.quantile(prices, CHEAP)
                 worst += count * prices.max()
         guide = crisp.access if crisp.weight else remoteness(crisp)
         return cls(crisp, best, clock, clusters(crisp), order, guide, ordinary, worst)
+
+    def top(self, region: Region) -> float:
+        """The largest time with which a design of the region could beat the incumbent."""
+        weight = self.crisp.weight
+        if weight == 1:
+            return region.high
+        return min(region.high, (self.best.cutoff - weight * region.cost_bound) / (1 - weight))
+
+    def budget(self, region: Region) -> float:
+        """The largest cost with which a design of the region could beat the incumbent."""
+        weight = self.crisp.weight
+        if weight == 0:
+            return np.inf
+        return min(region.cost_limit, (self.best.cutoff - (1 - weight) * region.low) / weight)
 
     def whole(self) -> Region:
         """All designs. Without a limit on cost, the bound of an empty region climbs for ever."""
@@ -99,7 +116,7 @@ class Exploration:
         if weight:
             bound = cost_bound(region, region.rows, self.crisp, solution.node_duals)
             region.cost_bound = max(region.cost_bound, bound.value)
-            drop_dear(region, bound, self._budget())
+            drop_dear(region, bound, self.context.budget(self.region))
         if region.bound(weight) >= self.best.cutoff:
             return []
         rows, promising = self._separate(prices, live & (region.live | (self.Z > 0)), threads)
@@ -118,7 +135,9 @@ class Exploration:
         """
         region, context = self.region, self.context
         limit = COST_RANGE * max(region.cost_bound, context.ordinary_cost)
-        if not self.crisp.weight or not 0 < limit < min(self._budget(), context.worst_cost):
+        if not self.crisp.weight or not 0 < limit < min(
+            self.context.budget(self.region), context.worst_cost
+        ):
             return []
         cheap, dear = region.child(), region.child()
         cheap.cost_limit = dear.cost_bound = limit
@@ -127,7 +146,7 @@ class Exploration:
     def _reduce(self) -> TransferPrices | None:
         """The region's prices after reduction, or ``None`` if that settles it."""
         crisp, region, order = self.crisp, self.region, self.context.order
-        region.high, budget = self._top(), self._budget()
+        region.high, budget = self.context.top(self.region), self.context.budget(self.region)
         region.live &= crisp.access <= budget
         if region.low > region.high or not apply_structure(region, crisp):
             return None
@@ -151,7 +170,7 @@ class Exploration:
         )
 
     def _solve(self) -> LinearOptimum | None:
-        crisp, region, budget = self.crisp, self.region, self._budget()
+        crisp, region, budget = self.crisp, self.region, self.context.budget(self.region)
         columns = region.live.sum()
         wide = budget - region.cost_bound > SIMPLEX_GAP * region.cost_bound
         if self.relaxation is None and crisp.weight and columns > SIMPLEX_COLUMNS and wide:
@@ -170,35 +189,23 @@ class Exploration:
             self.relaxation = Relaxation(region, self.context.guide, crisp, groups, self._scale())
         return self.relaxation.solve(region.live, self.clock)
 
-    def _top(self) -> float:
-        """The largest time with which a design of the region could beat the incumbent."""
-        weight, region = self.crisp.weight, self.region
-        if weight == 1:
-            return region.high
-        return min(region.high, (self.best.cutoff - weight * region.cost_bound) / (1 - weight))
-
-    def _budget(self) -> float:
-        """The largest cost with which a design of the region could beat the incumbent."""
-        weight, region = self.crisp.weight, self.region
-        if weight == 0:
-            return np.inf
-        return min(region.cost_limit, (self.best.cutoff - (1 - weight) * region.low) / weight)
-
     def _gap(self) -> float:
-        return min(self._budget() - self.region.cost_bound, self.region.cost_bound)
+        return min(
+            self.context.budget(self.region) - self.region.cost_bound, self.region.cost_bound
+        )
 
     def _scale(self) -> float:
         """The order of magnitude of the linear program's optimum."""
         guide = self.context.guide
         if not self.crisp.weight:
             return guide[guide < np.inf].mean() * len(guide) or 1.0
-        return min(self.context.worst_cost, self._budget()) or 1.0
+        return min(self.context.worst_cost, self.context.budget(self.region)) or 1.0
 
     def _separate(self, prices: TransferPrices, live: Mask, threads: int) -> tuple[Rows, bool]:
         """The rows that `Z` violates, and whether another round looks worth its time."""
         region, Z = self.region, self.Z
         rows = conflict_rows(prices, live, Z, self.clock)
-        lowered = region.high - self._top()
+        lowered = region.high - self.context.top(self.region)
         promising = lowered > WORTH_A_ROUND * (region.high - region.low)
         promising |= len(rows.group) > 0 and self.relaxation is not None
         if self.crisp.weight:

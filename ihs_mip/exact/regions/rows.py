@@ -17,7 +17,8 @@ class Rows(NamedTuple):
     """Rows that every design of a region satisfies, over ``Z`` flattened to ``i * n + k``.
 
     Row r says that its value at ``Z`` is at most the trunk cost of the pairs in ``group[r]``, or
-    at most its `limit` where its group is `CONSTRAINT`.
+    at most its `limit` where its group is `CONSTRAINT`. Under multiple allocation a cut has a
+    limit too, which is added to the cost of its group.
     """
 
     length: Ints  # [r] its number of entries, which follow those of the row before

@@ -6,10 +6,10 @@ import numpy as np
 
 from ihs_mip.designs.incumbent import Incumbent
 from ihs_mip.exact.hub_sets.tables import Clusters
-from ihs_mip.exact.regions.tree import Tree
 
 from .crews import Crew
 from .tasks import BoxTask, Outcome, Parts, RegionTask, Task
+from .tree import Tree
 
 FIRST_ROOTS, MOST_ROOTS = 20, 20_000  # in one task
 ROOT_SURPLUS = 2  # a task gets this many times the roots that it is likely to finish

@@ -9,12 +9,12 @@ from ihs_core.support.clock import SolveClock
 from ihs_mip.designs.swaps import SwapWalk
 from ihs_mip.exact.hub_sets.roots import all_roots, possible_hubs, suits
 from ihs_mip.exact.hub_sets.tables import Clusters, clusters_of_hubs
-from ihs_mip.exact.regions.tree import ROUND_EFFORT
 
 from .cover import Cover
 from .crews import Crew
 from .passes import Passes
 from .tasks import SWAP_EFFORT, NeighbourTask, Outcome, Parts, Task, WalkTask, Workshop
+from .tree import ROUND_EFFORT
 
 REGIONS, HUB_SETS, PASSES, WALK, NEIGHBOURS = "regions", "hub sets", "passes", "walk", "neighbours"
 
@@ -158,7 +158,7 @@ class Plan:
         crisp, n = self.crisp, len(self.crisp.access)
         hope = 1.0 if self.fruitless < HOPE * n * SWAP_EFFORT * n else STALE
         far = self._rounds > QUICK_ROUNDS and self.bound < (1 - WALK_GAP) * self.best.objective
-        walks = (far or self.passes) and self.best.hub_of is not None
+        walks = (far or self.passes) and self.best.hub_of is not None and not crisp.multiple
         shares = {WALK: WALK_SHARE * (STALE if crisp.rules else hope) if walks else 0.0}
         if not self.passes:
             return REGIONS, shares

@@ -21,7 +21,8 @@ from ihs_mip.exact.hub_sets.searching import BoxSearch
 from ihs_mip.exact.hub_sets.tables import Clusters, Tables, make_tables
 from ihs_mip.exact.regions.exploration import Context
 from ihs_mip.exact.regions.region import Region
-from ihs_mip.exact.regions.tree import Tree
+
+from .tree import Tree
 
 SWAP_EFFORT = 1.6e-5  # for each node
 

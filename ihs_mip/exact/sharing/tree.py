@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .exploration import Context, Exploration
-from .region import Region
-from .rows import Rows
+from ihs_mip.exact.multiple.exploration import HubExploration
+from ihs_mip.exact.regions.exploration import Context, Exploration
+from ihs_mip.exact.regions.region import Region
+from ihs_mip.exact.regions.rows import Rows
 
 STORED_ENTRIES = 5e7  # of the open regions' rows, 12 bytes each; later regions find theirs anew
 ROUND_EFFORT = 5e-4  # for each node
@@ -53,7 +54,8 @@ class Tree:
 
         After each round, `report` hears of the bound on all regions.
         """
-        exploration, rounds = Exploration(context, self.pop().child()), 1
+        kind = HubExploration if context.crisp.multiple else Exploration
+        exploration, rounds = kind(context, self.pop().child()), 1
         while (parts := exploration.step(threads)) is None:
             rounds += 1
             report(min(self.bound, exploration.region.bound(self.weight)))

@@ -1,0 +1,115 @@
+"""Under multiple allocation, the best routes through a set of hubs.
+
+This is the sweep of `best_modes.py`, in which a pair chooses its two hubs together with its mode.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .best_modes import NO_MODE, sweep
+from .crisp import Crisp
+from .path_time import path_time
+from .support.arrays import Floats, Ints, Modes
+from .support.compiling import compiled, inlined, lean
+
+NO_HUB = -1
+
+
+class Routing(NamedTuple):
+    objective: float  # infinite if some pairs have no route
+    time: float
+    stranded: int  # how many those are
+    routes: Ints  # [i, j, first or last hub]
+    modes: Modes
+
+
+def best_routes(crisp: Crisp, hubs: Ints) -> Routing:
+    """The objective includes the opening costs. Whether these hubs may open is not checked."""
+    n, hubs = len(crisp.access), hubs.astype(np.int64)
+    trunk = crisp.trunk[:, hubs[:, None], hubs].min(axis=0)
+    onward = np.array([(row + crisp.deliver[:, hubs]).min(axis=1) for row in trunk]).T.copy()
+    routes, modes = np.full((n, n, 2), NO_HUB), np.full((n, n), NO_MODE, np.int8)
+    cap = crisp.cap if crisp.weight == 1 else _best_cap(crisp, hubs, onward)
+    cost, time, stranded = _route_all(crisp, hubs, onward, cap, routes, modes)
+    objective = crisp.weight * (cost + crisp.opening[hubs].sum()) + (1 - crisp.weight) * time
+    return Routing(np.inf if stranded else float(objective), time, stranded, routes, modes)
+
+
+@inlined
+def _cheapest(
+    crisp: Crisp, hubs: Ints, onward: Floats, i: int, j: int, cap: float
+) -> tuple[float, float, int, int, int]:
+    """The cheapest route within the cap, and of equally cheap ones the fastest.
+
+    It is its unit cost, time, hubs and mode. ``onward[j, a]`` is the least cost from hub a to j.
+    """
+    cost, time, first, last, mode = np.inf, np.inf, NO_HUB, NO_HUB, NO_MODE
+    start = 0
+    for a in range(len(hubs)):
+        if crisp.collect[i, hubs[a]] + onward[j, a] < cost:
+            cost, start = crisp.collect[i, hubs[a]] + onward[j, a], a
+    cost = np.inf
+    for turn in range(len(hubs)):
+        a = (start + turn) % len(hubs)
+        k = hubs[a]
+        for l in hubs[: len(hubs) if crisp.collect[i, k] + onward[j, a] <= cost else 0]:
+            for m in range(len(crisp.trunk) if k != l else 1):
+                unit = crisp.collect[i, k] + (crisp.trunk[m, k, l] + crisp.deliver[j, l])
+                if unit <= cost and unit < np.inf:
+                    taken = path_time(crisp.times, i, k, l, j, m)
+                    if taken <= cap and (unit < cost or taken < time):
+                        cost, time, first, last, mode = unit, taken, k, l, m if k != l else NO_MODE
+    return cost, time, first, last, mode
+
+
+@lean
+def _route_all(
+    crisp: Crisp, hubs: Ints, onward: Floats, cap: float, routes: Ints, modes: Modes
+) -> tuple[float, float, int]:
+    total, slowest, stranded = 0.0, 0.0, 0
+    for i in range(len(routes)):
+        for j in range(len(routes)):
+            if crisp.served[i, j]:
+                unit, time, k, l, m = _cheapest(crisp, hubs, onward, i, j, cap)
+                routes[i, j, 0], routes[i, j, 1], modes[i, j] = k, l, m
+                if k == NO_HUB:
+                    stranded += 1
+                else:
+                    total, slowest = total + crisp.flow[i, j] * unit, max(slowest, time)
+    return total, slowest, stranded
+
+
+@compiled
+def _best_cap(crisp: Crisp, hubs: Ints, onward: Floats) -> float:
+    """Each pair's routes are followed down to the floor: the time that some pair cannot beat."""
+    n, total, floor, steps = len(onward), 0.0, 0.0, 0
+    step_time, surcharge = np.empty(n * n + 1), np.empty(n * n + 1)
+    for i in range(n):
+        for j in range(n):
+            if not crisp.served[i, j]:
+                continue
+            unit, time, k, _, _ = _cheapest(crisp, hubs, onward, i, j, crisp.cap)
+            if k == NO_HUB:
+                return crisp.cap
+            total += crisp.flow[i, j] * unit
+            while time > floor:
+                below = np.nextafter(time, -np.inf)
+                dearer, faster, k, _, _ = _cheapest(crisp, hubs, onward, i, j, below)
+                if k == NO_HUB:
+                    floor = time
+                    break
+                if steps + 1 == len(step_time):
+                    step_time, surcharge = _doubled(step_time), _doubled(surcharge)
+                step_time[steps], surcharge[steps] = time, crisp.flow[i, j] * (dearer - unit)
+                unit, time, steps = dearer, faster, steps + 1
+    step_time[steps], surcharge[steps] = floor, 0.0
+    return sweep(total, step_time[: steps + 1], surcharge, crisp.weight, floor)[1]
+
+
+@compiled
+def _doubled(values: Floats) -> Floats:
+    more = np.empty(2 * len(values))
+    for at in range(len(values)):
+        more[at] = values[at]
+    return more
