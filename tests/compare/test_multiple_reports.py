@@ -65,7 +65,7 @@ def test_a_program_and_a_function_need_only_give_their_hubs(tmp_path, best):
         f"import json, sys\njson.dump({{'hubs': {best.hubs}}}, open(sys.argv[2], 'w'))"
     )
     methods = {
-        "program": compare.Program([sys.executable, str(script), "{problem}", "{output}"]),
+        "program": compare.Program(f"{sys.executable} {script} {{problem}} {{output}}"),
         "function": lambda problem, seed: best.hubs,
     }
     runs = compare.study([best.problem], methods, runs=1).runs
