@@ -97,6 +97,14 @@ def solve(
             help="Spread the proof over the Dask cluster whose scheduler has this address.",
         ),
     ] = None,
+    certificate: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Write the proof to this file, so that anyone can check it with 'ihs verify' or "
+            "with a small separate program. This takes longer.",
+        ),
+    ] = None,
 ) -> None:
     """Find the best design for a network.
 
@@ -127,8 +135,10 @@ def solve(
     if (checkpoint or scheduler is not None) and method != "exact":
         raise InputError(f"--checkpoint and --scheduler are for the method exact, not {method}")
     written = [output, plot, plot_convergence, *(report or [])]
-    if checkpoint and checkpoint.resolve() in [path.resolve() for path in written if path]:
-        raise InputError(f"{checkpoint} cannot be both the checkpoint and an output")
+    for name, kept in {"checkpoint": checkpoint, "certificate": certificate}.items():
+        if kept and kept.resolve() in [path.resolve() for path in written if path]:
+            raise InputError(f"{kept} cannot be both the {name} and an output")
+        written.append(kept)
     if against and as_json and not report:
         raise InputError("for --against as JSON, add --report FILE.json, or use ihs report")
     check_plot(plot)
@@ -136,10 +146,15 @@ def solve(
     settings = settings_of(method, setting or [])
     if method == "exact":
         settings |= {"checkpoint": checkpoint, "scheduler": scheduler}
+    if (start or certificate) and method not in METHODS:
+        flag = "--start" if start else "--certificate"
+        raise InputError(f"{flag} is for the methods that prove: {', '.join(METHODS)}")
+    if certificate:
+        read = instance, start, against, options.rules, options.opening_cost, options.capacity
+        check_output(certificate, inputs=read)
+        settings["certificate"] = certificate
     problem = options.problem(instance, reading)
     if start:
-        if method not in METHODS:
-            raise InputError(f"--start is for the methods that prove: {', '.join(METHODS)}")
         settings["start"] = compare.read_design(problem.instance, start, **reading.of_designs)[1]
     other = against and baseline.as_design(problem, against, reading.reading())
     result = solve_by_name(
@@ -184,6 +199,13 @@ def verify(
     time_limit: TimeLimit = None,
     as_json: AsJson = False,
     threads: Threads = None,
+    certificate: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Run no solver, but check the proof in this file from 'ihs solve --certificate'.",
+        ),
+    ] = None,
 ) -> None:
     """Check a result file from any program.
 
@@ -195,6 +217,7 @@ def verify(
     Examples:
         ihs verify rg10 result.json
         ihs verify network.json today.csv --discount 0.6
+        ihs verify rg10 result.json --certificate proof.cert
     """
     import compare
 
@@ -204,6 +227,7 @@ def verify(
         result,
         time_limit=time_limit,
         progress=console.Reporter(),
+        certificate=certificate,
         **reading.of_designs,
         **options.chosen(network, reading),
     )

@@ -19,7 +19,7 @@ GROUPS = {
     "The computers": "--threads --jobs --checkpoint --journal --scheduler",
     "The output": """--output --json --report --against --plot --gap-parts --markdown --layout
         --caption --label --plot-convergence --plot-profile --plot-time-to-target --target
-        --help""",
+        --certificate --certificates --help""",
 }
 _PLACES = {
     flag: (title, position)

@@ -23,6 +23,7 @@ PASSED_ON = (
     "jobs",
     "scheduler",
     "journal",
+    "certificates",
 )
 ReferenceTimeLimit = Annotated[
     float | None,
@@ -147,6 +148,14 @@ class StudyOptions:
             metavar="FILE",
             help="Save the tables in this file. Its name must end in .csv, .md, .tex, .xlsx or "
             ".html. Repeat the option to save several files.",
+        ),
+    ] = None
+    certificates: Annotated[
+        Path | None,
+        Option(
+            metavar="FOLDER",
+            help="Keep a certificate of each optimum in this folder. Anyone can check them all "
+            "with 'python FOLDER/checker.py FOLDER', which needs only NumPy.",
         ),
     ] = None
     layout: Annotated[

@@ -7,20 +7,23 @@ from ihs_core import Design, DesignError, InputError, Problem, Result, evaluate
 from ihs_core.crisp import is_tiny
 from ihs_core.loads import shortage
 from ihs_core.result import make_result
-from ihs_core.support.clock import Listener, SolveClock
+from ihs_core.support.clock import Listener, Progress, SolveClock
 from ihs_core.support.cluster import connected
 from ihs_core.support.compiling import interpreter
 from ihs_core.support.compiling.waiting import Abandoned
 from ihs_core.support.cores import thread_count
 from ihs_core.support.errors import check_choice, check_type, place
-from ihs_core.support.files import PathName
+from ihs_core.support.files import PathName, check_output
 
+from .certificates.statement import check_certifiable
+from .certificates.writing import certify
 from .designs.incumbent import Incumbent
 from .exact.search import Search
 from .exact.sharing.checkpoint import Checkpoint
 from .exact.sharing.crews import ClusterCrew, Crew
 
 METHODS = ("exact", "tight", "flow", "paper")
+DESIGN_SHARE = 1 / 3  # of the time limit, if a certificate is to follow
 
 
 def solve(
@@ -33,6 +36,7 @@ def solve(
     threads: int | None = None,
     scheduler: str | None = None,
     checkpoint: PathName | None = None,
+    certificate: PathName | None = None,
 ) -> Result:
     """Find the best design, and prove that it is the best.
 
@@ -62,6 +66,9 @@ def solve(
     checkpoint
         A file in which ``exact`` keeps the state of the proof. If the file exists, the proof goes
         on from there. SIGTERM then acts as Ctrl-C does.
+    certificate
+        A file for a proof that anyone can check. A second search on this computer writes it, in
+        the last two thirds of any time limit. The status and the bound are those that it proves.
 
     Returns
     -------
@@ -74,7 +81,7 @@ def solve(
     InputError
         If the method is unknown, the time limit is negative, or the problem is too large for
         the method or cannot be stated in it. Also if no scheduler answers, or if the checkpoint
-        is damaged or belongs to another problem.
+        is damaged or belongs to another problem, or if the problem can have no certificate.
     DesignError
         If `start` is not a valid design.
     ProofError
@@ -93,6 +100,9 @@ def solve(
     check_choice("method", method, METHODS)
     if method != "exact" and (scheduler is not None or checkpoint is not None):
         raise InputError(f"only the method exact can use a scheduler or a checkpoint, not {method}")
+    if certificate is not None:
+        check_certifiable(problem)
+        check_output(certificate, inputs=[checkpoint])
     joint = problem.service == "joint"
     per_path = problem.replace(service="per-path") if joint else problem
     crew, notes = Crew(thread_count(threads)), [_NOT_JOINT] if joint else []
@@ -104,14 +114,18 @@ def solve(
         best = Incumbent(per_path.crisp)
         with place("the starting design"):
             known = None if start is None else evaluate(per_path, start).design.hub_of.copy()
-        try:
-            with interpreter.preferred(is_tiny(per_path.crisp)):
+        first = clock if certificate is None else _for_the_design(clock)
+        with interpreter.preferred(is_tiny(per_path.crisp)):
+            try:
                 if known is not None:
                     best.offer(known)
-                bound, remarks = prove(per_path, method, best, clock, crew, file)
+                bound, remarks = prove(per_path, method, best, first, crew, file)
                 notes += remarks
-        except Abandoned:  # in the middle of a step, so only what was reported before is certain
-            bound = (clock.trace[-1].bound if clock.trace else None) or 0.0
+            except Abandoned:  # in the middle of a step, so only what was reported is certain
+                bound = (first.trace[-1].bound if first.trace else None) or 0.0
+            if certificate is not None:
+                bound, remarks = certify(problem, best, clock, thread_count(threads), certificate)
+                notes += remarks
         hub_of = known if best.hub_of is None else best.hub_of
         design = None if hub_of is None else Design(hub_of)
         try:
@@ -121,6 +135,15 @@ def solve(
                 raise
             notes.append("The best per-path design exceeds max_time jointly: try vns.")
             return make_result(problem, method, None, clock, bound=bound, notes=notes)
+
+
+def _for_the_design(clock: SolveClock) -> SolveClock:
+    """The bounds of this search will have no certificate, so only its designs are reported."""
+
+    def report(point: Progress) -> None:
+        clock.record(0, math.inf if point.objective is None else point.objective, 0.0)
+
+    return clock.part(DESIGN_SHARE * clock.remaining, report)
 
 
 def prove(

@@ -16,10 +16,12 @@ from ihs_core.support.files import PathName
 from ihs_core.support.markup import labelled, number
 from instances.cells.reading import Reading
 
+from .certified import certified
 from .design_files import AGREEMENT, Claim, read_claim
 from .gap_parts import PARTS, GapParts, settles, split_gap, with_same_hubs
 from .gaps import gap_to
 
+NO_DESIGN = ("infeasible", "no_solution")
 UNPROVEN_PARTS = (
     "Not every part of the gap is proven. The parts count only the savings that were found, and "
     "the rest is put down to the hubs."
@@ -41,7 +43,8 @@ class Verdict:
     found
         The design's recomputed figures, or ``None`` if the design is not valid.
     reference
-        The solve that the gap is measured against, or ``None`` if the design is not valid.
+        The solve or the certificate that the gap is measured against. It is ``None`` if the design
+        is not valid, or the certificate does not hold.
     gap_parts
         How much of the gap comes from the design's ``hubs``, ``allocation`` and ``modes``, in units
         of the objective. Its ``unproven`` names the parts that are not proven. It is ``None`` if
@@ -111,6 +114,7 @@ def verify(
     progress: Listener | None = None,
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
+    certificate: PathName | None = None,
     **options: Any,
 ) -> Verdict:
     """Check a result file from any program: its design, its figures and its gap.
@@ -133,6 +137,9 @@ def verify(
         the best allocation to the design's hubs. By default there is no limit.
     progress
         A function that is called with each new point of that proof's ``trace``.
+    certificate
+        A file from `ihs_mip.solve`. No solver is then run, and the gap is not split. The result
+        may claim no more than the certificate proves.
     encoding, columns, **options
         How to read a table, and the options of its problem, as in `read_design`.
 
@@ -168,20 +175,18 @@ def verify(
         for kind in KINDS
         if kind in claim.parameters and kind in problem.parameters
     ]
+    if certificate is not None and claim.allocation is None and claim.status in NO_DESIGN:
+        faults, proven, proof = certified(problem, claim, None, certificate)
+        return Verdict(problem, faults, proven, None, proof)
     try:
         found = evaluate(problem, claim.design(instance))
     except DesignError as error:
         return Verdict(problem, _faults(problem, claim, error), [])
+    faults = _misstated(problem, claim, found)
+    if certificate is not None:
+        unproven, proven, proof = certified(problem, claim, found.objective, certificate)
+        return Verdict(problem, faults + unproven, notes + proven, found, proof)
     proof = ihs_mip.solve(problem, start=found.design, time_limit=time_limit, progress=progress)
-    faults = claim.wrong_figures(found)
-    if claim.hubs is not None and set(claim.hubs) != {instance.nodes[k] for k in found.design.hubs}:
-        faults.append("its hubs are not those of its allocation")
-    loads = dict(zip(instance.nodes, hub_loads(problem.crisp, found.design), strict=True))
-    faults += [
-        f"the load of {hub!r} is stated as {number(stated)}, but is {number(loads.get(hub, 0))}"
-        for hub, stated in (claim.loads or {}).items()
-        if not math.isclose(stated, loads.get(hub, 0), rel_tol=AGREEMENT)
-    ]
     least = min(found.objective, math.inf if proof.objective is None else proof.objective)
     if claim.status == "optimal" and found.objective > least * (1 + AGREEMENT):
         faults.append(f"it is stated to be optimal, but a design reaches {number(least)}")
@@ -193,6 +198,18 @@ def verify(
     notes += [UNPROVEN_PARTS] * bool(parts and parts.unproven)
     proof = replace(proof, interrupted=interrupted)
     return Verdict(problem, faults, [*notes, *proof.notes[:2]], found, proof, parts)
+
+
+def _misstated(problem: Problem, claim: Claim, found: Evaluation) -> list[str]:
+    faults, nodes = claim.wrong_figures(found), problem.instance.nodes
+    if claim.hubs is not None and set(claim.hubs) != {nodes[k] for k in found.design.hubs}:
+        faults.append("its hubs are not those of its allocation")
+    loads = dict(zip(nodes, hub_loads(problem.crisp, found.design), strict=True))
+    return faults + [
+        f"the load of {hub!r} is stated as {number(stated)}, but is {number(loads.get(hub, 0))}"
+        for hub, stated in (claim.loads or {}).items()
+        if not math.isclose(stated, loads.get(hub, 0), rel_tol=AGREEMENT)
+    ]
 
 
 def _faults(problem: Problem, claim: Claim, error: DesignError) -> list[str]:

@@ -31,8 +31,8 @@ def reproduce_rg(methods: Methods = "hmsa", *, mode_choice: str = "pair", **opti
         Whether a mode is chosen for each ``pair`` of nodes, or once for each hub ``link``.
     **options
         Passed on to `study`: ``runs``, ``seed``, ``reference``, ``time_limit``,
-        ``reference_time_limit``, ``budget``, ``gap_parts``, ``jobs``, ``scheduler``, ``journal``
-        and ``progress``.
+        ``reference_time_limit``, ``budget``, ``gap_parts``, ``jobs``, ``scheduler``, ``journal``,
+        ``progress`` and ``certificates``.
 
     Returns
     -------
@@ -109,8 +109,8 @@ def reproduce_ap(
         The seed of the networks, of the sample, and of each heuristic's first run.
     **options
         Passed on to `study`: ``runs``, ``reference``, ``time_limit``,
-        ``reference_time_limit``, ``budget``, ``gap_parts``, ``jobs``, ``scheduler``, ``journal``
-        and ``progress``.
+        ``reference_time_limit``, ``budget``, ``gap_parts``, ``jobs``, ``scheduler``, ``journal``,
+        ``progress`` and ``certificates``.
 
     Returns
     -------
@@ -160,8 +160,8 @@ def reproduce_center(methods: Methods = "hmsa", **options: Any) -> Study:
         The methods to measure, in any form that `study` takes.
     **options
         Passed on to `study`: ``runs``, ``seed``, ``reference``, ``time_limit``,
-        ``reference_time_limit``, ``budget``, ``gap_parts``, ``jobs``, ``scheduler``, ``journal``
-        and ``progress``.
+        ``reference_time_limit``, ``budget``, ``gap_parts``, ``jobs``, ``scheduler``, ``journal``,
+        ``progress`` and ``certificates``.
 
     Returns
     -------
@@ -216,8 +216,8 @@ def reproduce_tradeoff(
         The seed of the networks, and of each heuristic's first run.
     **options
         Passed on to `study`: ``runs``, ``reference``, ``time_limit``,
-        ``reference_time_limit``, ``budget``, ``gap_parts``, ``jobs``, ``scheduler``, ``journal``
-        and ``progress``.
+        ``reference_time_limit``, ``budget``, ``gap_parts``, ``jobs``, ``scheduler``, ``journal``,
+        ``progress`` and ``certificates``.
 
     Returns
     -------

@@ -12,6 +12,7 @@ from ihs_core import Problem
 from ihs_core.support.errors import check_choice
 from ihs_core.support.files import PathName, write_as
 
+from .certifying import keep_certificates, prepare_folder
 from .plan import Plan
 from .runner import Runner
 
@@ -86,6 +87,7 @@ def study(
     scheduler: str | None = None,
     journal: PathName | None = None,
     progress: bool = False,
+    certificates: PathName | None = None,
 ) -> Study:
     """Run every method on every problem, and measure its gap to the proven optimum.
 
@@ -133,6 +135,9 @@ def study(
         the file already holds is not done again.
     progress
         Show a progress bar on standard error, if that is a terminal.
+    certificates
+        A folder for a certificate of each optimum, with its problem file and the program that
+        checks them all. They are written on this computer, each within `reference_time_limit`.
 
     Returns
     -------
@@ -143,7 +148,7 @@ def study(
     ------
     InputError
         If a method cannot be found, an option is out of its range, the journal cannot be
-        used, or the scheduler does not answer.
+        used, the scheduler does not answer, or a problem can have no certificate.
 
     Examples
     --------
@@ -158,8 +163,13 @@ def study(
     cases = [problems] if isinstance(problems, Problem) else list(problems)
     chosen = resolve(methods)
     plan = Plan.checked(seed, runs, reference, time_limit, reference_time_limit, budget)
+    if certificates is not None:
+        prepare_folder(certificates, cases)
     with Runner(chosen, jobs, scheduler, journal, progress) as runner:
         results = plan.measure(runner, cases, chosen)
         if gap_parts:
             results = plan.split_gaps(runner, results)
-    return Study(results, remarks=[method.remark for method in chosen if method.remark])
+    remarks = [method.remark for method in chosen if method.remark]
+    if certificates is not None:
+        remarks += keep_certificates(certificates, results, plan.proof_limit)
+    return Study(results, remarks=remarks)

@@ -17,7 +17,8 @@ from latex2mathml.converter import convert
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("ihs_core", "instances", "ihs_mip", "ihs_heuristic", "compare", "ihs_cli")
 # Files outside docs/ that the pages link to. The site holds them under the same paths.
-LINKED = ("LICENSE", "CITATION.cff", "examples/*.*", "examples/data/*", "tests/optima/*")
+LINKED = ["LICENSE", "CITATION.cff", "examples/*.*", "examples/data/*", "tests/optima/*"]
+LINKED += ["ihs_mip/certificates/checker.py"]
 # Classes that public functions return, but that no package exports.
 RETURNED = {
     "ihs_core": [

@@ -18,6 +18,7 @@ nav:
       - Studies: studies.md
       - Programs: programs.md
       - Cluster: cluster.md
+      - Certificates: certificates.md
   - How it works:
       - Model: model.md
       - Paper: paper.md

@@ -53,7 +53,11 @@ def rule_rows(rules: list[Linear], allowed: Mask) -> tuple[RuleRows | None, Mask
     matrix.eliminate_zeros()
     if not (kept := matrix.maximum(0).sum(axis=1) > limit).any():
         return None, allowed
-    matrix = matrix[kept]
+    return scaled_rows(matrix[kept], limit[kept])[0], allowed
+
+
+def scaled_rows(matrix: sparse.csr_array, limit: Floats) -> tuple[RuleRows, Floats]:
+    """The rows, and what each has been divided by."""
     unit = np.ldexp(1.0, np.frexp(abs(matrix).max(axis=1).toarray().ravel())[1])  # so it is exact
     matrix = sparse.csr_array(matrix.multiply(1 / unit[:, None])).sorted_indices()
     arrays = [
@@ -61,7 +65,7 @@ def rule_rows(rules: list[Linear], allowed: Mask) -> tuple[RuleRows | None, Mask
         for form in (matrix, matrix.tocsc())
     ]
     lowest = matrix.minimum(0).sum(axis=1) - 1  # any lower limit is just as impossible
-    return RuleRows(np.maximum(limit[kept] / unit, lowest), *arrays[0], *arrays[1]), allowed
+    return RuleRows(np.maximum(limit / unit, lowest), *arrays[0], *arrays[1]), unit
 
 
 def as_matrix(rules: RuleRows) -> sparse.csr_array:

@@ -77,9 +77,7 @@ class Master:
 
 def hub_bound(region: Region, rows: Rows, opening: Floats) -> CostBound:
     """Any duals give each hub a worth, and sorting the hubs then gives a valid bound."""
-    duals, n, is_cut = rows.duals.copy(), len(opening), rows.group != CONSTRAINT
-    totals = np.bincount(rows.group[is_cut], duals[is_cut])
-    duals[is_cut] /= np.maximum(totals, 1)[rows.group[is_cut]]  # a group's cost counts once at most
+    duals, n = rows.valid_duals, len(opening)
     terms = rows.value * duals.repeat(rows.length)
     worth = opening + np.bincount(rows.column // n, terms, n)
     value = -duals @ rows.limit - ROUNDING * (np.abs(terms).sum() + duals @ np.abs(rows.limit))

@@ -37,10 +37,7 @@ def is_refuted(region: Region, rows: Rows, crisp: Crisp, node_ray: Floats) -> bo
 
 
 def cost_bound(region: Region, rows: Rows, crisp: Crisp, node_duals: Floats) -> CostBound:
-    duals, n = rows.duals.copy(), len(node_duals)
-    is_cut = rows.group != CONSTRAINT
-    totals = np.bincount(rows.group[is_cut], duals[is_cut])
-    duals[is_cut] /= np.maximum(totals, 1)[rows.group[is_cut]]  # a group's cost counts once at most
+    duals, n, is_cut = rows.valid_duals, len(node_duals), rows.group != CONSTRAINT
     price = np.where(region.live, crisp.access + rows.weighted(duals, n), np.inf)
     if crisp.capacitated:
         hubs, scratch = np.flatnonzero(region.live.diagonal()), np.empty((2, n))

@@ -34,8 +34,8 @@ def branch(
     if doubt.diagonal().max() > FRACTIONAL:
         k = int((doubt.diagonal() * load).argmax())
         return by_allocation(region, k, k)
-    by_mode = _by_mode(region, Z.argmax(axis=1), prices) if prices.by_link else []
-    if time_pays and not by_mode and doubt.max() <= FRACTIONAL:
+    modes = by_mode(region, Z.argmax(axis=1), prices) if prices.by_link else []
+    if time_pays and not modes and doubt.max() <= FRACTIONAL:
         return by_time(region)
     if (uncertain_hubs := undecided.diagonal() & (Z.diagonal() > 0.5)).any():
         k = int((uncertain_hubs * load).argmax())
@@ -43,7 +43,7 @@ def branch(
     if crisp.capacitated:  # a large node decides most about the room that is left
         doubt *= 1 + crisp.demand[:, None] / crisp.demand.mean()
     i, k = divmod(int(np.where(undecided, doubt + 1e-6 * Z, -1).argmax()), len(Z))
-    return by_mode or by_allocation(region, i, k)
+    return modes or by_allocation(region, i, k)
 
 
 def by_time(region: Region) -> list[Region]:
@@ -66,7 +66,7 @@ def by_allocation(region: Region, i: int, k: int) -> list[Region]:
     return [without, within]
 
 
-def _by_mode(region: Region, hub_of: Ints, prices: TransferPrices) -> list[Region]:
+def by_mode(region: Region, hub_of: Ints, prices: TransferPrices) -> list[Region]:
     """One part for each mode of the hub link whose pairs gain most by mixing modes."""
     shared, mixed = np.zeros(region.modes.shape), np.zeros(region.live.shape)
     _link_costs(prices, hub_of, shared, mixed)

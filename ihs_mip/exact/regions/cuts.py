@@ -61,10 +61,24 @@ def group_count(cluster: Ints) -> int:
     return math.comb(cluster.max() + 2, 2)
 
 
-def trunk_cuts(
+def cut_groups(cluster: Ints) -> Ints:
+    """``[i, j]`` the number of the cut that holds the two nodes."""
+    larger = np.maximum.outer(cluster, cluster)
+    return larger * (larger + 1) // 2 + np.minimum.outer(cluster, cluster)
+
+
+def cluster_cuts(live: Mask, slopes: Floats, cluster: Ints) -> Rows:
+    """One cut for each two clusters, from the `pair_slopes`."""
+    flat = np.flatnonzero(live)
+    group = cut_groups(np.arange(len(slopes)))[:, cluster[flat // len(live)]]
+    columns, groups = np.tile(flat, len(slopes)), np.arange(group_count(cluster))
+    return Rows.of(group.ravel(), columns, slopes.ravel(), groups)
+
+
+def pair_slopes(
     prices: TransferPrices, live: Mask, Z: Floats, cluster: Ints, threads: int, clock: SolveClock
-) -> Rows:
-    """One cut for each two clusters, tight at `Z`.
+) -> Floats:
+    """``[cluster, live allocation]`` the sum of its u and v with that cluster, tight at `Z`.
 
     Out of time, pairs are left out, which is valid because no pair costs less than zero.
     """
@@ -83,12 +97,7 @@ def trunk_cuts(
     with ThreadPoolExecutor(threads) as pool:
         others = pool.map(share, range(1, threads))
         slopes = sum(others, share(0)).reshape(count, n, -1)
-
-    own, other = cluster[columns.node], np.arange(count)[:, None]
-    group = np.maximum(own, other) * (np.maximum(own, other) + 1) // 2 + np.minimum(own, other)
-    flat = np.tile(columns.node * n + columns.hub, count)
-    values, groups = slopes[:, columns.node, prices.position[columns.hub]], group_count(cluster)
-    return Rows.of(group.ravel(), flat, values.ravel(), np.arange(groups))
+    return slopes[:, columns.node, prices.position[columns.hub]]
 
 
 @compiled

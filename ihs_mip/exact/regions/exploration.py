@@ -17,7 +17,7 @@ from ihs_mip.pricing.transfer_prices import TransferPrices, make_prices
 from .bound import cost_bound
 from .branching import branch
 from .conflicts import conflict_rows
-from .cuts import clusters, group_count, trunk_cuts
+from .cuts import cluster_cuts, clusters, group_count, pair_slopes
 from .reduction import apply_structure, drop_dear, drop_impossible, raise_low
 from .region import LinearOptimum, Region
 from .relaxation import Relaxation
@@ -78,9 +78,13 @@ class Context(NamedTuple):
             return np.inf
         return min(region.cost_limit, (self.best.cutoff - (1 - weight) * region.low) / weight)
 
+    @property
+    def cost_limit(self) -> float:
+        """No design reaches it. Without it, the bound of an empty region would climb for ever."""
+        return 2 * self.worst_cost or 1.0
+
     def whole(self) -> Region:
-        """All designs. Without a limit on cost, the bound of an empty region climbs for ever."""
-        return replace(Region.whole(self.crisp), cost_limit=2 * self.worst_cost or 1.0)
+        return replace(Region.whole(self.crisp), cost_limit=self.cost_limit)
 
 
 class Exploration:
@@ -98,6 +102,8 @@ class Exploration:
             return parts
         if (prices := self._reduce()) is None:
             return []
+        if region.live.sum() == len(region.live):
+            return self._finish(prices)
         if self.clock.expired:
             return [region]
         if not self.rounds_left:
@@ -105,7 +111,7 @@ class Exploration:
                 region, self.Z, prices, self.crisp, self.best.cutoff - region.bound(weight)
             )
         if (solution := self._solve()) is None:
-            if self.relaxation and self.relaxation.refutes(region, self.crisp):
+            if self._is_refuted(prices):
                 return []
             self.rounds_left = 0  # out of time, or of precision: branching needs no optimum
             return None
@@ -114,9 +120,7 @@ class Exploration:
         live, before = region.live.copy(), region.cost_bound
         self.best.round(self.Z, region.high)
         if weight:
-            bound = cost_bound(region, region.rows, self.crisp, solution.node_duals)
-            region.cost_bound = max(region.cost_bound, bound.value)
-            drop_dear(region, bound, self.context.budget(self.region))
+            self._raise_cost(prices, solution.node_duals)
         if region.bound(weight) >= self.best.cutoff:
             return []
         rows, promising = self._separate(prices, live & (region.live | (self.Z > 0)), threads)
@@ -154,13 +158,8 @@ class Exploration:
         prices = make_prices(
             crisp, hubs, region.high, budget, region.modes if crisp.by_link else None
         )
-        if not drop_impossible(region, prices, crisp, self.clock):
+        if not self._prune(prices):
             return None
-        if region.live.sum() == len(region.live):
-            self.best.offer(region.live.argmax(axis=1))  # the sweep settles its modes exactly
-            return None
-        if crisp.weight < 1:
-            raise_low(region, prices, self.clock)
         if region.low > region.high or region.bound(crisp.weight) >= self.best.cutoff:
             return None
         return (
@@ -169,9 +168,35 @@ class Exploration:
             else prices
         )
 
+    def _prune(self, prices: TransferPrices) -> bool:
+        """False if no design is left."""
+        left = drop_impossible(self.region, prices, self.crisp, self.clock)
+        if left and self.crisp.weight < 1:
+            raise_low(self.region, prices, self.clock)
+        return left
+
+    def _finish(self, prices: TransferPrices) -> list[Region] | None:
+        """One allocation is left, and the sweep settles its modes exactly."""
+        self.best.offer(self.region.live.argmax(axis=1))
+        return []
+
+    def _is_refuted(self, prices: TransferPrices) -> bool:
+        return self.relaxation is not None and self.relaxation.refutes(self.region, self.crisp)
+
+    def _raise_cost(self, prices: TransferPrices, node_duals: Floats) -> None:
+        region = self.region
+        bound = cost_bound(region, region.rows, self.crisp, node_duals)
+        region.cost_bound = max(region.cost_bound, bound.value)
+        drop_dear(region, bound, self.context.budget(region))
+
+    def _cuts(self, prices: TransferPrices, live: Mask, threads: int) -> Rows:
+        cluster = self.context.cluster
+        slopes = pair_slopes(prices, live, self.Z, cluster, threads, self.clock)
+        return cluster_cuts(live, slopes, cluster)
+
     def _solve(self) -> LinearOptimum | None:
-        crisp, region, budget = self.crisp, self.region, self.context.budget(self.region)
-        columns = region.live.sum()
+        crisp, region, columns = self.crisp, self.region, self.region.live.sum()
+        budget = min(self.context.budget(region), self.context.cost_limit)
         wide = budget - region.cost_bound > SIMPLEX_GAP * region.cost_bound
         if self.relaxation is None and crisp.weight and columns > SIMPLEX_COLUMNS and wide:
             likeliest = region.live & (
@@ -209,7 +234,7 @@ class Exploration:
         promising = lowered > WORTH_A_ROUND * (region.high - region.low)
         promising |= len(rows.group) > 0 and self.relaxation is not None
         if self.crisp.weight:
-            cuts = trunk_cuts(prices, live, Z, self.context.cluster, threads, self.clock)
+            cuts = self._cuts(prices, live, threads)
             known, is_cut = np.zeros(len(cuts.group)), region.rows.group != CONSTRAINT
             np.maximum.at(known, region.rows.group[is_cut], region.rows.at(Z)[is_cut])
             missed = cuts.at(Z) - known

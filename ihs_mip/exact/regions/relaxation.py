@@ -96,10 +96,15 @@ class Relaxation:
         tight = (rows.group == CONSTRAINT) & (rows.at(Z) > rows.limit - NEARLY_BINDING)
         return LinearOptimum(Z, duals[: self._n], rows.only((rows.duals > 0) | tight))
 
-    def refutes(self, region: Region, crisp: Crisp) -> bool:
-        """Whether HiGHS found the program infeasible, with a ray that passes our own check."""
+    @property
+    def ray(self) -> tuple[Rows, Floats] | None:
+        """The weights on the rows and the nodes, if HiGHS found the program infeasible."""
         ray = self._program.dual_ray
-        return ray is not None and is_refuted(region, self._with_duals(ray), crisp, ray[: self._n])
+        return None if ray is None else (self._with_duals(ray), ray[: self._n])
+
+    def refutes(self, region: Region, crisp: Crisp) -> bool:
+        """Whether there is a ray that passes our own check."""
+        return (ray := self.ray) is not None and is_refuted(region, ray[0], crisp, ray[1])
 
     def _with_duals(self, duals: Floats) -> Rows:
         return self.rows._replace(duals=np.maximum(-duals[self._first_row :], 0) * self._row_scale)

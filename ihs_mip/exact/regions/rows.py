@@ -47,6 +47,14 @@ class Rows(NamedTuple):
         """``[entry]`` the row that it belongs to."""
         return np.arange(len(self.length)).repeat(self.length)
 
+    @property
+    def valid_duals(self) -> Floats:
+        """The duals, scaled down where a group's cost would count more than once."""
+        duals, is_cut = self.duals.copy(), self.group != CONSTRAINT
+        totals = np.bincount(self.group[is_cut], duals[is_cut])
+        duals[is_cut] /= np.maximum(totals, 1)[self.group[is_cut]]
+        return duals
+
     def plus(self, other: "Rows") -> "Rows":
         return Rows._make(map(np.concatenate, zip(self, other, strict=True)))
 

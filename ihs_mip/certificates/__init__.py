@@ -1,0 +1,1 @@
+"""Proofs as files: the search that writes one, and the checker, which imports nothing of ours."""

@@ -1,0 +1,444 @@
+"""Check a proof for a hub location problem, without trusting the program that wrote it.
+
+    python checker.py PROBLEM.json CERTIFICATE
+    python checker.py FOLDER        # each NAME.json with its NAME.cert
+
+The exit status is 0 if all is proven, and 1 if not. This file needs only NumPy. The manual's page
+on certificates specifies the format, and the page on programs defines the problem.
+
+A certificate claims that no design has an objective below some bound. Call a design that does a
+*rival*. The checker starts with one *part*, which holds all rivals. Each step of the certificate
+splits a part, or gives a reason why its rivals cannot use certain allocations. The claim is proven
+if every part ends up empty. The numbers in a step are only hints: whatever they are, no rival is
+lost. Wrong ones just leave a part that is not empty.
+"""
+
+import gzip
+import json
+import sys
+import zlib
+from collections.abc import Iterator
+from copy import copy
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Array = np.ndarray[Any, Any]
+
+FORMAT = "ihs-certificate/1"
+MARGIN = 1e-12  # costs are lowered by this share; the bound and all limits are raised by it
+ROUNDING = 1e-15  # times (n + 2)^2 and the size of a step's numbers, this exceeds its error
+AGREEMENT = 1e-7  # a design is optimal if the bound reaches its objective to within this share
+LARGEST = 1e90  # of any number, so that no product of three can overflow
+MOST_BYTES, LINE_BYTES, MOST_PARTS = 10**9, 10**8, 10**4
+MOST_INFLATION = 1000  # bytes of text for one byte of the file
+BLOCK = 2**13  # pairs of allocations that are priced at once; this affects only the speed
+MALFORMED = (
+    *(ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError),
+    *(EOFError, MemoryError, OSError, zlib.error),
+)
+
+
+class NotProven(Exception):
+    """It says which step fails, and why."""
+
+
+def require(condition: Any, fault: str) -> None:
+    if not condition:
+        raise NotProven(fault)
+
+
+def numbers(value: Any, name: str, *shape: int, least: float = -LARGEST, null: bool = False) -> Any:
+    """All input passes through here, so no NaN gets further. `null` lets None mean infinity."""
+    array = np.array(value, dtype=float)
+    require(array.shape == shape, f"{name} must have the shape {shape}")
+    missing = np.isnan(array) & null
+    valid = missing | ((least <= array) & (array <= LARGEST))
+    require(valid.all(), f"{name} must lie between {least:g} and {LARGEST:g}")
+    return np.where(missing, np.inf, array)[()]
+
+
+def positions(value: Any, name: str, count: int, *shape: int) -> Any:
+    array = numbers(value, name, *shape, least=0)
+    require(np.all((array % 1 == 0) & (array < count)), f"{name} must be from 0 to {count - 1}")
+    return array.astype(int)
+
+
+class Problem:
+    """A file of the format ihs-crisp/1. Nodes are i and j, their hubs k and l, and a mode is m."""
+
+    def __init__(self, file: dict[str, Any]) -> None:
+        require(file["format"] == "ihs-crisp/1", "its format is not ihs-crisp/1")
+        require(file.get("allocation", "single") == "single", "it has multiple allocation")
+        require(file["service"] == "per-path" and not any(file["sampled"]), "it has sampled times")
+        require(file["mode_choice"] in ("pair", "link"), "its mode choice is unknown")
+        self.n = n = len(file["nodes"])
+        self.by_link, links = file["mode_choice"] == "link", (len(file["modes"]), n, n)
+
+        def read(key: str, *shape: int, least: float = 0, null: bool = False) -> Any:
+            return numbers(file[key], key, *shape, least=least, null=null)
+
+        self.weight, self.quantile = float(read("weight")), read("quantile", least=-LARGEST)
+        require(self.weight <= 1, "weight must be at most 1")
+        self.fewest, self.most = (1, n) if file["p"] == "free" else [int(read("p"))] * 2
+        self.max_time = min(float(read("max_time", null=True)) * (1 + MARGIN), sys.float_info.max)
+        self.served = read("served", n, n) > 0
+        self.flow = self.served * read("flow", n, n)
+
+        cost, variance = read("cost", *links, null=True), read("variance", *links)
+        time = read("time", *links, least=-LARGEST, null=True)
+        present = (cost < np.inf) & (time < np.inf)
+        for table in (cost, time, variance, present):  # within one hub, the mode is always 0
+            table[:, range(n), range(n)] = table[0].diagonal()
+        cost, time = np.where(present, cost, 0), np.where(present, time, 0)
+        self.allowed = (read("allowed", n, n) > 0) & present[0] & present[0].T
+        self.leg_time, self.leg_variance = time[0], variance[0]
+        self.trunk_time = np.where(present, read("time_discount") * time, np.inf)
+        self.trunk_variance = read("time_discount") ** 2 * variance
+        self.trunk_cost = read("cost_discount") * cost * (1 - MARGIN)
+        sent, received = self.flow.sum(axis=1)[:, None], self.flow.sum(axis=0)[:, None]
+        access = read("collection") * sent * cost[0] + read("distribution") * received * cost[0].T
+        self.access = (access + np.diag(read("opening_cost", n))) * (1 - MARGIN)
+
+        # Rules and capacities are rows: the terms [i, k] that a design uses keep the row's limit.
+        rules, capacity = file.get("rule_rows", []), read("capacity", n, null=True) * (1 + MARGIN)
+        limited = np.flatnonzero(capacity < np.inf)
+        self.rows = np.zeros((len(rules) + len(limited), n, n))
+        self.limits = np.zeros(len(self.rows))
+        for r, rule in enumerate(rules):
+            self.limits[r] = numbers(rule["at_most"], "at_most")
+            for i, k, value in rule["terms"]:
+                self.rows[(r, *positions([i, k], "a term", n, 2))] += numbers(value, "a term")
+        for r, k in enumerate(limited, len(rules)):
+            self.rows[r, :, k] = sent[:, 0]
+            self.rows[r, k, k] -= capacity[k]
+        self.capacity, self.demand = capacity, sent.sum()
+
+    def link(self, m: Array, k: Array, l: Array) -> Array:
+        """The position of ``[m, k, l]``, for NumPy's quick ``take``."""
+        return (m * self.n + k) * self.n + l
+
+    def path_time(self, i: Array, k: Array, l: Array, j: Array, link: Array) -> Array:
+        certain = self.leg_time[i, k] + self.trunk_time.take(link) + self.leg_time[l, j]
+        legs = self.leg_variance[i, k] + self.leg_variance[l, j]
+        return certain + self.quantile * np.sqrt(legs + self.trunk_variance.take(link))
+
+    def objective(self, design: dict[str, Any]) -> float:
+        """The objective of a design, which must keep every constraint."""
+        n, nodes = self.n, np.arange(self.n)
+        hub = positions(design["allocation"], "allocation", n, n)
+        modes = positions(design["modes"], "modes", len(self.trunk_cost), n, n)
+        require((hub[hub] == hub).all(), "a node's hub is not a hub")
+        require(self.allowed[nodes, hub].all(), "a node has a hub that is not allowed")
+        require(self.fewest <= len(set(hub)) <= self.most, "it has the wrong number of hubs")
+        sums = self.rows[:, nodes, hub].sum(axis=1)
+        require((sums <= self.limits).all(), "it breaks a rule or a capacity")
+        i, j = np.nonzero(self.served)
+        k, l, m = hub[i], hub[j], modes[i, j]
+        used = np.c_[np.minimum(k, l), np.maximum(k, l), m][k != l]
+        shared = len(np.unique(used, axis=0)) == len(np.unique(used[:, :2], axis=0))
+        require(shared or not self.by_link, "a hub link has two modes")
+        time = self.path_time(i, k, l, j, self.link(m, k, l)).max(initial=0)
+        require(time <= self.max_time, "it uses an absent link, or exceeds max_time")
+        cost = self.access[nodes, hub].sum() + self.flow[i, j] @ self.trunk_cost[m, k, l]
+        return float(self.weight * cost / (1 - MARGIN) + (1 - self.weight) * time)
+
+
+class Block(NamedTuple):
+    """Some live allocations ``(i, k)`` as rows, against others ``(j, l)`` as columns."""
+
+    i: Array
+    k: Array
+    j: Array
+    l: Array
+    price: Array  # their least trunk cost, both ways; infinite if no rival has both
+    time: Array  # no design with both is faster
+    fits: Array  # [m] whether the mode is fast enough both ways
+
+
+class Part:
+    """The rivals that use only `live` allocations and `modes`, and keep some limits."""
+
+    def __init__(self, problem: Problem, bound: float) -> None:
+        self.problem, self.bound = problem, bound
+        self.live: Array = problem.allowed.copy()  # [i, k]
+        self.modes: Array = np.ones(problem.trunk_cost.shape, bool)  # [m, k, l]
+        self.fewest, self.most = problem.fewest, problem.most  # hubs
+        self.low, self.high = 0.0, problem.max_time  # on the time
+        self.cost = 0.0  # a lower limit
+
+    @property
+    def budget(self) -> float:
+        """Every rival costs less than this."""
+        weight = self.problem.weight
+        return (self.bound - (1 - weight) * self.low) / weight if weight else np.inf
+
+    @property
+    def certain(self) -> Array:
+        """The nodes that must be hubs, because some node has no other."""
+        return self.live[self.live.sum(axis=1) == 1].any(axis=0)
+
+    def keep_at_home(self, hubs: Array) -> None:
+        self.live[hubs] &= np.eye(len(hubs), dtype=bool)[hubs]
+
+    def narrow(self) -> None:
+        """Draw the plain consequences of the limits. If no rival is left, nothing stays live."""
+        problem, live, weight, before = self.problem, self.live, self.problem.weight, -1
+        if weight < 1:
+            self.high = min(self.high, (self.bound - weight * self.cost) / (1 - weight))
+        live &= self.low <= self.high and weight * self.cost + (1 - weight) * self.low < self.bound
+        live &= problem.access <= self.budget
+        while before != (before := live.sum()):
+            possible = live.diagonal().copy()
+            live &= possible
+            certain = self.certain
+            self.fewest = max(self.fewest, certain.sum())
+            self.most = min(self.most, possible.sum())
+            roomy = problem.capacity[possible].sum() * (1 + MARGIN) >= problem.demand
+            if not (live.any(axis=1).all() and self.fewest <= self.most and roomy):
+                live[:] = False
+                return
+            # An allocation goes if it breaks a row although all other nodes do their best.
+            terms, node = problem.rows[:, live], np.nonzero(live)[0]
+            least = np.minimum.reduceat(terms, starts(node), axis=1)
+            error = ROUNDING * len(live) * (abs(least).sum(axis=1) + abs(problem.limits))
+            room = problem.limits - least.sum(axis=1) + error
+            live[live.copy()] = (terms - least[:, node] <= room[:, None]).all(axis=0)
+            if certain.sum() == self.most:
+                live &= certain
+            self.keep_at_home(possible if possible.sum() == self.fewest else certain)
+
+    def one_way(self, i: Array, k: Array, l: Array, j: Array) -> tuple[Array, Array]:
+        """``[m]`` the trunk cost and the time from i to j; infinite if the mode cannot be used."""
+        problem, unserved = self.problem, ~self.problem.served[i, j]
+        link = problem.link(np.arange(len(self.modes))[:, None, None], k, l)
+        cost = problem.flow[i, j] * problem.trunk_cost.take(link)
+        time = problem.path_time(i, k, l, j, link)
+        barred = ~(self.modes.take(link) & (time <= self.high) | unserved)
+        time[:, unserved] = 0
+        return np.where(barred, np.inf, cost), np.where(barred, np.inf, time)
+
+    def blocks(self, order: Array) -> Iterator[Block]:
+        """Price every two live allocations. Each node meets itself and those later in the order."""
+        (rank, hub), first = np.nonzero(self.live[order]), 0
+        node, ends = order[rank], np.r_[starts(rank)[1:], len(rank)]
+        while first < len(node):
+            last = ends[ends >= min(first + 1 + BLOCK // (len(node) - first), len(node))][0]
+            i, k, j, l = node[first:last, None], hub[first:last, None], node[first:], hub[first:]
+            (cost, there), (cost_back, back) = self.one_way(i, k, l, j), self.one_way(j, l, k, i)
+            if not self.problem.by_link:  # each direction takes its own best mode
+                cost, there, cost_back, back = (
+                    x.min(0)[None] for x in (cost, there, cost_back, back)
+                )
+            prices = cost + cost_back
+            price, time = prices.min(axis=0), np.maximum(there, back).min(axis=0)
+            clash = ((i == j) & (k != l)) | ((k == j) & (l != j)) | ((l == i) & (k != i))
+            clash |= (price > self.budget) & (i != j)
+            price[clash] = time[clash] = np.inf
+            yield Block(i[:, 0], k[:, 0], j, l, price, time, prices < np.inf)
+            first = last
+
+    def prune(self) -> None:
+        """Drop each allocation beside which some node has no hub, until there is none."""
+        before = None
+        while self.live.any() and before != (before := (self.live.sum(), self.modes.sum())):
+            live, modes, alone = self.live.copy(), self.modes.copy(), self.live.sum(axis=1) == 1
+            for i, k, j, l, price, time, fits in self.blocks(np.arange(len(live))):
+                fine, rows, columns = price < np.inf, starts(i), starts(j)
+                live[i, k] &= np.logical_or.reduceat(fine, columns, axis=1).all(axis=1)
+                live[j, l] &= np.logical_or.reduceat(fine, rows, axis=0).all(axis=0)
+                fastest = np.minimum.reduceat(np.minimum.reduceat(time, rows), columns, axis=1)
+                self.low = max(self.low, min(float(fastest.max()), LARGEST))
+                if self.problem.by_link:  # a link's one mode must suit all who surely use the link
+                    m, a, b = np.nonzero(~fits & alone[i, None] & alone[j] & (k[:, None] != l))
+                    modes[m, k[a], l[b]] = modes[m, l[b], k[a]] = False
+            self.live, self.modes = live, modes
+            self.narrow()
+
+    def raise_cost(self, step: dict[str, Any]) -> None:
+        """Bound the cost by the step's duals, and drop each allocation that is too dear."""
+        problem, n, live = self.problem, self.problem.n, self.live
+        costs = 0.0 if step["costless"] is True else 1.0
+        order, listed = positions(step["order"], "order", n, n), np.zeros((n, n), bool)
+        require(len(set(order)) == n, "order must name each node once")
+        rank, unit, u = np.argsort(order), numbers(step["unit"], "unit"), np.zeros((n, n, n))
+        for at, (i, hubs, duals) in enumerate(zip(order, step["hubs"], step["pairs"], strict=True)):
+            hubs, later = positions(hubs, "hubs", n, len(hubs)), order[at + 1 :]
+            listed[i, hubs] = True
+            if duals:
+                u[i, hubs[:, None], later] = unit * numbers(duals, "pairs", len(hubs), len(later))
+        require((listed | ~live).all(), "it leaves out an allocation that a rival may still use")
+        node_duals = numbers(step["nodes"], "nodes", n)
+        row_duals = numbers(step["rows"], "rows", len(problem.rows), least=0)
+
+        # Of what i and a later j pay together, i is charged u[i, k, j] and j the least rest.
+        price = costs * problem.access + u.sum(axis=2) + np.tensordot(row_duals, problem.rows, 1)
+        for i, k, j, l, both, _, _ in self.blocks(order):
+            both = both if costs else np.where(both < np.inf, 0, np.inf)
+            rest = np.minimum.reduceat(both - u[i, k][:, j], starts(i))
+            price[j, l] += np.where(rank[i[starts(i)], None] < rank[j], rest, 0).sum(axis=0)
+
+        # Each node pays its dual. An open hub then gains from every node whose price is lower.
+        excess, own = np.where(live, price, np.inf) - node_duals[:, None], np.eye(n, dtype=bool)
+        worth = np.where(own, excess, np.minimum(excess, 0)).sum(axis=0)
+        size = abs(u).sum() + abs(node_duals).sum()
+        size += row_duals @ (abs(problem.rows).sum(axis=(1, 2)) + abs(problem.limits))
+        base = node_duals.sum() - row_duals @ problem.limits - ROUNDING * (n + 2) ** 2 * size
+        cost = base + self.best_hubs(worth, self.certain[None], False)[0]
+        if cost == np.inf or not costs:  # with no costs, any design would cost 0
+            live &= cost <= 0
+            return
+        if_open = base + self.best_hubs(worth, self.certain | own, False)
+        if_closed = base + self.best_hubs(worth, self.certain & ~own, own)
+        live &= if_open + np.where(own, 0, np.maximum(excess, 0)) < self.budget
+        self.keep_at_home(if_closed >= self.budget)
+        self.cost = max(self.cost, float(cost))
+
+    def best_hubs(self, worth: Array, opened: Array, closed: Any) -> Array:
+        """For each row, the least worth of a permitted number of hubs, of which some are fixed."""
+        others = np.sort(np.where(opened | closed, np.inf, worth))
+        sums = np.c_[np.where(opened, worth, 0).sum(axis=1), others].cumsum(axis=1)
+        count = opened.sum(axis=1)[:, None] + np.arange(len(worth) + 1)
+        return np.where((self.fewest <= count) & (count <= self.most), sums, np.inf).min(axis=1)
+
+    def split(self, step: dict[str, Any]) -> "Part":
+        """Move some of the rivals into a second part."""
+        second, (modes, n, _) = copy(self), self.modes.shape
+        second.live, second.modes = self.live.copy(), self.modes.copy()
+        if "time" in step:
+            time = float(numbers(step["time"], "time"))
+            self.high, second.low = min(self.high, time), max(self.low, time)
+        elif "count" in step:
+            count = positions(step["count"], "count", n)
+            self.most, second.fewest = min(self.most, count), max(self.fewest, count + 1)
+        elif "link" in step:
+            (k, l), m = (
+                positions(step["link"], "link", n, 2),
+                positions(step["mode"], "mode", modes),
+            )
+            require(self.problem.by_link and k != l, "only a hub link with one mode can be split")
+            self.modes[:, [k, l], [l, k]] &= np.arange(modes)[:, None] == m
+            second.modes[m, [k, l], [l, k]] = False
+        else:
+            i, k = positions([step["node"], step["hub"]], "node and hub", n, 2)
+            self.live[i] &= np.arange(n) == k
+            second.live[i, k] = False
+        return second
+
+
+def starts(values: Array) -> Array:
+    """Where each run of equal values begins."""
+    return np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
+
+
+def lines(path: Path) -> Iterator[bytes]:
+    """The lines of a file, which may be compressed by gzip."""
+    left = min(MOST_BYTES, MOST_INFLATION * path.stat().st_size)
+    require(path.stat().st_size <= MOST_BYTES, "the file is too large")
+    with path.open("rb") as raw:
+        file: Any = gzip.open(raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw  # noqa: SIM115
+        while line := file.readline(LINE_BYTES + 1):
+            left -= len(line)
+            require(len(line) <= LINE_BYTES and left >= 0, "the file or a line is too large")
+            require(line.lstrip().startswith(b"{"), "each line must be a JSON object")
+            yield line
+
+
+class Proof(NamedTuple):
+    """What a certificate proves."""
+
+    bound: float  # no design has a lower objective; infinite if there is no design
+    objective: float | None  # of the certificate's design
+
+    @property
+    def optimal(self) -> bool:
+        return self.objective is not None and self.bound >= self.objective * (1 - AGREEMENT)
+
+    def __str__(self) -> str:
+        if self.bound == np.inf:
+            return "no design exists"
+        if self.optimal:
+            return f"the optimum is {self.objective:.10g}"
+        reached = "" if self.objective is None else f", and one reaches {self.objective:.10g}"
+        return f"no design is below {self.bound:.10g}{reached}"
+
+
+def check(problem_text: str | bytes, certificate: Path) -> Proof:
+    """Return what the certificate proves for this problem, or raise `NotProven`."""
+    where = "the problem"
+    try:
+        with np.errstate(over="raise", invalid="raise"):
+            problem = Problem(json.loads(problem_text))
+            where = "the certificate"
+            count, steps = (
+                sum(1 for _ in lines(certificate)) - 1,
+                map(json.loads, lines(certificate)),
+            )
+            claim: Any = next(steps, {})
+            require(claim.get("format") == FORMAT, f"its format is not {FORMAT}")
+            require(claim["steps"] == count, "it has been cut off, or lacks some steps")
+            bound, objective = claim["bound"], None
+            bound = np.inf if bound is None else float(numbers(bound, "bound", least=0))
+            if claim["design"] is not None:
+                where = "the design"
+                objective = problem.objective(claim["design"])
+                error = abs(numbers(claim["objective"], "objective") - objective)
+                require(error <= AGREEMENT * objective, f"its objective is {objective:.10g}")
+
+            parts = [Part(problem, bound * (1 + MARGIN))]
+            for number, step in enumerate(steps, 1):
+                where = f"step {number}"
+                require(0 < len(parts) <= MOST_PARTS, "no part is open, or too many are")
+                take(step, parts)
+            require(not parts, "the certificate ends here, but some parts are still open")
+    except KeyError as error:
+        raise NotProven(f"{where}: it lacks the key {error}") from None
+    except (NotProven, *MALFORMED) as error:
+        raise NotProven(f"{where}: {str(error)[:200]}") from None
+    return Proof(bound, objective)
+
+
+def take(step: dict[str, Any], parts: list[Part]) -> None:
+    """Apply a step to the last open part."""
+    part, kind = parts[-1], step["step"]
+    require(kind in ("split", "prune", "bound", "end"), "its kind is unknown")
+    part.narrow()
+    if kind == "split":
+        parts.insert(-1, part.split(step))
+    elif kind == "end":
+        require(not parts.pop().live.any(), "this part may hold a design below the bound")
+    elif kind == "prune":
+        part.prune()
+    elif part.live.any():
+        part.raise_cost(step)
+
+
+def main(paths: list[Path]) -> int:
+    cases = [(paths[0], paths[1])] if len(paths) == 2 else []
+    if len(paths) == 1:
+        files = [*paths[0].glob("*.json"), *paths[0].glob("*.cert")]
+        cases = sorted({(x.with_suffix(".json"), x.with_suffix(".cert")) for x in files})
+    if not cases:
+        print("Give a problem file and its certificate, or a folder of both.", file=sys.stderr)
+        return 2
+    failures = 0
+    for problem, certificate in cases:
+        try:
+            require(problem.stat().st_size <= MOST_BYTES, "the problem file is too large")
+            proof = check(text := problem.read_bytes(), certificate)
+            print(f"{certificate.name}: {describe(json.loads(text))}: {proof}", flush=True)
+        except (NotProven, OSError) as error:
+            print(f"{certificate.name}: NOT PROVEN: {error}", flush=True)
+            failures += 1
+    print(f"{len(cases) - failures} of {len(cases)} certificates hold.")
+    return 1 if failures else 0
+
+
+def describe(file: dict[str, Any]) -> str:
+    keys = "p", "weight", "alpha", "cost_discount", "time_discount", "mode_choice"
+    return ", ".join([ascii(file.get("name")), *(f"{key} {file.get(key)!a}" for key in keys)])
+
+
+if __name__ == "__main__":
+    sys.exit(main([*map(Path, sys.argv[1:])]))
