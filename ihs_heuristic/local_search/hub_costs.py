@@ -1,4 +1,4 @@
-"""Under multiple allocation, what a set of hubs costs with one more. Time is left out."""
+"""Under multiple allocation, what a set of hubs may reach with one more."""
 
 import numpy as np
 
@@ -11,19 +11,31 @@ NO_LINK = 10  # an absent link counts as this many times the dearest one
 
 class HubCosts:
     def __init__(self, crisp: Crisp) -> None:
-        legs = np.array([crisp.collect.T, crisp.trunk.min(axis=0), crisp.deliver.T])
-        self._legs = np.minimum(legs, NO_LINK * legs[legs < np.inf].max() or 1.0)
-        self._flow, self._opening = crisp.flow, crisp.opening
+        self._costs = _legs(crisp.collect.T, crisp.trunk, crisp.deliver.T)
+        self._times = _legs(crisp.times.leg.T, crisp.times.trunk, crisp.times.leg)
+        self._flow, self._served, self._opening = crisp.flow, crisp.served * 1.0, crisp.opening
 
     def with_each(self, hubs: Ints, others: Ints) -> Floats:
-        """The cost of the hubs together with each of the others."""
-        routing = _routing_costs(self._legs, self._flow, hubs, others)
+        """The cost of the hubs together with each of the others, by the cheapest routes."""
+        routing = _over_pairs(self._costs, self._flow, hubs, others, False)
         return routing + self._opening[hubs].sum() + self._opening[others]
+
+    def time_with_each(self, hubs: Ints, others: Ints) -> Floats:
+        """Likewise the time by the fastest routes, without a margin for randomness."""
+        return _over_pairs(self._times, self._served, hubs, others, True)
+
+
+def _legs(first: Floats, trunk: Floats, last: Floats) -> Floats:
+    legs = np.array([first, trunk.min(axis=0), last])
+    return np.minimum(legs, NO_LINK * legs[legs < np.inf].max() or 1.0)
 
 
 @compiled
-def _routing_costs(legs: Floats, flow: Floats, hubs: Ints, others: Ints) -> Floats:
-    """A pair keeps its route, or takes the new hub as its first or its last one."""
+def _over_pairs(legs: Floats, flow: Floats, hubs: Ints, others: Ints, largest: bool) -> Floats:
+    """The sum, or the `largest`, of the pairs' flows times their best routes.
+
+    A pair keeps its route, or takes the new hub as its first or its last one.
+    """
     n, collect, deliver = len(flow), legs[0], legs[2]
     old, costs = np.full((n, n), np.inf), np.empty(len(others))
     inward, onward, totals = np.empty(n), np.empty(n), np.empty(n)
@@ -39,8 +51,9 @@ def _routing_costs(legs: Floats, flow: Floats, hubs: Ints, others: Ints) -> Floa
         for i in range(n):
             row, sent, start, middle, end = old[i], flow[i], collect[k, i], inward[i], deliver[k]
             for j in range(n):
-                totals[j] += sent[j] * _least(row[j], _least(start + onward[j], middle + end[j]))
-        costs[at] = totals.sum()
+                own = sent[j] * _least(row[j], _least(start + onward[j], middle + end[j]))
+                totals[j] = -_least(-totals[j], -own) if largest else totals[j] + own
+        costs[at] = totals.max() if largest else totals.sum()
     return costs
 
 
