@@ -39,6 +39,8 @@ def run_study(
     import compare
 
     cases = options.cases_of(instance, reading)
+    if study.methods is None and any(case.allocation == "multiple" for case in cases):
+        study.methods = "vns"
     study.run(compare.study, [*instance, options.rules], problems=cases, seed=options.seed)
 
 

@@ -82,8 +82,9 @@ class StudyOptions:
             help="Measure these methods, separated by commas. Choose from hmsa, hmsa-auto, hga, "
             "vns, exact, tight, flow and paper, or name a function of your own as "
             "package.module:function. Write "
-            "LABEL=METHOD to give one another name in the table. The default is hmsa; for "
-            "'reproduce ap' and 'reproduce tradeoff' it is hmsa,hga,vns.",
+            "LABEL=METHOD to give one another name in the table. The default is hmsa, or vns "
+            "under multiple allocation; for 'reproduce ap' and 'reproduce tradeoff' it is "
+            "hmsa,hga,vns.",
         ),
     ] = None
     program: Annotated[

@@ -28,7 +28,9 @@ def certified(
     try:
         proof = check(crisp_json(problem), Path(certificate))
     except NotProven as error:
-        return [f"the certificate fails at {error}"], [], None
+        return [str(error)], [], None
+    if objective is not None and objective < proof.bound * (1 - TOLERANCE):
+        return [f"the certificate's bound, {number(proof.bound)}, is above this design"], [], None
     stated = {"optimal": objective, "infeasible": math.inf}.get(claim.status or "")
     faults = [
         f"{what}, but the certificate proves only that {proof}"

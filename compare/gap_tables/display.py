@@ -24,6 +24,7 @@ _CASE_HEADINGS = {
     "alpha": "alpha",
     "pairs": "pairs",
     "mode_choice": "mode choice",
+    "allocation": "allocation",
     "max_time": "max time",
     "open": "open",
     "closed": "closed",

@@ -17,6 +17,7 @@ from compare.running.run_record import Run
 from ihs_core import Problem
 from ihs_core.crisp import hub_values
 from ihs_core.node_values import KINDS, summary
+from ihs_core.options import SINGLE
 from ihs_core.problem import rule_names
 from ihs_core.result import TOLERANCE
 from ihs_core.support.errors import check_choice
@@ -217,7 +218,7 @@ def _frame(rows: Iterable[dict[str, Any]]) -> pd.DataFrame:
     for key in {"seed", "sample_seed"} & set(table):
         if any((row[key] or 0) > 2**sys.float_info.mant_dig for row in listed):
             table[key] = pd.Series([row[key] for row in listed], dtype=object)
-    return table
+    return table.fillna({"allocation": SINGLE})  # a column only if some case has another
 
 
 def _case_columns(problem: Problem) -> dict[str, Any]:

@@ -15,6 +15,8 @@ from instances.cells.reading import Reading
 from instances.cells.sheets import frame_sheet
 from instances.tables.allocation import allocation_of_sheet
 
+ROUNDING = 1e-13  # a smaller share of saving comes from the order of the sums
+
 # An existing network may break these rules. Each is lifted only if that is needed.
 _LIFTED: list[dict[str, Any]] = [{"rules": ()}, {"capacity": False}, {"max_time": None}]
 
@@ -87,7 +89,8 @@ def side_by_side(ours: Breakdown, theirs: Breakdown) -> pd.DataFrame:
         return {"objective": found.objective, "cost": found.cost, **split, "time": found.time}
 
     table = pd.DataFrame({"design": figures(ours), "against": figures(theirs)})
-    table["saving"] = table["against"] - table["design"]
+    saving = table["against"] - table["design"]
+    table["saving"] = saving.where(saving.abs() > ROUNDING * table["against"].abs(), 0.0)
     table["saving_percent"] = 100 * table["saving"] / table["against"].where(table["against"] != 0)
     return table.rename_axis("figure").reset_index()
 

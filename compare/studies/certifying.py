@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from compare.gap_tables.study_tables import Case
-from ihs_core import Problem
+from ihs_core import InputError, Problem
 from ihs_core.crisp_file import crisp_json
-from ihs_core.fingerprints import case_digest
+from ihs_core.fingerprints import case_digest, digest
 from ihs_core.result import TOLERANCE
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.cores import thread_count
@@ -18,7 +18,7 @@ from ihs_mip.certificates.statement import check_certifiable
 from ihs_mip.certificates.writing import certify
 from ihs_mip.designs.incumbent import Incumbent
 
-NAME_DIGITS = 8  # of a case's fingerprint, so that no other study's files are replaced
+NAME_DIGITS = 8  # of the study's fingerprint, so that no other study's files are replaced
 
 
 def prepare_folder(folder: PathName, problems: list[Problem]) -> None:
@@ -26,16 +26,18 @@ def prepare_folder(folder: PathName, problems: list[Problem]) -> None:
     for problem in problems:
         check_certifiable(problem)
     with place(f"cannot write to {folder}"):
+        if Path(folder).is_file():
+            raise InputError("it is a file, and a folder is needed")
         Path(folder).mkdir(exist_ok=True)
     write_whole(Path(folder) / "checker.py", Path(checker.__file__).read_bytes())
 
 
 def keep_certificates(folder: PathName, cases: list[Case], time_limit: float | None) -> list[str]:
     """Returns remarks for the study. The files are numbered in the order of its cases."""
-    short = []
+    short, study = [], digest(*(case_digest(case.problem) for case in cases))[:NAME_DIGITS]
     for number, case in enumerate(cases, 1):
         problem, reference = case.problem.replace(), case.reference
-        name = f"{number:0{len(str(len(cases)))}}-{case_digest(problem)[:NAME_DIGITS]}"
+        name = f"{study}-{number:0{len(str(len(cases)))}}"
         best, file = Incumbent(problem.crisp), Path(folder) / f"{name}.cert"
         if reference.hub_of is not None:
             best.offer(np.array(reference.hub_of))

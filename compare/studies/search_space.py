@@ -44,6 +44,7 @@ USUAL: dict[str, dict[str, Any]] = {
         "cap_step": (0.03, 0.6),
     },
 }
+VNS_OF_HUBS = {"further_swap": (0.0, 0.8), "restart_after": (3, 300)}  # under multiple allocation
 
 
 class Range(NamedTuple):
@@ -68,9 +69,12 @@ class Choices(NamedTuple):
 Space = dict[str, Range | Choices]
 
 
-def search_space(method: Method, vary: Mapping[str, Any] | Iterable[str] | None) -> Space:
+def search_space(
+    method: Method, vary: Mapping[str, Any] | Iterable[str] | None, multiple: bool = False
+) -> Space:
     """Without `vary`, the usual settings of one of our methods, unless the user has fixed them."""
     usual = USUAL.get(method.source, {}) if isinstance(method.source, str) else {}
+    usual = VNS_OF_HUBS if multiple and method.source == "vns" else usual
     if vary is None:
         vary = [name for name in usual if name not in method.settings]
     if not isinstance(vary, Mapping):

@@ -12,6 +12,7 @@ from compare.gap_tables.study_tables import Case
 from compare.running.methods import Method, Methods, resolve, solve_by_name
 from ihs_core import InputError, Problem
 from ihs_core.fingerprints import case_digest
+from ihs_core.options import MULTIPLE
 from ihs_core.support.errors import check_integer
 from ihs_core.support.files import PathName
 from ihs_core.support.markup import labelled, text_table
@@ -150,9 +151,10 @@ def tune(
     chosen, *more = resolve(method)
     if more:
         raise InputError("one method is tuned at a time")
-    space, trials = search_space(chosen, vary), check_integer("trials", trials, 1)
     plan = Plan.checked(seed, runs, "exact", None, reference_time_limit, budget)
     seen, unseen = _split(problems, unseen)
+    multiple = any(case.allocation == MULTIPLE for case in (*seen, *unseen))
+    space, trials = search_space(chosen, vary, multiple), check_integer("trials", trials, 1)
     for settings in extremes(space):
         _variant(chosen, "trial", settings, seen[0])
     with Runner([chosen], jobs, scheduler, journal, progress) as runner:

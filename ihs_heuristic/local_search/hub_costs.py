@@ -13,7 +13,8 @@ class HubCosts:
     def __init__(self, crisp: Crisp) -> None:
         self._costs = _legs(crisp.collect.T, crisp.trunk, crisp.deliver.T)
         self._times = _legs(crisp.times.leg.T, crisp.times.trunk, crisp.times.leg)
-        self._flow, self._served, self._opening = crisp.flow, crisp.served * 1.0, crisp.opening
+        self._flow, self._served = crisp.flow, crisp.served.astype(float)
+        self._opening = crisp.opening
 
     def with_each(self, hubs: Ints, others: Ints) -> Floats:
         """The cost of the hubs together with each of the others, by the cheapest routes."""

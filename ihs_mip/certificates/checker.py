@@ -28,7 +28,8 @@ Array = np.ndarray[Any, Any]
 
 FORMAT = "ihs-certificate/1"
 MARGIN = 1e-12  # costs are lowered by this share; the bound and all limits are raised by it
-ROUNDING = 1e-15  # times (n + 2)^2 and the size of a step's numbers, this exceeds its error
+ROUNDING = 1e-15  # nine times the relative error of one operation
+TINY = 1e-200  # far above the absolute error of an operation whose result underflows
 AGREEMENT = 1e-7  # a design is optimal if the bound reaches its objective to within this share
 LARGEST = 1e90  # of any number, so that no product of three can overflow
 MOST_BYTES, LINE_BYTES, MOST_PARTS = 10**9, 10**8, 10**4
@@ -53,9 +54,9 @@ def numbers(value: Any, name: str, *shape: int, least: float = -LARGEST, null: b
     """All input passes through here, so no NaN gets further. `null` lets None mean infinity."""
     array = np.array(value, dtype=float)
     require(array.shape == shape, f"{name} must have the shape {shape}")
-    missing = np.isnan(array) & null
+    missing = null and np.array(value, dtype=object) == None  # noqa: E711
     valid = missing | ((least <= array) & (array <= LARGEST))
-    require(valid.all(), f"{name} must lie between {least:g} and {LARGEST:g}")
+    require(valid.all(), f"{name} must be numbers from {least:g} to {LARGEST:g}")
     return np.where(missing, np.inf, array)[()]
 
 
@@ -81,7 +82,8 @@ class Problem:
 
         self.weight, self.quantile = float(read("weight")), read("quantile", least=-LARGEST)
         require(self.weight <= 1, "weight must be at most 1")
-        self.fewest, self.most = (1, n) if file["p"] == "free" else [int(read("p"))] * 2
+        self.most = n if file["p"] == "free" else int(positions(file["p"], "p", n + 1))
+        self.fewest = 1 if file["p"] == "free" else self.most
         self.max_time = min(float(read("max_time", null=True)) * (1 + MARGIN), sys.float_info.max)
         self.served = read("served", n, n) > 0
         self.flow = self.served * read("flow", n, n)
@@ -263,6 +265,7 @@ class Part:
         order, listed = positions(step["order"], "order", n, n), np.zeros((n, n), bool)
         require(len(set(order)) == n, "order must name each node once")
         rank, unit, u = np.argsort(order), numbers(step["unit"], "unit"), np.zeros((n, n, n))
+        require(len(step["hubs"]) == len(step["pairs"]) == n, "hubs and pairs must list each node")
         for at, (i, hubs, duals) in enumerate(zip(order, step["hubs"], step["pairs"], strict=True)):
             hubs, later = positions(hubs, "hubs", n, len(hubs)), order[at + 1 :]
             listed[i, hubs] = True
@@ -282,9 +285,10 @@ class Part:
         # Each node pays its dual. An open hub then gains from every node whose price is lower.
         excess, own = np.where(live, price, np.inf) - node_duals[:, None], np.eye(n, dtype=bool)
         worth = np.where(own, excess, np.minimum(excess, 0)).sum(axis=0)
-        size = abs(u).sum() + abs(node_duals).sum()
+        size = TINY + abs(u).sum() + abs(node_duals).sum()
         size += row_duals @ (abs(problem.rows).sum(axis=(1, 2)) + abs(problem.limits))
-        base = node_duals.sum() - row_duals @ problem.limits - ROUNDING * (n + 2) ** 2 * size
+        error = ROUNDING * (n + 2) * (n + 2 + np.count_nonzero(row_duals)) * size
+        base = node_duals.sum() - row_duals @ problem.limits - error
         cost = base + self.best_hubs(worth, self.certain[None], False)[0]
         if cost == np.inf or not costs:  # with no costs, any design would cost 0
             live &= cost <= 0
@@ -366,36 +370,37 @@ class Proof(NamedTuple):
 
 def check(problem_text: str | bytes, certificate: Path) -> Proof:
     """Return what the certificate proves for this problem, or raise `NotProven`."""
-    where = "the problem"
+    where = "the problem file"
     try:
         with np.errstate(over="raise", invalid="raise"):
             problem = Problem(json.loads(problem_text))
-            where = "the certificate"
-            count, steps = (
-                sum(1 for _ in lines(certificate)) - 1,
-                map(json.loads, lines(certificate)),
-            )
-            claim: Any = next(steps, {})
+            where = "the certificate's file"
+            count, steps = sum(1 for _ in lines(certificate)) - 1, lines(certificate)
+            where = "the certificate's claim"
+            claim = json.loads(next(steps, b"{}"))
             require(claim.get("format") == FORMAT, f"its format is not {FORMAT}")
-            require(claim["steps"] == count, "it has been cut off, or lacks some steps")
-            bound, objective = claim["bound"], None
-            bound = np.inf if bound is None else float(numbers(bound, "bound", least=0))
+            require(claim["steps"] == count, "the file has been cut off, or lacks some steps")
+            bound, objective = float(numbers(claim["bound"], "bound", least=0, null=True)), None
             if claim["design"] is not None:
-                where = "the design"
+                where = "the certificate's design"
                 objective = problem.objective(claim["design"])
                 error = abs(numbers(claim["objective"], "objective") - objective)
-                require(error <= AGREEMENT * objective, f"its objective is {objective:.10g}")
+                other = "not as stated. Was it written for other data or options?"
+                require(error <= AGREEMENT * objective, f"its objective is {objective}, {other}")
+                require(bound <= objective, "its objective is below the bound")
 
             parts = [Part(problem, bound * (1 + MARGIN))]
-            for number, step in enumerate(steps, 1):
-                where = f"step {number}"
+            for number, line in enumerate(steps, 1):
+                where = f"the certificate's step {number}"
                 require(0 < len(parts) <= MOST_PARTS, "no part is open, or too many are")
-                take(step, parts)
-            require(not parts, "the certificate ends here, but some parts are still open")
+                take(json.loads(line), parts)
+            require(not parts, "the proof ends here, but some parts are still open")
+    except NotProven as error:
+        raise NotProven(f"{where} fails: {error}") from None
     except KeyError as error:
-        raise NotProven(f"{where}: it lacks the key {error}") from None
-    except (NotProven, *MALFORMED) as error:
-        raise NotProven(f"{where}: {str(error)[:200]}") from None
+        raise NotProven(f"{where} lacks the key {error}") from None
+    except MALFORMED as error:
+        raise NotProven(f"{where} is malformed: {str(error)[:200]}") from None
     return Proof(bound, objective)
 
 
@@ -436,8 +441,10 @@ def main(paths: list[Path]) -> int:
 
 
 def describe(file: dict[str, Any]) -> str:
-    keys = "p", "weight", "alpha", "cost_discount", "time_discount", "mode_choice"
-    return ", ".join([ascii(file.get("name")), *(f"{key} {file.get(key)!a}" for key in keys)])
+    keys = ["p", "weight", "alpha", "cost_discount", "time_discount", "pairs", "mode_choice"]
+    keys += filter(file.get, ["max_time", "open", "closed"])
+    rules = [f"{len(file['rule_rows'])} rows of rules"] if "rule_rows" in file else []
+    return ", ".join([ascii(file.get("name")), *(f"{x} {file.get(x)!a}" for x in keys), *rules])
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ from ihs_mip.pricing.transfer_prices import TransferPrices, lawful_lanes, pair_c
 
 from .statement import Statement
 
-ROUNDING = 2e-15  # twice the checker's, so that it can follow every decision
+ROUNDING, TINY = 2e-15, 2e-200  # twice the checker's, so that it can follow every decision
 IMPOSSIBLE = 1e80  # the price of an allocation beside which some node has no hub
 FINEST = 1e-15  # the least unit, beside the largest dual
 
@@ -117,9 +117,9 @@ def bound_step(
         price[:, k] += rows[r] * (crisp.demand - crisp.capacity[k] * (np.arange(n) == k))
 
     plain = crisp._replace(access=price, capacitated=False, rules=None)
-    size = unit * np.abs(units).sum() + np.abs(nodes).sum()
+    size = TINY + unit * np.abs(units).sum() + np.abs(nodes).sum()
     size += rows @ (abs(statement.rows).sum(axis=1) + np.abs(statement.limits))
-    less = rows @ statement.limits + ROUNDING * (n + 2) ** 2 * size
+    less = rows @ statement.limits + ROUNDING * (n + 2) * (n + 2 + np.count_nonzero(rows)) * size
     value, if_allocated, if_closed = cost_bound(region, Rows.none(), plain, nodes)
     own = [slice(*columns.start[i : i + 2]) for i in order]
     written = (units[order[at + 1 :], its].T.astype(np.int64) for at, its in enumerate(own))

@@ -21,11 +21,11 @@ def check_certifiable(problem: Problem) -> None:
         "multiple allocation, whose bound is of another kind": problem.crisp.multiple,
         "joint service, whose optimum no method proves": problem.service == "joint",
         "sampled times, because the checker knows only the formula of Theorem 2": problem.sampled,
-        f"more than {MOST_NODES} nodes, because it would be too large": problem.n > MOST_NODES,
+        f"more than {MOST_NODES} nodes, because they would be too large": problem.n > MOST_NODES,
         f"rules of {rows:,} rows, which are too many to check": rows * problem.n**2 > MOST_TERMS,
     }
     for reason in filter(reasons.get, reasons):
-        raise InputError(f"no certificate can be written for {reason}")
+        raise InputError(f"there are no certificates for {reason}")
 
 
 class Statement(NamedTuple):

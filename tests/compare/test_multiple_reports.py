@@ -13,6 +13,7 @@ import instances
 from ihs_core import Problem
 
 OPTIONS = {"p": 3, "discount": 0.9, "allocation": "multiple"}
+QUICK = ["--trials", 2, "--budget", 0.05, "--runs", 1]
 
 
 @pytest.fixture(scope="module")
@@ -90,7 +91,9 @@ def test_the_other_commands_take_it(ihs, tmp_path, best):
         (["report", network, result, "--output", tmp_path / "report.html"], "its own hubs"),
         (["frontier", network, *options], "optimal"),
         (["explain", network, *options], "one_route_each"),
-        (["compare", network, *options, "--methods", "vns", "--runs", 1], "1/1"),
+        (["compare", network, *options, "--runs", 1], "allocation multiple"),
+        (["compare", network, *options[:-1], "single,multiple", "--runs", 1], " single "),
+        (["tune", network, "-p", "2,3", *options[2:], "--method", "vns", *QUICK], "restart_after"),
     ]:
         ran = ihs(*command)
         assert ran.code == 0 and expected in ran.out, command

@@ -18,7 +18,7 @@ import compare
 import ihs_heuristic
 import ihs_mip
 import instances
-from ihs_core import Distribution, FuzzyRandom, InputError, Mode, Problem
+from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode, Problem
 from ihs_core.crisp_file import crisp_json
 from ihs_mip.certificates import checker, writing
 from ihs_mip.certificates.checker import NotProven, check
@@ -78,7 +78,7 @@ def changed(value, rng):
     if isinstance(value, bool):
         return not value
     if isinstance(value, int | float):
-        odd = [np.nan, np.inf, -np.inf, 1e89, -1e89, 1e300, None, "1", 10**400]
+        odd = [np.nan, np.inf, -np.inf, 1e89, -1e89, 1e300, 5e-324, None, "1", 10**400]
         return rng.choice([value + 1, value - 1, -value, 2 * value, 1e17 * value, rng.choice(odd)])
     return rng.choice([[], None, "prune", "end", "bound"])
 
@@ -146,6 +146,33 @@ def test_other_data(file, first):
     assert better > 10
 
 
+@pytest.mark.parametrize(
+    ("coefficient", "duals"),
+    [(0.6, [5e-324]), *((1, [1, *[x * 2.0**-52] * 200_000]) for x in (0.25, 0.49, 0.51))],
+    ids=["underflow", "many rows", "rounded down", "rounded up"],
+)
+def test_rounding_cannot_refute_rows_that_every_design_keeps(coefficient, duals):
+    network = Instance("ABC", [Mode("road", 1, 1)])
+    problem = checker.Problem(json.loads(crisp_json(Problem(network, 1))))
+    problem.rows = np.full((len(duals), 3, 3), float(coefficient))
+    problem.limits = problem.rows[:, :, 0].sum(axis=1)
+    step = {"costless": True, "order": [0, 1, 2], "hubs": [[0, 1, 2]] * 3, "unit": 1}
+    step |= {"pairs": [[]] * 3, "rows": duals}
+    part = checker.Part(problem, np.inf)
+    part.raise_cost(step | {"nodes": np.tensordot(duals, problem.rows, 1).min(axis=1).tolist()})
+    assert part.live.all()
+
+
+def test_nan_in_the_problem_is_no_absent_link(rg10, file):
+    ihs_mip.solve(problem := Problem(rg10, 3), certificate=file)
+    content = json.loads(crisp_json(problem))
+    content["cost"][2][0][1] = None
+    assert check(json.dumps(content), file).optimal
+    content["cost"][2][0][1] = np.nan
+    with pytest.raises(NotProven, match="problem file fails: cost must be numbers"):
+        check(json.dumps(content), file)
+
+
 def test_a_proof_that_is_stopped_certifies_its_bound(file):
     def stop(point):
         if point.step >= 3:
@@ -174,7 +201,7 @@ def test_a_proof_that_is_stopped_certifies_its_bound(file):
 def test_a_damaged_file_is_refused(rg10, file, damage, fault):
     ihs_mip.solve(problem := Problem(rg10, 3), certificate=file)
     file.write_bytes(damage(file.read_bytes()))
-    with pytest.raises(NotProven, match=f"the certificate: .*{fault}"):
+    with pytest.raises(NotProven, match=f"the certificate's .*{fault}"):
         check(crisp_json(problem), file)
 
 
@@ -191,7 +218,7 @@ def test_the_design_is_checked(rg10, file):
         ((hub_of, 0 * modes), "its objective is"),
     ]:
         lines[0]["design"] = {"allocation": design[0].tolist(), "modes": design[1].tolist()}
-        with pytest.raises(NotProven, match=f"the design: .*{fault}"):
+        with pytest.raises(NotProven, match=f"design fails: .*{fault}"):
             check(crisp_json(problem), write(file, lines))
 
 
@@ -203,7 +230,7 @@ def test_what_cannot_be_certified_is_refused_before_solving(rg10, file):
         (Problem(rg10.replace(modes=[Mode("road", rg10.modes[0].cost, uniform)]), 3), "sampled"),
         (Problem(instances.generate_random(201), 3), "more than 200 nodes"),
     ]:
-        with pytest.raises(InputError, match=f"no certificate can be written for {reason}"):
+        with pytest.raises(InputError, match=f"there are no certificates for {reason}"):
             ihs_mip.solve(problem, certificate=file)
     assert not file.exists()
 
@@ -228,7 +255,7 @@ def test_verify_runs_no_solver_and_believes_no_claim(ihs, monkeypatch, rg10, tmp
     lines = read(file)
     lines[0]["design"] = None
     done = ihs("verify", "rg10", result, "--certificate", write(file, lines))
-    assert done.code == 1 and "the certificate fails at step" in done.out
+    assert done.code == 1 and "the certificate's step" in done.out
 
 
 def test_that_no_design_exists_is_verified(ihs, tmp_path, file):
