@@ -93,7 +93,7 @@ def test_the_other_commands_take_it(ihs, tmp_path, best):
         (["explain", network, *options], "one_route_each"),
         (["compare", network, *options, "--runs", 1], "allocation multiple"),
         (["compare", network, *options[:-1], "single,multiple", "--runs", 1], " single "),
-        (["tune", network, "-p", "2,3", *options[2:], "--method", "vns", *QUICK], "restart_after"),
+        (["tune", network, "-p", "2,3", *options[2:], "--method", "vns", *QUICK], "unseen"),
     ]:
         ran = ihs(*command)
         assert ran.code == 0 and expected in ran.out, command

@@ -146,21 +146,27 @@ def test_other_data(file, first):
     assert better > 10
 
 
-@pytest.mark.parametrize(
-    ("coefficient", "duals"),
-    [(0.6, [5e-324]), *((1, [1, *[x * 2.0**-52] * 200_000]) for x in (0.25, 0.49, 0.51))],
-    ids=["underflow", "many rows", "rounded down", "rounded up"],
-)
-def test_rounding_cannot_refute_rows_that_every_design_keeps(coefficient, duals):
+def after_an_identity(coefficient, duals, costless):
+    """The part after a bound on rows that every design keeps exactly. The best design costs 12."""
     network = Instance("ABC", [Mode("road", 1, 1)])
     problem = checker.Problem(json.loads(crisp_json(Problem(network, 1))))
     problem.rows = np.full((len(duals), 3, 3), float(coefficient))
     problem.limits = problem.rows[:, :, 0].sum(axis=1)
-    step = {"costless": True, "order": [0, 1, 2], "hubs": [[0, 1, 2]] * 3, "unit": 1}
-    step |= {"pairs": [[]] * 3, "rows": duals}
+    nodes = np.tensordot(duals, problem.rows, 1)[:, 0] + (0 if costless else 6)
+    step = {"costless": costless, "order": [0, 1, 2], "hubs": [[0, 1, 2]] * 3, "unit": 1}
     part = checker.Part(problem, np.inf)
-    part.raise_cost(step | {"nodes": np.tensordot(duals, problem.rows, 1).min(axis=1).tolist()})
-    assert part.live.all()
+    part.raise_cost(step | {"pairs": [[]] * 3, "rows": duals, "nodes": nodes})
+    return part
+
+
+def test_rounding_by_underflow_refutes_nothing():
+    assert after_an_identity(0.6, [5e-324], costless=True).live.all()
+
+
+def test_the_margin_for_rounding_grows_with_the_rows_as_the_manual_says():
+    size = 3 * 1006 + 1000 * (9 + 3)
+    margin = 12 - after_an_identity(1, [1] * 1000, costless=False).cost
+    assert margin == pytest.approx(1e-15 * 5 * 1005 * size, rel=1e-3)
 
 
 def test_nan_in_the_problem_is_no_absent_link(rg10, file):
