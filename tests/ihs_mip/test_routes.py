@@ -132,6 +132,7 @@ def test_regions_as_on_a_large_network(seed, make_case, symmetric):
         patch.setattr(crews.Crew, "effort", 1e-3)
         patch.setattr(plan, "QUICK_ROUNDS", 0)
         patch.setattr(plan, "QUICK_EFFORT", 0)
+        patch.setattr(plan, "WALK_NODES", 0)
         patch.setattr(incumbent, "LARGE", 0)
         for name, value in {"LEAST_NODES": 0, "LEAST_CLASSES": 2, "EFFORT": seed % 40}.items():
             patch.setattr(classes, name, value)

@@ -34,6 +34,7 @@ LONG_WALK = 0.1  # the least for the walk if the proof is out of reach
 
 QUICK_ROUNDS, WALK_GAP = 20, 0.001  # a proof with fewer rounds or a smaller gap gets no walk,
 QUICK_EFFORT = 0.25  # and neither does one that has taken less than this
+WALK_NODES = 15  # on fewer, the proof finds the best design sooner than a walk or the neighbours
 HEAD_START = 0.1  # the effort of the walk and of the neighbours before the sets of hubs begin
 HOPE = 40  # swaps for each node, after which the incumbent counts as stale
 TOO_SLOW = 1.15  # a proof is out of reach if it needs this many times the effort that is left,
@@ -158,10 +159,11 @@ class Plan:
         """The leader, and the shares of the others."""
         crisp, n = self.crisp, len(self.crisp.access)
         hope = 1.0 if self.fruitless < HOPE * n * SWAP_EFFORT * n else STALE
+        hope *= n >= WALK_NODES
         slow = self._rounds > QUICK_ROUNDS and self.effort > QUICK_EFFORT
         far = slow and self.bound < (1 - WALK_GAP) * self.best.objective
         walks = (far or self.passes) and self.best.hub_of is not None and not crisp.multiple
-        shares = {WALK: WALK_SHARE * (STALE if crisp.rules else hope) if walks else 0.0}
+        shares = {WALK: WALK_SHARE * (min(STALE, hope) if crisp.rules else hope) if walks else 0.0}
         if not self.passes:
             return REGIONS, shares
         if crisp.by_link and not self._time_matters:
