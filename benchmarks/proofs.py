@@ -1,10 +1,12 @@
 """Time and memory of `exact`, each case in a new process. Published optima are checked.
 
 Usage: python benchmarks/proofs.py [PART...], of median, center, recipe, growth, tradeoff and
-asymmetric. The last two have a time limit of 60 s, or that of ``--limit S``.
+asymmetric. The last two have a time limit of 60 s, or that of ``--limit S``. ``--only PATTERN``
+picks some of their cases, as in "50 6 link".
 """
 
 import argparse
+import re
 from collections.abc import Iterator
 
 from harness import (
@@ -69,7 +71,8 @@ def hard(cases: list[Problem], limit: float) -> None:
         case = problem.instance.name, problem.p, problem.mode_choice
         return [*case, f"{result.objective:.5f}", outcome]
 
-    table("network | p | mode choice | objective | exact", map(row, cases))
+    chosen = (x for x in cases if re.search(given.only, f"{x.instance.name} {x.p} {x.mode_choice}"))
+    table("network | p | mode choice | objective | exact", map(row, chosen))
 
 
 PARTS = {
@@ -85,6 +88,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*", default=[*PARTS])
     parser.add_argument("--limit", type=float, default=60)
+    parser.add_argument("--only", default="")
     given = parser.parse_args()
     for part in given.parts:
         PARTS[part]()
