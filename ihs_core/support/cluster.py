@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, contextmanager
+from threading import Thread
 from typing import Any
 
 import cloudpickle
@@ -98,7 +99,11 @@ def _checker(ours: str) -> Callable[..., Any]:
 
 
 def _followed(remote: Any) -> Future[Any]:
-    """A plain future that ends when Dask's does, even if that is cancelled."""
+    """A plain future that ends when Dask's does, even if that is cancelled.
+
+    If the client is closed meanwhile, fetching the result never returns. Python waits for Dask's
+    thread of callbacks before it exits, so the result is fetched in a daemon thread instead.
+    """
     local: Future[Any] = Future()
 
     def settle(done: Any) -> None:
@@ -107,7 +112,7 @@ def _followed(remote: Any) -> Future[Any]:
         except BaseException as error:
             local.set_exception(error)
 
-    remote.add_done_callback(settle)
+    remote.add_done_callback(lambda done: Thread(target=settle, args=[done], daemon=True).start())
     vars(local)["remote"] = remote  # Dask drops a task whose future nobody holds
     return local
 

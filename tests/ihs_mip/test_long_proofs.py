@@ -4,6 +4,7 @@ import json
 import shutil
 import signal
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import partial
@@ -257,3 +258,20 @@ def test_a_cluster_that_loses_a_worker_and_then_its_scheduler(tmp_path, monkeypa
     assert 0 < result.bound < optimum["pair"] <= result.objective * (1 + 1e-9)
     result = ihs_mip.solve(hard("pair"), checkpoint=tmp_path / "proof")
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum["pair"]))
+
+
+def test_a_result_that_never_arrives_does_not_keep_python_from_exiting():
+    """Dask calls back in a pool of threads, and its `result` hangs once the client is closed."""
+    script = """
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
+from ihs_core.support.cluster import _followed
+
+class Remote:
+    result = Event().wait
+    def add_done_callback(self, call):
+        ThreadPoolExecutor(1).submit(call, self)
+
+assert not _followed(Remote()).done()
+"""
+    assert subprocess.run([sys.executable, "-c", script], timeout=60).returncode == 0

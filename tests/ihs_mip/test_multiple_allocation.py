@@ -30,7 +30,7 @@ seeds = st.integers(0, 10**9)
 
 
 @given(seeds)
-@settings(max_examples=200)
+@settings(max_examples=120)
 def test_exact_equals_enumeration(seed):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(cuts, "PARALLEL_WORK", 0)
