@@ -21,11 +21,11 @@ from .settings import Settings
 PATIENCE, RESTART_AFTER = 300, 30
 GAIN = 1e-12  # the share by which a solution must be better
 HOPED_TIME = 0.85  # a swap is judged only if it would gain with this share of the current time
-HOPEFUL = (
-    4  # where cost alone does not decide, so many of the best ways to replace a hub are judged,
-)
-JUDGED = 2  # so many of the cheapest,
-DRAWN = 1  # and so many at random
+
+# Where cost alone does not decide, so many ways to replace one hub are judged:
+HOPEFUL = 4  # the best by cost and time together,
+CHEAPEST = 2  # the best by cost,
+DRAWN = 1  # and some at random
 
 
 class Score(NamedTuple):
@@ -112,15 +112,13 @@ class _HubSearch:
                 yield base
             cost = crisp.weight * self.costs.with_each(base, closed)
             order = rng.permutation(np.flatnonzero(cost < limit))
-            tried = order[np.argsort(cost[order], kind="stable")][
-                : 1 if self.cost_decides else JUDGED
-            ]
-            if not self.cost_decides:
-                hope = cost[order] + (1 - crisp.weight) * self.costs.time_with_each(
-                    base, closed[order]
-                )
-                hopeful = order[np.argsort(hope, kind="stable")]
-                tried = np.r_[hopeful[:HOPEFUL], tried, order[:DRAWN]]
+            cheapest = order[np.argsort(cost[order], kind="stable")]
+            if self.cost_decides:
+                tried = cheapest[:1]
+            else:
+                time = (1 - crisp.weight) * self.costs.time_with_each(base, closed[order])
+                hopeful = order[np.argsort(cost[order] + time, kind="stable")]
+                tried = np.r_[hopeful[:HOPEFUL], cheapest[:CHEAPEST], order[:DRAWN]]
             yield from (np.union1d(base, closed[[new]]) for new in tried if not self.clock.expired)
 
     def _judge(self, hubs: Ints) -> Score:

@@ -9,7 +9,6 @@ from ihs_mip.exact.regions.bound import CostBound, cost_bound
 from ihs_mip.exact.regions.branching import by_mode
 from ihs_mip.exact.regions.cuts import cluster_cuts, cut_groups, pair_slopes
 from ihs_mip.exact.regions.exploration import Context, Exploration
-from ihs_mip.exact.regions.reduction import drop_dear
 from ihs_mip.exact.regions.region import Region
 from ihs_mip.exact.regions.rows import CONSTRAINT, Rows
 from ihs_mip.pricing.transfer_prices import TransferPrices
@@ -88,8 +87,7 @@ class CertifiedExploration(Exploration):
 
     def _take(self, step: dict[str, Any], bound: CostBound) -> None:
         self.steps.append(step)
-        self.region.cost_bound = max(self.region.cost_bound, bound.value)
-        drop_dear(self.region, bound, self.context.budget(self.region))
+        self.context.apply(self.region, bound)
 
     def _duals(self, rows: Rows, nodes: Floats) -> Duals:
         groups, rules = cut_groups(self.context.cluster), len(self.statement.units)

@@ -8,9 +8,17 @@ import numpy as np
 from ihs_core.crisp import NO_CAP
 from ihs_core.support.arrays import Floats, Ints
 from ihs_mip.designs.incumbent import PRECISION
-from ihs_mip.exact.regions.branching import FRACTIONAL, WHOLE, by_allocation, by_count, by_time
-from ihs_mip.exact.regions.exploration import Context
-from ihs_mip.exact.regions.reduction import apply_structure, drop_dear
+from ihs_mip.exact.regions.branching import (
+    FRACTIONAL,
+    TIME_SHARE,
+    WHOLE,
+    WIDE,
+    by_allocation,
+    by_count,
+    by_time,
+)
+from ihs_mip.exact.regions.exploration import VIOLATED, Context
+from ihs_mip.exact.regions.reduction import apply_structure
 from ihs_mip.exact.regions.region import Region
 from ihs_mip.exact.regions.rows import CONSTRAINT, Rows
 from ihs_mip.exact.regions.ruling import with_rules
@@ -24,9 +32,6 @@ WORTH_A_ROUND = 0.3  # the share of the gap that new cuts, or a lower cap, must 
 CORE = 0.5  # the weight of the earlier solutions in the point at which cuts are made
 LEAST_CORE = 0.02  # a hub with a smaller value in that point is left out of it
 REBUILD_HUBS, REBUILD_ROUNDS = 0.7, 6  # the program is built anew with this share live, or rows
-VIOLATED = PRECISION / 100  # a cut is kept if it adds this share of the bound
-TIME_SHARE = 0.65  # halving the interval of time pays if it explains this share of the gap
-WIDE = 0.02  # an interval this large, beside its upper end, is halved before anything else
 
 
 class HubExploration:
@@ -55,9 +60,7 @@ class HubExploration:
         if len(rows.group):
             self.best.round(np.diag(self.y), region.high)
         if self.crisp.weight:
-            bound = hub_bound(region, rows, self.opening)
-            region.cost_bound = max(region.cost_bound, bound.value)
-            drop_dear(region, bound, context.budget(region))
+            context.apply(region, hub_bound(region, rows, self.opening))
         lowered = region.high - context.top(region) > WORTH_A_ROUND * (region.high - region.low)
         hubs = np.flatnonzero(region.live.diagonal() | (self.y > 0))
         if not self._reduce():

@@ -14,7 +14,7 @@ from ihs_mip.pricing.link_tables import neighbour_tree
 from ihs_mip.pricing.simd import LANES
 from ihs_mip.pricing.transfer_prices import TransferPrices, make_prices
 
-from .bound import cost_bound
+from .bound import CostBound, cost_bound
 from .branching import branch
 from .conflicts import conflict_rows
 from .cuts import cluster_cuts, clusters, group_count, pair_slopes
@@ -77,6 +77,11 @@ class Context(NamedTuple):
         if weight == 0:
             return np.inf
         return min(region.cost_limit, (self.best.cutoff - (1 - weight) * region.low) / weight)
+
+    def apply(self, region: Region, bound: CostBound) -> None:
+        """Raise the region's bound on cost, and drop what it shows to be too dear."""
+        region.cost_bound = max(region.cost_bound, bound.value)
+        drop_dear(region, bound, self.budget(region))
 
     @property
     def cost_limit(self) -> float:
@@ -184,10 +189,8 @@ class Exploration:
         return self.relaxation is not None and self.relaxation.refutes(self.region, self.crisp)
 
     def _raise_cost(self, prices: TransferPrices, node_duals: Floats) -> None:
-        region = self.region
-        bound = cost_bound(region, region.rows, self.crisp, node_duals)
-        region.cost_bound = max(region.cost_bound, bound.value)
-        drop_dear(region, bound, self.context.budget(region))
+        bound = cost_bound(self.region, self.region.rows, self.crisp, node_duals)
+        self.context.apply(self.region, bound)
 
     def _cuts(self, prices: TransferPrices, live: Mask, threads: int) -> Rows:
         cluster = self.context.cluster
