@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import ihs_mip
@@ -20,6 +20,7 @@ from .certified import certified
 from .design_files import AGREEMENT, Claim, read_claim
 from .gap_parts import PARTS, GapParts, settles, split_gap, with_same_hubs
 from .gaps import gap_to
+from .statuses import STATUSES, meaning
 
 NO_DESIGN = ("infeasible", "no_solution")
 UNPROVEN_PARTS = (
@@ -49,6 +50,11 @@ class Verdict:
         How much of the gap comes from the design's ``hubs``, ``allocation`` and ``modes``, in units
         of the objective. Its ``unproven`` names the parts that are not proven. It is ``None`` if
         there is no gap to split, because the design is not valid or the reference has no bound.
+    unconfirmed
+        One sentence for each claim that was neither confirmed nor refuted, because the proof was
+        cut short.
+    certificate_holds
+        Whether the certificate holds, or ``None`` if none was checked.
     """
 
     problem: Problem
@@ -57,10 +63,12 @@ class Verdict:
     found: Evaluation | None = None
     reference: Result | None = None
     gap_parts: GapParts | None = None
+    unconfirmed: list[str] = field(default_factory=list)
+    certificate_holds: bool | None = None
 
     @property
     def valid(self) -> bool:
-        """Whether the design is valid, and every claim that was checked is right."""
+        """Whether no fault was found in the design, the file's claims or the certificate."""
         return not self.faults
 
     def to_dict(self) -> dict[str, Any]:
@@ -70,8 +78,8 @@ class Verdict:
         -------
         dict
             The keys are ``valid``, ``objective``, ``cost``, ``time``, ``optimum``, ``bound``,
-            ``proven``, ``gap_percent``, ``gap_parts``, ``unproven_parts``, ``faults`` and
-            ``notes``.
+            ``proven``, ``gap_percent``, ``gap_parts``, ``unproven_parts``, ``design_valid``,
+            ``certificate_holds``, ``unconfirmed``, ``faults`` and ``notes``.
         """
         found, proof = self.found, self.reference
         content: dict[str, Any] = {"valid": self.valid}
@@ -85,12 +93,26 @@ class Verdict:
         parts = self.gap_parts
         content["gap_parts"] = parts and {name: getattr(parts, name) for name in PARTS}
         content["unproven_parts"] = list(parts.unproven) if parts else []
+        content |= {"design_valid": found is not None, "certificate_holds": self.certificate_holds}
+        content["unconfirmed"] = self.unconfirmed
         return content | {"faults": self.faults, "notes": self.notes}
+
+    def _judgement(self) -> list[tuple[str, str]]:
+        """Which of the design, the file's claims and the certificate is at fault."""
+        if self.certificate_holds is False:
+            design = "valid" if self.found else "none in the file"
+            return [("design", design), ("certificate", "does not hold")]
+        if self.faults and self.found:
+            return [("valid", "no: the design is valid, but the file's claims do not all hold")]
+        if self.faults:
+            return [("valid", "no")]
+        return [("valid", "yes, but not every claim is confirmed" if self.unconfirmed else "yes")]
 
     def __repr__(self) -> str:
         content = self.to_dict()
-        rows = [("problem", str(self.problem)), ("valid", "yes" if self.valid else "no")]
+        rows = [("problem", str(self.problem)), *self._judgement()]
         rows += [("fault", fault) for fault in self.faults]
+        rows += [("unconfirmed", claim) for claim in self.unconfirmed]
         shown = ("objective", "cost", "time", "optimum" if content["proven"] else "bound")
         rows += [(key, number(content[key])) for key in shown if content[key] is not None]
         if (gap := content["gap_percent"]) is not None:
@@ -130,8 +152,8 @@ def verify(
     path
         A JSON result file. It needs only the keys ``parameters`` and ``allocation``, or
         under multiple allocation ``parameters`` and ``hubs``. If it also states hubs, loads,
-        figures, a bound or the status ``optimal``, those are checked too. Or a table of node and
-        hub.
+        figures, a bound or a status, those are checked too. A status that is not understood is a
+        fault. Or a table of node and hub.
     time_limit
         The most seconds for proving the optimum that the gap is measured against, and again for
         the best allocation to the design's hubs. By default there is no limit.
@@ -175,29 +197,78 @@ def verify(
         for kind in KINDS
         if kind in claim.parameters and kind in problem.parameters
     ]
-    if certificate is not None and claim.allocation is None and claim.status in NO_DESIGN:
-        faults, proven, proof = certified(problem, claim, None, certificate)
-        return Verdict(problem, faults, proven, None, proof)
-    try:
-        found = evaluate(problem, claim.design(instance))
-    except DesignError as error:
-        return Verdict(problem, _faults(problem, claim, error), [])
-    faults = _misstated(problem, claim, found)
+    claim, faults = _with_our_status(claim)
+    has_design = claim.allocation is not None or bool(claim.hubs and claim.is_multiple)
+    found = None
+    # That there is no design can be checked too; that none was found, only beside a certificate.
+    if has_design or claim.status not in (NO_DESIGN if certificate else ("infeasible",)):
+        try:
+            found = evaluate(problem, claim.design(instance))
+        except DesignError as error:
+            return Verdict(problem, _faults(problem, claim, error) + faults, [])
+        faults += _misstated(problem, claim, found)
+        if claim.status in NO_DESIGN:
+            faults.append(f"its status is {claim.status}, but it holds a valid design")
+            claim = claim.model_copy(update={"status": None})
+    else:
+        notes = []
+        faults += [
+            f"it states its {key}, but holds no design"
+            for key in ("objective", "cost", "time")
+            if getattr(claim, key) is not None
+        ]
+    objective = found.objective if found else None
     if certificate is not None:
-        unproven, proven, proof = certified(problem, claim, found.objective, certificate)
-        return Verdict(problem, faults + unproven, notes + proven, found, proof)
-    proof = ihs_mip.solve(problem, start=found.design, time_limit=time_limit, progress=progress)
-    least = min(found.objective, math.inf if proof.objective is None else proof.objective)
-    if claim.status == "optimal" and found.objective > least * (1 + AGREEMENT):
-        faults.append(f"it is stated to be optimal, but a design reaches {number(least)}")
-    if claim.bound is not None and not claim.bound <= least * (1 + AGREEMENT):
-        faults.append(
-            f"its bound is stated as {number(claim.bound)}, but a design reaches {number(least)}"
-        )
+        unproven, proven, checked = certified(problem, claim, objective, certificate)
+        faults, notes, holds = faults + unproven, notes + proven, checked is not None
+        return Verdict(problem, faults, notes, found, checked, certificate_holds=holds)
+    start = found.design if found else None
+    proof = ihs_mip.solve(problem, start=start, time_limit=time_limit, progress=progress)
+    refuted, unconfirmed = _held_against(proof, claim, objective)
+    faults += refuted
+    if found is None:
+        if proof.status == "infeasible":
+            notes.append("It is proven that no design exists.")
+        return Verdict(problem, faults, notes, None, proof, None, unconfirmed)
     parts, interrupted = _parts(problem, found, proof, time_limit)
     notes += [UNPROVEN_PARTS] * bool(parts and parts.unproven)
     proof = replace(proof, interrupted=interrupted)
-    return Verdict(problem, faults, [*notes, *proof.notes[:2]], found, proof, parts)
+    return Verdict(problem, faults, [*notes, *proof.notes[:2]], found, proof, parts, unconfirmed)
+
+
+def _with_our_status(claim: Claim) -> tuple[Claim, list[str]]:
+    """The claim with its status in our words, and the fault if that status is not understood."""
+    if claim.status is None:
+        return claim, []
+    ours, faults = meaning(claim.status), []
+    if ours is None:
+        faults.append(
+            f"its status {claim.status!r} is not understood, and so cannot be checked; "
+            f"write one of {', '.join(STATUSES)}"
+        )
+    return claim.model_copy(update={"status": ours}), faults
+
+
+def _held_against(
+    proof: Result, claim: Claim, objective: float | None
+) -> tuple[list[str], list[str]]:
+    """The claims that a design refutes, and those that are left open. Each is a lower bound."""
+    claimed = {}
+    if claim.status == "optimal" and objective is not None:
+        claimed["it is stated to be optimal"] = objective
+    if claim.status == "infeasible":
+        claimed["it is stated to be infeasible"] = math.inf
+    if claim.bound is not None:
+        claimed[f"its bound is stated as {number(claim.bound)}"] = claim.bound
+    least = min((x for x in (objective, proof.objective) if x is not None), default=None)
+    proven = math.inf if proof.status == "infeasible" else proof.bound or 0.0
+    refuted, unconfirmed = [], []
+    for what, bound in claimed.items():
+        if least is not None and not bound <= least * (1 + AGREEMENT):
+            refuted.append(f"{what}, but a design reaches {number(least)}")
+        elif not bound <= proven * (1 + AGREEMENT):
+            unconfirmed.append(f"{what}, but our proof reached only the bound {number(proven)}")
+    return refuted, unconfirmed
 
 
 def _misstated(problem: Problem, claim: Claim, found: Evaluation) -> list[str]:

@@ -86,3 +86,63 @@ def test_a_misspelt_figure_is_pointed_out(rg10, result, tmp_path):
     (saved := tmp_path / "result.json").write_text(json.dumps(result))
     with pytest.warns(DataWarning, match="'Cost' is not checked"):
         compare.read_design(rg10, saved)
+
+
+@pytest.fixture
+def poor(result):
+    other = "9" if result["allocation"]["1"] != "9" else "8"
+    return {"parameters": {"p": 3}, "allocation": result["allocation"] | {"1": other}}
+
+
+@pytest.mark.parametrize(
+    ("status", "fault"),
+    [
+        ("Optimal", "stated to be optimal, but a design reaches 1745.9"),
+        ("proven", "stated to be optimal"),
+        (" OPTIMAL_SOLUTION_FOUND", "stated to be optimal"),
+        ("infeasible", "its status is infeasible, but it holds a valid design"),
+        ("Proven infeasible", "its status is infeasible"),
+        ("no_solution", "its status is no_solution"),
+        ("unbeatable", "'unbeatable' is not understood"),
+        ("最优", "is not understood"),
+        (2, "'2' is not understood"),
+    ],
+)
+def test_a_false_status_fails_in_any_spelling(verify, poor, status, fault):
+    code, verdict = verify(poor | {"status": status})
+    assert (code, verdict["valid"], verdict["design_valid"]) == (1, False, True)
+    assert len(verdict["faults"]) == 1 and fault in verdict["faults"][0]
+
+
+@pytest.mark.parametrize("status", ["Feasible", "not optimal", "SUBOPTIMAL", "time-limit"])
+def test_a_modest_status_passes(verify, poor, status):
+    assert verify(poor | {"status": status})[0] == 0
+
+
+def test_a_true_claim_passes_in_any_spelling(verify, result):
+    code, verdict = verify(result | {"status": "Proven optimal"})
+    assert (code, verdict["unconfirmed"]) == (0, [])
+
+
+def test_a_claim_that_no_design_exists_is_checked(verify):
+    nothing = {"parameters": {"p": 3}, "allocation": None, "status": "Infeasible"}
+    code, verdict = verify(nothing)
+    assert code == 1 and "infeasible, but a design reaches 1745.9" in verdict["faults"][0]
+    nothing["parameters"]["max_time"] = 1
+    assert verify(nothing)[0] == 0
+    assert verify(nothing | {"cost": 5})[1]["faults"] == ["it states its cost, but holds no design"]
+
+
+def test_claims_beyond_an_unfinished_proof_are_not_confirmed(rg10):
+    verdict = compare.verify(rg10, STORED, time_limit=0)
+    assert verdict.valid and verdict.reference.status == "feasible"
+    assert ["optimal" in claim for claim in verdict.unconfirmed] == [True, False]
+    assert "not every claim is confirmed" in str(verdict)
+
+
+def test_a_failed_certificate_is_not_blamed_on_the_design(ihs, tmp_path):
+    (certificate := tmp_path / "proof.cert").write_text("no proof")
+    done = ihs("verify", "rg10", STORED, "--certificate", certificate)
+    rows = [line.split(None, 1) for line in done.out.splitlines()]
+    assert done.code == 1 and ["valid", "no"] not in rows
+    assert rows[1:3] == [["design", "valid"], ["certificate", "does not hold"]]
