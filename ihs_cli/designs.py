@@ -156,7 +156,7 @@ def solve(
     problem = options.problem(instance, reading)
     if start:
         settings["start"] = compare.read_design(problem.instance, start, **reading.of_designs)[1]
-    other = against and baseline.as_design(problem, against, reading.reading())
+    other = against and baseline.read_given(problem, against, reading.reading())
     result = solve_by_name(
         problem,
         method,
@@ -265,7 +265,8 @@ def simulate(
     """Estimate a design's cost and travel times by simulation.
 
     This uses the paper's Algorithms 1 and 2, and gives each figure a 95% confidence interval.
-    The problem options are for a table of node and hub; a result file has its own.
+    A design that breaks --max-time, a capacity or a rule is measured as it is, and the output says
+    what it breaks. The problem options are for a table of node and hub; a result file has its own.
 
     Examples:
         ihs simulate rg10 result.json
@@ -273,13 +274,14 @@ def simulate(
     """
     import compare
     import ihs_core
+    from ihs_core.breaches import measure
     from ihs_core.support.errors import place
 
     network = options.load(instance, reading)
     chosen = options.chosen(network, reading)
     problem, design = compare.read_design(network, result, **reading.of_designs, **chosen)
     with place(result):
-        design = ihs_core.evaluate(problem, design).design
+        measure(problem, design)  # so that a design that does not fit is named by its file
     found = ihs_core.simulate(
         problem, design, samples=samples, seed=seed, fuzzy_samples=fuzzy_samples
     )

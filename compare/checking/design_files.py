@@ -2,7 +2,8 @@
 
 import difflib
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict
@@ -147,20 +148,32 @@ def read_claim(
 def own_design(problem: Problem, claim: Claim) -> Evaluation:
     """The claim's design with its figures, unless it belongs to another network."""
     instance = problem.instance
-    origin = f"it belongs to the network {claim.instance!r}, not to {instance.name!r}"
-    try:
+    with fitting(instance, claim):
         found = evaluate(problem, claim.design(instance))
-    except DesignError as error:
-        if not (claim.allocation or claim.hubs) or not claim.parameters:  # a table names no network
-            raise
-        fit = origin if claim.names_another(instance) else f"it does not fit {instance.name!r}"
-        raise DesignError(f"{fit}: {error}") from None
+    origin = _origin(instance, claim)
     if wrong := claim.wrong_figures(found):
         changed = "it belongs to another network, or the data has changed since it was made"
         raise DesignError(f"{origin if claim.names_another(instance) else changed}: {wrong[-1]}")
     if claim.names_another(instance) and claim.cost is None and claim.objective is None:
         raise DesignError(origin)  # with figures that agree, it is the same data under a new name
     return found
+
+
+@contextmanager
+def fitting(instance: Instance, claim: Claim) -> Iterator[None]:
+    """Add to a fault of the claim's design that it may belong to another network."""
+    try:
+        yield
+    except DesignError as error:
+        if not (claim.allocation or claim.hubs) or not claim.parameters:  # a table names no network
+            raise
+        if claim.names_another(instance):
+            raise DesignError(f"{_origin(instance, claim)}: {error}") from None
+        raise DesignError(f"it does not fit {instance.name!r}: {error}") from None
+
+
+def _origin(instance: Instance, claim: Claim) -> str:
+    return f"it belongs to the network {claim.instance!r}, not to {instance.name!r}"
 
 
 def _parse(text: str) -> Claim:

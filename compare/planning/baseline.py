@@ -1,14 +1,16 @@
 """The network that a design is measured against, such as the one that is run today."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from os import PathLike
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from compare.checking.breakdown import Breakdown
-from compare.checking.design_files import Claim, own_design, read_claim
-from ihs_core import Design, DesignError, InputError, Problem, Result, evaluate
+from compare.checking.design_files import Claim, fitting, own_design, read_claim
+from ihs_core import Design, DesignError, InputError, Problem, Result
+from ihs_core.breaches import Breach, breaches, closest_note, is_about_hubs, measure
 from ihs_core.options import FREE, MULTIPLE, SINGLE
 from ihs_core.support.errors import place
 from instances.cells.reading import Reading
@@ -16,70 +18,122 @@ from instances.cells.sheets import frame_sheet
 from instances.tables.allocation import allocation_of_sheet
 
 ROUNDING = 1e-13  # a smaller share of saving comes from the order of the sums
-
-# An existing network may break these rules. Each is lifted only if that is needed.
-_LIFTED: list[dict[str, Any]] = [{"rules": ()}, {"capacity": False}, {"max_time": None}]
+SUBJECT = "the other network"
 
 
-class Baseline(NamedTuple):
-    parts: Breakdown
+class Given(NamedTuple):
+    """A design as it was read. One that was saved with its options also has a `claim`."""
+
+    design: Design
+    stated: Problem | None = None
+    claim: Claim | None = None
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Baseline(Breakdown):
+    """The other network. It `breaks` limits of this problem, and `breaks_own` saved ones."""
+
+    breaks: list[Breach]
+    breaks_own: list[Breach]
     notes: list[str]
 
 
-def as_design(problem: Problem, given: Any, reading: Reading) -> Design:
-    """The design in a result, a file, a frame or a dict. One of another network is refused."""
+def read_given(problem: Problem, given: Any, reading: Reading) -> Given:
+    """The design in a result, a file, a frame or a dict. Its nodes must be the network's."""
     instance = problem.instance
-    if isinstance(given, Design):
+    if isinstance(given, Given):
         return given
+    if isinstance(given, Design):
+        return Given(given)
     if isinstance(given, Mapping):
-        return Design.from_names(instance, given)
+        return Given(Design.from_names(instance, given))
     if isinstance(given, pd.DataFrame):
         allocation = allocation_of_sheet(frame_sheet(given), instance.nodes, reading)
-        return Design.from_names(instance, allocation)
+        return Given(Design.from_names(instance, allocation))
     if isinstance(given, Result):
-        stated = given.problem.replace(instance=instance)
-        return own_design(stated, Claim.model_validate(given.to_dict())).design
+        return _saved(given.problem.replace(instance=instance), Claim(**given.to_dict()))
     if not isinstance(given, str | PathLike):
         kind = type(given).__name__
         raise InputError(f"a design is a result, a Design, a dict, a frame or a file, not {kind}")
     stated, claim = read_claim(instance, given, reading, {})
     with place(given):
-        return own_design(stated, claim).design if claim.parameters else claim.design(instance)
+        return _saved(stated, claim) if claim.parameters else Given(claim.design(instance))
 
 
-def baseline(problem: Problem, design: Design) -> Baseline:
+def _saved(stated: Problem, claim: Claim) -> Given:
+    with fitting(stated.instance, claim):
+        measure(stated, design := claim.design(stated.instance))
+    return Given(design, stated, claim)
+
+
+def as_design(problem: Problem, given: Any, reading: Reading) -> Design:
+    """The design to report on. One that was saved for other data is refused."""
+    design, stated, claim = read_given(problem, given, reading)
+    return own_design(stated, claim).design if stated and claim else design
+
+
+def baseline(problem: Problem, given: Given) -> Baseline:
     """The design under the problem's options, but with any hubs that it likes.
 
-    It also keeps its own kind of allocation.
+    It also keeps its own kind of allocation, and may break any limit.
     """
-    loose, notes = problem.replace(p=FREE, open=(), closed=(), allocation=SINGLE), []
+    design, own, notes = _as_saved(given)
+    loose = problem.replace(p=FREE, open=(), closed=(), allocation=SINGLE)
     if design.routes is not None:
         free: dict[str, Any] = {"mode_choice": "pair", "service": "per-path", "capacity": False}
         loose = loose.replace(allocation=MULTIPLE, rules=(), **free)
+        notes += _not_comparable(problem)
     if loose.allocation != problem.allocation:
         notes.append(f"The other network has {loose.allocation} allocation.")
-    widest = loose.replace(**{key: x for rule in _LIFTED for key, x in rule.items()})
-    if design.modes is not None and _fault(widest, design):
-        design = Design(design.hub_of, None, design.routes)  # they were chosen for other options
-    if design.modes is None and len(problem.instance.modes) > 1:
-        notes.append("The other network was given the best modes for its hubs.")
-    evaluate(widest, design)
-    for rule in _LIFTED:
-        if (fault := _fault(loose, design)) not in ("", _fault(loose.replace(**rule), design)):
-            notes.append(f"The other network breaks a rule that this design keeps: {fault}.")
-            loose = loose.replace(**rule)
-    found = evaluate(loose, design)
-    return Baseline(
-        Breakdown(problem if loose.allocation == problem.allocation else loose, found), notes
-    )
-
-
-def _fault(problem: Problem, design: Design) -> str:
     try:
-        evaluate(problem, design)
-    except DesignError as error:
-        return str(error)
-    return ""
+        found, _, closest = measure(loose, design)
+    except DesignError:  # its modes were chosen for other options
+        design = Design(design.hub_of, None, design.routes)
+        found, _, closest = measure(loose, design)
+    if closest:
+        notes.append(closest_note(loose, found, SUBJECT))
+    elif design.modes is None and len(problem.instance.modes) > 1:
+        notes.append("The other network was given the best modes for its hubs.")
+    breaks = breaches(problem, found)
+    notes += [f"The other network breaks the rules of this problem: {x.text}." for x in breaks]
+    notes += [
+        f"The other network breaks the rules that it was saved with: {x.text}."
+        for x in own
+        if x not in breaks
+    ]
+    return Baseline(problem, found, breaks, own, notes)
+
+
+def _as_saved(given: Given) -> tuple[Design, list[Breach], list[str]]:
+    """The design on today's data under its own options, what it breaks there, and notes."""
+    design, stated, claim = given
+    if not stated or not claim:
+        return design, [], []
+    found, breaks, closest = measure(stated, design)
+    notes = [closest_note(stated, found, SUBJECT)] if closest else []
+    if wrong := claim.wrong_figures(found):
+        notes.append(
+            f"The other network was saved for other data: {wrong[-1]} under its own options. It is "
+            "measured as it is, on this network's data."
+        )
+    if claim.names_another(stated.instance):
+        notes.append(
+            f"The other network was saved for {claim.instance!r}, and is measured on "
+            f"{stated.instance.name!r}."
+        )
+    return found.design, breaks, notes
+
+
+def _not_comparable(problem: Problem) -> list[str]:
+    """What has no meaning for a network in which each pair has its own hubs."""
+    notes = [
+        f"The rule {rule.name!r} is not checked for the other network, whose nodes have no one hub."
+        for rule in problem.rules
+        if not is_about_hubs(rule)
+    ]
+    if problem.crisp.joint:
+        notes.append("The time of the other network is per-path. Its joint time may be longer.")
+    return notes
 
 
 def side_by_side(ours: Breakdown, theirs: Breakdown) -> pd.DataFrame:

@@ -1,93 +1,188 @@
 """What happens if a hub fails: its nodes move to the remaining hubs, and all others stay."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ihs_core import Design, DesignError, Problem, evaluate
-from ihs_core.crisp import Crisp
+from ihs_core import Design, DesignError, Problem
+from ihs_core.breaches import Breach, is_about_hubs, measure
+from ihs_core.crisp import CAP_SLACK, NO_CAP, Crisp
 from ihs_core.evaluation import Evaluation
 from ihs_core.loads import shortage
 from ihs_core.options import FREE
+from ihs_core.problem import linear_rules_of
 from ihs_core.result import TOLERANCE
+from ihs_core.rules.linear import Linear
+from ihs_core.rules.rows import rule_rows
 from ihs_core.support.arrays import Ints
 from ihs_core.support.clock import SolveClock
+from ihs_core.support.markup import amount
 from ihs_mip.designs.incumbent import Incumbent
 from ihs_mip.designs.reallocating import reallocated
 from ihs_mip.exact.search import Search
 
+from .loosening import loosened
+
 FIGURES = ("cost", "time", "objective")
+BREAKS_LIMITS = "breaks_limits"
+LOOSENING_SECONDS = 0.2  # the least time for that small program, without which a row says little
+_LATE = "max time cannot be kept"
 _COLUMNS = [*FIGURES, *(f"extra_{key}" for key in FIGURES)]
 
 
-class Outcome(NamedTuple):
-    status: str  # as that of a result
-    found: Evaluation | None = None
+class Way(NamedTuple):
+    """The best allocation that a search found, and its bound, which is infinite if none exists."""
+
+    design: Design | None
+    bound: float
 
 
 def failure_table(problem: Problem, before: Evaluation, seconds: float) -> pd.DataFrame:
     """Each hub gets an equal share of the `seconds` that are left."""
-    loose = problem.replace(p=FREE, open=(), rules=())
-    unlimited = loose.replace(max_time=None)
-    names, hub_of, rows = problem.instance.nodes, before.design.hub_of, []
+    problem = problem.replace(p=FREE, open=())
+    unruled, hubs, rows = problem.replace(rules=()), before.design.hubs, []
     with SolveClock(seconds) as clock:
-        for done, hub in enumerate(before.design.hubs):
-            share = clock.remaining / (len(before.design.hubs) - done)
-            (status, after), note = _without(loose, hub_of, hub, clock.part(share)), ""
-            if status == "infeasible" and problem.max_time is not None:
-                status, after = _without(unlimited, hub_of, hub, clock.part(share))
-                note = "max time cannot be kept"
+        for done, hub in enumerate(hubs):
+            if len(hubs) == 1:
+                row = {"status": "infeasible", "note": "no hub is left"}
+            elif problem.crisp.multiple:
+                row = _rerouted(problem, before, hub)
+            else:
+                crisp = _restricted(unruled.crisp, before.design.hub_of, hub)
+                share = clock.remaining / (len(hubs) - done)
+                row = _reallocated(problem, crisp, before, hub, clock.part(share))
             if clock.interrupted:
                 raise KeyboardInterrupt
-            row: dict[str, Any] = {"hub": names[hub], "status": status, "moves": {}}
-            if after is None:
-                rows.append(row | {"note": _reason(problem, before, status)})
-                continue
-            moved = np.flatnonzero(hub_of == hub)
-            row["moves"] = {names[i]: names[after.design.hub_of[i]] for i in moved}
-            row |= {key: getattr(after, key) for key in FIGURES}
-            row |= {f"extra_{key}": row[key] - getattr(before, key) for key in FIGURES}
-            unproven = "a better way may exist" * (status == "feasible")
-            rows.append(row | {"note": "; ".join(filter(None, [note, unproven]))})
-    table = pd.DataFrame(rows, columns=["hub", "status", *_COLUMNS, "note", "moves"])
+            rows.append({"hub": problem.instance.nodes[hub], "moves": {}, "breaks": [], **row})
+    table = pd.DataFrame(rows, columns=["hub", "status", *_COLUMNS, "note", "moves", "breaks"])
     return table.astype(dict.fromkeys(_COLUMNS, float))
 
 
-def _reason(problem: Problem, before: Evaluation, status: str) -> str:
-    if len(before.design.hubs) == 1:
-        return "no hub is left"
-    if status != "infeasible":
-        return "no way was found within the time limit"
-    return f"the other hubs lack the {'capacity or the ' * problem.crisp.capacitated}links"
+def _rerouted(problem: Problem, before: Evaluation, failed: int) -> dict[str, Any]:
+    design = Design.from_hubs(problem.instance, np.setdiff1d(before.design.hubs, failed))
+    try:
+        after, breaks, _ = measure(problem, design)
+    except DesignError:
+        return {"status": "infeasible", "note": "the other hubs lack the links"}
+    notes = [_LATE if breach.limit == "max_time" else breach.text for breach in breaks]
+    return _row(problem, before, after, failed, breaks, notes, proven=True)
 
 
-def _without(problem: Problem, hub_of: Ints, failed: int, clock: SolveClock) -> Outcome:
-    """The exact method, on the problem in which only the failed hub's nodes have a choice."""
-    if problem.crisp.multiple:
-        return _rerouted(problem, np.setdiff1d(hub_of, failed))
-    crisp = _restricted(problem.crisp, hub_of, failed)
-    stranded = (crisp.access == np.inf).all(axis=1).any()
-    if stranded or shortage(crisp, problem.instance.nodes):
-        return Outcome("infeasible")
+def _reallocated(
+    problem: Problem, crisp: Crisp, before: Evaluation, failed: int, clock: SolveClock
+) -> dict[str, Any]:
+    """The exact method, on the problem `crisp` in which only the failed hub's nodes have a choice.
+
+    Of the limits, max_time gives way first, and the rules only if that is not enough.
+    """
+    if (crisp.access == np.inf).all(axis=1).any() or shortage(crisp, problem.instance.nodes):
+        return {"status": "infeasible", "note": _lack(crisp)}
+    ways: list[Way] = []
+    for ruled, start in _ever_looser(problem, crisp, clock):
+        ways += (latest := _within_or_near_the_cap(ruled, start, clock))
+        if ways[-1].design:
+            break
+    design, bound = ways[-1]
+    if design is None and bound == math.inf:
+        return {"status": "infeasible", "note": _lack(crisp)}
+    if design is None:
+        return {"status": "no_solution", "note": "no way was found within the time limit"}
+    after, breaks, _ = measure(problem, design)
+    settled = all(way.bound == math.inf for way in ways if way.design is None)
+    notes = [breach.text for breach in breaks if breach.limit != "max_time"]
+    if len(notes) < len(breaks):
+        notes.insert(0, _late(problem, certain=settled and len(latest) > 1))
+    if not settled and breaks:
+        notes.append("time ran out, so a way that breaks less may exist")
+    proven = (len(ways) == 1 or bool(breaks)) and bound >= after.objective * (1 - TOLERANCE)
+    return _row(problem, before, after, failed, breaks, notes, proven=proven)
+
+
+def _late(problem: Problem, certain: bool) -> str:
+    """It is not `certain` after a time limit, or under joint service, which no search sees."""
+    if not certain:
+        return "no way was found that keeps max time"
+    return _LATE if all(map(is_about_hubs, problem.rules)) else f"{_LATE} under the rules"
+
+
+def _lack(crisp: Crisp) -> str:
+    if not crisp.capacitated:
+        return "the other hubs lack the links"
+    missing = crisp.demand.sum() - crisp.capacity[crisp.access.diagonal() < np.inf].sum()
+    if missing > 0:
+        return f"the other hubs lack the capacity for a flow of {amount(missing)}"
+    return "the other hubs lack the capacity or the links"
+
+
+def _row(
+    problem: Problem,
+    before: Evaluation,
+    after: Evaluation,
+    failed: int,
+    breaks: list[Breach],
+    notes: list[str],
+    proven: bool,
+) -> dict[str, Any]:
+    names, moved = problem.instance.nodes, np.flatnonzero(before.design.hub_of == failed)
+    status = "optimal" if proven else "feasible"
+    return {
+        "status": BREAKS_LIMITS if breaks else status,
+        **{key: getattr(after, key) for key in FIGURES},
+        **{f"extra_{key}": getattr(after, key) - getattr(before, key) for key in FIGURES},
+        "note": "; ".join(notes if proven else [*notes, "a better way may exist"]),
+        "moves": {names[i]: names[after.design.hub_of[i]] for i in moved},
+        "breaks": [*map(asdict, breaks)],
+    }
+
+
+def _ever_looser(
+    problem: Problem, crisp: Crisp, clock: SolveClock
+) -> Iterator[tuple[Crisp, Ints | None]]:
+    """The problem with the rules, with loosened rules, and with none; and perhaps a start.
+
+    No move changes which nodes are hubs, so the rules about that are left out.
+    """
+    if rules := [each for each in linear_rules_of(problem) if not is_about_hubs(each.rule)]:
+        yield _with_rules(crisp, rules), None
+        program_clock = SolveClock(max(clock.remaining / 2, LOOSENING_SECONDS))
+        if found := loosened(problem, crisp, rules, program_clock):
+            yield _with_rules(crisp, found[0]), found[1]
+    yield crisp, None
+
+
+def _within_or_near_the_cap(crisp: Crisp, start: Ints | None, clock: SolveClock) -> list[Way]:
+    """Each search that is needed. If none keeps the cap, the least time becomes the cap."""
+    within = _searched(crisp, start, clock)[0]
+    if within.design or crisp.cap == NO_CAP:
+        return [within]
+    fastest, time = _searched(crisp._replace(cap=NO_CAP, weight=0.0), start, clock)
+    if fastest.design is None:
+        return [within, fastest]
+    near = crisp._replace(cap=max(crisp.cap, time * (1 + CAP_SLACK)))
+    cheapest = _searched(near, fastest.design.hub_of.copy(), clock)[0]
+    proven = fastest.bound >= time * (1 - TOLERANCE)
+    return [within, cheapest if proven else cheapest._replace(bound=0.0)]
+
+
+def _searched(crisp: Crisp, start: Ints | None, clock: SolveClock) -> tuple[Way, float]:
+    """The best way, and its time."""
+    if (crisp.access == np.inf).all(axis=1).any():
+        return Way(None, math.inf), math.inf
     best = Incumbent(crisp)
     best.offer(reallocated(crisp, crisp.access.argmin(axis=1), crisp.cap)[0])  # even with no time
+    if start is not None:
+        best.offer(start)
     bound = 0.0 if clock.expired else Search(crisp, best, clock).run()
-    if best.hub_of is None:
-        return Outcome("infeasible" if bound == math.inf else "no_solution")
-    try:
-        found = evaluate(problem, Design(best.hub_of))
-    except DesignError:  # under joint service, which the search does not see
-        return Outcome("no_solution")
-    return Outcome("optimal" if bound >= found.objective * (1 - TOLERANCE) else "feasible", found)
+    return Way(None if best.hub_of is None else Design(best.hub_of), bound), float(best.time)
 
 
-def _rerouted(problem: Problem, hubs: Ints) -> Outcome:
-    try:
-        return Outcome("optimal", evaluate(problem, Design.from_hubs(problem.instance, hubs)))
-    except DesignError:
-        return Outcome("infeasible")
+def _with_rules(crisp: Crisp, rules: list[Linear]) -> Crisp:
+    rows, allowed = rule_rows(rules, crisp.access < np.inf)
+    return crisp._replace(rules=rows, access=np.where(allowed, crisp.access, np.inf))
 
 
 def _restricted(crisp: Crisp, hub_of: Ints, failed: int) -> Crisp:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from compare.checking.breakdown import Breakdown
@@ -13,7 +14,8 @@ from .frames import json_text, records
 Position = list[float]
 
 
-def as_geojson(design: Breakdown) -> str:
+def as_geojson(design: Breakdown, other: Breakdown | None = None) -> str:
+    """Of an `other` network it has only the hubs, with their loads."""
     network = design.problem.instance
     if network.coordinates is None or not is_geographic(network):
         raise InputError(
@@ -26,7 +28,7 @@ def as_geojson(design: Breakdown) -> str:
     }
     features = [
         {"type": "Feature", "geometry": geometry, "properties": properties}
-        for geometry, properties in _features(design, places)
+        for geometry, properties in chain(_features(design, places), _other_hubs(other, places))
     ]
     return json_text({"type": "FeatureCollection", "features": features})
 
@@ -45,6 +47,11 @@ def _features(design: Breakdown, places: dict[str, Position]) -> Iterator[tuple[
         yield _line(places[node["node"]], places[node["hub"]]), own
     for link in records(design.links):
         yield _line(places[link["from"]], places[link["to"]]), {"kind": "hub link", **link}
+
+
+def _other_hubs(other: Breakdown | None, places: dict[str, Position]) -> Iterator[tuple[Any, Any]]:
+    for hub in records(other.hubs.drop(columns="nodes")) if other else []:
+        yield {"type": "Point", "coordinates": places[hub["name"]]}, {"kind": "other hub", **hub}
 
 
 def _line(start: Position, end: Position) -> dict[str, Any]:

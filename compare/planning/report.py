@@ -12,7 +12,7 @@ from ihs_core.support.errors import check_number, place
 from ihs_core.support.files import PathName, write_as
 from instances.cells.reading import Reading
 
-from .baseline import as_design, baseline
+from .baseline import SUBJECT, as_design, baseline, read_given
 from .report_tables import ReportTables
 from .report_writers import WRITERS, as_dict, as_text
 
@@ -36,7 +36,8 @@ class Report(ReportTables):
     notes
         What a reader must know to understand the figures.
     against
-        The other network, with its own ``found`` and frames; or ``None``.
+        The other network, with its own ``found`` and frames; or ``None``. Its ``breaks`` lists the
+        limits of this problem that it breaks, and ``breaks_own`` those that it was saved with.
     time_limit
         The most seconds that are spent on `failures`, and again on `rules`.
     """
@@ -94,7 +95,8 @@ def report(
     against
         Another design to compare with, such as today's network. It is a result, a `Design`, a
         dict ``{node: hub}``, a frame of node and hub, or a file. It may have other hubs, and
-        more or fewer of them. Its figures are computed under the same options.
+        more or fewer of them. Its figures are computed under the same options. It may break
+        ``max_time``, a capacity or a rule, and may have been saved for other data: notes say so.
     time_limit
         The most seconds to spend on all hub failures together, and again on pricing the rules.
     encoding
@@ -112,7 +114,8 @@ def report(
     Raises
     ------
     DesignError
-        If a design is not valid, or belongs to another network.
+        If the design is not valid or belongs to another network, or if `against` does not fit
+        the network's nodes and links.
     InputError
         If there is no design, or a file cannot be read.
 
@@ -144,10 +147,10 @@ def report(
         )
     other = None
     if against is not None:
-        theirs = as_design(problem, against, reading)
-        with place(against if isinstance(against, str | PathLike) else "the other network"):
-            other, more = baseline(problem, theirs)
-        notes += more
+        theirs = read_given(problem, against, reading)
+        with place(against if isinstance(against, str | PathLike) else SUBJECT):
+            other = baseline(problem, theirs)
+        notes += other.notes
     status = source.status if isinstance(source, Result) else None
     return Report(problem, found, status, notes, other, seconds)
 

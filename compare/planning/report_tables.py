@@ -8,7 +8,7 @@ import pandas as pd
 
 from compare.checking.breakdown import Breakdown
 
-from .baseline import moved_nodes, side_by_side
+from .baseline import Baseline, moved_nodes, side_by_side
 from .failures import failure_table
 from .rule_prices import RulePrices, rule_prices
 
@@ -17,7 +17,7 @@ from .rule_prices import RulePrices, rule_prices
 class ReportTables(Breakdown):
     status: str | None
     notes: list[str]
-    against: Breakdown | None
+    against: Baseline | None
     time_limit: float
 
     @cached_property
@@ -27,7 +27,8 @@ class ReportTables(Breakdown):
         Its nodes move to the remaining hubs in the best way, and all other nodes stay. The
         columns are the new ``cost``, ``time`` and ``objective``, their rises such as
         ``extra_cost``, the ``moves`` as ``{node: hub}``, a ``note``, and a ``status`` like that
-        of a result.
+        of a result. The moves keep the rules and ``max_time`` if they can. If not, the status is
+        ``breaks_limits``, and ``breaks`` lists each ``limit`` with its ``name`` and ``excess``.
         """
         return failure_table(self.problem, self.found, self.time_limit)
 

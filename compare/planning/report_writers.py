@@ -1,6 +1,7 @@
 """A report as a summary, a web page, Markdown, a workbook or JSON."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import asdict
 from itertools import islice
 from typing import Any
 
@@ -18,6 +19,7 @@ from .geojson import as_geojson
 from .report_tables import ReportTables
 
 SUMMARY_ROWS = 10  # of each table that is printed
+COMPARISON_TABLES = 3  # with another network, so many of the first tables are about it
 PAGE_ROWS = 10_000  # of each table on a page, so that all routes of 100 nodes are there,
 PAGE_BYTES = 1_200_000  # unless they take more room than this
 ESCAPED = 5  # bytes that a character such as & can take on a page
@@ -47,8 +49,12 @@ def overview(report: ReportTables) -> list[tuple[str, str]]:
 
 def _tables(report: ReportTables) -> Iterator[tuple[str, str, pd.DataFrame]]:
     """The name of each table's sheet, its caption and its frame."""
-    if report.savings is not None and report.moved is not None:
-        yield "savings", "This design against the other network", report.savings
+    if report.against and report.savings is not None and report.moved is not None:
+        caption = "This design against the other network"
+        if report.against.breaks:
+            caption += ", which breaks limits that this design keeps (see the notes)"
+        yield "savings", caption, report.savings
+        yield "other hubs", "Hubs of the other network", _hub_table(report.against)
         yield "moved", f"Nodes that change hub: {len(report.moved)}", report.moved
     if report.rules is not None:
         rules = pd.DataFrame(
@@ -58,15 +64,20 @@ def _tables(report: ReportTables) -> Iterator[tuple[str, str, pd.DataFrame]]:
         yield "rules", "Rules, and what each adds to the optimum", rules.assign(**answers)
     yield "costs", "Cost", report.costs
     yield "modes", "Transfer between the hubs, by mode", report.modes
-    opened = report.hubs["opening_cost"].any()
-    yield "hubs", "Hubs", report.hubs.drop(columns=[] if opened else ["opening_cost"])
+    yield "hubs", "Hubs", _hub_table(report)
     yield "links", "Hub links, the busiest first", report.links
     moves = [[f"{node} to {hub}" for node, hub in x.items()] for x in report.failures["moves"]]
-    yield "failures", _FAILURES, report.failures.assign(moves=moves)
+    yield "failures", _FAILURES, report.failures.assign(moves=moves).drop(columns="breaks")
     yield "nodes", "Nodes", report.nodes
     if report.problem.crisp.multiple:
         yield "spokes", "Each node's flow at each hub that it uses", report.spokes
     yield "routes", "Routes, the slowest first", report.routes
+
+
+def _hub_table(parts: Breakdown) -> pd.DataFrame:
+    return (
+        parts.hubs if parts.hubs["opening_cost"].any() else parts.hubs.drop(columns="opening_cost")
+    )
 
 
 def _first(rows: int, caption: str, table: pd.DataFrame, rest: str) -> Block:
@@ -76,24 +87,31 @@ def _first(rows: int, caption: str, table: pd.DataFrame, rest: str) -> Block:
 
 def savings_text(report: ReportTables) -> str:
     """Only the comparison with the other network."""
-    tables = (x for x in _tables(report) if x[0] in ("savings", "moved"))
-    blocks = [
-        _first(SUMMARY_ROWS, caption, x, "a report has all") for _, caption, x in islice(tables, 2)
-    ]
-    return documents.as_text([*blocks, Notes([x for x in report.notes if "other network" in x])])
+    assert report.against
+    blocks = _printed(report, islice(_tables(report), COMPARISON_TABLES), "a report has all")
+    return documents.as_text([*blocks, Notes(report.against.notes)])
 
 
 def as_text(report: ReportTables) -> str:
-    blocks = []
-    for name, caption, table in _tables(report):
-        if name == "hubs":
+    blocks = _printed(report, _tables(report), "--output has all")
+    return f"{labelled(overview(report))}\n\n{documents.as_text([*blocks, Notes(report.notes)])}"
+
+
+def _printed(
+    report: ReportTables, tables: Iterator[tuple[str, str, pd.DataFrame]], rest: str
+) -> Iterator[Block]:
+    """The tables in short. The other network's hubs matter only if it breaks a limit."""
+    left_out = ["nodes", "spokes", "routes"]
+    if report.against and not (report.against.breaks or report.against.breaks_own):
+        left_out.append("other hubs")
+    for name, caption, table in tables:
+        if name in ("hubs", "other hubs"):
             table = table.assign(nodes=table["nodes"].map(len))
         if name == "failures":
             table = table.drop(columns=["moves", "objective", "extra_objective"])
-        if name not in ("nodes", "spokes", "routes") and len(table):
+        if name not in left_out and len(table):
             rows = SUMMARY_ROWS if name in ("links", "moved") else len(table)
-            blocks.append(_first(rows, caption, table, "--output has all"))
-    return f"{labelled(overview(report))}\n\n{documents.as_text([*blocks, Notes(report.notes)])}"
+            yield _first(rows, caption, table, rest)
 
 
 def _parts(report: ReportTables, draw: Callable[[Breakdown, str], Picture]) -> list[documents.Part]:
@@ -170,6 +188,8 @@ def as_dict(report: ReportTables) -> dict[str, Any]:
         saving = {key: getattr(report.against.found, key) - content[key] for key in FIGURES}
         content["against"] = _figures(report.against) | {"saving": saving}
         content["against"]["moved"] = records(report.moved)
+        for key in ("breaks", "breaks_own"):
+            content["against"][key] = [*map(asdict, getattr(report.against, key))]
     return content
 
 
@@ -184,5 +204,5 @@ WRITERS: dict[str, Callable[[ReportTables], str | bytes]] = {
     ".md": lambda report: documents.as_markdown(_parts(report, _png), _title(report)),
     ".xlsx": as_workbook,
     ".json": lambda report: json_text(as_dict(report)),
-    ".geojson": as_geojson,
+    ".geojson": lambda report: as_geojson(report, report.against),
 }

@@ -174,7 +174,7 @@ class _Map:
 
     def nodes(self) -> None:
         hub_of, dot = self.design.hub_of, 4.0 if self.problem.n <= 100 else 2.8
-        hub = "main hub" if self.problem.crisp.multiple else "hub"
+        hub = "hub" if self.design.routes is None else "main hub"
         for i, name in enumerate(self.names):
             flows = f"sends {amount(self.sent[i])}, receives {amount(self.received[i])}"
             if hub_of[i] == i:

@@ -20,6 +20,7 @@ EXACT_INTEGERS = 10**15  # a spreadsheet keeps 15 digits, so larger ones are wri
 NARROWEST, WIDEST = 11, 60  # of a column, in characters
 MEASURED_ROWS = 200  # the rows that a column's width is taken from
 ROWS_AT_ONCE, COMPRESSION = 10_000, 2
+FAILED_FORMAT = '0.000" (some runs failed)"'
 _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -34,8 +35,14 @@ def as_csv(table: pd.DataFrame) -> str:
     return safe.to_csv(index=False, lineterminator="\n")
 
 
-def as_workbook(tables: Mapping[str, pd.DataFrame], pictures: Mapping[str, bytes] = {}) -> bytes:
+def as_workbook(
+    tables: Mapping[str, pd.DataFrame],
+    pictures: Mapping[str, bytes] = {},
+    failed: Mapping[str, pd.DataFrame] = {},
+) -> bytes:
     """A sheet for each table, and for each picture in PNG.
+
+    For some columns of a table, `failed` tells which cells to show in `FAILED_FORMAT`.
 
     XlsxWriter makes the book. We add the cells, as it is slow and takes some texts for markup.
     """
@@ -44,10 +51,13 @@ def as_workbook(tables: Mapping[str, pd.DataFrame], pictures: Mapping[str, bytes
     bodies: dict[str, list[list[str]]] = {}
     with xlsxwriter.Workbook(empty := io.BytesIO(), {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
+        mark = book.add_format({"num_format": FAILED_FORMAT})
         for name, table in tables.items():
             for count, top in enumerate(range(0, len(table) or 1, SHEET_ROWS), start=1):
                 sheet = book.add_worksheet(f"{name} {count}" if top else name)
-                body = _laid_out(sheet, table.iloc[top : top + SHEET_ROWS], bold)
+                rows = slice(top, top + SHEET_ROWS)
+                flags = failed.get(name, pd.DataFrame()).iloc[rows]
+                body = _laid_out(sheet, table.iloc[rows], flags, bold, mark)
                 bodies[f"xl/worksheets/sheet{len(bodies) + 1}.xml"] = body
         for name, png in pictures.items():
             book.add_worksheet(name).insert_image(0, 0, "map.png", {"image_data": io.BytesIO(png)})
@@ -63,16 +73,24 @@ def as_workbook(tables: Mapping[str, pd.DataFrame], pictures: Mapping[str, bytes
     return full.getvalue()
 
 
-def _laid_out(sheet: Any, table: pd.DataFrame, bold: Any) -> list[list[str]]:
+def _laid_out(
+    sheet: Any, table: pd.DataFrame, failed: pd.DataFrame, bold: Any, mark: Any
+) -> list[list[str]]:
     """Set the widths. Returns the XML of each cell, column by column, from the heading down."""
     body = []
     for at, (name, values, codes) in enumerate(_columns(table)):
         shown = [name, *(values[code] for code in codes[:MEASURED_ROWS])]
         longest = max(len(x) for x in shown if isinstance(x, str))
+        flagged = np.flatnonzero(failed.get(str(name), []))
+        if len(flagged):
+            longest = max(longest, len(FAILED_FORMAT))
+            sheet.write_blank(1, at, None, mark)  # style 2, as it comes after the headings
         sheet.set_column(at, at, min(max(NARROWEST, longest + 2), WIDEST))
         sheet.write_blank(0, at, None, bold)  # which makes it the book's style 1
         cells, heading = [*map(_cell, values)], _cell(_plain_value(name))
         body.append([heading.replace("<c", '<c s="1"', 1), *(cells[code] for code in codes)])
+        for row in flagged + 1:
+            body[-1][row] = body[-1][row].replace("<c", '<c s="2"', 1)
     sheet.freeze_panes(1, 0)
     return body
 
@@ -119,7 +137,7 @@ def _filled(sheet: bytes, body: list[list[str]]) -> Iterator[bytes]:
         yield sheet
         return
     size = rb'<dimension ref="A1:\g<1>%d"' % len(body[0])
-    sheet = re.sub(rb'<dimension ref="(?:A1:)?([A-Z]+)1"', size, sheet, count=1)
+    sheet = re.sub(rb'<dimension ref="(?:A1:)?([A-Z]+)[12]"', size, sheet, count=1)
     yield sheet.partition(b"<sheetData>")[0] + b"<sheetData>"
     numbered = enumerate(map("".join, zip(*body, strict=True)), start=1)
     rows = (f'<row r="{at}">{cells}</row>' for at, cells in numbered)

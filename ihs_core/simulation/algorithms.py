@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
+from ihs_core.breaches import Breach, closest_note, measure
 from ihs_core.crisp import check_sample_size, quantile_rank
 from ihs_core.design import Design
-from ihs_core.evaluation import evaluate
 from ihs_core.problem import Problem
 from ihs_core.support import limits
 from ihs_core.support.arrays import Floats
 from ihs_core.support.errors import check_integer, check_type, warn
-from ihs_core.support.markup import number
+from ihs_core.support.markup import number, plain
 from ihs_core.uncertainty.theorems import credibility_offset, expected_offset, normal_quantile
 
 from .routes import Routes
@@ -74,6 +74,12 @@ class Simulation:
         The seed of the draws.
     fuzzy_samples
         How many points of the fuzzy numbers were drawn, or ``None`` if none were.
+    breaks
+        What the design breaks: ``max_time``, a capacity or a rule. Each entry has the ``limit``,
+        the ``name`` of the hub or rule, the ``excess`` and a ``text``. These figures come from
+        the problem's own data, and not from the draws.
+    notes
+        What a reader must know to understand the figures.
     """
 
     cost: Estimate
@@ -83,6 +89,8 @@ class Simulation:
     samples: int
     seed: int
     fuzzy_samples: int | None
+    breaks: tuple[Breach, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Give the simulation as plain Python values.
@@ -99,17 +107,19 @@ class Simulation:
             if isinstance(item, dict):
                 content[f"{key}_standard_error"] = item["standard_error"]
                 content[f"{key}_interval"] = [item["low"], item["high"]]
-        return content
+        return content | {key: list(content[key]) for key in ("breaks", "notes")}
 
     def __repr__(self) -> str:
         step = f"{self.fuzzy_samples:,} points (biased)" if self.fuzzy_samples else "alpha-cuts"
-        return (
+        figures = (
             f"samples        {self.samples:,}, seed {self.seed}; fuzzy step by {step}\n"
             f"expected cost  {self.cost}\n"
             f"per-path time  {self.time}\n"
             f"joint time     {self.joint_time}\n"
             f"all on time    {self.all_on_time}: the chance that all pairs keep the per-path time"
         )
+        breaks = [f"breaks         {plain(breach.text)}" for breach in self.breaks]
+        return "\n".join([figures, *breaks, *(f"note           {note}" for note in self.notes)])
 
 
 def simulate(
@@ -127,7 +137,9 @@ def simulate(
     problem
         The problem that the design is meant for.
     design
-        The design to simulate. If it has no modes, `evaluate` picks them.
+        The design to simulate. It may break ``max_time``, a capacity or a rule, and the answer
+        then says so. If it has no modes, it gets the best ones that keep ``max_time``, or that
+        come closest to it.
     samples
         How many times each random centre is drawn.
     seed
@@ -146,7 +158,7 @@ def simulate(
     Raises
     ------
     DesignError
-        If the design is not valid for the problem.
+        If the design does not fit the network, or the problem's ``p``, ``open`` or ``closed``.
     InputError
         If a number of samples is below 2, or too large to hold.
 
@@ -167,7 +179,8 @@ def simulate(
     check_type(problem, Problem)
     samples = check_integer("samples", samples, 2, limits.SAMPLES)
     seed = problem.sample_seed if seed is None else check_integer("seed", seed)
-    routes = Routes(problem, evaluate(problem, design).design)
+    found, breaks, closest = measure(problem, design)
+    routes = Routes(problem, found.design)
     check_sample_size(4 * len(routes.load), samples)
     rng = np.random.default_rng(np.random.SeedSequence(seed).spawn(1)[0])
     cost_centers, time_centers = (routes.sample(kind, samples, rng) for kind in ("cost", "time"))
@@ -201,6 +214,8 @@ def simulate(
         samples=samples,
         seed=seed,
         fuzzy_samples=fuzzy_samples,
+        breaks=tuple(breaks),
+        notes=(closest_note(problem, found, "the design"),) if closest else (),
     )
 
 

@@ -176,9 +176,13 @@ def test_a_result_of_another_network_is_refused(other, reason, tmp_path):
     (result := ihs_mip.solve(PROBLEM)).save(path := tmp_path / "result.json")
     with pytest.raises(DesignError, match=reason):
         compare.report(other, path)
-    for against in (path, result):
-        with pytest.raises(DesignError, match=reason):
-            compare.report(ihs_mip.solve(Problem(other, 2)), against=against)
+    ours = ihs_mip.solve(Problem(other, 2))
+    for against in (path, result):  # as the other network, it need only fit
+        if other.nodes == LINE.nodes:
+            assert "saved for other data" in str(compare.report(ours, against=against).notes)
+        else:
+            with pytest.raises(DesignError, match=reason):
+                compare.report(ours, against=against)
     assert compare.report(LINE.replace(name="renamed"), path).found.cost == result.cost
 
 

@@ -1,0 +1,187 @@
+"""Measuring a design that breaks max_time, a capacity or a rule, and saying by how much."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from .crisp import CAP_SLACK, hub_values
+from .design import Design
+from .evaluation import Evaluation, evaluate
+from .loads import hub_loads
+from .problem import HUB_RULES, Problem, broken_rules
+from .rules.linear import _lengths
+from .rules.rule import Rule
+from .support.arrays import Floats
+from .support.errors import DesignError
+from .support.markup import number
+
+DIGITS = 7
+NAMED_PLACES = 3  # of those at which one rule is broken
+
+
+@dataclass(frozen=True)
+class Breach:
+    """One limit that a design breaks."""
+
+    limit: str  # max_time, capacity or rule
+    name: str | None  # of the overloaded hub, or of the rule
+    excess: float  # in the limit's own unit, and for a rule at its worst place
+    text: str
+
+
+class Measured(NamedTuple):
+    found: Evaluation
+    breaks: list[Breach]
+    closest: bool = False  # whether modes were picked to come close to a max_time out of reach
+
+
+def measure(problem: Problem, design: Design) -> Measured:
+    """As `evaluate`, but the design may break max_time, the capacities and the user's rules.
+
+    Modes and routes that it has stay. If it has none and cannot keep max_time, it gets the best
+    ones among those that give the least time.
+    """
+    try:
+        return Measured(evaluate(problem, design), [])
+    except DesignError:
+        timed = problem.replace(rules=(), capacity=False)
+    try:
+        found, closest = evaluate(timed, design), False
+    except DesignError:
+        found = evaluate(timed.replace(max_time=None, weight=0), design)
+        found = evaluate(timed.replace(max_time=found.time), design)
+        closest = design.modes is None and (
+            len(problem.instance.modes) > 1 or (problem.crisp.multiple and design.routes is None)
+        )
+    return Measured(found, breaches(problem, found), closest)
+
+
+def closest_note(problem: Problem, found: Evaluation, subject: str) -> str:
+    """What to tell the user about a design that was measured as `closest`."""
+    choices = "routes and modes" if problem.crisp.multiple else "modes"
+    limit, time = number(problem.max_time or 0), number(found.time, DIGITS)
+    if problem.crisp.joint:
+        return (
+            f"No modes were found with which {subject} keeps max_time {limit}. It was given fast "
+            f"ones, which take {time}. Under joint service, others may come closer."
+        )
+    return (
+        f"With no {choices} can {subject} keep max_time {limit}. It was given the cheapest ones "
+        f"that come as close as possible, which is {time}."
+    )
+
+
+def is_about_hubs(rule: Rule) -> bool:
+    """Whether it says only which nodes may be hubs."""
+    if rule.kind == "terms":
+        return all(node == hub for node, hub, _ in rule.terms)
+    return rule.kind in HUB_RULES
+
+
+def breaches(problem: Problem, found: Evaluation) -> list[Breach]:
+    """Where each pair has its own hubs, the rules about a node's hub are not looked at."""
+    design, nodes, broken = found.design, problem.instance.nodes, []
+    if problem.max_time is not None and found.time > problem.crisp.cap:
+        excess = found.time - problem.max_time
+        text = (
+            f"its time, {number(found.time, DIGITS)}, exceeds max_time "
+            f"{number(problem.max_time)} by {number(excess, DIGITS)}"
+        )
+        broken.append(Breach("max_time", None, excess, text))
+    loads = hub_loads(problem.crisp, design)
+    if (capacity := hub_values("capacity", problem.instance, problem)) is not None:
+        for k in np.flatnonzero(loads > capacity * (1 + CAP_SLACK)):
+            excess = float(loads[k] - capacity[k])
+            text = (
+                f"the hub {nodes[k]!r} has a load of {number(loads[k], DIGITS)}, above its "
+                f"capacity of {number(capacity[k])} by {number(excess, DIGITS)}"
+            )
+            broken.append(Breach("capacity", nodes[k], excess, text))
+    names = broken_rules(problem, design.hub_of)
+    for rule in problem.rules:
+        if rule.name in names and (design.routes is None or is_about_hubs(rule)):
+            broken.append(_rule_breach(problem, rule, design, loads))
+    return broken
+
+
+def leg_lengths(problem: Problem, rule: Rule) -> Floats:
+    """``[i, k]`` what an ``access leg`` rule bounds: the longer of the two directions."""
+    length = _lengths(rule, problem.instance)
+    return np.maximum(length, length.T)
+
+
+def _rule_breach(problem: Problem, rule: Rule, design: Design, loads: Floats) -> Breach:
+    """The worst places come first."""
+    least = -np.inf if rule.at_least is None else rule.at_least
+    most = np.inf if rule.at_most is None else rule.at_most
+    unbounded = rule.at_least is None and rule.at_most is None
+    places = []
+    for value, text in _figures(problem, rule, design, loads):
+        if unbounded:
+            places.append((value, text))
+        elif value > most:
+            places.append((value - most, f"{text}, but at most {number(most)} is allowed"))
+        elif value < least:
+            places.append((least - value, f"{text}, but at least {number(least)} is needed"))
+    places.sort(key=lambda place: -place[0])
+    texts = [text for _, text in places[:NAMED_PLACES]]
+    if len(places) > NAMED_PLACES:
+        texts.append(f"and {len(places) - NAMED_PLACES} more")
+    excess = float(places[0][0]) if places else 0.0
+    text = f"the rule {rule.name!r} is broken by {number(excess, DIGITS)} ({'; '.join(texts)})"
+    return Breach("rule", rule.name, excess, text)
+
+
+def _figures(
+    problem: Problem, rule: Rule, design: Design, loads: Floats
+) -> Iterator[tuple[float, str]]:
+    """Each figure that a rule bounds, with words for it.
+
+    For a kind without bounds, the figure is the number of nodes that would have to move.
+    """
+    names, hub_of = problem.instance.nodes, design.hub_of
+    position = {name: at for at, name in enumerate(names)}
+    nodes = [position[name] for name in rule.nodes or names]
+    hubs = [k for k in (position[name] for name in rule.hubs or names) if hub_of[k] == k]
+
+    def figure(value: float, words: str) -> tuple[float, str]:
+        return value, f"{words} {number(value, DIGITS)}"
+
+    def at_hubs(listed: list[int]) -> str:
+        shown = ", ".join(f"{names[i]!r} uses {names[hub_of[i]]!r}" for i in listed[:NAMED_PLACES])
+        return f"{shown}, among others" if len(listed) > NAMED_PLACES else shown
+
+    sizes = np.bincount(hub_of[nodes], minlength=problem.n)
+    match rule.kind:
+        case "terms":
+            chosen = (x for i, k, x in rule.terms if hub_of[position[i]] == position[k])
+            yield figure(sum(chosen), "its sum is")
+        case "hubs among":
+            yield figure(len(set(nodes) & set(hubs)), "the number of hubs among its nodes is")
+        case "opening budget":
+            yield figure(problem.crisp.opening[hubs].sum(), "the opening costs are")
+        case "uses" | "avoids":
+            wrong = [i for i in nodes if (hub_of[i] in hubs) == (rule.kind == "avoids")]
+            yield len(wrong), at_hubs(wrong)
+        case "together":
+            apart = [i for i in nodes if hub_of[i] != sizes.argmax()]
+            yield len(apart), f"{at_hubs(apart)}, and the rest {names[sizes.argmax()]!r}"
+        case "apart":
+            sharing = [i for i in nodes if sizes[hub_of[i]] > 1]
+            yield len(nodes) - np.count_nonzero(sizes), at_hubs(sharing)
+        case "nodes per hub":
+            yield from (figure(sizes[k], f"the number of nodes at {names[k]!r} is") for k in hubs)
+        case "flow per hub":
+            yield from (figure(loads[k], f"the load of {names[k]!r} is") for k in hubs)
+        case "access leg":
+            length = leg_lengths(problem, rule)
+            for i, k in zip(nodes, hub_of[nodes], strict=True):
+                yield figure(length[i, k], f"the leg between {names[i]!r} and {names[k]!r} is")
+        case "hub distance":
+            length = _lengths(rule, problem.instance)
+            for k, l in combinations(hubs, 2):
+                words = f"the link between {names[k]!r} and {names[l]!r} is"
+                yield figure(min(length[k, l], length[l, k]), words)
