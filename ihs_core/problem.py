@@ -10,6 +10,7 @@ import numpy as np
 from .cost import link_costs
 from .crisp import Crisp, hub_values, is_sampled, linear_rules, make_crisp
 from .doubts import doubts
+from .idle_options import idle_options
 from .instance import OPTION_RANGES, Instance, check_hub_count
 from .node_values import KINDS, as_option, summary
 from .options import ALLOCATIONS, FREE, MULTIPLE, SINGLE, Options
@@ -336,13 +337,15 @@ class Problem(Options):
         Returns
         -------
         str
-            The name of the instance, and the options in force.
+            The name of the instance, and the options in force. Those that have no effect on this
+            network are left out, such as `alpha` if all times are certain.
         """
+        without = {*without, *idle_options(self.instance)}
+        if not self.sampled:
+            without |= {"service", "samples", "sample_seed"}
         shown = {key: value for key, value in self.parameters.items() if key not in without}
         if "rules" in shown:
             shown["rules"] = rule_names(self)
-        if not self.sampled:
-            del shown["service"], shown["samples"], shown["sample_seed"]
         parts = [self.instance.name]
         for key, value in shown.items():
             if value is not None and value != () and key not in KINDS:

@@ -7,12 +7,19 @@ from typing import Any
 import pandas as pd
 
 from compare.reports.documents import Block
+from ihs_core.idle_options import idle_for_objective, idle_options
 from ihs_core.support.markup import figure
 
+from .failure_marks import failures_by_method, failures_by_row, marked
+from .significance import DECIMALS
 from .study_tables import PART_COLUMNS, StudyTables
 
 AT_MOST = "≤"
 UNPROVEN = f"{AT_MOST} marks an unproven reference: the gap is to its bound, and so an upper limit."
+FAILED = (
+    "A figure that is marked with failed runs is that of the valid runs alone. In ranks and tests, "
+    "a failed run is worse than any valid one."
+)
 UNEQUAL = 3  # a note says so if one heuristic ran this many times as long as another
 _FURTHER = ["median %", "worst %", "sd %", "after Holm"]
 _CASE_HEADINGS = {
@@ -55,8 +62,13 @@ def parts_blocks(study: StudyTables) -> list[Block]:
     if PART_COLUMNS["hubs"] not in summary:
         return []
     columns = {"mean gap": "mean_gap_percent"} | PART_COLUMNS
-    cells = {f"{name} %": _text(summary[key], "{:.3f}".format) for name, key in columns.items()}
     caption = "Where the mean gap comes from: the hubs, the allocation to them, and the modes"
+    one_mode = all(len(case.problem.instance.modes) == 1 for case in study.cases)
+    if one_mode and not summary[PART_COLUMNS["modes"]].round(DECIMALS).any():
+        del columns["modes"]
+        caption = "Where the mean gap comes from: the hubs, and the allocation to them"
+    cells = {f"{name} %": _text(summary[key], "{:.3f}".format) for name, key in columns.items()}
+    cells["mean gap %"] = marked(cells["mean gap %"], failures_by_method(study))
     return [Block(caption, pd.DataFrame({"method": summary["method"], **cells}))]
 
 
@@ -67,6 +79,8 @@ def test_blocks(study: StudyTables) -> dict[str, Block]:
             f"Friedman's test on the mean gaps of {test.cases} case{'s' * (test.cases > 1)}: "
             f"chi-square {test.statistic:.4g}, p-value {test.p_value:.2g}"
         )
+        if failures_by_row(study).any():
+            caption += "; fewer failed runs rank first"
         summary = study.summary
         cells = {
             "method": summary["method"],
@@ -78,6 +92,8 @@ def test_blocks(study: StudyTables) -> dict[str, Block]:
 
 def _wilcoxon(study: StudyTables) -> Block:
     caption = "Paired Wilcoxon tests on the cases' mean gaps; a win is a smaller gap of the first"
+    if failures_by_row(study).any():
+        caption += ", unless one method failed less often: then that one wins"
     cells = study.tests.drop(columns=["p_value", "p_holm"]).astype(str)
     cells["p-value"] = _text(study.tests["p_value"], "{:.2g}".format)
     if len(cells) > 1:
@@ -85,25 +101,24 @@ def _wilcoxon(study: StudyTables) -> Block:
     return Block(caption, cells)
 
 
-def notes(study: StudyTables) -> list[str]:
+def _failure_notes(study: StudyTables) -> list[str]:
     solvable = study.table[study.table["reference_status"] != "infeasible"]
     counts = solvable.groupby("method", sort=False)[["failed", "runs"]].sum()
-    failures = [
-        f"{method} gave no valid design in {failed} of {runs} runs. The gaps and the tests leave "
-        "such runs out."
+    lines = [
+        f"{method} gave no valid design in {failed} of {runs} runs."
         for method, failed, runs in counts[counts["failed"] > 0].itertuples()
     ]
-    return failures + brief_notes(study)
+    return [*lines, FAILED] if lines else []
 
 
-def brief_notes(study: StudyTables) -> list[str]:
+def notes(study: StudyTables) -> list[str]:
     lines = [UNPROVEN] * bool(study.table["gap_is_upper_limit"].any())
     if any(case.problem.sampled for case in study.cases):
         lines.append("Where a row has samples, its figures and proof hold for the sampled problem.")
     facts = (f"{key.replace('_', ' ').capitalize()}: {v}." for key, v in study.provenance.items())
     if "unproven_parts" in study.table and (count := int(study.table["unproven_parts"].sum())):
         lines.append(f"The parts of the gap are not proven for {count} of the runs.")
-    return [*lines, *_fairness(study), *study.remarks, " ".join(facts)]
+    return [*_failure_notes(study), *lines, *_fairness(study), *study.remarks, " ".join(facts)]
 
 
 def _fairness(study: StudyTables) -> list[str]:
@@ -134,25 +149,48 @@ def _gap_text(gaps: pd.Series, upper_limit: pd.Series) -> pd.Series:
 
 
 def case_columns(study: StudyTables) -> tuple[dict[str, pd.Series], list[str]]:
-    """The options that differ between the rows as columns, and the others for the caption."""
-    table, cells, common = study.table, {}, []
+    """The options that differ between the rows as columns, and the others for the caption.
+
+    The caption leaves out an option that has no effect in any case.
+    """
+    table, cells, common, idle = study.table, {}, [], _idle_options(study)
     for key, heading in _CASE_HEADINGS.items():
         if key not in table:
             continue
         text = _text(table[key], lambda x: f"{x:.10g}" if isinstance(x, float) else str(x))
         if text.nunique() > 1:
             cells[heading] = text
-        elif text[0]:
+        elif text[0] and key not in idle:
             common.append(f"{heading} {text[0]}")
     return cells, common
 
 
-def _spread(table: pd.DataFrame, unproven: pd.Series) -> dict[str, pd.Series]:
-    return {
+def _idle_options(study: StudyTables) -> set[str]:
+    problems = [case.problem for case in study.cases]
+    if study.cases[0].extra:  # then the table shows costs and times too
+        return set.intersection(*(idle_options(x.instance) for x in problems))
+    return set.intersection(*(idle_for_objective(x.instance, x) for x in problems))
+
+
+def gap_texts(study: StudyTables) -> tuple[dict[str, pd.Series], dict[str, pd.Series]]:
+    """The gaps of the table and of the summary as they are printed, by their headings."""
+    unproven = study.table["gap_is_upper_limit"]
+    anywhere = pd.Series([unproven.any()] * len(study.summary))
+    return (
+        _gap_cells(study.table, unproven, failures_by_row(study)),
+        _gap_cells(study.summary, anywhere, failures_by_method(study)),
+    )
+
+
+def _gap_cells(table: pd.DataFrame, unproven: pd.Series, failed: pd.Series) -> dict[str, pd.Series]:
+    cells = {
+        "gap %": _gap_text(table["gap_percent"], unproven),
+        "mean gap %": _gap_text(table["mean_gap_percent"], unproven),
         "median %": _gap_text(table["median_gap_percent"], unproven),
         "worst %": _gap_text(table["worst_gap_percent"], unproven),
-        "sd %": _text(table["sd_gap_percent"], "{:.3f}".format),
     }
+    cells = {heading: marked(texts, failed) for heading, texts in cells.items()}
+    return cells | {"sd %": _text(table["sd_gap_percent"], "{:.3f}".format)}
 
 
 def _gaps(study: StudyTables) -> Block:
@@ -169,9 +207,7 @@ def _gaps(study: StudyTables) -> Block:
     cells |= {key.replace("_", " "): _text(table[key], "{:.2f}".format) for key in extra}
     cells |= {
         "best": _text(table["best"], figure),
-        "gap %": _gap_text(table["gap_percent"], unproven),
-        "mean gap %": _gap_text(table["mean_gap_percent"], unproven),
-        **_spread(table, unproven),
+        **gap_texts(study)[0],
         "hits": _text(table["hits"]),
         **({"hit s": _text(table["seconds_to_optimum"], "{:.3f}".format)} if study.budget else {}),
         "run s": _text(table["seconds"], "{:.3f}".format),
@@ -184,7 +220,6 @@ def _gaps(study: StudyTables) -> Block:
 
 def _averages(study: StudyTables) -> Block:
     summary = study.summary
-    unproven = pd.Series([study.table["gap_is_upper_limit"].any()] * len(summary))
     cells = {
         "method": summary["method"],
         "cases": _text(summary["cases"]),
@@ -192,9 +227,7 @@ def _averages(study: StudyTables) -> Block:
         "at optimum": _text(summary["at_optimum"]),
         "hits": _text(summary["hits"]) + "/" + _text(summary["runs"]),
         "failed": _text(summary["failed"]),
-        "gap %": _gap_text(summary["gap_percent"], unproven),
-        "mean gap %": _gap_text(summary["mean_gap_percent"], unproven),
-        **_spread(summary, unproven),
+        **gap_texts(study)[1],
         "run s": _text(summary["seconds"], "{:.3f}".format),
     }
     return Block("Averages over the cases", pd.DataFrame(cells))

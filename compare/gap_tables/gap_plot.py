@@ -8,14 +8,18 @@ from matplotlib.axes import Axes
 from compare.reports.plots import COLOURS, axes, gap_scale, legend
 from ihs_core.support.markup import plain
 
+from .failure_marks import failures_by_method
 from .study_tables import StudyTables
+
+FAILED_HEIGHT = 0.97  # of the axes, at which failed runs are drawn
+HEADROOM = 3  # the factor by which the logarithmic axis grows to make room for them
 
 
 def plot_gaps(study: StudyTables, ax: Axes | None = None) -> Axes:
     """Draw the gap of every run in a study, grouped by method, with each method's mean.
 
     A run is a dot. It is a triangle if its optimum is not proven, so that the true gap may be
-    smaller.
+    smaller. A failed run is a cross above all gaps, and the mean is that of the valid runs.
 
     Parameters
     ----------
@@ -37,6 +41,7 @@ def plot_gaps(study: StudyTables, ax: Axes | None = None) -> Axes:
     >>> compare.plot_gaps(done).figure.savefig("gaps.png")
     """
     ax, runs = axes(ax), study.runs
+    failed = failures_by_method(study)
     entries: dict[str, object] = {}
     labels, rng = list(runs["method"].unique()), np.random.default_rng(0)
     runs = runs[np.isfinite(runs["gap_percent"].astype(float))]
@@ -46,12 +51,23 @@ def plot_gaps(study: StudyTables, ax: Axes | None = None) -> Axes:
             jitter, marker = rng.uniform(-0.25, 0.25, len(part)), "o" if proven else "v"
             dots = ax.scatter(x + jitter, part["gap_percent"], 16, colour, marker=marker, alpha=0.5)
             entries["one run" if proven else "upper limit: not proven"] = dots
+        if count := failed[label]:
+            entries["failed run"] = ax.plot(
+                x + rng.uniform(-0.25, 0.25, count),
+                [FAILED_HEIGHT] * count,
+                "x",
+                color=colour,
+                transform=ax.get_xaxis_transform(),
+            )[0]
         if len(own):
             mean = own["gap_percent"].mean()
             entries["mean"] = ax.hlines(mean, x - 0.33, x + 0.33, color="black")
             ax.annotate(f"{mean:.3f}", (x + 0.34, mean), va="center", fontsize=8)
-    ax.set_xticks(range(len(labels)), [plain(label) for label in labels], parse_math=False)
+    names = [f"{plain(x)}\n({failed[x]} failed)" if failed[x] else plain(x) for x in labels]
+    ax.set_xticks(range(len(labels)), names, parse_math=False)
     ax.set(ylabel="gap, %", xlim=(-0.5, len(labels) - 0.4))
     gap_scale(ax)
+    if failed.any():
+        ax.set_ylim(top=HEADROOM * ax.get_ylim()[1])
     legend(ax, [*entries.items()], loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
     return ax

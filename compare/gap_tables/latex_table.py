@@ -2,7 +2,7 @@
 
 from ihs_core.support import markup
 
-from .display import brief_blocks, brief_notes
+from .display import brief_blocks, notes
 from .study_tables import StudyTables
 
 LATEX_ROWS = 45  # to a page: a tabular does not break
@@ -21,5 +21,5 @@ def as_latex(study: StudyTables) -> str:
             lines += [rf"\makebox[\linewidth]{{\begin{{tabular}}{{{columns}}}"]  # even if too wide
             lines += [r"\toprule", heading, r"\midrule", *body[top : top + LATEX_ROWS]]
             lines += [r"\bottomrule", r"\end{tabular}}", r"\end{center}"]
-    lines += [rf"{{\scriptsize\noindent {markup.latex(note)}\par}}" for note in brief_notes(study)]
+    lines += [rf"{{\scriptsize\noindent {markup.latex(note)}\par}}" for note in notes(study)]
     return "\n".join(lines) + "\n"

@@ -10,23 +10,29 @@ import pandas as pd
 from ihs_core.support.markup import figure, latex
 
 from .display import AT_MOST, case_columns, notes, parts_blocks, test_blocks
-from .significance import DECIMALS
+from .failure_marks import failures_by_row
+from .significance import Score
 from .study_tables import StudyTables
 
 LINE_LETTERS = 100  # about what the smallest type holds on a narrow page; wider tables are split
 CASE_LETTERS = 55  # if the options of a case take more room, the cases are numbered
 CELL_LETTERS = 14  # longer text is wrapped
+FAILED_MARK = r"$^{\dagger%d}$"
+FAILED_KEY = (
+    " A dagger gives the number of failed runs, which the figure leaves out. Only the methods that "
+    "failed least often can be in bold."
+)
 SIZES = ["small", "footnotesize", "scriptsize", "tiny"]
 
 
 class Measure(NamedTuple):
     column: str
     heading: str
-    contested: bool = True  # the least value of a row is printed in bold
+    contested: bool = True  # the best of a row is printed in bold, and failed runs are marked
 
 
 GAPS = [Measure("gap_percent", "best"), Measure("mean_gap_percent", "mean")]
-GAPS += [Measure("seconds", "time", contested=False)]
+GAPS += [Measure("seconds", "run s", contested=False)]
 SPREAD = [Measure("median_gap_percent", "median"), Measure("worst_gap_percent", "worst")]
 SPREAD += [Measure("sd_gap_percent", "sd", contested=False)]
 
@@ -58,7 +64,8 @@ def as_paper_table(study: StudyTables, caption: str | None, label: str) -> str:
             cells,
             GAPS,
             label,
-            f"{about}. Gaps in percent, and mean times in seconds. The best gap is in bold.",
+            f"{about}. Gaps in percent, and mean running times in seconds (run s). "
+            "The best gap is in bold.",
         ),
         *_side_by_side(
             study,
@@ -104,6 +111,8 @@ def _side_by_side(
     caption: str,
 ) -> Iterator[Table]:
     table = study.table
+    if failures_by_row(study).any():
+        caption += FAILED_KEY
     own_rows = table.groupby("method", sort=False).indices
     first = next(iter(own_rows.values()))
     optimum = table["optimum"].map(figure).where(table["proven"], "unproven")
@@ -136,30 +145,40 @@ def _side_by_side(
 
 def _figures(study: StudyTables, measure: Measure) -> dict[str, list[str]]:
     """For each method, its cell in each case and then its average."""
-    values, table = study.by_method(measure.column), study.table
+    values = study.by_method(measure.column)
     marked = study.by_method("gap_is_upper_limit").any(axis=1) & measure.contested
     fair = study.summary.set_index("method")["gap_percent"].notna() | (measure.column == "seconds")
     values.loc[len(values)], marked[len(marked)] = values.mean().where(fair), marked.any()
-    least = (
-        values.round(DECIMALS).min(axis=1) if measure.contested and values.shape[1] > 1 else np.nan
-    )
-    bold = values.round(DECIMALS).eq(least, axis=0)
+    failed = pd.DataFrame(failures_by_row(study).to_numpy().reshape(-1, values.shape[1]))
+    failed.columns, runs = values.columns, study.by_method("runs")
+    for counts in (failed, runs):
+        counts.loc[len(counts)] = counts.sum()
+    bold = _best(values, failed / runs) & measure.contested
 
-    def cell(value: float, limit: bool, best: bool) -> str:
+    def cell(value: float, limit: bool, best: bool, failures: int) -> str:
         text = f"{value:.3f}" if value < 10 else f"{value:.2f}" if value < 100 else f"{value:.0f}"
-        return (
-            "--"
-            if not np.isfinite(value)
-            else latex(AT_MOST) * limit + (rf"\textbf{{{text}}}" if best else text)
-        )
+        if best:
+            text = rf"\textbf{{{text}}}"
+        if limit:
+            text = latex(AT_MOST) + text
+        if not np.isfinite(value):
+            text = "--"
+        return text + FAILED_MARK % failures if failures and measure.contested else text
 
-    return {
-        name: [*map(cell, values[name], marked, bold[name])] for name in table["method"].unique()
-    }
+    return {name: [*map(cell, values[name], marked, bold[name], failed[name])] for name in values}
+
+
+def _best(gaps: pd.DataFrame, failed: pd.DataFrame) -> pd.DataFrame:
+    """Which cells are the best of their row, given each one's share of failed runs."""
+    rows = []
+    for shares, own in zip(failed.to_numpy(), gaps.fillna(np.inf).to_numpy(), strict=True):
+        scores = [Score(*pair).rounded() for pair in zip(shares, own, strict=True)]
+        rows.append([len(scores) > 1 and score == min(scores) for score in scores])
+    return pd.DataFrame(rows, columns=gaps.columns)
 
 
 def _width(texts: Sequence[str]) -> int:
-    letters = (len(re.sub(r"\\textbf|\$\\l|[{}$]", "", text)) for text in texts)
+    letters = (len(re.sub(r"\\textbf|\$\\l|\\dagge|[{}$^]", "", text)) for text in texts)
     return min(max(letters), CELL_LETTERS) + 1
 
 

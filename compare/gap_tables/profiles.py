@@ -13,6 +13,7 @@ from compare.running.run_record import Run
 from ihs_core.result import TOLERANCE
 from ihs_core.support.errors import check_choice, check_number
 
+from .failure_marks import failures_by_method, mark
 from .study_tables import Case, StudyTables
 
 QUICKEST = 1e-4  # seconds; a shorter time cannot be measured
@@ -25,7 +26,8 @@ def plot_profile(
     """Draw the performance profile of each method, after Dolan and Moré (2002).
 
     A curve shows the share of the cases in which its method is within a given factor of the
-    best method. A higher curve is better. A case that a method did not solve never counts for it.
+    best method. A higher curve is better. A case in which one of its runs has failed never counts
+    for a method. The legend gives the number of such runs.
 
     Parameters
     ----------
@@ -34,7 +36,7 @@ def plot_profile(
     ax
         The Matplotlib axes to draw on. By default a new figure is made.
     measure
-        ``objective`` compares the mean objectives, where all runs are valid. ``seconds`` compares
+        ``objective`` compares the mean objectives. ``seconds`` compares
         the time that all runs spent until they reached the target or ended, divided by the number
         of runs that reached it.
     target
@@ -68,7 +70,7 @@ def plot_profile(
             }
             for label, score in scores.items():
                 ratios[label].append(_ratio(score, min(scores.values())))
-    ax = _draw_shares(ax, ratios, 1.0, logarithmic=by_time)
+    ax = _draw_shares(ax, study, ratios, 1.0, logarithmic=by_time)
     what = f"time to a gap of {target:g}%" if by_time else "mean objective"
     ax.set(xlabel=f"{what}, as a multiple of the best method's", ylabel="share of the cases")
     return ax
@@ -115,7 +117,7 @@ def plot_time_to_target(study: StudyTables, ax: Axes | None = None, *, target: f
             for label, runs in case.runs.items():
                 times[label] += [_time_to(run, goal) for run in runs]
     first = min((x for own in times.values() for x in own if x < math.inf), default=1.0)
-    ax = _draw_shares(ax, times, first / 2, logarithmic=True)
+    ax = _draw_shares(ax, study, times, first / 2, logarithmic=True)
     near = f"within {target:g}% of" if target else "at"
     best = "optimum" if proven else "best design known"
     ax.set(xlabel="seconds", ylabel=f"share of the runs {near} the {best}")
@@ -140,6 +142,9 @@ def _time_to(run: Run, goal: float) -> float:
 
 
 def _expected_time(runs: Sequence[Run], goal: float) -> float:
+    """Infinite if a run has failed, or a quick failure would cost less than a valid design."""
+    if any(run.objective is None for run in runs):
+        return math.inf
     times = [_time_to(run, goal) for run in runs]
     spent = sum(
         min(at, max(QUICKEST, run.seconds or 0)) for at, run in zip(times, runs, strict=True)
@@ -160,10 +165,14 @@ def _ratio(score: float, best: float) -> float:
 
 
 def _draw_shares(
-    ax: Axes | None, values: Mapping[str, list[float]], start: float, logarithmic: bool
+    ax: Axes | None,
+    study: StudyTables,
+    values: Mapping[str, list[float]],
+    start: float,
+    logarithmic: bool,
 ) -> Axes:
     """For each method, the share of its values that are at most x."""
-    ax, entries = axes(ax), []
+    ax, entries, failed = axes(ax), [], failures_by_method(study)
     last = max(
         [
             (10 if logarithmic else 1.01) * start,
@@ -176,7 +185,7 @@ def _draw_shares(
         x = np.unique([start, *filter(math.isfinite, own), end])
         shares = np.searchsorted(np.sort(own), x, side="right") / (len(own) or 1)
         (line,) = ax.step(x, shares, where="post", color=colour, ls=dashes, lw=1.8, clip_on=False)
-        entries.append((label, line))
+        entries.append((mark(label, failed[label]), line))
     ax.set(xscale="log" if logarithmic else "linear", xlim=(start, end), ylim=(0, 1.02))
     ax.xaxis.set_major_formatter("{x:g}")
     ax.xaxis.set_minor_formatter("")

@@ -10,9 +10,10 @@ from compare.reports.documents import Gallery, Picture
 from compare.reports.network_plot import draw_network
 from ihs_core import Design, evaluate
 
+from .failure_marks import mark
 from .gap_plot import plot_gaps
 from .profiles import plot_profile, plot_time_to_target
-from .study_tables import Case, StudyTables
+from .study_tables import Case, StudyTables, failed_runs
 
 PICTURED_CASES = 4
 FRONTIER_POINTS, QUICK_SECONDS = 8, 3
@@ -28,14 +29,15 @@ def galleries(study: StudyTables) -> Iterator[Gallery]:
     pictures = [Picture(caption, plots.picture(draw)) for caption, draw in overall.items()]
     yield Gallery("All cases together", pictures)
     hardest: dict[int, Case] = {}
-    for case in sorted(study.cases, key=_worst_gap, reverse=True):
+    for case in sorted(study.cases, key=_difficulty, reverse=True):
         if case.reference.hub_of is not None:
             hardest.setdefault(id(case.problem.instance), case)
     pictured = list(hardest.values())[:PICTURED_CASES]
     quick = next(filter(_is_quick, pictured), None)
     for case in pictured:
         pictures = [*_case_pictures(case), *([_frontier(case)] if case is quick else [])]
-        yield Gallery(f"The case with this network's largest gap: {case.problem}", pictures)
+        worst = "most failed runs" if _difficulty(case)[0] else "largest gap"
+        yield Gallery(f"The case with this network's {worst}: {case.problem}", pictures)
 
 
 def _is_quick(case: Case) -> bool:
@@ -57,7 +59,10 @@ def _case_pictures(case: Case) -> Iterator[Picture]:
     yield Picture(
         f"{kind} of {problem}", plots.picture(lambda ax: draw_network(ax, problem, found))
     )
-    traces = {label: [run.trace for run in runs] for label, runs in case.runs.items()}
+    traces = {
+        mark(label, failed_runs(case, label)): [run.trace for run in runs]
+        for label, runs in case.runs.items()
+    }
     floor = proof.objective if proven else proof.bound
     yield Picture(
         f"Every run on {problem}",
@@ -65,5 +70,7 @@ def _case_pictures(case: Case) -> Iterator[Picture]:
     )
 
 
-def _worst_gap(case: Case) -> float:
-    return max(case.gap_percent(r.objective) or 0 for runs in case.runs.values() for r in runs)
+def _difficulty(case: Case) -> tuple[int, float]:
+    """The number of failed runs, and the largest gap."""
+    gaps = (case.gap_percent(run.objective) or 0 for runs in case.runs.values() for run in runs)
+    return sum(failed_runs(case, label) for label in case.runs), max(gaps)

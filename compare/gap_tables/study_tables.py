@@ -23,7 +23,7 @@ from ihs_core.result import TOLERANCE
 from ihs_core.support.errors import check_choice
 from instances.benchmarks.optima import published
 
-from .significance import friedman_test, pairwise_tests, ranks
+from .significance import Score, friedman_test, pairwise_tests, ranks
 
 _FIGURES = ["best", "mean", "cost", "time", "seconds", "optimum", "bound", "reference_seconds"]
 _FIGURES += [
@@ -87,6 +87,30 @@ class Case(NamedTuple):
         return None if fraction is None else 100 * fraction
 
 
+def failed_runs(case: Case, label: str) -> int:
+    """How many of the method's runs gave no valid design, unless the case has none."""
+    if case.reference.status == "infeasible":
+        return 0
+    return sum(run.objective is None for run in case.runs[label])
+
+
+def ranking_gaps(case: Case, label: str, fallback: float) -> list[float | None]:
+    """The gap of each run in percent, and ``None`` only if it has failed.
+
+    Without a positive bound, gaps are measured from the reference's design or from `fallback`.
+    """
+    proof = case.reference
+    floor = proof.objective if proof.status == "optimal" else proof.bound
+    base = floor or proof.objective or fallback
+    objectives = (run.objective for run in case.runs[label])
+    return [None if x is None else 100 * (x - base) / base for x in objectives]
+
+
+def _score(case: Case, label: str) -> Score:
+    found = (run.objective for runs in case.runs.values() for run in runs if run.objective)
+    return Score.of(ranking_gaps(case, label, min(found, default=1.0)))
+
+
 @dataclass(frozen=True, repr=False)
 class StudyTables:
     """The figures of a study, which every writer and picture reads."""
@@ -129,7 +153,8 @@ class StudyTables:
         """A frame with each method's averages over the cases.
 
         A method that found no design for some feasible case has no average gap, because
-        leaving out a hard case would make it look better.
+        leaving out a hard case would make it look better. The gaps are those of the valid runs,
+        but in ``mean_rank`` a failed run is worse than any valid one.
         """
         table = self.table.assign(solved=self.table["hits"].fillna(0) > 0)
         left_open = table["best"].isna() & table["reference_status"].isin(["optimal", "feasible"])
@@ -148,7 +173,7 @@ class StudyTables:
             seconds=("seconds", "mean"),
             **{key: (key, "mean") for key in further},
         )
-        mean_ranks = ranks(self.by_method("mean_gap_percent")).mean()
+        mean_ranks = ranks(self._scores).mean()
         return averages.assign(mean_rank=averages["method"].map(mean_ranks))
 
     @cached_property
@@ -156,20 +181,26 @@ class StudyTables:
         """A frame that tells, for each two methods, whether their gaps differ significantly.
 
         Its ``p_value`` is from the two-sided Wilcoxon signed-rank test on the mean gaps of the
-        cases. ``wins`` counts the cases in which the ``first`` method has the smaller gap.
+        cases. ``wins`` counts the cases in which the ``first`` method is better: a smaller share of
+        its runs has failed, or the shares are equal and it has the smaller gap.
         ``p_holm`` is the p-value after Holm's correction for making several tests.
         """
-        return pairwise_tests(self.by_method("mean_gap_percent"))
+        return pairwise_tests(self._scores)
 
     @cached_property
     def friedman(self) -> pd.DataFrame:
         """A frame with Friedman's test of whether three or more methods differ at all.
 
         Its one row has the numbers of ``methods`` and ``cases``, the ``statistic`` and the
-        ``p_value``. It has no row for fewer methods. The test ranks the mean gaps in each case
-        that every method has solved.
+        ``p_value``. It has no row for fewer methods. In each case that is not infeasible, the
+        test ranks the methods by their shares of failed runs, and then by their mean gaps.
         """
-        return friedman_test(self.by_method("mean_gap_percent"))
+        return friedman_test(self._scores)
+
+    @cached_property
+    def _scores(self) -> dict[str, list[Score]]:
+        cases = [case for case in self.cases if case.reference.status != "infeasible"]
+        return {label: [_score(case, label) for case in cases] for label in self.cases[0].runs}
 
     def by_method(self, column: str) -> pd.DataFrame:
         """Give one column of `table` with the methods side by side.

@@ -7,7 +7,8 @@ import pandas as pd
 from compare.reports import documents, spreadsheets
 from compare.reports.documents import Notes
 
-from .display import blocks, notes
+from .display import blocks, gap_texts, notes
+from .failure_marks import OF_VALID_RUNS, failures_by_method, failures_by_row
 from .latex_table import as_latex
 from .study_tables import StudyTables
 
@@ -33,7 +34,17 @@ def as_csv(study: StudyTables) -> str:
     averages = averages.add_prefix("average_").assign(wilcoxon_p=_opponents(study, "p_value"))
     further = {"holm_p": _opponents(study, "p_holm"), "friedman_p": study.friedman["p_value"].max()}
     table = study.table.join(averages.assign(**further), on="method")
-    return spreadsheets.as_csv(table.assign(**study.provenance))
+    table = table.assign(**study.provenance)
+    if failures_by_row(study).any():  # a mark would turn the columns of numbers into text
+        of_rows, of_methods = gap_texts(study)
+        average = dict(zip(study.summary["method"], of_methods["mean gap %"], strict=True))
+        for column, texts in {
+            "gap_percent": of_rows["gap %"],
+            "mean_gap_percent": of_rows["mean gap %"],
+            "average_mean_gap_percent": table["method"].map(average),
+        }.items():
+            table[f"{column}_marked"] = texts
+    return spreadsheets.as_csv(table)
 
 
 def _opponents(study: StudyTables, column: str) -> list[str]:
@@ -54,8 +65,16 @@ def as_workbook(study: StudyTables) -> bytes:
             "runs": study.runs,
             "notes": pd.DataFrame({"note": notes(study)}),
             "friedman": study.friedman,
-        }
+        },
+        failed={
+            "gaps": _failed_cells(failures_by_row(study)),
+            "averages": _failed_cells(failures_by_method(study)),
+        },
     )
+
+
+def _failed_cells(failures: pd.Series) -> pd.DataFrame:
+    return pd.DataFrame(dict.fromkeys(OF_VALID_RUNS, failures > 0))
 
 
 WRITERS: dict[str, Callable[[StudyTables], str | bytes]] = {

@@ -2,13 +2,15 @@
 
 import json
 import logging
+import math
 import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from statistics import mean
 from typing import Any
 
-from compare.gap_tables.study_tables import Case
+from compare.gap_tables.significance import Score
+from compare.gap_tables.study_tables import Case, failed_runs, ranking_gaps
 from compare.running.methods import Method, Methods, resolve, solve_by_name
 from ihs_core import InputError, Problem
 from ihs_core.fingerprints import case_digest
@@ -22,8 +24,8 @@ from .runner import Runner
 from .search_space import Space, extremes, search_space
 from .study import Study
 
-FAILED_GAP = 1000.0  # percent, which a run without a design counts as during the search
 SETTLED = "On the unseen cases the tuned settings are no better than the defaults, so keep those."
+LABELS = ("defaults", "tuned")
 log = logging.getLogger("ihs.tuning")
 
 
@@ -58,6 +60,7 @@ class Tuning:
             The ``method``, its ``settings``, and the same as ``options`` for ``ihs compare``. Then
             ``seen`` and ``unseen`` each have the ``cases``, and the mean gap in percent of the
             ``defaults`` and of the ``tuned`` settings. A gap is ``None`` if a run has none.
+            ``failed`` has the number of failed runs of both.
         """
         words = (("--set", f"{self.label}.{k}={_text(x)}") for k, x in self.settings.items())
         content = {"method": self.label, "settings": self.settings}
@@ -67,13 +70,12 @@ class Tuning:
     def __repr__(self) -> str:
         content, rows = self.to_dict(), [["mean gap %", "cases", "defaults", "tuned"]]
         for part in ("seen", "unseen"):
-            gaps = content[part]["defaults"], content[part]["tuned"]
-            cells = ("failed" if gap is None else f"{gap:.3f}" for gap in gaps)
+            cells = (_cell(content[part], label) for label in LABELS)
             rows.append([part, str(len(content[part]["cases"])), *cells])
         lines = [("method", self.label), *(("unseen", case) for case in content["unseen"]["cases"])]
         lines.append(("settings", content["options"] or "the defaults, as no trial beat them"))
-        before, after = content["unseen"]["defaults"], content["unseen"]["tuned"]
-        if content["options"] and before is not None and (after is None or after >= before):
+        before, after = (_score(self.unseen.cases, label) for label in LABELS)
+        if content["options"] and after >= before:
             lines.append(("note", SETTLED))
         if not all(done.table["proven"].all() for done in (self.seen, self.unseen)):
             lines.append(("note", "Some optima are not proven, so the gaps are upper limits."))
@@ -98,8 +100,9 @@ def tune(
 ) -> Tuning:
     """Search for a method's best settings on some cases, and measure them on others.
 
-    The search is Optuna's, which the extra ``tune`` installs. It minimises the mean gap. Every
-    run has the same budget, so that a setting cannot win merely by taking more time.
+    The search is Optuna's, which the extra ``tune`` installs. It minimises the number of failed
+    runs, and among settings with equally few, the mean gap. Every run has the same budget, so that
+    a setting cannot win merely by taking more time.
 
     Parameters
     ----------
@@ -206,46 +209,59 @@ def _search(
         raise InputError('tuning needs Optuna: run pip install ".[tune]" in a clone') from None
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     search = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=plan.seeds[0] % 2**32))
-    best, least = dict[str, Any](), _score(plan.measure(runner, cases, [method]))
-    log.info("The defaults have a mean gap of %.3f%%.", least)
+    if not _solvable(defaults := plan.measure(runner, cases, [method])):
+        raise InputError("every case of the search is infeasible")
+    best, least = dict[str, Any](), _score(defaults, method.label)
+    run_count = len(plan.seeds) * len(cases)
+    log.info("The defaults have %s.", _score_text(least))
     for number in range(1, trials + 1):
         trial = search.ask()
         settings = {name: values.draw(trial, name) for name, values in space.items()}
         try:
             variant = _variant(method, method.label, settings, cases[0])
         except InputError:  # two settings contradict each other
-            search.tell(trial, FAILED_GAP)
+            search.tell(trial, math.inf)
             continue
-        search.tell(trial, score := _score(plan.measure(runner, cases, [variant])))
+        score = _score(plan.measure(runner, cases, [variant]), method.label)
+        # One number in the order of the scores: no difference in gap outweighs one failed run.
+        search.tell(trial, score.failed * run_count + math.atan(score.gap / 100) / math.pi)
         if score < least:
             best, least = settings, score
-            log.info("Trial %d of %d has a mean gap of %.3f%%.", number, trials, least)
+            log.info("Trial %d of %d has %s.", number, trials, _score_text(least))
     return best
 
 
-def _gaps(cases: list[Case], label: str | None = None) -> list[float | None]:
-    """Of every run on a case that may have a design."""
-    return [
-        case.gap_percent(run.objective)
-        for case in cases
-        if case.reference.status != "infeasible"
-        for run in (case.runs[label] if label else next(iter(case.runs.values())))
-    ]
+def _solvable(cases: list[Case]) -> list[Case]:
+    return [case for case in cases if case.reference.status != "infeasible"]
 
 
-def _score(cases: list[Case]) -> float:
-    if not (gaps := _gaps(cases)):
-        raise InputError("every case of the search is infeasible")
-    return mean(FAILED_GAP if gap is None else min(gap, FAILED_GAP) for gap in gaps)
+def _score(cases: list[Case], label: str) -> Score:
+    """Every trial is measured from the same base, so no run's objective may serve as one."""
+    gaps = [gap for case in _solvable(cases) for gap in ranking_gaps(case, label, fallback=1.0)]
+    return Score.of(gaps or [None]).rounded()
+
+
+def _score_text(score: Score) -> str:
+    if score.failed == 1:
+        return "no valid run"
+    text = f"a mean gap of {score.gap:.3f}%"
+    return f"{text}, but {score.failed:.1%} of the runs failed" if score.failed else text
 
 
 def _figures(done: Study) -> dict[str, Any]:
     figures: dict[str, Any] = {"cases": [str(case.problem) for case in done.cases]}
-    for label in ("defaults", "tuned"):
-        gaps = _gaps(done.cases, label)
-        known = [gap for gap in gaps if gap is not None and gap < float("inf")]
+    cases = _solvable(done.cases)
+    for label in LABELS:
+        gaps = [case.gap_percent(run.objective) for case in cases for run in case.runs[label]]
+        known = [gap for gap in gaps if gap is not None and gap < math.inf]
         figures[label] = mean(known) if known and len(known) == len(gaps) else None
-    return figures
+    return figures | {"failed": {x: sum(failed_runs(case, x) for case in cases) for x in LABELS}}
+
+
+def _cell(figures: dict[str, Any], label: str) -> str:
+    if failed := figures["failed"][label]:
+        return f"{failed} failed"
+    return "no gap" if figures[label] is None else f"{figures[label]:.3f}"
 
 
 def _text(value: Any) -> str:

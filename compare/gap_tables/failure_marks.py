@@ -1,0 +1,26 @@
+"""The marks that stand beside each figure from which failed runs are missing."""
+
+import pandas as pd
+
+from .study_tables import PART_COLUMNS, SPREAD, StudyTables, failed_runs
+
+OF_VALID_RUNS = ["best", "mean", "median", "worst", "sd", "gap_percent", "mean_gap_percent"]
+OF_VALID_RUNS += [*SPREAD, *PART_COLUMNS.values()]
+
+
+def failures_by_row(study: StudyTables) -> pd.Series:
+    """The failed runs of each row of the study's table."""
+    return pd.Series([failed_runs(case, label) for case in study.cases for label in case.runs])
+
+
+def failures_by_method(study: StudyTables) -> pd.Series:
+    """The failed runs of each method, by its label, in the order of the study's summary."""
+    return failures_by_row(study).groupby(study.table["method"], sort=False).sum()
+
+
+def mark(text: str, failed: int) -> str:
+    return f"{text} ({failed} failed)".lstrip() if failed else text
+
+
+def marked(texts: pd.Series, failed: pd.Series) -> pd.Series:
+    return pd.Series([*map(mark, texts, failed)], dtype=object)
