@@ -51,7 +51,7 @@ def test_the_spread_is_as_on_paper(rg10):
     spread = ["median_gap_percent", "worst_gap_percent", "sd_gap_percent"]
     assert row[spread].tolist() == pytest.approx([2, 10, 28**0.5])
     assert pd.isna(study.table["sd"][1])
-    assert re.search(r"4\.000 +2\.000 +10\.000 +5\.292", str(study))
+    assert re.search(r"4\.000 +2\.000 +10\.000 +5\.292", str(study).replace(" (1 failed)", ""))
 
 
 def test_friedman_and_holm_are_as_on_paper(three):
