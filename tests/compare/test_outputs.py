@@ -143,7 +143,7 @@ def test_convergence_ends_at_the_gap(rg10, ax):
 
 def test_gaps_are_drawn_by_method(study, ax):
     compare.plot_gaps(study, ax)
-    assert [label.get_text() for label in ax.get_xticklabels()] == ["=cmd|x", "<i>_"]
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["=cmd|x", "<i>_\n(4 failed)"]
 
 
 def test_the_frontier_is_drawn_from_fast_to_cheap(rg10, ax):
