@@ -10,12 +10,15 @@ from typing import Any
 import numpy as np
 
 from .crisp import hub_values
+from .instance import Instance
 from .node_values import KINDS
 from .problem import Problem, linear_rules_of
+from .support.arrays import Floats
 from .support.errors import InputError
 
 FORMAT = "ihs-crisp/1"
 MOST_SAMPLED = 20_000_000  # values, which take about 250 MB as text
+MOST_CERTIFIED_NODES = 200  # a proof's first steps hold n^3 / 2 numbers, and take n^4 to check
 
 
 def check_crisp_size(problem: Problem) -> None:
@@ -56,7 +59,27 @@ def crisp_json(problem: Problem) -> str:
         content["rule_rows"] = [*_rule_rows(problem)]
     if times.noise.size:
         content |= {"rank": times.rank, "noise": times.noise}
+    if problem.n <= MOST_CERTIFIED_NODES and not problem.sampled:
+        content |= _network_data(instance, problem.alpha)
     return "{\n" + ",\n".join(f'"{key}": {_text(x)}' for key, x in content.items()) + "\n}\n"
+
+
+def _network_data(instance: Instance, alpha: float) -> dict[str, Floats]:
+    """The data before any option is applied, from which a certificate's checker starts."""
+    n, times = instance.n, [mode.time for mode in instance.modes]
+    links = [mode.links(n) for mode in instance.modes]
+    absent = np.where(np.eye(n, dtype=bool), 0.0, np.inf)
+
+    def table(values: list[Floats], elsewhere: Floats | float) -> Floats:
+        return np.array([np.where(*each, elsewhere) for each in zip(links, values, strict=True)])
+
+    data = {"network_flow": np.broadcast_to(instance.flow, (n, n))}
+    data["time_mean"] = table([time.center.mean for time in times], absent)
+    for width in times[0].widths:
+        data[f"time_{width}"] = table([time.widths[width] for time in times], 0.0)
+    if alpha == 1:
+        data["time_high"] = table([time.center.high for time in times], absent)
+    return data
 
 
 def _rule_rows(problem: Problem) -> Iterator[dict[str, Any]]:

@@ -3,8 +3,11 @@
     python checker.py PROBLEM.json CERTIFICATE
     python checker.py FOLDER        # each NAME.json with its NAME.cert
 
-The exit status is 0 if all is proven, and 1 if not. This file needs only NumPy. The manual's page
-on certificates specifies the format, and the page on programs defines the problem.
+The exit status is 0 if all that is printed follows, and 1 if not. This file needs only NumPy. The
+manual's page on certificates specifies the format, and the page on programs defines the problem.
+
+The problem is built from the network's data, the options and the rules as the user gave them. The
+file also holds tables that its writer derived from those. They are only compared with our own.
 
 A certificate claims that no design has an objective below some bound. Call a design that does a
 *rival*. The checker starts with one *part*, which holds all rivals. Each step of the certificate
@@ -17,14 +20,18 @@ import gzip
 import json
 import sys
 import zlib
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from copy import copy
+from decimal import Decimal
 from pathlib import Path
+from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
 
 Array = np.ndarray[Any, Any]
+Row = tuple[Array, float]  # the terms [i, k] that a design uses add up to this limit at most
 
 FORMAT = "ihs-certificate/1"
 MARGIN = 1e-12  # costs are lowered by this share; the bound and all limits are raised by it
@@ -39,6 +46,28 @@ MALFORMED = (
     *(ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError),
     *(EOFError, MemoryError, OSError, zlib.error),
 )
+
+OPTIONS = ("p", "weight", "alpha", "cost_discount", "time_discount", "pairs", "mode_choice")
+OPTIONS_IF_SET = {"max_time": None, "open": [], "closed": [], "collection": 1, "distribution": 1}
+NETWORK_KEYS = {"network_flow", "time_mean", "time_left", "time_right", "time_core", "time_high"}
+KEYS = {  # any other key might change the problem in a way that this checker does not know
+    *(*OPTIONS, *OPTIONS_IF_SET, *NETWORK_KEYS, "format", "name", "n", "nodes", "modes", "rules"),
+    *("allocation", "service", "samples", "sample_seed", "sampled", "opening_cost", "capacity"),
+    *("cost", "variance", "allowed", "served", "flow", "time", "quantile", "rule_rows"),
+}
+RULE_KEYS = {
+    "terms": {"terms", "at_least", "at_most"},
+    "hubs among": {"nodes", "at_least", "at_most"},
+    "uses": {"nodes", "hubs"},
+    "avoids": {"nodes", "hubs"},
+    "together": {"nodes"},
+    "apart": {"nodes"},
+    "nodes per hub": {"hubs", "at_least", "at_most"},
+    "flow per hub": {"hubs", "at_least", "at_most"},
+    "access leg": {"nodes", "measure", "at_most"},
+    "hub distance": {"hubs", "measure", "at_least"},
+    "opening budget": {"hubs", "at_most"},
+}
 
 
 class NotProven(Exception):
@@ -66,6 +95,10 @@ def positions(value: Any, name: str, count: int, *shape: int) -> Any:
     return array.astype(int)
 
 
+def agree(stated: Any, derived: Any) -> bool:
+    return bool(np.isclose(stated, derived, rtol=MARGIN, atol=0).all())
+
+
 class Problem:
     """A file of the format ihs-crisp/1. Nodes are i and j, their hubs k and l, and a mode is m."""
 
@@ -74,27 +107,28 @@ class Problem:
         require(file.get("allocation", "single") == "single", "it has multiple allocation")
         require(file["service"] == "per-path" and not any(file["sampled"]), "it has sampled times")
         require(file["mode_choice"] in ("pair", "link"), "its mode choice is unknown")
+        require(file.keys() <= KEYS, f"it has the unknown keys {sorted(file.keys() - KEYS)!a}")
+        self.file, self.position = file, {name: i for i, name in enumerate(file["nodes"])}
         self.n = n = len(file["nodes"])
-        self.by_link, links = file["mode_choice"] == "link", (len(file["modes"]), n, n)
+        require(len(self.position) == n == file["n"], "it must have n nodes with different names")
+        self.has_network = bool(file.keys() & NETWORK_KEYS)  # files of release 60eada9 do not
+        self.trusted: list[str] = []  # what cannot be checked without those keys
+        self.by_link, self.links = file["mode_choice"] == "link", (len(file["modes"]), n, n)
 
-        def read(key: str, *shape: int, least: float = 0, null: bool = False) -> Any:
-            return numbers(file[key], key, *shape, least=least, null=null)
-
-        self.weight, self.quantile = float(read("weight")), read("quantile", least=-LARGEST)
+        read = self.read
+        self.weight = float(read("weight"))
         require(self.weight <= 1, "weight must be at most 1")
         self.most = n if file["p"] == "free" else int(positions(file["p"], "p", n + 1))
         self.fewest = 1 if file["p"] == "free" else self.most
         self.max_time = min(float(read("max_time", null=True)) * (1 + MARGIN), sys.float_info.max)
-        self.served = read("served", n, n) > 0
-        self.flow = self.served * read("flow", n, n)
+        self.served, self.flow = self.served_pairs()
 
-        cost, variance = read("cost", *links, null=True), read("variance", *links)
-        time = read("time", *links, least=-LARGEST, null=True)
-        present = (cost < np.inf) & (time < np.inf)
-        for table in (cost, time, variance, present):  # within one hub, the mode is always 0
-            table[:, range(n), range(n)] = table[0].diagonal()
+        cost, variance = read("cost", *self.links, null=True), read("variance", *self.links)
+        self.quantile, time = self.times_at_alpha(cost < np.inf)
+        for table in (cost, time, variance):
+            require(not table[:, range(n), range(n)].any(), "a link within one node must be 0")
+        self.present = present = (cost < np.inf) & (time < np.inf)
         cost, time = np.where(present, cost, 0), np.where(present, time, 0)
-        self.allowed = (read("allowed", n, n) > 0) & present[0] & present[0].T
         self.leg_time, self.leg_variance = time[0], variance[0]
         self.trunk_time = np.where(present, read("time_discount") * time, np.inf)
         self.trunk_variance = read("time_discount") ** 2 * variance
@@ -103,28 +137,175 @@ class Problem:
         access = read("collection") * sent * cost[0] + read("distribution") * received * cost[0].T
         self.access = (access + np.diag(read("opening_cost", n))) * (1 - MARGIN)
 
+        opened, closed = (np.isin(range(n), self.named(file[key])) for key in ("open", "closed"))
+        self.allowed = present[0] & present[0].T & ~closed
+        self.allowed[opened] &= np.eye(n, dtype=bool)[opened]
+
         # Rules and capacities are rows: the terms [i, k] that a design uses keep the row's limit.
-        rules, capacity = file.get("rule_rows", []), read("capacity", n, null=True) * (1 + MARGIN)
-        limited = np.flatnonzero(capacity < np.inf)
-        self.rows = np.zeros((len(rules) + len(limited), n, n))
+        self.capacity, self.demand = read("capacity", n, null=True) * (1 + MARGIN), sent.sum()
+        ruled, limited = len(file.get("rule_rows", [])), np.flatnonzero(self.capacity < np.inf)
+        self.rows = np.zeros((ruled + len(limited), n, n))
         self.limits = np.zeros(len(self.rows))
-        for r, rule in enumerate(rules):
-            self.limits[r] = numbers(rule["at_most"], "at_most")
-            for i, k, value in rule["terms"]:
-                self.rows[(r, *positions([i, k], "a term", n, 2))] += numbers(value, "a term")
-        for r, k in enumerate(limited, len(rules)):
+        for r, row in enumerate(self.rule_rows()):
+            self.rows[r], self.limits[r] = row
+        for r, k in enumerate(limited, ruled):
             self.rows[r, :, k] = sent[:, 0]
-            self.rows[r, k, k] -= capacity[k]
-        self.capacity, self.demand = capacity, sent.sum()
+            self.rows[r, k, k] -= self.capacity[k]
+        self.compare_allowed()
+
+    def read(self, key: str, *shape: int, least: float = 0, null: bool = False) -> Any:
+        return numbers(self.file[key], key, *shape, least=least, null=null)
+
+    def link_table(self, key: str) -> Any:
+        """``[m, i, j]`` of any sign, and infinite where a link is absent."""
+        return self.read(key, *self.links, least=-LARGEST, null=True)
+
+    def named(self, names: Any) -> Array:
+        """The positions of the nodes with these names."""
+        known = isinstance(names, list) and len(self.position.keys() & names) == len(names)
+        require(known, f"{names!a:.80} must be a list of different nodes")
+        return np.array([self.position[name] for name in names], int)
+
+    def served_pairs(self) -> tuple[Array, Array]:
+        """Which pairs are served, and their flow."""
+        n, pairs = self.n, self.file["pairs"]
+        flow = self.read("network_flow" if self.has_network else "flow", n, n)
+        if pairs == "with-flow" and not self.has_network:
+            self.trusted.append("the file leaves out no pair with a flow")
+        every = np.ones((n, n), bool)
+        choices = {"all": every, "distinct": ~np.eye(n, dtype=bool), "with-flow": flow > 0}
+        require(pairs in choices, "its choice of pairs is unknown")
+        served = choices[pairs]
+        same = agree(self.read("served", n, n), served)
+        same &= agree(self.read("flow", n, n), served * flow)
+        require(same, f"served and flow do not follow from pairs {pairs!a}")
+        return served, served * flow
+
+    def times_at_alpha(self, links: Array) -> tuple[float, Array]:
+        """The normal quantile, and each link's time without its random part, by Theorem 2."""
+        alpha = float(self.read("alpha"))
+        require(0 < alpha <= 1, "alpha must be above 0, and at most 1")
+        quantile = NormalDist().inv_cdf(alpha) if alpha < 1 else 0.0
+        same = agree(self.read("quantile", least=-LARGEST), quantile)
+        require(same, f"quantile does not follow from alpha {alpha}")
+        stated = self.link_table("time")
+        if not self.has_network:
+            self.trusted.append(f"the file's times are those at alpha {alpha}")
+            return quantile, stated
+        require(("time_high" in self.file) == (alpha == 1), "time_high must go with alpha 1")
+        center = self.link_table("time_high" if alpha == 1 else "time_mean")
+        left, right, core = (self.read(f"time_{x}", *self.links) for x in ("left", "right", "core"))
+        offset = (2 * alpha - 1) * left - core if alpha <= 0.5 else (2 * alpha - 1) * right + core
+        time = center + offset
+        require(agree(stated[links], time[links]), f"time does not follow from alpha {alpha}")
+        return quantile, time
+
+    def rule_rows(self) -> Iterator[Row]:
+        """The rows of all rules. The file's `rule_rows` must be the same."""
+        rules, stated = self.file.get("rules", []), defaultdict(list)
+        for row in self.file.get("rule_rows", []):
+            stated[row["rule"]].append(row)
+        names = {rule["name"] for rule in rules}
+        require(len(names) == len(rules), "two rules have the same name")
+        require(stated.keys() <= names, "rule_rows has a row of no stated rule")
+        for rule in rules:
+            name, kind, rows = rule["name"], rule.get("kind", "terms"), stated[rule["name"]]
+            known = kind in RULE_KEYS and rule.keys() <= {"name", "kind", *RULE_KEYS[kind]}
+            require(known, f"the rule {name!a} has an unknown kind or key")
+            if rule.get("measure") == "time" and not self.has_network:
+                self.trusted.append(f"the file's rows of the rule {name!a} are right")
+                yield from map(self.stated_row, rows)
+                continue
+            fault, count = f"rule_rows does not follow from the rule {name!a}", 0
+            for count, (terms, limit) in enumerate(self.meaning(rule, rows), 1):
+                require(count <= len(rows), fault)
+                row = terms, lenient(terms, limit)
+                require(all(map(agree, self.stated_row(rows[count - 1]), row)), fault)
+                yield row
+            require(count == len(rows), fault)
+
+    def stated_row(self, row: dict[str, Any]) -> Row:
+        listed = numbers(row["terms"] or np.empty((0, 3)), "terms", len(row["terms"]), 3)
+        i, k = positions(listed[:, :2], "a term", self.n, len(listed), 2).T
+        return self.terms(i, k, listed[:, 2]), numbers(row["at_most"], "at_most")
+
+    def terms(self, i: Any, k: Any, values: Any = 1.0) -> Array:
+        table = np.zeros((self.n, self.n))
+        np.add.at(table, (i, k), values)
+        return table
+
+    def meaning(self, rule: dict[str, Any], stated: list[dict[str, Any]]) -> Iterator[Row]:
+        """The rows that a rule stands for."""
+        kind, terms, every = rule.get("kind", "terms"), self.terms, np.arange(self.n)
+        nodes, hubs = (self.named(rule[x]) if x in rule else every for x in ("nodes", "hubs"))
+        signs = {"at_least": -1, "at_most": 1}
+        bounds = {key: float(numbers(rule[key], key)) for key in signs if key in rule}
+
+        def bounded(table: Array) -> Iterator[Row]:
+            return ((signs[key] * table, signs[key] * bound) for key, bound in bounds.items())
+
+        if kind == "terms":
+            table = np.full((self.n, self.n), Decimal(0))  # so that 0.1 + 0.2 - 0.3 leaves nothing
+            for node, hub, value in rule["terms"]:
+                at = self.named([node]), self.named([hub])
+                table[at] += Decimal(repr(float(numbers(value, "a term"))))
+            yield from bounded(table.astype(float))
+        elif kind == "hubs among":
+            yield from bounded(terms(nodes, nodes))
+        elif kind == "opening budget":
+            yield from bounded(terms(hubs, hubs, self.read("opening_cost", self.n)[hubs]))
+        elif kind in ("uses", "avoids"):
+            yield terms(nodes[:, None], hubs if kind == "avoids" else np.setdiff1d(every, hubs)), 0
+        elif kind == "together":
+            for i, j in zip(nodes, np.roll(nodes, 1), strict=True):
+                yield from ((terms(i, k) - terms(j, k), 0) for k in every)
+        elif kind == "apart":
+            yield from ((terms(nodes, k) - terms(k, k), 0) for k in every)
+        elif kind in ("nodes per hub", "flow per hub"):
+            sizes, slack = (self.flow.sum(axis=1), MARGIN) if kind == "flow per hub" else (1.0, 0)
+            for key, bound in bounds.items():
+                sign, size = signs[key], bound * (1 + signs[key] * slack)
+                yield from ((sign * (terms(every, k, sizes) - terms(k, k, size)), 0) for k in hubs)
+        elif kind == "access leg":
+            far = self.lengths(rule) > bounds["at_most"] * (1 + MARGIN)
+            yield terms(nodes[:, None], every) * (far | far.T), 0
+        else:  # hub distance: the file proposes groups of nodes, of which at most one is a hub
+            near = self.lengths(rule) < bounds["at_least"] * (1 - MARGIN)
+            near = (near | near.T) & (terms(hubs[:, None], hubs) > 0)
+            groups = [np.flatnonzero(self.stated_row(row)[0].diagonal()) for row in stated]
+            grouped = sum((terms(x[:, None], x) for x in groups), np.zeros(near.shape)) > 0
+            same = ((grouped == near) | np.eye(self.n, dtype=bool)).all()
+            require(same, f"rule_rows does not follow from the rule {rule['name']!a}")
+            yield from ((terms(group, group), 1) for group in groups)
+
+    def lengths(self, rule: dict[str, Any]) -> Array:
+        """``[i, k]`` the expected cost or the mean time of mode 0."""
+        measure, keys = rule.get("measure") or "cost", {"cost": "cost", "time": "time_mean"}
+        require(measure in keys, f"the rule {rule['name']!a} has an unknown measure")
+        return np.where(self.present[0], self.link_table(keys[measure])[0], np.inf)
+
+    def compare_allowed(self) -> None:
+        """The file's `allowed` may leave out only what we can rule out ourselves."""
+        stated, whole = self.read("allowed", self.n, self.n) > 0, Part(self, np.inf)
+        whole.narrow()
+        for wrong, fault in (
+            (stated & ~self.allowed, "has {}, which open, closed or an absent link forbids"),
+            (whole.live & ~stated, "lacks {}, which no stated option or rule forbids"),
+        ):
+            for at in np.argwhere(wrong):
+                node, hub = (self.file["nodes"][x] for x in at)
+                raise NotProven("allowed " + fault.format(f"the hub {hub!a} for the node {node!a}"))
 
     def link(self, m: Array, k: Array, l: Array) -> Array:
         """The position of ``[m, k, l]``, for NumPy's quick ``take``."""
         return (m * self.n + k) * self.n + l
 
-    def path_time(self, i: Array, k: Array, l: Array, j: Array, link: Array) -> Array:
+    def route(self, i: Array, k: Array, l: Array, j: Array, link: Array) -> tuple[Array, Array]:
+        """The cost and the time of the flow from i to j. `access` has the rest of the cost."""
         certain = self.leg_time[i, k] + self.trunk_time.take(link) + self.leg_time[l, j]
         legs = self.leg_variance[i, k] + self.leg_variance[l, j]
-        return certain + self.quantile * np.sqrt(legs + self.trunk_variance.take(link))
+        time = certain + self.quantile * np.sqrt(legs + self.trunk_variance.take(link))
+        return self.flow[i, j] * self.trunk_cost.take(link), time
 
     def objective(self, design: dict[str, Any]) -> float:
         """The objective of a design, which must keep every constraint."""
@@ -141,10 +322,18 @@ class Problem:
         used = np.c_[np.minimum(k, l), np.maximum(k, l), m][k != l]
         shared = len(np.unique(used, axis=0)) == len(np.unique(used[:, :2], axis=0))
         require(shared or not self.by_link, "a hub link has two modes")
-        time = self.path_time(i, k, l, j, self.link(m, k, l)).max(initial=0)
+        costs, times = self.route(i, k, l, j, self.link(m, k, l))
+        cost, time = self.access[nodes, hub].sum() + costs.sum(), times.max(initial=0)
         require(time <= self.max_time, "it uses an absent link, or exceeds max_time")
-        cost = self.access[nodes, hub].sum() + self.flow[i, j] @ self.trunk_cost[m, k, l]
         return float(self.weight * cost / (1 - MARGIN) + (1 - self.weight) * time)
+
+
+def lenient(terms: Array, limit: float) -> float:
+    """The limit of a rule's row. Only a sum with fractions needs room for rounding."""
+    values = terms[terms != 0]
+    if (values % 1 == 0).all() and abs(values).sum() < 2**53:
+        return float(np.floor(limit + MARGIN))
+    return float(limit + MARGIN * (abs(limit) - values[values < 0].sum()))
 
 
 class Block(NamedTuple):
@@ -215,8 +404,7 @@ class Part:
         """``[m]`` the trunk cost and the time from i to j; infinite if the mode cannot be used."""
         problem, unserved = self.problem, ~self.problem.served[i, j]
         link = problem.link(np.arange(len(self.modes))[:, None, None], k, l)
-        cost = problem.flow[i, j] * problem.trunk_cost.take(link)
-        time = problem.path_time(i, k, l, j, link)
+        cost, time = problem.route(i, k, l, j, link)
         barred = ~(self.modes.take(link) & (time <= self.high) | unserved)
         time[:, unserved] = 0
         return np.where(barred, np.inf, cost), np.where(barred, np.inf, time)
@@ -368,6 +556,15 @@ class Proof(NamedTuple):
         return f"no design is below {self.bound:.10g}{reached}"
 
 
+class ConditionalProof(Proof):
+    """What follows for a problem file without the network's own data, if `trusted` is true."""
+
+    trusted: list[str]
+
+    def __str__(self) -> str:
+        return f"ONLY IF {' and '.join(self.trusted)}, which cannot be checked: {super().__str__()}"
+
+
 def check(problem_text: str | bytes, certificate: Path) -> Proof:
     """Return what the certificate proves for this problem, or raise `NotProven`."""
     where = "the problem file"
@@ -401,7 +598,11 @@ def check(problem_text: str | bytes, certificate: Path) -> Proof:
         raise NotProven(f"{where} lacks the key {error}") from None
     except MALFORMED as error:
         raise NotProven(f"{where} is malformed: {str(error)[:200]}") from None
-    return Proof(bound, objective)
+    if not problem.trusted:
+        return Proof(bound, objective)
+    proof = ConditionalProof(bound, objective)
+    proof.trusted = problem.trusted
+    return proof
 
 
 def take(step: dict[str, Any], parts: list[Part]) -> None:
@@ -427,24 +628,53 @@ def main(paths: list[Path]) -> int:
     if not cases:
         print("Give a problem file and its certificate, or a folder of both.", file=sys.stderr)
         return 2
-    failures = 0
+    counts = Counter[str]()
     for problem, certificate in cases:
         try:
             require(problem.stat().st_size <= MOST_BYTES, "the problem file is too large")
             proof = check(text := problem.read_bytes(), certificate)
-            print(f"{certificate.name}: {describe(json.loads(text))}: {proof}", flush=True)
         except (NotProven, OSError) as error:
             print(f"{certificate.name}: NOT PROVEN: {error}", flush=True)
-            failures += 1
-    print(f"{len(cases) - failures} of {len(cases)} certificates hold.")
-    return 1 if failures else 0
+            counts["Not proven"] += 1
+            continue
+        file = json.loads(text)
+        heading = f"{certificate.name}: {describe(file)}: {proof}"
+        print(heading, *restrictions(file), sep="\n    ", flush=True)
+        counts[outcome(proof)] += 1
+    print(f"{counts.pop('Optimum', 0)} of {len(cases)} certificates hold as proofs of an optimum.")
+    for label, count in sorted(counts.items()):
+        print(f"{label}: {count}.")
+    return 1 if counts["Not proven"] else 0
+
+
+def outcome(proof: Proof) -> str:
+    """Its heading in the summary."""
+    label = "Optimum" if proof.optimal else "Only a bound"
+    if proof.bound == np.inf:
+        label = "No design exists"
+    if isinstance(proof, ConditionalProof):
+        return f"{label}, if an old problem file is trusted"
+    return label
 
 
 def describe(file: dict[str, Any]) -> str:
-    keys = ["p", "weight", "alpha", "cost_discount", "time_discount", "pairs", "mode_choice"]
-    keys += filter(file.get, ["max_time", "open", "closed"])
-    rules = [f"{len(file['rule_rows'])} rows of rules"] if "rule_rows" in file else []
-    return ", ".join([ascii(file.get("name")), *(f"{x} {file.get(x)!a}" for x in keys), *rules])
+    keys = [*OPTIONS, *(key for key, unset in OPTIONS_IF_SET.items() if file[key] != unset)]
+    network = f"{file.get('name')!a} ({file['n']} nodes, modes {file['modes']!a})"
+    return ", ".join([network, *(f"{key} {file[key]!a}" for key in keys)])
+
+
+def restrictions(file: dict[str, Any]) -> Iterator[str]:
+    """A line for each part of the problem that is too long for `describe`."""
+    for key, unset in (("opening_cost", 0), ("capacity", None)):
+        values = {node: x for node, x in zip(file["nodes"], file[key], strict=True) if x != unset}
+        if values:
+            yield f"{key} {values!a}"
+    absent = np.isnan(np.array([file["cost"], file["time"]], float)).any(axis=0)
+    for mode, count in zip(file["modes"], absent.sum(axis=(1, 2)), strict=True):
+        if count:
+            yield f"absent links of the mode {mode!a}: {count}"
+    for rule in file.get("rules", []):
+        yield f"rule {json.dumps(rule)}"
 
 
 if __name__ == "__main__":

@@ -7,11 +7,11 @@ from scipy import sparse
 
 from ihs_core import InputError, Problem
 from ihs_core.crisp import CAP_SLACK, Crisp, hub_values
+from ihs_core.crisp_file import MOST_CERTIFIED_NODES as MOST_NODES
 from ihs_core.problem import linear_rules_of
 from ihs_core.rules.rows import scaled_rows
 from ihs_core.support.arrays import Floats, Ints
 
-MOST_NODES = 200  # the first steps hold n^3 / 2 numbers each, and checking one takes n^4 operations
 MOST_TERMS = 5e7  # the checker holds every row as a full matrix
 
 

@@ -18,8 +18,10 @@ import compare
 import ihs_heuristic
 import ihs_mip
 import instances
-from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode, Problem
+from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode, Problem, crisp_file
+from ihs_core import crisp as presolve
 from ihs_core.crisp_file import crisp_json
+from ihs_core.rules import linear
 from ihs_mip.certificates import checker, writing
 from ihs_mip.certificates.checker import NotProven, check
 from ihs_mip.exact.regions import exploration
@@ -290,3 +292,167 @@ def test_a_table_is_checked_by_one_file_with_numpy_alone(ihs, tmp_path):
 def test_a_stored_certificate_still_holds(rg10):
     problem = Problem(rg10, 3, weight=0.1, mode_choice="link")
     assert check(crisp_json(problem), STORED / "certificate-1.cert").optimal
+
+
+RULED = STORED / "certificate-1-rules.cert"
+OLD, NEW = STORED / "crisp-1-rules-60eada9.json", STORED / "crisp-1-rules.json"
+
+
+def printed(capsys, *paths):
+    return checker.main([*paths]), capsys.readouterr().out
+
+
+def test_a_stored_problem_file_is_checked_with_all_its_restrictions(capsys, rg10):
+    code, out = printed(capsys, NEW, RULED)
+    assert code == 0 and "ONLY IF" not in out and "1 of 1 certificates hold" in out
+    content = json.loads(NEW.read_text())
+    for shown in ["closed ['3']", "pairs 'distinct'", "capacity {'1': 5.0, '2': 50.0,"]:
+        assert shown in out
+    assert len(content["rules"]) == 3 and all(json.dumps(x) in out for x in content["rules"])
+    options = {key: content[key] for key in ("rules", "capacity", "closed", "pairs")}
+    assert check(crisp_json(Problem(rg10, 3, **options)), RULED) == check(NEW.read_text(), RULED)
+
+
+def test_an_old_problem_file_says_what_was_trusted(capsys):
+    assert check(OLD.read_text(), RULED) == check(NEW.read_text(), RULED)
+    code, out = printed(capsys, OLD, RULED)
+    assert code == 0 and "0 of 1 certificates hold" in out
+    assert "ONLY IF the file's times are those at alpha 0.85 and the file's rows of the rule" in out
+    assert "'near' are right" in out and "Optimum, if an old problem file is trusted: 1." in out
+
+
+def test_posing_as_an_old_file_gives_no_plain_proof(rg10, file):
+    ihs_mip.solve(problem := Problem(rg10, 3, alpha=0.5), certificate=file)
+    content = json.loads(crisp_json(problem)) | {"alpha": 0.85}
+    content["quantile"], content["variance"] = 1.0364333894937894, np.zeros((3, 10, 10)).tolist()
+    with pytest.raises(NotProven, match=r"time does not follow from alpha 0\.85"):
+        check(json.dumps(content), file)
+    for key in sorted(checker.NETWORK_KEYS & content.keys()):
+        assert not accepts(json.dumps(content), file)
+        del content[key]
+    assert str(check(json.dumps(content), file)).startswith("ONLY IF the file's times are those")
+
+
+@pytest.mark.parametrize("stored", [OLD, NEW])
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        ({"p": 4}, "number of hubs"),
+        ({"p": "free"}, "step"),
+        ({"weight": 0.6}, "its objective is"),
+        ({"alpha": 0.5}, "quantile does not follow"),
+        ({"quantile": 0}, "quantile does not follow"),
+        ({"cost_discount": 0.3}, "its objective is"),
+        ({"time_discount": 0.3}, "its objective is"),
+        ({"collection": 2}, "its objective is"),
+        ({"distribution": 2}, "its objective is"),
+        ({"pairs": "all"}, "do not follow from pairs"),
+        ({"pairs": "some"}, "pairs is unknown"),
+        ({"mode_choice": "any"}, "mode choice is unknown"),
+        ({"max_time": 0}, "exceeds max_time"),
+        ({"open": ["2"]}, "allowed has the hub .* for the node '2'"),
+        ({"closed": []}, "allowed lacks the hub '3'"),
+        ({"closed": ["3", "4"]}, "allowed has the hub '4'"),
+        ({"closed": "3"}, "list of different nodes"),
+        ({"closed": ["3", "nowhere"]}, "list of different nodes"),
+        ({"capacity": [None] * 10}, "allowed lacks the hub '1'"),
+        ({"opening_cost": [1] * 10}, "its objective is"),
+        ({"n": 11}, "must have n nodes"),
+        ({"rules": []}, "a row of no stated rule"),
+        ({"rule_rows": []}, "does not follow from the rule 'spread'"),
+        ({"deadline": 5}, "unknown keys"),
+    ],
+)
+def test_a_changed_option_is_refused(stored, change, fault):
+    with pytest.raises(NotProven, match=fault):
+        check(json.dumps(json.loads(stored.read_text()) | change), RULED)
+
+
+def test_a_changed_mode_choice_is_refused(rg10):
+    content = json.loads(crisp_json(Problem(rg10, 3, weight=0.1, mode_choice="link")))
+    with pytest.raises(NotProven, match="step"):
+        check(json.dumps(content | {"mode_choice": "pair"}), STORED / "certificate-1.cert")
+
+
+@pytest.mark.parametrize(
+    ("at", "change"),
+    [
+        (0, {"at_least": 0}),
+        (0, {"at_least": 1000}),
+        (0, {"measure": "time"}),
+        (1, {"at_most": 1000}),
+        (1, {"at_least": 1}),
+        (2, {"nodes": ["1", "5"]}),
+        (2, {"kind": "together"}),
+    ],
+)
+def test_a_changed_rule_is_refused(at, change):
+    content = json.loads(NEW.read_text())
+    content["rules"][at] |= change
+    with pytest.raises(NotProven, match=f"the rule '{content['rules'][at]['name']}'"):
+        check(json.dumps(content), RULED)
+
+
+def test_a_fault_in_the_presolve_confirms_no_wrong_optimum(monkeypatch, rg10, file):
+    def without_hub_4(rules, allowed, rule_rows=presolve.rule_rows):
+        return rule_rows(rules, allowed & (np.arange(10) != 3))
+
+    monkeypatch.setattr(presolve, "rule_rows", without_hub_4)
+    result = ihs_mip.solve(problem := Problem(rg10, 3), certificate=file)
+    assert result.status == "optimal" and result.objective > 1746  # the optimum is 1745.93
+    content = json.loads(crisp_json(problem))
+    old = {key: x for key, x in content.items() if key not in checker.NETWORK_KEYS}
+    for faulty in (content, old):
+        with pytest.raises(NotProven, match="allowed lacks the hub '4'"):
+            check(json.dumps(faulty), file)
+    with pytest.raises(NotProven, match="the certificate's step"):
+        check(json.dumps(content | {"allowed": np.ones((10, 10)).tolist()}), file)
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "faulty", "fault"),
+    [
+        (presolve, "_served", lambda *_: np.tri(10, dtype=bool), "pairs 'with-flow'"),
+        (presolve, "normal_quantile", lambda _: 1.0, "quantile does not follow"),
+        (presolve, "credibility_offset", lambda *_: 0.0, "time does not follow"),
+        (linear, "_lengths", lambda *_: np.zeros((10, 10)), "from the rule 'spread'"),
+        (crisp_file, "_rule_rows", lambda _: [], "from the rule 'spread'"),
+    ],
+)
+def test_a_fault_in_a_derived_table_is_found(monkeypatch, rg10, module, name, faulty, fault):
+    monkeypatch.setattr(module, name, faulty)
+    rules = [{"name": "spread", "kind": "hub distance", "at_least": 40}]
+    with pytest.raises(NotProven, match=fault):
+        checker.Problem(json.loads(crisp_json(Problem(rg10, 3, pairs="with-flow", rules=rules))))
+
+
+def test_the_checker_permits_the_allocations_of_enumeration():
+    for case in map(ruled_case, range(400, 480), [(4,)] * 80):
+        problem, nodes = checker.Problem(json.loads(crisp_json(case.problem()))), range(4)
+        plain = replace(case, options=case.options | {"rules": []})
+        ruled = len(problem.rows) - np.isfinite(problem.capacity).sum()
+        for hub_of in plain.allocations():
+            kept = problem.rows[:, nodes, hub_of].sum(axis=1) <= problem.limits
+            assert problem.allowed[nodes, hub_of].all()
+            assert kept[:ruled].all() == (not case.broken(hub_of))
+
+
+def test_at_alpha_1_the_times_are_the_upper_bounds(file):
+    time = FuzzyRandom(Distribution("uniform", low=1, high=3), right=2, core=1)
+    problem = Problem(Instance("AB", [Mode("road", 1, time)]), 1, alpha=1, weight=0)
+    ihs_mip.solve(problem, certificate=file)
+    assert check(crisp_json(problem), file) == pytest.approx((12, 12))  # there and back, 3 + 2 + 1
+
+
+def test_the_summary_counts_proven_optima_apart(capsys, rg10, tmp_path):
+    for name, options, seconds in [("a", {}, None), ("b", {}, 0), ("c", {"max_time": 0}, None)]:
+        problem = Problem(rg10, 3, **options)
+        ihs_mip.solve(problem, certificate=tmp_path / f"{name}.cert", time_limit=seconds)
+        (tmp_path / f"{name}.json").write_text(crisp_json(problem))
+    code, out = printed(capsys, tmp_path)
+    assert code == 0 and "max_time 0.0: no design exists" in out
+    assert out.splitlines()[-3:] == [
+        "1 of 3 certificates hold as proofs of an optimum.",
+        "No design exists: 1.",
+        "Only a bound: 1.",
+    ]
