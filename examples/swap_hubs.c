@@ -85,30 +85,34 @@ static double allocate(const int *hubs, int *hub_of) {
 
 static void swap(int *a, int *b) { int kept = *a; *a = *b; *b = kept; }
 
+/* Replace the answer. The toolkit watches this file, and notes when each design arrives. */
+static void answer(const char *path, const int *hub_of) {
+    FILE *output = fopen(path, "w");
+    if (!output) { perror(path); exit(1); }
+    fprintf(output, "{\"allocation\": %s", hub_of ? "[" : "null");
+    for (int i = 0; hub_of && i < n; i++) fprintf(output, "%d%s", hub_of[i], i < n - 1 ? ", " : "]");
+    fprintf(output, "}\n");
+    if (fclose(output)) { perror(path); exit(1); }
+}
+
 int main(int count, char **arguments) {
     if (count != 5) { fprintf(stderr, "usage: swap_hubs PROBLEM SEED SECONDS OUTPUT\n"); return 2; }
     read_problem(arguments[1]);
     srand(atoi(arguments[2]) + 1);
-    FILE *output = fopen(arguments[4], "w");
-    if (!output) { perror(arguments[4]); return 1; }
     int *order = malloc(n * sizeof *order), *hub_of = malloc(n * sizeof *hub_of);
     for (int i = 0; i < n; i++) order[i] = i, swap(order + i, order + rand() % (i + 1));
 
-    /* The first p nodes of `order` are the hubs. The trace is optional. */
+    /* The first p nodes of `order` are the hubs. */
     double best = INFINITY, seconds = 0;
-    fprintf(output, "{\"trace\": [");
     for (int step = 0; step < STEPS_PER_SWAP * n * p && seconds < atof(arguments[3]); step++) {
         int *hub = order + rand() % p, *other = order + rand() % n;
         swap(hub, other);
         double found = allocate(order, hub_of);
         seconds = (double)clock() / CLOCKS_PER_SEC;
         if (found > best) swap(hub, other);
-        if (found < best) fprintf(output, "%s[%g, %.17g]", isinf(best) ? "" : ", ", seconds, found);
+        if (found < best) answer(arguments[4], hub_of);
         best = fmin(best, found);
     }
-    int valid = !isinf(allocate(order, hub_of));
-    fprintf(output, "], \"allocation\": %s", valid ? "[" : "null");
-    for (int i = 0; valid && i < n; i++) fprintf(output, "%d%s", hub_of[i], i < n - 1 ? ", " : "]");
-    fprintf(output, "}\n");
-    return fclose(output);
+    if (isinf(best)) answer(arguments[4], NULL);
+    return 0;
 }

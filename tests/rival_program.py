@@ -34,7 +34,9 @@ if how in ("hang", "litter"):
 for path in notes:
     with Path(path).open("a") as file:
         file.write("".join(f"{pid}\n" for pid in pids))
-if how == "hang":
+if how == "stay":
+    Path(output).write_text(json.dumps(answers["names"]))
+if how in ("hang", "stay"):
     time.sleep(300)
 if how == "crash":
     sys.exit(3)

@@ -29,7 +29,8 @@ def spend(task: Task, start: Start) -> Run:
         left, began = task.budget - spent, working_time()
         limit = left if task.time_limit is None else min(left, task.time_limit)
         run = start(_seed(task.seed or 0, starts), limit, left + SLACK * task.budget)
-        # Someone's method also pays for the check of its answer, as any restart loop would.
+        ended = spent + (run.seconds or 0.0)
+        # Before it starts again, someone's method also pays for the check of its answer.
         seconds = (run.seconds or 0.0) if task.method.ours else working_time() - began
         trace += [(spent + at, objective) for at, objective in run.trace]
         notes |= dict.fromkeys(run.notes)
@@ -41,7 +42,7 @@ def spend(task: Task, start: Start) -> Run:
         if final or room <= 0 or task.is_met(best.objective):
             break
     trace = thinned(trace) if best.objective is not None else []
-    outcome = {"seconds": spent, "starts": starts, "trace": trace, "notes": list(notes)}
+    outcome = {"seconds": ended, "starts": starts, "trace": trace, "notes": list(notes)}
     return best.model_copy(update=outcome)
 
 

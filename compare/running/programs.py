@@ -11,20 +11,15 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
-
-from ihs_core import Design, DesignError, InputError, Instance, Problem, Result, evaluate
-from ihs_core.best_modes import NO_MODE
+from ihs_core import InputError, Problem, Result
 from ihs_core.crisp_file import crisp_json
 from ihs_core.fingerprints import digest
-from ihs_core.options import MULTIPLE
 from ihs_core.support.clock import Progress
-from ihs_core.support.errors import check_integer, check_number, check_type, place, warn
-from ihs_core.support.files import read_bytes
-from ihs_core.support.text import decode, parse_json, validated
+from ihs_core.support.errors import check_integer, check_number, check_type, warn
 
+from .answers import Answers, fault_of
 from .commands import Ending, guarded
-from .traces import settled
+from .traces import thinned
 from .workers import scratch_folder
 
 TIME_LIMIT = 60.0  # if the study has none
@@ -33,6 +28,8 @@ SHOWN_LETTERS = 200  # of the end of standard error, in a run's message
 SCRIPTS = (".py", ".jl", ".jar", ".java", ".r", ".m", ".js", ".rb", ".pl", ".lua", ".sh", ".dll")
 PLACEHOLDERS = ("problem", "seed", "time_limit", "output")
 MISSPELLING = 0.7  # a name in braces that is this similar to a missing placeholder is refused
+EARLIER_ANSWER = "A program ended without a valid last answer, so its best earlier one counts."
+STOPPED = "A program ran past its time limit and was stopped. Its best answer until then counts."
 _FIELD = re.compile(r"\{([A-Za-z_][\w-]*)\}")  # a hyphen is caught as a misspelling
 _ARGUMENT = re.compile(r"(?:-[\w-]+=?)?" + _FIELD.pattern)  # a word that is no code, but a value
 
@@ -47,28 +44,14 @@ class ProgramError(InputError):
         self.status, self.ending = status, ending
 
 
-class _Answer(BaseModel):
-    allocation: Any
-    modes: list[list[Any]] | None = None
-    trace: Any = None
-
-
-class _HubAnswer(_Answer):
-    """Under multiple allocation."""
-
-    allocation: Any = None
-    hubs: list[Any] | None
-    routes: list[list[Any]] | None = None
-
-
 class Program:
     """A heuristic in any language, to be used as a method of `study`.
 
     For each run, the problem is written as a file of the format ``ihs-crisp/1``. The program
-    writes JSON with an ``allocation``, and perhaps ``modes`` and a ``trace``. Under
-    multiple allocation it writes its ``hubs`` instead. Every figure is computed again from that
-    design. A run that is not over 2 seconds and 10% after its time
-    limit is stopped, and counts as failed.
+    writes JSON with an ``allocation``, and perhaps ``modes``. Under multiple allocation it writes
+    its ``hubs`` instead. It may write a new answer at each improvement. The file is watched, each
+    answer is checked and timed, and the best valid one counts. A run that is not over 2 seconds
+    and 10% after its time limit is stopped, and fails if it has given no valid answer.
 
     Parameters
     ----------
@@ -134,10 +117,15 @@ Start = Callable[[int, float | None, float | None], Result]
 
 
 @contextmanager
-def prepared(program: Program, problem: Problem, settings: Mapping[str, Any]) -> Iterator[Start]:
+def prepared(
+    program: Program,
+    problem: Problem,
+    settings: Mapping[str, Any],
+    is_met: Callable[[float], bool] | None = None,
+) -> Iterator[Start]:
     """A function that starts the program with a seed, a time limit, and perhaps a deadline.
 
-    At such a deadline the program is stopped, and an answer that it has written by then counts.
+    The start ends at that deadline, or at the first answer whose objective `is_met`.
     """
     with scratch_folder() as folder, guarded() as run_command:
         file, output = Path(folder, "problem.json"), Path(folder, "answer.json")
@@ -149,21 +137,29 @@ def prepared(program: Program, problem: Problem, settings: Mapping[str, Any]) ->
             fields["time_limit"] = f"{limit:.15g}"
             words = [_FIELD.sub(lambda x: str(fields.get(x[1], x[0])), w) for w in program._words]
             output.unlink(missing_ok=True)
+            answers = Answers(problem, is_met)
+            wait = deadline or limit * (1 + GRACE_SHARE) + GRACE_SECONDS
             try:
-                ending = run_command(words, deadline or limit * (1 + GRACE_SHARE) + GRACE_SECONDS)
+                ending = run_command(words, wait, output, answers.take)
             except OSError as error:
                 reason = f"it could not be started: {error.strerror or error}"
                 raise ProgramError("crashed", reason, Ending(None, 0.0, "")) from None
             if ending.status:
                 how = f"signal {-ending.status}" if ending.status < 0 else f"status {ending.status}"
                 raise ProgramError("crashed", f"it ended with {how}", ending)
-            try:
-                if ending.status is not None or deadline:
-                    return _result(problem, _read(output, problem), seed, ending.seconds)
-            except InputError as error:
-                if ending.status is not None:
-                    raise ProgramError("invalid", str(error), ending) from None
-            raise ProgramError("overrun", f"it ran past its limit of {limit:g} s", ending)
+            overran = ending.status is None and not deadline
+            if answers.best:
+                notes = [STOPPED] if overran else []
+                if ending.status == 0 and not answers.last_is_valid:
+                    notes.append(EARLIER_ANSWER)
+                return _result(problem, answers, seed, ending.seconds, notes)
+            fault = fault_of(output, problem)
+            if ending.status is None and (fault or overran):
+                reason = f"it ran past its limit of {limit:g} s without a valid design"
+                raise ProgramError("overrun", f"{reason}: {fault}" if fault else reason, ending)
+            if fault:
+                raise ProgramError("invalid", fault, ending)
+            return Result(problem, "program", "no_solution", seconds=ending.seconds, seed=seed)
 
         yield start
 
@@ -201,57 +197,10 @@ def _problem_file(problem: Problem) -> bytes:
     return crisp_json(problem).encode()
 
 
-def _read(output: Path, problem: Problem) -> _Answer:
-    if not output.is_file():
-        raise InputError("it wrote no file at {output}")
-    with place("its output"):
-        content = parse_json(decode(read_bytes(output)))
-        if problem.allocation == MULTIPLE and isinstance(content, dict):
-            return validated(_HubAnswer, content)
-        return validated(_Answer, content)
-
-
-def _result(problem: Problem, answer: _Answer, seed: int, seconds: float) -> Result:
-    if isinstance(answer, _HubAnswer) and answer.hubs is not None:
-        design = Design.from_hubs(problem.instance, answer.hubs, answer.routes, answer.modes)
-    elif answer.allocation is not None:
-        design = _design(problem.instance, answer)
-    else:
-        return Result(problem, "program", "no_solution", seconds=seconds, seed=seed)
-    found = evaluate(problem, design)
-    points = settled(_points(answer.trace), seconds, found.objective)
+def _result(
+    problem: Problem, answers: Answers, seed: int, seconds: float, notes: list[str]
+) -> Result:
+    points = thinned(answers.improvements)
     trace = tuple(Progress(step, *point, None) for step, point in enumerate(points))
-    return Result(
-        problem, "program", "feasible", **vars(found), seconds=seconds, seed=seed, trace=trace
-    )
-
-
-def _points(trace: Any) -> Iterator[tuple[float, float]]:
-    """A trace is only for pictures, so a point that is not two numbers fails no run."""
-    for point in trace if isinstance(trace, list) else ():
-        with suppress(TypeError, ValueError, OverflowError):
-            seconds, objective = map(float, point)
-            yield seconds, objective
-
-
-def _design(instance: Instance, answer: _Answer) -> Design:
-    """Text is a name, and a number in a list is a position counted from 0."""
-    hubs, modes = answer.allocation, answer.modes
-    if isinstance(hubs, list) and len(hubs) != instance.n:
-        raise DesignError(f"its allocation has {len(hubs)} hubs for {instance.n} nodes")
-    if isinstance(hubs, list) and all(isinstance(hub, str) for hub in hubs):
-        hubs = dict(zip(instance.nodes, hubs, strict=True))
-    if not isinstance(hubs, dict | list):
-        raise DesignError("its allocation must be a list, or an object of nodes and their hubs")
-    design = Design.from_names(instance, hubs) if isinstance(hubs, dict) else Design(hubs)
-    if design.hub_of.max() >= instance.n or (design.hub_of[design.hub_of] != design.hub_of).any():
-        shifted = design.hub_of - 1
-        if 0 <= shifted.min() <= shifted.max() < instance.n and (shifted[shifted] == shifted).all():
-            raise DesignError("its allocation counts positions from 1, and must count them from 0")
-    if modes is None:
-        return design
-    if any(isinstance(mode, str) for row in modes for mode in row):
-        named = dict(zip(instance.nodes, instance.nodes, strict=True))
-        modes = [[None if m == NO_MODE else m for m in row] for row in modes]
-        return Design(design.hub_of, Design.from_names(instance, named, modes).modes)
-    return Design(design.hub_of, [[NO_MODE if m is None else m for m in row] for row in modes])
+    run: dict[str, Any] = {"seconds": seconds, "seed": seed, "trace": trace, "notes": tuple(notes)}
+    return Result(problem, "program", "feasible", **vars(answers.best), **run)

@@ -45,8 +45,8 @@ def _prepare(task: Task, problem: Problem, stack: ExitStack) -> Start:
             _start_ours(task, problem, 0, 0.0, None)
         return partial(_start_ours, task, problem)
     if isinstance(source, programs.Program):
-        program = stack.enter_context(programs.prepared(source, problem, task.method.settings))
-        return partial(_start_program, task, program)
+        program = programs.prepared(source, problem, task.method.settings, task.is_met)
+        return partial(_start_program, task, stack.enter_context(program))
     return partial(_start_function, task, problem, load(source), problem.replace())
 
 
@@ -60,7 +60,7 @@ def _start_ours(task: Task, problem: Problem, seed: int, limit: float | None, _:
         result = solve_by_name(
             problem, name, seed, time_limit=limit, progress=stop_at_optimum, **settings
         )
-    return _recorded(task, _unless_interrupted(result))
+    return _recorded(task, _unless_interrupted(result), _misfits(result))
 
 
 def _start_program(
@@ -71,17 +71,17 @@ def _start_program(
     except programs.ProgramError as error:
         seconds, log = error.ending.seconds, error.ending.log
         return task.record(error.status, seconds=seconds, error=str(error), traceback=log)
-    return _recorded(task, result)
+    return _recorded(task, result, list(result.notes))
 
 
-def _recorded(task: Task, result: Result) -> Run:
+def _recorded(task: Task, result: Result, notes: list[str]) -> Run:
     figures = {key: getattr(result, key) for key in ("objective", "cost", "time", "bound")}
     return task.record(
         result.status,
         seconds=result.seconds,
         hub_of=result.design and result.design.hub_of.tolist(),
         trace=thinned(points_of(result)),
-        notes=_misfits(result),
+        notes=notes,
         **figures,
     )
 

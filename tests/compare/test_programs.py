@@ -19,6 +19,7 @@ import compare
 import ihs_mip
 import instances
 from compare.running import programs
+from compare.running.answers import Answers
 from ihs_core import (
     Design,
     Distribution,
@@ -126,7 +127,7 @@ def test_every_figure_is_recomputed_from_the_answer(rg10, how, capfd):
     design = Design([0] + [1] * 9, np.full((10, 10), 2) if "air" in how else None)
     (run,) = one_run(problem, how).cases[0].runs["mine"]
     assert (run.status, run.objective) == ("feasible", evaluate(problem, design).objective)
-    assert [value for _, value in run.trace] == [1e9] * (how == "positions") + [run.objective]
+    assert [value for _, value in run.trace] == [run.objective]  # not what its own trace says
     assert "chatter" not in capfd.readouterr().out
 
 
@@ -153,6 +154,54 @@ def test_a_fault_is_a_failed_run_with_the_end_of_standard_error(rg10, how, statu
 
 def test_a_program_may_find_nothing(rg10):
     assert one_run(Problem(rg10, 2), "nothing").runs["status"].tolist() == ["no_solution"]
+
+
+def test_a_run_ends_when_the_optimum_is_written_and_not_when_the_program_does(rg10):
+    problem = Problem(rg10, 2)
+    best = ihs_mip.solve(problem)
+    code = "import sys, time; open(sys.argv[1], 'w').write(sys.argv[2]); time.sleep(300)"
+    answer = json.dumps({"allocation": best.allocation})
+    program = compare.Program(shlex.join([sys.executable, "-c", code, "{output}", answer]))
+    study = compare.study(problem, {"mine": program}, runs=1, budget=200)
+    (run,) = study.cases[0].runs["mine"]
+    assert run.trace == [(run.seconds, pytest.approx(best.objective))] and run.starts == 1
+    assert study.table["seconds_to_optimum"][0] == run.seconds < 100
+
+
+def test_the_course_is_that_of_the_checked_answers(rg10, tmp_path, monkeypatch):
+    problem = Problem(rg10, 1)
+    ranked = sorted((evaluate(problem, Design([k] * 10)).objective, k) for k in range(10))
+    good, fair, poor = (json.dumps({"allocation": [ranked[at][1]] * 10}) for at in (1, 4, 9))
+    broken = json.dumps({"allocation": list(range(10))})
+    texts = [poor[:9], poor, broken, '{"allocation": {"İ', good, fair, '{"allocation": null}', "{"]
+    code = """if True:
+        import os, sys, time
+        for step, text in enumerate(sys.argv[3:]):
+            open(sys.argv[1], 'wb').write(text.encode().removesuffix(b'\\xb0'))
+            while not os.path.exists(f'{sys.argv[2]}/' + str(step)):
+                time.sleep(0.001)"""
+    take = Answers.take
+
+    def take_and_let_it_go_on(self, seconds, content):
+        for step, text in enumerate(texts):
+            if content == text.encode().removesuffix(b"\xb0"):  # half of the letter İ
+                (tmp_path / str(step)).touch()
+        return take(self, seconds, content)
+
+    monkeypatch.setattr(Answers, "take", take_and_let_it_go_on)
+    words = [sys.executable, "-c", code, "{output}", str(tmp_path), *texts]
+    study = compare.study(problem, {"mine": compare.Program(shlex.join(words))}, runs=1)
+    (run,) = study.cases[0].runs["mine"]
+    (first, _), (second, _) = run.trace
+    assert [value for _, value in run.trace] == [ranked[9][0], ranked[1][0]]
+    assert 0 < first < second < run.seconds and run.hub_of == [ranked[1][1]] * 10
+    assert run.notes == [programs.EARLIER_ANSWER] and "best earlier one" in str(study)
+
+
+def test_a_program_that_must_be_stopped_keeps_its_answer(rg10, monkeypatch):
+    monkeypatch.setattr(programs, "GRACE_SECONDS", 2)
+    (run,) = one_run(Problem(rg10, 2), "stay", time_limit=0.5).cases[0].runs["mine"]
+    assert (run.status, run.notes) == ("feasible", [programs.STOPPED])
 
 
 def living(pids):
@@ -246,4 +295,5 @@ def test_c_and_python_stand_beside_our_heuristics_in_one_command(ihs, tmp_path, 
     )
     assert r"\multicolumn{3}{c}{C}" in Path("t.tex").read_text()
     runs = [json.loads(line) for line in Path("runs.jsonl").read_text().splitlines()]
-    assert {"C", "Python"} <= {run["method"] for run in runs if len(run["trace"]) > 2}
+    assert {"C", "Python"} <= {run["method"] for run in runs if run["trace"]}
+    assert any(len(run["trace"]) > 2 for run in runs if run["method"] == "Python")
