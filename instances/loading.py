@@ -94,7 +94,7 @@ def read_network(
         if (name := str(source).lower()) in benchmarks():
             network = load_benchmark(name, lambda path: read_network(path, reading, None))
             return finished(network, reading, access_mode, shortest_paths, guess=False)
-        if re.fullmatch(r"(ap|cab|turkey|rg)\d+[lt]*", name):
+        if re.fullmatch(r"(ap|cab|turkey|rg)\d+[ltn]*", name):
             near = suggestion(name, [*BUNDLED, *benchmarks()])
             raise InputError(f"{source}: there is no such file or benchmark; {near}")
     file = Source.open(source, reading)
