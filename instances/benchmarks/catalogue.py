@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from ihs_core import Instance
+from ihs_core import Instance, Mode
 from ihs_core.support.errors import place
 from instances.cells.reading import Reading
 from instances.importing import from_matrices, node_values
@@ -15,6 +15,7 @@ from .fetching import fetch, origins
 from .optima import mark_genuine
 
 LARGE_NODES, LARGE_SCALE = 250, 5  # from this size on, Zetina et al. multiply the distances
+CAB_FILE, CAB_SIZES = "real/cab25_long.txt", (10, 15, 20, 25)
 
 
 class Benchmark(NamedTuple):
@@ -23,6 +24,8 @@ class Benchmark(NamedTuple):
     opening_cost: str = ""
     capacity: str = ""
     scale: float = 1
+    nodes: int | None = None  # only this many of the first nodes
+    normalised: bool = False  # the flows between those nodes are divided by their sum
 
 
 @cache
@@ -39,10 +42,11 @@ def benchmarks() -> dict[str, Benchmark]:
             large = int(match[1]) >= LARGE_NODES
             name = f"ap{match[1]}{'' if large else match[2]}"
             named[name] = Benchmark(file, scale=LARGE_SCALE if large else 1)
-    return named | {
-        "cab25": Benchmark("real/cab25_long.txt"),
-        "turkey81": Benchmark("real/turkey81_distance.csv", "real/turkey81_flow.csv"),
-    }
+    for size in CAB_SIZES:
+        named[f"cab{size}"] = Benchmark(CAB_FILE, nodes=size)
+        named[f"cab{size}n"] = Benchmark(CAB_FILE, nodes=size, normalised=True)
+    named["turkey81"] = Benchmark("real/turkey81_distance.csv", "real/turkey81_flow.csv")
+    return named
 
 
 def load_benchmark(name: str, read: Callable[[Path], Instance]) -> Instance:
@@ -71,7 +75,22 @@ def load_benchmark(name: str, read: Callable[[Path], Instance]) -> Instance:
     if benchmark.scale != 1:
         road = network.modes[0]
         network = network.replace(modes=[road.scaled(road.name, benchmark.scale, benchmark.scale)])
+    if benchmark.nodes and benchmark.nodes < network.n:
+        network = _first_nodes(network, benchmark.nodes)
+    if benchmark.normalised:
+        network = network.replace(flow=network.flow / network.flow.sum())
     network = network.replace(name=name)
     if all(genuine for _, genuine in fetched.values()):
         mark_genuine(network)
     return network
+
+
+def _first_nodes(network: Instance, count: int) -> Instance:
+    """Of a CAB network, whose one mode has the distances as its costs and times."""
+    road, kept = network.modes[0], (slice(count), slice(count))
+    distance = road.cost.center.mean[kept]
+    return network.replace(
+        nodes=network.nodes[:count],
+        modes=[Mode(road.name, distance, distance)],
+        flow=network.flow[kept],
+    )

@@ -6,13 +6,14 @@ import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from types import SimpleNamespace
 
+import numpy as np
 import pooch
 import pytest
 
 import compare
 import ihs_mip
 import instances
-from ihs_core import DataWarning, InputError, Problem
+from ihs_core import DataWarning, InputError, Problem, evaluate
 from instances.benchmarks.catalogue import benchmarks
 from instances.benchmarks.fetching import origins, rows_of
 from instances.benchmarks.optima import published
@@ -107,7 +108,7 @@ def test_the_names_give_the_published_optima(data):
     assert {row["benchmark"] for row in rows} <= benchmarks().keys()
     for name, discount in {(row["benchmark"], row["discount"]) for row in rows}:
         stated = instances.load(name).defaults.get("cost_discount")
-        assert name == "cab25" or stated == float(discount), name
+        assert name.startswith("cab") or stated == float(discount), name
     for row in (x for x in rows if re.fullmatch(r"(ap10|ap25|cab25)\D*", x["benchmark"])):
         ignored = {kind: False for kind in ("opening_cost", "capacity") if row[kind] == "no"}
         options = {key: float(row[key]) for key in ("weight", "discount")} | ignored
@@ -115,6 +116,21 @@ def test_the_names_give_the_published_optima(data):
         problem = Problem(instances.load(row["benchmark"]), p, **options)
         known = published(problem)
         assert ihs_mip.solve(problem).objective == pytest.approx(known.objective, abs=0.006)
+
+
+@pytest.mark.parametrize(
+    ("size", "optimum"), [(10, 491.93), (15, 799.97), (20, 724.54), (25, 767.35)]
+)
+def test_cab_gives_the_values_of_the_literature(data, size, optimum):
+    rows = np.loadtxt(data / "real/cab25_long.txt").reshape(25, 25, 4)
+    flow = rows[:size, :size, 2]
+    plain, normalised = instances.load(f"cab{size}"), instances.load(f"CAB{size}n")
+    np.testing.assert_array_equal(plain.flow, flow)
+    np.testing.assert_allclose(normalised.flow, flow / flow.sum())
+    found = ihs_mip.solve(Problem(normalised, 3, discount=0.2))
+    assert found.objective == pytest.approx(optimum, abs=0.005)
+    unscaled = evaluate(Problem(plain, 3, discount=0.2), found.design)
+    assert unscaled.objective == pytest.approx(found.objective * flow.sum())
 
 
 def test_the_published_optimum_stands_beside_ours(data, ihs):
