@@ -48,7 +48,8 @@ MALFORMED = (
 )
 
 OPTIONS = ("p", "weight", "alpha", "cost_discount", "time_discount", "pairs", "mode_choice")
-OPTIONS_IF_SET = {"max_time": None, "open": [], "closed": [], "collection": 1, "distribution": 1}
+OPTIONS_IF_SET: dict[str, Any] = {"max_time": None, "open": [], "closed": []}
+OPTIONS_IF_SET |= {"collection": 1, "distribution": 1}
 NETWORK_KEYS = {"network_flow", "time_mean", "time_left", "time_right", "time_core", "time_high"}
 KEYS = {  # any other key might change the problem in a way that this checker does not know
     *(*OPTIONS, *OPTIONS_IF_SET, *NETWORK_KEYS, "format", "name", "n", "nodes", "modes", "rules"),
