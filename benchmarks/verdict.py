@@ -63,10 +63,10 @@ def ranking(cases: list[Problem], journal: str | None) -> None:
             for case, row in zip(cases, gaps, strict=True)
         ),
     )
-    parts = ["mean_gap_percent", *(f"{x}_gap_percent" for x in ("hubs", "allocation", "modes"))]
+    parts = [f"{x}_gap_percent" for x in ("mean", "hubs", "allocation", "modes", "unproven")]
     longest = done.runs.groupby("method")["seconds"].max()
     table(
-        "method | mean gap | hubs | allocation | modes | hits | longest run, s",
+        "method | mean gap | hubs | allocation | modes | unproven | hits | longest run, s",
         (
             [
                 row["method"],

@@ -24,6 +24,7 @@ PASSED_ON = (
     "scheduler",
     "journal",
     "certificates",
+    "known",
 )
 ReferenceTimeLimit = Annotated[
     float | None,
@@ -110,9 +111,20 @@ class StudyOptions:
         str,
         Option(
             metavar="NAME",
-            help="Prove each case's optimum with this method: exact, tight, flow or paper.",
+            help="Prove each case's optimum with this method: exact, tight, flow or paper. With "
+            "none, nothing is proven, and runs are measured against the best known value. A "
+            "function of your own, as package.module:function, gives optima that count as told.",
         ),
     ] = "exact"
+    known: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Take published values from this CSV or Excel table. A row has a column such as "
+            "objective, optimum or best_known, and names its case in columns such as instance, p "
+            "and discount. A value that a run beats is pointed out.",
+        ),
+    ] = None
     runs: Annotated[
         int,
         Option(
@@ -215,7 +227,7 @@ class StudyOptions:
         for picture in (self.plot, self.plot_profile, self.plot_time_to_target):
             check_plot(picture)
         for path in self.output or []:
-            check_output(path, WRITERS, inputs)
+            check_output(path, WRITERS, [*inputs, self.known])
             if self.journal and self.journal.resolve() == path.resolve():
                 raise InputError(f"{path} cannot be both the journal and an output")
 

@@ -10,6 +10,7 @@ from ihs_core.result import TOLERANCE
 from ihs_core.support.arrays import Ints
 
 PARTS = ("hubs", "allocation", "modes")
+UNPROVEN = "unproven"
 
 
 class Outcome(Protocol):
@@ -26,10 +27,17 @@ class Outcome(Protocol):
 class GapParts(NamedTuple):
     """In units of the objective. They add up to the distance from the optimum or its bound."""
 
-    hubs: float  # the rest
+    hubs: float  # what other hubs are proven to save beyond that
     allocation: float  # what the best allocation to the same hubs would save further
     modes: float  # what the best modes for the same allocation would save
     unproven: tuple[str, ...] = ()  # the names of the parts that may be wrong
+    rest: float = 0.0  # what is not proven to come from any of the three, or to be a gap at all
+
+    @property
+    def amounts(self) -> dict[str, float]:
+        """Each part by name. The rest is called ``unproven``, and is left out if there is none."""
+        named = {name: getattr(self, name) for name in PARTS}
+        return named | {UNPROVEN: self.rest} if self.rest else named
 
 
 def with_same_hubs(problem: Problem, hub_of: Ints | Sequence[int]) -> Problem:
@@ -53,8 +61,13 @@ def split_gap(
     objective: float,
     same_hubs: Outcome | None,
     reference: Outcome,
+    best_found: float = math.inf,
 ) -> GapParts | None:
-    """`same_hubs` is a solve of `with_same_hubs`. There are no parts if there is no bound."""
+    """`same_hubs` is a solve of `with_same_hubs`. There are no parts if there is no bound.
+
+    The hubs are blamed only as far as a design, the reference's or one with the objective
+    `best_found`, lies below the bound for the same hubs.
+    """
     proven = reference.status == "optimal"
     if (floor := reference.objective if proven else reference.bound) is None:
         return None
@@ -66,6 +79,12 @@ def split_gap(
     floor = min(floor, objective)
     best_modes = max(floor, best_modes)
     best_allocation = max(floor, min(best_modes, found))
+    if reference.objective is not None:
+        best_found = min(best_found, reference.objective)
+    with_hubs = floor  # no design with these hubs is below it
+    if same_hubs is not None:
+        with_hubs = found if same_hubs.status == "optimal" else same_hubs.bound or floor
+    hubs = max(0.0, min(with_hubs, best_allocation) - max(floor, best_found))
     doubts = set() if proven else {"hubs"}
     if best_modes > floor * (1 + TOLERANCE):
         if same_hubs is None or same_hubs.status != "optimal":
@@ -73,8 +92,9 @@ def split_gap(
         if problem.service == "joint" and len(problem.instance.modes) > 1:
             doubts |= {"allocation", "modes"}
     return GapParts(
-        best_allocation - floor,
+        hubs,
         best_modes - best_allocation,
         objective - best_modes,
         tuple(part for part in PARTS if part in doubts),
+        best_allocation - floor - hubs if doubts else 0.0,
     )

@@ -63,6 +63,10 @@ def gap_to(
     if objective is None or floor is None:
         return None
     check_bound(objective, floor)
+    return relative_excess(objective, floor)
+
+
+def relative_excess(objective: float, floor: float) -> float:
     if objective <= floor * (1 + ROUNDING):
         return 0.0
     return (objective - floor) / floor if floor else math.inf

@@ -18,14 +18,14 @@ from instances.cells.reading import Reading
 
 from .certified import certified
 from .design_files import AGREEMENT, Claim, read_claim
-from .gap_parts import PARTS, GapParts, settles, split_gap, with_same_hubs
+from .gap_parts import UNPROVEN, GapParts, settles, split_gap, with_same_hubs
 from .gaps import gap_to
 from .statuses import STATUSES, meaning
 
 NO_DESIGN = ("infeasible", "no_solution")
 UNPROVEN_PARTS = (
-    "Not every part of the gap is proven. The parts count only the savings that were found, and "
-    "the rest is put down to the hubs."
+    "Not every part of the gap is proven. The hubs, the allocation and the modes get only what "
+    "is proven to come from them. The unproven rest may come from any of them, or be no gap at all."
 )
 
 
@@ -48,8 +48,9 @@ class Verdict:
         is not valid, or the certificate does not hold.
     gap_parts
         How much of the gap comes from the design's ``hubs``, ``allocation`` and ``modes``, in units
-        of the objective. Its ``unproven`` names the parts that are not proven. It is ``None`` if
-        there is no gap to split, because the design is not valid or the reference has no bound.
+        of the objective. Its ``rest`` is what is not proven to come from any of them, and its
+        ``unproven`` names the parts that may be larger. It is ``None`` if there is no gap to split,
+        because the design is not valid or the reference has no bound.
     unconfirmed
         One sentence for each claim that was neither confirmed nor refuted, because the proof was
         cut short.
@@ -91,7 +92,7 @@ class Verdict:
             content["optimum"] = proof.objective if content["proven"] else None
             content["gap_percent"] = None if gap is None or gap == math.inf else 100 * gap
         parts = self.gap_parts
-        content["gap_parts"] = parts and {name: getattr(parts, name) for name in PARTS}
+        content["gap_parts"] = parts and parts.amounts
         content["unproven_parts"] = list(parts.unproven) if parts else []
         content |= {"design_valid": found is not None, "certificate_holds": self.certificate_holds}
         content["unconfirmed"] = self.unconfirmed
@@ -119,11 +120,10 @@ class Verdict:
             limit = "" if content["proven"] else " at most: the optimum is not proven"
             rows.append(("gap", f"{gap:.4f}%{limit}"))
         for name, part in content["gap_parts"].items() if gap and self.gap_parts else ():
-            doubt = ", not proven" * (name in content["unproven_parts"])
+            doubt = ", or more" if name in content["unproven_parts"] else ""
+            heading = name if name == UNPROVEN else f"from {name}"
             share = part / content[shown[-1]]
-            rows.append(
-                (f"from {name}", f"{share:.4%}, or {number(part, 7)} of the objective{doubt}")
-            )
+            rows.append((heading, f"{share:.4%}, or {number(part, 7)} of the objective{doubt}"))
         rows += [("note", note) for note in self.notes]
         return labelled(rows)
 
@@ -143,7 +143,7 @@ def verify(
 
     The gap is split into three parts. ``modes`` is what the best modes for the same allocation
     would save. ``allocation`` is what the best allocation to the same hubs would save further.
-    ``hubs`` is the rest.
+    ``hubs`` is what other hubs would save beyond that. What is not proven is a part of its own.
 
     Parameters
     ----------

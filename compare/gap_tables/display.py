@@ -10,9 +10,10 @@ from compare.reports.documents import Block
 from ihs_core.idle_options import idle_for_objective, idle_options
 from ihs_core.support.markup import figure
 
+from .best_known_notes import best_known_notes, has_gaps, lacks_proofs
 from .failure_marks import failures_by_method, failures_by_row, marked
 from .significance import DECIMALS
-from .study_tables import PART_COLUMNS, StudyTables
+from .study_tables import DEVIATIONS, PART_COLUMNS, StudyTables
 
 AT_MOST = "≤"
 UNPROVEN = f"{AT_MOST} marks an unproven reference: the gap is to its bound, and so an upper limit."
@@ -21,7 +22,7 @@ FAILED = (
     "a failed run is worse than any valid one."
 )
 UNEQUAL = 3  # a note says so if one heuristic ran this many times as long as another
-_FURTHER = ["median %", "worst %", "sd %", "after Holm"]
+_FURTHER = ["median %", "worst %", "sd %", "median dev %", "worst dev %", "after Holm"]
 _CASE_HEADINGS = {
     "instance": "instance",
     "p": "p",
@@ -47,14 +48,22 @@ _CASE_HEADINGS = {
 
 
 def blocks(study: StudyTables) -> list[Block]:
-    return [_gaps(study), _averages(study), *parts_blocks(study), *test_blocks(study).values()]
+    return [*_figures(study), *parts_blocks(study), *test_blocks(study).values()]
 
 
 def brief_blocks(study: StudyTables) -> list[Block]:
     """Without the spread of the runs, the ranks and the corrected tests."""
-    shown = [_gaps(study), _averages(study), *parts_blocks(study)]
+    shown = [*_figures(study), *parts_blocks(study)]
     shown += [_wilcoxon(study)] if len(study.tests) else []
     return [x._replace(cells=x.cells.drop(columns=_FURTHER, errors="ignore")) for x in shown]
+
+
+def _figures(study: StudyTables) -> list[Block]:
+    """The gaps as far as there are bounds, and the deviations if a proof is missing."""
+    shown = [_gaps(study), _averages(study)] if has_gaps(study) else []
+    if lacks_proofs(study):
+        shown += [_deviations(study), _average_deviations(study)]
+    return shown
 
 
 def parts_blocks(study: StudyTables) -> list[Block]:
@@ -67,6 +76,8 @@ def parts_blocks(study: StudyTables) -> list[Block]:
     if one_mode and not summary[PART_COLUMNS["modes"]].round(DECIMALS).any():
         del columns["modes"]
         caption = "Where the mean gap comes from: the hubs, and the allocation to them"
+    if not study.table["unproven_parts"].any():
+        del columns["unproven"]
     cells = {f"{name} %": _text(summary[key], "{:.3f}".format) for name, key in columns.items()}
     cells["mean gap %"] = marked(cells["mean gap %"], failures_by_method(study))
     return [Block(caption, pd.DataFrame({"method": summary["method"], **cells}))]
@@ -76,7 +87,8 @@ def test_blocks(study: StudyTables) -> dict[str, Block]:
     shown = {"wilcoxon": _wilcoxon(study)} if len(study.tests) else {}
     for test in study.friedman.itertuples():
         caption = (
-            f"Friedman's test on the mean gaps of {test.cases} case{'s' * (test.cases > 1)}: "
+            f"Friedman's test on the mean {_measure(study)}s "
+            f"of {test.cases} case{'s' * (test.cases > 1)}: "
             f"chi-square {test.statistic:.4g}, p-value {test.p_value:.2g}"
         )
         if failures_by_row(study).any():
@@ -90,8 +102,15 @@ def test_blocks(study: StudyTables) -> dict[str, Block]:
     return shown
 
 
+def _measure(study: StudyTables) -> str:
+    return "gap" if has_gaps(study) else "deviation"
+
+
 def _wilcoxon(study: StudyTables) -> Block:
-    caption = "Paired Wilcoxon tests on the cases' mean gaps; a win is a smaller gap of the first"
+    what = _measure(study)
+    caption = (
+        f"Paired Wilcoxon tests on the cases' mean {what}s; a win is a smaller {what} of the first"
+    )
     if failures_by_row(study).any():
         caption += ", unless one method failed less often: then that one wins"
     cells = study.tests.drop(columns=["p_value", "p_holm"]).astype(str)
@@ -117,8 +136,18 @@ def notes(study: StudyTables) -> list[str]:
         lines.append("Where a row has samples, its figures and proof hold for the sampled problem.")
     facts = (f"{key.replace('_', ' ').capitalize()}: {v}." for key, v in study.provenance.items())
     if "unproven_parts" in study.table and (count := int(study.table["unproven_parts"].sum())):
-        lines.append(f"The parts of the gap are not proven for {count} of the runs.")
-    return [*_failure_notes(study), *lines, *_fairness(study), *study.remarks, " ".join(facts)]
+        lines.append(
+            f"The parts of the gap are not proven for {count} of the runs. The part called "
+            "unproven may come from the method, or only from a weak bound."
+        )
+    return [
+        *_failure_notes(study),
+        *lines,
+        *best_known_notes(study),
+        *_fairness(study),
+        *study.remarks,
+        " ".join(facts),
+    ]
 
 
 def _fairness(study: StudyTables) -> list[str]:
@@ -231,3 +260,47 @@ def _averages(study: StudyTables) -> Block:
         "run s": _text(summary["seconds"], "{:.3f}".format),
     }
     return Block("Averages over the cases", pd.DataFrame(cells))
+
+
+def deviation_cells(table: pd.DataFrame, failed: pd.Series) -> dict[str, pd.Series]:
+    """Those of a study's table or of its summary as they are printed, by their headings."""
+    headings = ["dev %", "mean dev %", "median dev %", "worst dev %"]
+    return {
+        heading: marked(_text(table[key], "{:.3f}".format), failed)
+        for heading, key in zip(headings, DEVIATIONS, strict=False)
+    }
+
+
+def _deviations(study: StudyTables) -> Block:
+    table, (cells, common) = study.table, case_columns(study)
+    cells["best known"] = _text(table["best_known"], figure)
+    cells["status"] = table["best_known_status"]
+    if "published" in table:
+        cells["published"] = _text(table["published"], figure)
+    extra = [] if has_gaps(study) else study.cases[0].extra
+    cells |= {key.replace("_", " "): _text(table[key], "{:.2f}".format) for key in extra}
+    cells |= {
+        "best": _text(table["best"], figure),
+        **deviation_cells(table, failures_by_row(study)),
+        "hits": _text(table["best_known_hits"]),
+        "run s": _text(table["seconds"], "{:.3f}".format),
+    }
+    if not has_gaps(study) and (table["note"] != "").any():
+        cells["note"] = table["note"]
+    caption = f"{study.title}, with deviations from the best known values: {', '.join(common)}"
+    return Block(caption, pd.DataFrame(cells))
+
+
+def _average_deviations(study: StudyTables) -> Block:
+    summary = study.summary
+    cells = {
+        "method": summary["method"],
+        "cases": _text(summary["cases"]),
+        "proven": _text(summary["proven"]),
+        "at best known": _text(summary["at_best_known"]),
+        "hits": _text(summary["best_known_hits"]) + "/" + _text(summary["runs"]),
+        "failed": _text(summary["failed"]),
+        **deviation_cells(summary, failures_by_method(study)),
+        "run s": _text(summary["seconds"], "{:.3f}".format),
+    }
+    return Block("Average deviations from the best known values", pd.DataFrame(cells))

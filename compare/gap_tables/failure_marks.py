@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from .study_tables import PART_COLUMNS, SPREAD, StudyTables, failed_runs
+from .study_tables import DEVIATIONS, PART_COLUMNS, SPREAD, StudyTables, failed_runs
 
 OF_VALID_RUNS = ["best", "mean", "median", "worst", "sd", "gap_percent", "mean_gap_percent"]
-OF_VALID_RUNS += [*SPREAD, *PART_COLUMNS.values()]
+OF_VALID_RUNS += [*SPREAD, *DEVIATIONS, *PART_COLUMNS.values()]
 
 
 def failures_by_row(study: StudyTables) -> pd.Series:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ihs_core.support.markup import figure, latex
 
+from .best_known_notes import has_gaps, lacks_proofs
 from .display import AT_MOST, case_columns, notes, parts_blocks, test_blocks
 from .failure_marks import failures_by_row
 from .significance import Score
@@ -35,6 +36,10 @@ GAPS = [Measure("gap_percent", "best"), Measure("mean_gap_percent", "mean")]
 GAPS += [Measure("seconds", "run s", contested=False)]
 SPREAD = [Measure("median_gap_percent", "median"), Measure("worst_gap_percent", "worst")]
 SPREAD += [Measure("sd_gap_percent", "sd", contested=False)]
+DEVIATIONS, DEVIATION_SPREAD = (
+    [x._replace(column=x.column.replace("gap", "deviation")) for x in measures]
+    for measures in (GAPS, SPREAD)
+)
 
 
 class Table(NamedTuple):
@@ -58,23 +63,45 @@ def as_paper_table(study: StudyTables, caption: str | None, label: str) -> str:
     tables: list[Table] = []
     if sum(_width([key, *x]) for key, x in cells.items() if key != "method") > CASE_LETTERS:
         cells, tables = _numbered(study, cells, f"{label}-cases")
-    tables += [
-        *_side_by_side(
-            study,
-            cells,
-            GAPS,
-            label,
-            f"{about}. Gaps in percent, and mean running times in seconds (run s). "
-            "The best gap is in bold.",
-        ),
-        *_side_by_side(
-            study,
-            cells,
-            SPREAD,
-            f"{label}-spread",
-            "The median and the worst gap of the runs, and the standard deviation of their gaps.",
-        ),
-    ]
+    if has_gaps(study):
+        tables += [
+            *_side_by_side(
+                study,
+                cells,
+                GAPS,
+                label,
+                f"{about}. Gaps in percent, and mean running times in seconds (run s). "
+                "The best gap is in bold.",
+            ),
+            *_side_by_side(
+                study,
+                cells,
+                SPREAD,
+                f"{label}-spread",
+                "The median and the worst gap of the runs, and the standard deviation of "
+                "their gaps.",
+            ),
+        ]
+    if lacks_proofs(study):
+        own = f"{label}-deviations" if has_gaps(study) else label
+        tables += [
+            *_side_by_side(
+                study,
+                cells,
+                DEVIATIONS,
+                own,
+                f"{about}. Deviations from the best known value in percent, and mean running "
+                "times in seconds (run s). The least deviation is in bold.",
+            ),
+            *_side_by_side(
+                study,
+                cells,
+                DEVIATION_SPREAD,
+                f"{own}-spread",
+                "The median and the worst deviation from the best known value, and the standard "
+                "deviation of the runs.",
+            ),
+        ]
     further = [*(("parts", block) for block in parts_blocks(study)), *test_blocks(study).items()]
     for name, block in further:
         heading, *rows = ([*map(_cell, row)] for row in block.rows)
@@ -117,11 +144,11 @@ def _side_by_side(
     first = next(iter(own_rows.values()))
     optimum = table["optimum"].map(figure).where(table["proven"], "unproven")
     optimum[table["reference_status"] == "infeasible"] = "infeasible"
-    left = {
-        key: [*x.iloc[first]]
-        for key, x in (cells | {"optimum": optimum}).items()
-        if key != "method"
-    }
+    against = {"optimum": optimum}
+    if "deviation" in measures[0].column:
+        known = table["best_known"].map(figure).where(table["best_known"].notna(), "--")
+        against = {"best known": known, "status": table["best_known_status"]}
+    left = {key: [*x.iloc[first]] for key, x in (cells | against).items() if key != "method"}
     columns = {method: list[list[str]]() for method in own_rows}
     for measure in measures:
         for method, texts in _figures(study, measure).items():
@@ -146,8 +173,10 @@ def _side_by_side(
 def _figures(study: StudyTables, measure: Measure) -> dict[str, list[str]]:
     """For each method, its cell in each case and then its average."""
     values = study.by_method(measure.column)
-    marked = study.by_method("gap_is_upper_limit").any(axis=1) & measure.contested
-    fair = study.summary.set_index("method")["gap_percent"].notna() | (measure.column == "seconds")
+    of_gaps = "gap" in measure.column
+    marked = study.by_method("gap_is_upper_limit").any(axis=1) & (measure.contested and of_gaps)
+    averages = study.summary.set_index("method")["gap_percent" if of_gaps else "deviation_percent"]
+    fair = averages.notna() | (measure.column == "seconds")
     values.loc[len(values)], marked[len(marked)] = values.mean().where(fair), marked.any()
     failed = pd.DataFrame(failures_by_row(study).to_numpy().reshape(-1, values.shape[1]))
     failed.columns, runs = values.columns, study.by_method("runs")

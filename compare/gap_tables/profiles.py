@@ -90,7 +90,7 @@ def plot_time_to_target(study: StudyTables, ax: Axes | None = None, *, target: f
         The Matplotlib axes to draw on. By default a new figure is made.
     target
         The gap in percent that a run must reach, so that 0 is the optimum itself. Where that is
-        not proven, the best design that anyone found takes its place.
+        not proven, the best known value takes its place.
 
     Returns
     -------
@@ -129,9 +129,8 @@ def _by_method(study: StudyTables) -> dict[str, list[float]]:
 
 
 def _goal(case: Case, target: float) -> float | None:
-    """The objective that a run must reach; ``None`` if nobody has found a design."""
-    runs = itertools.chain([case.reference], *case.runs.values())
-    best = min((run.objective for run in runs if run.objective is not None), default=None)
+    """The objective that a run must reach; ``None`` if no objective is known."""
+    best = case.best_known.objective
     return None if best is None else best * (1 + max(target / 100, TOLERANCE))
 
 

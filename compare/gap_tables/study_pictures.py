@@ -8,6 +8,7 @@ from compare.planning.frontier_plot import plot_frontier
 from compare.reports import plots
 from compare.reports.documents import Gallery, Picture
 from compare.reports.network_plot import draw_network
+from compare.running.run_record import Run
 from ihs_core import Design, evaluate
 
 from .failure_marks import mark
@@ -30,7 +31,7 @@ def galleries(study: StudyTables) -> Iterator[Gallery]:
     yield Gallery("All cases together", pictures)
     hardest: dict[int, Case] = {}
     for case in sorted(study.cases, key=_difficulty, reverse=True):
-        if case.reference.hub_of is not None:
+        if _best_run(case):
             hardest.setdefault(id(case.problem.instance), case)
     pictured = list(hardest.values())[:PICTURED_CASES]
     quick = next(filter(_is_quick, pictured), None)
@@ -38,6 +39,14 @@ def galleries(study: StudyTables) -> Iterator[Gallery]:
         pictures = [*_case_pictures(case), *([_frontier(case)] if case is quick else [])]
         worst = "most failed runs" if _difficulty(case)[0] else "largest gap"
         yield Gallery(f"The case with this network's {worst}: {case.problem}", pictures)
+
+
+def _best_run(case: Case) -> Run | None:
+    """The reference, if it has a design. Otherwise the best run that has one."""
+    if case.reference.hub_of is not None:
+        return case.reference
+    valid = (run for runs in case.runs.values() for run in runs if run.hub_of is not None)
+    return min(valid, key=lambda run: run.objective or 0.0, default=None)
 
 
 def _is_quick(case: Case) -> bool:
@@ -54,8 +63,10 @@ def _frontier(case: Case) -> Picture:
 
 def _case_pictures(case: Case) -> Iterator[Picture]:
     problem, proof = case.problem.replace(), case.reference
-    found, proven = evaluate(problem, Design(proof.hub_of)), proof.status == "optimal"
-    kind = "The optimum" if proven else "The reference's best design, unproven,"
+    shown = _best_run(case) or proof
+    found, proven = evaluate(problem, Design(shown.hub_of)), proof.status == "optimal"
+    whose = "The reference's best design" if shown is proof else "The best design of the runs"
+    kind = "The optimum" if proven else f"{whose}, unproven,"
     yield Picture(
         f"{kind} of {problem}", plots.picture(lambda ax: draw_network(ax, problem, found))
     )
@@ -72,5 +83,6 @@ def _case_pictures(case: Case) -> Iterator[Picture]:
 
 def _difficulty(case: Case) -> tuple[int, float]:
     """The number of failed runs, and the largest gap."""
-    gaps = (case.gap_percent(run.objective) or 0 for runs in case.runs.values() for run in runs)
+    known, objectives = case.best_known, (x.objective for own in case.runs.values() for x in own)
+    gaps = (case.gap_percent(x) or known.deviation_percent(x) or 0 for x in objectives)
     return sum(failed_runs(case, label) for label in case.runs), max(gaps)

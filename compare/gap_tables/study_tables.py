@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from compare.checking.gap_parts import PARTS
+from compare.checking.best_known import BestKnown, Told, best_known
+from compare.checking.gap_parts import PARTS, UNPROVEN
 from compare.checking.gaps import gap_to
 from compare.running.run_record import Run
 from ihs_core import Problem
@@ -35,7 +36,9 @@ _FIGURES += [
 ]
 SPREAD = ["median_gap_percent", "worst_gap_percent", "sd_gap_percent"]
 _FIGURES += ["median", "worst", "sd", *SPREAD]
-PART_COLUMNS = {part: f"{part}_gap_percent" for part in PARTS}
+DEVIATIONS = [f"{x}deviation_percent" for x in ("", "mean_", "median_", "worst_", "sd_")]
+_FIGURES += ["best_known", *DEVIATIONS]
+PART_COLUMNS = {part: f"{part}_gap_percent" for part in (*PARTS, UNPROVEN)}
 
 _MEASURES: list[tuple[str, Callable[[list[float]], float], int]] = [  # with the fewest values
     ("median", statistics.median, 1),
@@ -57,12 +60,28 @@ class Case(NamedTuple):
         The runs of each method, by the method's label.
     extra
         Further columns for the table.
+    told
+        The value that the user's table of known values has for this case, if any.
     """
 
     problem: Problem
     reference: Run
     runs: dict[str, list[Run]]  # by the method's label
     extra: dict[str, float] = {}  # noqa: RUF012  (further columns; never changed in place)
+    told: Told | None = None
+
+    @property
+    def published(self) -> list[Told]:
+        """The values that others state: the user's, and that of a benchmark."""
+        values = [self.told] if self.told else []
+        if known := published(self.problem):
+            values.append(Told(known.objective, known.source, True, 10.0**-known.decimals))
+        return values
+
+    @property
+    def best_known(self) -> BestKnown:
+        """The least ``objective`` that is proven, found or told, and as ``status`` which it is."""
+        return best_known(self.reference, self.runs, self.published)
 
     def gap_percent(self, objective: float | None) -> float | None:
         """Measure an objective against this case's optimum, or its bound if that is unproven.
@@ -127,6 +146,7 @@ class StudyTables:
         ``best`` and ``mean`` objective of the runs, their ``gap_percent`` and
         ``mean_gap_percent``, and ``hits``, the number of runs that reached the optimum. The
         ``median``, the ``worst`` and the standard deviation ``sd`` have their gaps too.
+        ``deviation_percent`` and ``best_known_hits`` refer to ``best_known``, and need no proof.
         """
         rows = [_row(case, label) for case in self.cases for label in case.runs]
         return _frame(rows).astype(dict.fromkeys(_FIGURES, float) | {"hits": "Int64"})
@@ -143,7 +163,9 @@ class StudyTables:
             | {"proven": case.reference.status == "optimal", "traceback": run.traceback}
             | ({"seconds_to_optimum": _time_to_optimum(case, run)} if self.budget else {})
             | _parts(case, [run])
-            for case in self.cases
+            | {"best_known": known.objective, "best_known_status": known.status}
+            | {"deviation_percent": known.deviation_percent(run.objective)}
+            for case, known in ((case, case.best_known) for case in self.cases)
             for label, runs in case.runs.items()
             for run in runs
         )
@@ -157,10 +179,11 @@ class StudyTables:
         but in ``mean_rank`` a failed run is worse than any valid one.
         """
         table = self.table.assign(solved=self.table["hits"].fillna(0) > 0)
-        left_open = table["best"].isna() & table["reference_status"].isin(["optimal", "feasible"])
+        table["reached"] = table["best_known_hits"] > 0
+        left_open = table["best"].isna() & table["best_known"].notna()
         unfair = table["method"].isin(table["method"][left_open])
         further = [*SPREAD, *(key for key in PART_COLUMNS.values() if key in table)]
-        table.loc[unfair, ["gap_percent", "mean_gap_percent", *further]] = np.nan
+        table.loc[unfair, ["gap_percent", "mean_gap_percent", *further, *DEVIATIONS]] = np.nan
         averages = table.groupby("method", sort=False, as_index=False).agg(
             cases=("runs", "size"),
             proven=("proven", "sum"),
@@ -174,7 +197,13 @@ class StudyTables:
             **{key: (key, "mean") for key in further},
         )
         mean_ranks = ranks(self._scores).mean()
-        return averages.assign(mean_rank=averages["method"].map(mean_ranks))
+        deviations = table.groupby("method", sort=False).agg(
+            at_best_known=("reached", "sum"),
+            best_known_hits=("best_known_hits", "sum"),
+            **{key: (key, "mean") for key in DEVIATIONS},
+        )
+        averages["mean_rank"] = averages["method"].map(mean_ranks)
+        return averages.join(deviations, on="method")
 
     @cached_property
     def tests(self) -> pd.DataFrame:
@@ -272,7 +301,7 @@ def _row(case: Case, label: str) -> dict[str, Any]:
     best = min(valid, key=lambda run: run.objective or 0.0, default=None)
     mean = _mean([run.objective for run in valid])
     hits = [at for run in valid if (at := _time_to_optimum(case, run)) is not None]
-    known = published(case.problem)
+    stated = case.published
 
     def hubs(run: Run) -> str:
         return " ".join(nodes[k] for k in sorted(set(run.hub_of or [])))
@@ -304,9 +333,26 @@ def _row(case: Case, label: str) -> dict[str, Any]:
         "note": _note(runs, proof),
         **case.extra,
         **_spread(case, [run.objective for run in valid if run.objective is not None]),
-        **({"published": known.objective} if known else {}),
+        **({"published": stated[0].objective} if stated else {}),
         **({"starts": _mean([run.starts for run in runs])} if runs[0].budget else {}),
         **_parts(case, valid),
+        **_deviations(case.best_known, valid),
+    }
+
+
+def _deviations(known: BestKnown, valid: list[Run]) -> dict[str, Any]:
+    own = [x for run in valid if (x := known.deviation_percent(run.objective)) is not None]
+    return {
+        "best_known": known.objective,
+        "best_known_status": known.status,
+        "deviation_percent": min(own, default=None),
+        "mean_deviation_percent": _mean(own),
+        **{
+            f"{name}_deviation_percent": measure(own) if len(own) >= least else None
+            for name, measure, least in _MEASURES
+        },
+        "best_known_hits": sum(known.is_hit(run.objective) for run in valid),
+        "best_known_note": "; ".join(known.findings),
     }
 
 
@@ -324,7 +370,7 @@ def _parts(case: Case, runs: list[Run]) -> dict[str, Any]:
     if not split or not floor:
         return {}
     means = {
-        column: 100 * statistics.mean(getattr(parts, name) for parts in split) / floor
+        column: 100 * statistics.mean(parts.amounts.get(name, 0) for parts in split) / floor
         for name, column in PART_COLUMNS.items()
     }
     return means | {"unproven_parts": sum(bool(parts.unproven) for parts in split)}

@@ -7,7 +7,7 @@ import pandas as pd
 from compare.reports import documents, spreadsheets
 from compare.reports.documents import Notes
 
-from .display import blocks, gap_texts, notes
+from .display import blocks, deviation_cells, gap_texts, notes
 from .failure_marks import OF_VALID_RUNS, failures_by_method, failures_by_row
 from .latex_table import as_latex
 from .study_tables import StudyTables
@@ -38,10 +38,13 @@ def as_csv(study: StudyTables) -> str:
     if failures_by_row(study).any():  # a mark would turn the columns of numbers into text
         of_rows, of_methods = gap_texts(study)
         average = dict(zip(study.summary["method"], of_methods["mean gap %"], strict=True))
+        deviations = deviation_cells(table, failures_by_row(study))
         for column, texts in {
             "gap_percent": of_rows["gap %"],
             "mean_gap_percent": of_rows["mean gap %"],
             "average_mean_gap_percent": table["method"].map(average),
+            "deviation_percent": deviations["dev %"],
+            "mean_deviation_percent": deviations["mean dev %"],
         }.items():
             table[f"{column}_marked"] = texts
     return spreadsheets.as_csv(table)

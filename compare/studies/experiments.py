@@ -32,7 +32,7 @@ def reproduce_rg(methods: Methods = "hmsa", *, mode_choice: str = "pair", **opti
     **options
         Passed on to `study`: ``runs``, ``seed``, ``reference``, ``time_limit``,
         ``reference_time_limit``, ``budget``, ``gap_parts``, ``jobs``, ``scheduler``, ``journal``,
-        ``progress`` and ``certificates``.
+        ``progress``, ``certificates`` and ``known``.
 
     Returns
     -------
@@ -110,7 +110,7 @@ def reproduce_ap(
     **options
         Passed on to `study`: ``runs``, ``reference``, ``time_limit``,
         ``reference_time_limit``, ``budget``, ``gap_parts``, ``jobs``, ``scheduler``, ``journal``,
-        ``progress`` and ``certificates``.
+        ``progress``, ``certificates`` and ``known``.
 
     Returns
     -------
@@ -161,7 +161,7 @@ def reproduce_center(methods: Methods = "hmsa", **options: Any) -> Study:
     **options
         Passed on to `study`: ``runs``, ``seed``, ``reference``, ``time_limit``,
         ``reference_time_limit``, ``budget``, ``gap_parts``, ``jobs``, ``scheduler``, ``journal``,
-        ``progress`` and ``certificates``.
+        ``progress``, ``certificates`` and ``known``.
 
     Returns
     -------
@@ -217,7 +217,7 @@ def reproduce_tradeoff(
     **options
         Passed on to `study`: ``runs``, ``reference``, ``time_limit``,
         ``reference_time_limit``, ``budget``, ``gap_parts``, ``jobs``, ``scheduler``, ``journal``,
-        ``progress`` and ``certificates``.
+        ``progress``, ``certificates`` and ``known``.
 
     Returns
     -------

@@ -1,10 +1,11 @@
 """Which tasks a study needs: the proofs, the runs, and the proofs that split their gaps."""
 
+import math
 from dataclasses import dataclass
 
 from compare.checking.gap_parts import settles, split_gap, with_same_hubs
 from compare.gap_tables.study_tables import Case
-from compare.running.methods import PROVING, Method, resolve
+from compare.running.methods import Heuristic, Method
 from compare.running.programs import Program
 from compare.running.run_record import Run
 from compare.running.tasks import Task
@@ -12,8 +13,9 @@ from ihs_core import InputError, Problem
 from ihs_core.crisp_file import check_crisp_size
 from ihs_core.fingerprints import case_digest
 from ihs_core.support import limits
-from ihs_core.support.errors import check_choice, check_integer, check_number
+from ihs_core.support.errors import check_integer, check_number
 
+from .references import NONE, SKIPPED, resolve_reference
 from .runner import Runner
 
 
@@ -30,12 +32,12 @@ class Plan:
         cls,
         seed: int,
         runs: int,
-        reference: str,
+        reference: str | Heuristic | None,
         time_limit: float | None,
         proof_limit: float | None,
         budget: float | None,
     ) -> "Plan":
-        (prover,) = resolve(check_choice("reference", reference, PROVING))
+        prover = resolve_reference(reference)
         first, runs = check_integer("seed", seed), check_integer("runs", runs, 1)
         limit, proof_limit = (
             None if seconds is None else check_number("time limit", seconds)
@@ -49,6 +51,9 @@ class Plan:
     def measure(self, runner: Runner, problems: list[Problem], methods: list[Method]) -> list[Case]:
         self._check(problems, methods)
         proofs = [self._proof(problem) for problem in problems]
+        if self.prover.source == NONE:
+            for proof in proofs:
+                runner.skip(proof, SKIPPED)
         if self.budget:  # the runs must know where to stop
             runner.do(proofs, "proofs")
         groups = [
@@ -84,11 +89,14 @@ class Plan:
                 return None
             return self._proof(with_same_hubs(case.problem, run.hub_of))
 
-        def split(case: Case, problem: Problem, run: Run) -> Run:
+        def same_hubs(case: Case, run: Run) -> Run:
+            return runner[task] if (task := needed(case, run)) else case.reference
+
+        def split(case: Case, problem: Problem, run: Run, best: float) -> Run:
             if run.hub_of is None or run.objective is None:
                 return run
-            same_hubs = runner[task] if (task := needed(case, run)) else case.reference
-            parts = split_gap(problem, run.hub_of, run.objective, same_hubs, case.reference)
+            fixed = same_hubs(case, run)
+            parts = split_gap(problem, run.hub_of, run.objective, fixed, case.reference, best)
             return run.model_copy(update={"gap_parts": parts})
 
         every = (needed(case, run) for case in cases for runs in case.runs.values() for run in runs)
@@ -96,7 +104,13 @@ class Plan:
         done = []
         for case in cases:
             problem = case.problem.replace()  # whose crisp arrays are not kept
-            runs = {x: [split(case, problem, run) for run in own] for x, own in case.runs.items()}
+            found = (
+                x for own in case.runs.values() for run in own for x in (run, same_hubs(case, run))
+            )
+            best = min((x.objective for x in found if x.objective is not None), default=math.inf)
+            runs = {
+                x: [split(case, problem, run, best) for run in own] for x, own in case.runs.items()
+            }
             done.append(case._replace(runs=runs))
         return done
 

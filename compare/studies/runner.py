@@ -10,12 +10,12 @@ from rich.progress import MofNCompleteColumn, Progress
 from compare.running import workers
 from compare.running.methods import Method
 from compare.running.run_record import Run
-from compare.running.runs import execute
 from compare.running.tasks import Task
 from ihs_core.support.files import PathName
 from ihs_core.support.markup import plain
 
 from .journal import Journal
+from .references import execute
 
 log = logging.getLogger("ihs.study")
 
@@ -33,7 +33,7 @@ class Runner(ExitStack):
     ) -> None:
         super().__init__()
         self._jobs, self._scheduler, self._shown = workers.check_jobs(jobs), scheduler, progress
-        self._imported = any(isinstance(x.source, str) and not x.ours for x in methods)
+        self._imported = any(isinstance(x.source, str) and ":" in x.source for x in methods)
         self._journal = None if journal is None else Journal(journal)
         self._done = dict(self._journal.runs) if self._journal else {}
         self._pool: workers.Workers | None = None
@@ -41,6 +41,10 @@ class Runner(ExitStack):
 
     def __getitem__(self, task: Task) -> Run:
         return self._done[task.key]
+
+    def skip(self, task: Task, status: str) -> None:
+        """Count a task as done, without a line in the journal."""
+        self._done[task.key] = task.record(status)
 
     def do(self, tasks: Iterable[Task], what: str) -> None:
         wanted = {task.key: task for task in tasks}

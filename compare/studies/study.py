@@ -7,12 +7,14 @@ from pathlib import Path
 from compare.gap_tables.paper_table import as_paper_table
 from compare.gap_tables.study_tables import StudyTables
 from compare.gap_tables.writers import WRITERS, as_text
-from compare.running.methods import Methods, resolve
-from ihs_core import Problem
+from compare.running.methods import Heuristic, Methods, resolve
+from ihs_core import InputError, Problem
 from ihs_core.support.errors import check_choice
 from ihs_core.support.files import PathName, write_as
 
 from .certifying import keep_certificates, prepare_folder
+from .known_table import Known
+from .known_values import told_values
 from .plan import Plan
 from .runner import Runner
 
@@ -78,7 +80,7 @@ def study(
     *,
     runs: int = 10,
     seed: int = 0,
-    reference: str = "exact",
+    reference: str | Heuristic | None = "exact",
     time_limit: float | None = None,
     reference_time_limit: float | None = None,
     budget: float | None = None,
@@ -88,6 +90,7 @@ def study(
     journal: PathName | None = None,
     progress: bool = False,
     certificates: PathName | None = None,
+    known: Known | None = None,
 ) -> Study:
     """Run every method on every problem, and measure its gap to the proven optimum.
 
@@ -114,7 +117,10 @@ def study(
     seed
         The seed of the first run. The later runs have ``seed + 1``, ``seed + 2`` and so on.
     reference
-        The method that proves each optimum: ``exact``, ``tight`` or ``paper``.
+        The method that proves each optimum: ``exact``, ``tight``, ``flow`` or ``paper``. With
+        ``"none"`` or ``None`` nothing is proven, and runs are measured against the best known
+        value. It may also be a function of your own, which is given a problem and returns what a
+        method does. Its design is checked, but its optimum counts as told, and not as proven.
     time_limit
         The most seconds for each solve. By default each method has its own limit.
     reference_time_limit
@@ -138,6 +144,11 @@ def study(
     certificates
         A folder for a certificate of each optimum, with its problem file and the program that
         checks them all. They are written on this computer, each within `reference_time_limit`.
+    known
+        Published values, as a CSV or Excel file or a pandas frame. A row has a value in a column
+        such as ``objective``, ``optimum`` or ``best_known``, and names its case in columns such
+        as ``instance``, ``p`` and ``discount``. The study's remarks list the rows that match no
+        single case, and its notes the values that are beaten or that contradict a proof.
 
     Returns
     -------
@@ -147,8 +158,8 @@ def study(
     Raises
     ------
     InputError
-        If a method cannot be found, an option is out of its range, the journal cannot be
-        used, the scheduler does not answer, or a problem can have no certificate.
+        If a method cannot be found, an option is out of its range, the journal or `known`
+        cannot be used, the scheduler does not answer, or a problem can have no certificate.
 
     Examples
     --------
@@ -163,13 +174,18 @@ def study(
     cases = [problems] if isinstance(problems, Problem) else list(problems)
     chosen = resolve(methods)
     plan = Plan.checked(seed, runs, reference, time_limit, reference_time_limit, budget)
+    if not plan.prover.proves and (gap_parts or certificates is not None):
+        wanted = "the parts of a gap" if gap_parts else "certificates"
+        raise InputError(f"{wanted} need one of our proofs as the reference, such as exact")
+    told, on_known = ({}, []) if known is None else told_values(cases, known)
     if certificates is not None:
         prepare_folder(certificates, cases)
-    with Runner(chosen, jobs, scheduler, journal, progress) as runner:
+    with Runner([*chosen, plan.prover], jobs, scheduler, journal, progress) as runner:
         results = plan.measure(runner, cases, chosen)
         if gap_parts:
             results = plan.split_gaps(runner, results)
-    remarks = [method.remark for method in chosen if method.remark]
+    results = [case._replace(told=told.get(at)) for at, case in enumerate(results)]
+    remarks = [method.remark for method in chosen if method.remark] + on_known
     if certificates is not None:
         remarks += keep_certificates(certificates, results, plan.proof_limit)
     return Study(results, remarks=remarks)

@@ -9,7 +9,9 @@ import pytest
 from truth import hub_case
 
 import compare
+import ihs_mip
 import instances
+from compare.checking.gap_parts import split_gap
 from ihs_core import Design, DesignError, Problem, Result, evaluate
 from ihs_heuristic import hmsa
 
@@ -61,7 +63,39 @@ def test_parts_that_are_not_proven_in_time_are_marked(ihs, tmp_path):
     assert sum(verdict["gap_parts"].values()) == pytest.approx(
         verdict["objective"] - verdict["bound"]
     )
+    assert verdict["gap_parts"]["hubs"] == 0 < verdict["gap_parts"]["unproven"]
     assert "Not every part" in ihs("verify", network, result, "--time-limit", 0).out
+
+
+def test_a_weak_bound_is_not_booked_under_the_hubs(rg10):
+    problem = Problem(rg10, 3)
+    best = ihs_mip.solve(problem)
+    weak = dataclasses.replace(best, status="feasible", bound=best.objective - 100)
+    parts = split_gap(problem, best.design.hub_of, best.objective, best, weak)
+    expected = {"hubs": 0, "allocation": 0, "modes": 0, "unproven": 100}
+    assert parts.amounts == pytest.approx(expected)
+    # Other hubs are to blame only as far as their own bound lies above a known design.
+    other = ihs_mip.solve(problem.replace(open=["1", "2", "3"]))
+    distance = other.objective - best.objective
+    same_hubs = dataclasses.replace(other, status="feasible", bound=other.objective - distance / 4)
+    parts = split_gap(problem, other.design.hub_of, other.objective, same_hubs, weak)
+    expected |= {"hubs": 0.75 * distance, "unproven": 100 + distance / 4}
+    assert parts.amounts == pytest.approx(expected)
+
+
+def test_a_study_shows_what_is_not_proven_as_a_part(rg10, monkeypatch):
+    problem, solve = Problem(rg10, 3), ihs_mip.solve
+    best = solve(problem)
+
+    def weak(*arguments, **options):
+        result = solve(*arguments, **options)
+        return dataclasses.replace(result, status="feasible", bound=result.objective / 1.08)
+
+    monkeypatch.setattr(ihs_mip, "solve", weak)
+    done = compare.study(problem, lambda *_: best.design, runs=2, gap_parts=True)
+    parts = done.summary.iloc[0][["hubs_gap_percent", "unproven_gap_percent", "mean_gap_percent"]]
+    assert parts.tolist() == pytest.approx([0, 8, 8])
+    assert "unproven %" in str(done)
 
 
 def test_every_format_of_a_study_shows_the_parts(ihs, tmp_path):
