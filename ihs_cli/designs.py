@@ -272,19 +272,19 @@ def simulate(
         ihs simulate rg10 result.json
         ihs simulate rg10 result.json --samples 100000 --json
     """
-    import compare
     import ihs_core
-    from ihs_core.breaches import measure
+    from compare.checking.design_files import measure_claim, read_claim
     from ihs_core.support.errors import place
 
     network = options.load(instance, reading)
     chosen = options.chosen(network, reading)
-    problem, design = compare.read_design(network, result, **reading.of_designs, **chosen)
+    problem, claim = read_claim(network, result, reading.reading(), chosen, as_it_is=True)
     with place(result):
-        measure(problem, design)  # so that a design that does not fit is named by its file
+        breaks = measure_claim(problem, claim).breaks
     found = ihs_core.simulate(
-        problem, design, samples=samples, seed=seed, fuzzy_samples=fuzzy_samples
+        problem, claim.design(network), samples=samples, seed=seed, fuzzy_samples=fuzzy_samples
     )
+    found = replace(found, breaks=tuple(breaks))  # with capacities that the problem cannot hold
     if not as_json:
         print(f"problem        {problem}")
     console.show(found, as_json)

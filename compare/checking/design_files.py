@@ -9,8 +9,9 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 
 from ihs_core import Design, DesignError, InputError, Instance, Problem, evaluate
+from ihs_core.breaches import Measured, breaches, measure
 from ihs_core.evaluation import Evaluation
-from ihs_core.options import FREE, MULTIPLE, Options
+from ihs_core.options import FREE, MULTIPLE, SINGLE, Options
 from ihs_core.result import FORMAT
 from ihs_core.support.errors import check_choice, check_type, place, warn
 from ihs_core.support.files import PathName
@@ -128,15 +129,20 @@ def read_design(
 
 
 def read_claim(
-    instance: Instance, name: PathName, reading: Reading, options: Mapping[str, Any]
+    instance: Instance,
+    name: PathName,
+    reading: Reading,
+    options: Mapping[str, Any],
+    as_it_is: bool = False,
 ) -> tuple[Problem, Claim]:
+    """With `as_it_is`, a design for multiple allocation is read even on data with capacities."""
     check_type(instance, Instance)
     _check_options(options)
     path, selector, data = fetch(name)
     if path.suffix.lower() == ".json" or data.lstrip(_BEFORE_JSON).startswith((b"{", b"[")):
         with place(path):
             claim = _parse(decode(data))
-            return _stated_problem(instance, claim, options), claim
+            return stated_problem(instance, claim, options, as_it_is), claim
     source, find = Source.of(path, selector, data, reading), NodeNames(instance.nodes)
     with source.sheet(lambda sheet: bool(find.of(sheet).any()), find) as sheet:
         allocation = allocation_of_sheet(sheet, instance.nodes, reading)
@@ -148,7 +154,7 @@ def read_claim(
 def own_design(problem: Problem, claim: Claim) -> Evaluation:
     """The claim's design with its figures, unless it belongs to another network."""
     instance = problem.instance
-    with fitting(instance, claim):
+    with _fitting(instance, claim):
         found = evaluate(problem, claim.design(instance))
     origin = _origin(instance, claim)
     if wrong := claim.wrong_figures(found):
@@ -159,8 +165,18 @@ def own_design(problem: Problem, claim: Claim) -> Evaluation:
     return found
 
 
+def measure_claim(problem: Problem, claim: Claim) -> Measured:
+    """The claim's design as it is, and what it breaks, on data that may have changed."""
+    with _fitting(problem.instance, claim):
+        measured = measure(problem, claim.design(problem.instance))
+    if not claim.is_multiple:
+        return measured
+    capacitated = problem.replace(allocation=SINGLE, capacity=claim.parameters.get("capacity"))
+    return measured._replace(breaks=breaches(capacitated, measured.found))
+
+
 @contextmanager
-def fitting(instance: Instance, claim: Claim) -> Iterator[None]:
+def _fitting(instance: Instance, claim: Claim) -> Iterator[None]:
     """Add to a fault of the claim's design that it may belong to another network."""
     try:
         yield
@@ -197,11 +213,16 @@ def _check_options(options: Mapping[str, Any]) -> None:
         check_choice("option", key, ["discount", *Options.__annotations__])
 
 
-def _stated_problem(instance: Instance, claim: Claim, options: Mapping[str, Any]) -> Problem:
+def stated_problem(
+    instance: Instance, claim: Claim, options: Mapping[str, Any], as_it_is: bool
+) -> Problem:
     origin = f" for the network {claim.instance!r}" * claim.names_another(instance)
     with place(f"parameters{origin}"):
         _check_options(claim.parameters)
-        problem = Problem(instance, **{k: v for k, v in claim.parameters.items() if v is not None})
+        given = {key: x for key, x in claim.parameters.items() if x is not None}
+        if as_it_is and claim.is_multiple and instance.capacity is not None:
+            given["capacity"] = False
+        problem = Problem(instance, **given)
     if not problem.rules:  # a design from anywhere may be held against one's own rules
         problem = problem.replace(rules=options.get("rules", ()))
     stated, asked = problem.parameters, problem.replace(**options)

@@ -8,7 +8,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from compare.checking.breakdown import Breakdown
-from compare.checking.design_files import Claim, fitting, own_design, read_claim
+from compare.checking.design_files import (
+    Claim,
+    measure_claim,
+    own_design,
+    read_claim,
+    stated_problem,
+)
 from ihs_core import Design, DesignError, InputError, Problem, Result
 from ihs_core.breaches import Breach, breaches, closest_note, is_about_hubs, measure
 from ihs_core.options import FREE, MULTIPLE, SINGLE
@@ -51,19 +57,18 @@ def read_given(problem: Problem, given: Any, reading: Reading) -> Given:
         allocation = allocation_of_sheet(frame_sheet(given), instance.nodes, reading)
         return Given(Design.from_names(instance, allocation))
     if isinstance(given, Result):
-        return _saved(given.problem.replace(instance=instance), Claim(**given.to_dict()))
+        claim = Claim.model_validate(given.to_dict())
+        return _saved(stated_problem(instance, claim, {}, as_it_is=True), claim)
     if not isinstance(given, str | PathLike):
         kind = type(given).__name__
         raise InputError(f"a design is a result, a Design, a dict, a frame or a file, not {kind}")
-    stated, claim = read_claim(instance, given, reading, {})
+    stated, claim = read_claim(instance, given, reading, {}, as_it_is=True)
     with place(given):
         return _saved(stated, claim) if claim.parameters else Given(claim.design(instance))
 
 
 def _saved(stated: Problem, claim: Claim) -> Given:
-    with fitting(stated.instance, claim):
-        measure(stated, design := claim.design(stated.instance))
-    return Given(design, stated, claim)
+    return Given(measure_claim(stated, claim).found.design, stated, claim)
 
 
 def as_design(problem: Problem, given: Any, reading: Reading) -> Design:
@@ -109,7 +114,7 @@ def _as_saved(given: Given) -> tuple[Design, list[Breach], list[str]]:
     design, stated, claim = given
     if not stated or not claim:
         return design, [], []
-    found, breaks, closest = measure(stated, design)
+    found, breaks, closest = measure_claim(stated, claim)
     notes = [closest_note(stated, found, SUBJECT)] if closest else []
     if wrong := claim.wrong_figures(found):
         notes.append(
