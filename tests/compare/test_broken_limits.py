@@ -39,7 +39,7 @@ def broken(breaks):
 
 def test_a_failure_keeps_a_rule_that_the_cheapest_moves_break():
     assert failure_of_c()["moves"] == dict.fromkeys("BCD", "A")
-    row = failure_of_c(Rule("pair", kind="together", nodes=["D", "E"]))
+    row = failure_of_c(Rule("not A", kind="avoids", nodes="D", hubs="A"))
     assert (row["status"], row["moves"]["D"], row["note"]) == ("optimal", "E", "")
 
 
@@ -64,7 +64,7 @@ def test_a_failure_names_a_rule_about_the_hub_that_failed():
 
 
 def test_a_failure_that_runs_out_of_time_claims_nothing():
-    row = failure_of_c(Rule("pair", kind="together", nodes=["D", "E"]), time_limit=0)
+    row = failure_of_c(Rule("not A", kind="avoids", nodes="D", hubs="A"), time_limit=0)
     assert row["status"] == "feasible" and row["moves"]["D"] == "E"
 
 
