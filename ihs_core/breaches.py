@@ -171,7 +171,7 @@ def _figures(
             yield len(apart), f"{at_hubs(apart)}, and the rest {names[sizes.argmax()]!r}"
         case "apart":
             sharing = [i for i in nodes if sizes[hub_of[i]] > 1]
-            yield len(nodes) - np.count_nonzero(sizes), at_hubs(sharing)
+            yield len(nodes) - int(np.count_nonzero(sizes)), at_hubs(sharing)
         case "nodes per hub":
             yield from (figure(sizes[k], f"the number of nodes at {names[k]!r} is") for k in hubs)
         case "flow per hub":

@@ -35,7 +35,7 @@ def loosened(
 
 def _by_length(problem: Problem, rule: Linear, columns: Ints) -> Linear:
     """The row of an ``access leg`` only counts long legs. These say how much too long each is."""
-    if rule.rule.kind != "access leg":
+    if rule.rule.kind != "access leg" or rule.rule.at_most is None:
         return rule
     far, n = np.intersect1d(rule.matrix.indices, columns), problem.n
     excess = leg_lengths(problem, rule.rule).flat[far] - rule.rule.at_most

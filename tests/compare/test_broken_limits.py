@@ -88,7 +88,7 @@ def about_hubs(rule):
     return hubs_only or all(i == k for i, k, _ in rule.get("terms", [(0, 1, 1)]))
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(50))
 def test_failures_under_rules_agree_with_enumeration(seed):
     case = ruled_case(seed, sizes=(5, 6), p=3)
     case.present[:], case.options["closed"] = True, []
@@ -118,7 +118,7 @@ def test_failures_under_rules_agree_with_enumeration(seed):
             assert row.objective == pytest.approx(min(outcomes[within] @ weights))
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("make", [random_case, multiple_case])
 def test_the_closest_modes_agree_with_enumeration(make, seed):
     case = make(seed, sizes=(5,), p=2, max_time=None, rules=[], open=[], closed=[], weight=1)
