@@ -13,7 +13,7 @@ from ihs_core.support.markup import figure
 from .best_known_notes import best_known_notes, has_gaps, lacks_proofs
 from .failure_marks import failures_by_method, failures_by_row, marked
 from .significance import DECIMALS
-from .study_tables import DEVIATIONS, PART_COLUMNS, StudyTables
+from .study_tables import DEVIATIONS, PART_COLUMNS, Case, StudyTables
 
 AT_MOST = "≤"
 UNPROVEN = f"{AT_MOST} marks an unproven reference: the gap is to its bound, and so an upper limit."
@@ -135,6 +135,8 @@ def notes(study: StudyTables) -> list[str]:
     if any(case.problem.sampled for case in study.cases):
         lines.append("Where a row has samples, its figures and proof hold for the sampled problem.")
     facts = (f"{key.replace('_', ' ').capitalize()}: {v}." for key, v in study.provenance.items())
+    if count := sum(map(_is_unsplit, study.cases)):
+        lines.append(f"The gap has no parts in {count} of the cases, because their bound is 0.")
     if "unproven_parts" in study.table and (count := int(study.table["unproven_parts"].sum())):
         lines.append(
             f"The parts of the gap are not proven for {count} of the runs. The part called "
@@ -148,6 +150,12 @@ def notes(study: StudyTables) -> list[str]:
         *study.remarks,
         " ".join(facts),
     ]
+
+
+def _is_unsplit(case: Case) -> bool:
+    """Whether parts were asked for, but cannot be given in percent."""
+    asked = any(run.gap_parts for runs in case.runs.values() for run in runs)
+    return asked and not case.reference.bound
 
 
 def _fairness(study: StudyTables) -> list[str]:

@@ -4,7 +4,7 @@ import math
 import re
 from decimal import Decimal
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -19,7 +19,7 @@ from instances.cells.reading import Reading
 from instances.cells.sheets import Sheet, as_cell, as_name
 from instances.sources import Source
 
-Known = PathName | pd.DataFrame
+Known: TypeAlias = PathName | pd.DataFrame
 YES, NO = ("yes", "y", "true", "1", "optimal", "proven", "*"), ("no", "n", "false", "0", "none")
 OPTIMA = ("optimum", "optimal", "opt", "optimal_value", "optimal_objective", "optimal_cost")
 VALUES = (  # the first of these that a row has filled in is its value
