@@ -20,7 +20,7 @@ from ihs_core import Instance, Mode, Problem, Result
 from instances.generators import tradeoff_network
 
 Value = TypeVar("Value")
-ROOT, RELEASE = Path(__file__).resolve().parents[1], "ef86c33"
+ROOT, RELEASE = Path(__file__).resolve().parents[1], "60eada9"
 SPAWN = multiprocessing.get_context("spawn")
 
 

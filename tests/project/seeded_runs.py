@@ -3,12 +3,12 @@
 from functools import partial
 
 import numpy as np
-from truth import random_case
+from truth import hub_case, multiple_case, random_case, ruled_case
 
 import compare
 import instances
 from ihs_core import Instance, Mode, Observed, Problem
-from ihs_heuristic import hga, hmsa, vns
+from ihs_heuristic import hga, hmsa, hmsa_auto, vns
 
 
 def problems():
@@ -30,6 +30,20 @@ def seeded_runs():
             yield f"{number} {result.method} {found}"
 
 
+def later_seeded_runs():
+    """The same for what release 60eada9 added: link steps, capacities, rules and `hmsa_auto`."""
+    kinds = (random_case, hub_case, ruled_case, multiple_case)
+    cases = [kind(seed, sizes=[9]).problem() for kind in kinds for seed in range(8)]
+    cases.append(Problem(instances.generate_tradeoff(25), 4, mode_choice="link"))
+    for number, problem in enumerate(cases):
+        results = [vns(problem, number, patience=300)]
+        if not problem.rules and problem.allocation == "single":
+            results.append(hmsa_auto(problem, number, iterations=5000))
+        for result in results:
+            found = result.design and (result.design.hub_of.tolist(), result.trace[-1].step)
+            yield f"{number} {result.method} {found}"
+
+
 def journalled_study(journal):
     observed = Observed(np.arange(48.0).reshape(3, 4, 4))
     networks = [instances.load("rg10"), Instance("abcd", [Mode("road", 2, observed)])]
@@ -37,4 +51,4 @@ def journalled_study(journal):
 
 
 if __name__ == "__main__":
-    print(*seeded_runs(), sep="\n")
+    print(*seeded_runs(), *later_seeded_runs(), sep="\n")

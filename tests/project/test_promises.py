@@ -4,7 +4,7 @@ import re
 import shutil
 from pathlib import Path
 
-from seeded_runs import journalled_study, seeded_runs
+from seeded_runs import journalled_study, later_seeded_runs, seeded_runs
 from surface import surface
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -15,7 +15,7 @@ def lines(name):
 
 
 def test_every_released_name_attribute_parameter_and_flag_is_still_there(tmp_path):
-    released = {*lines("surface-853b4f6.txt"), *lines("surface-ef86c33.txt")}  # what it added
+    released = {line for file in STORED.glob("surface-*.txt") for line in lines(file.name)}
     offered = set(surface(tmp_path))
     required = {
         re.sub(r"=.*?( at \d+)?\)$", r"\1)", item) for item in offered
@@ -25,6 +25,7 @@ def test_every_released_name_attribute_parameter_and_flag_is_still_there(tmp_pat
 
 def test_the_same_seeds_give_the_same_designs():
     assert list(seeded_runs()) == lines("seeded-runs-853b4f6.txt")
+    assert list(later_seeded_runs()) == lines("seeded-runs-60eada9.txt")
 
 
 def test_a_released_journal_resumes_without_running_anything_again(tmp_path):
