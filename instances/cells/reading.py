@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from ihs_core import InputError
 from ihs_core.support.errors import check_choice
+from instances.record.record import Record
 
 from .headings import ROLES, normalised
 from .numerals import check_decimal
@@ -19,6 +20,7 @@ class Reading:
     timed: bool = False  # no costs are given, so the times stand for them
     routed: set[str] = field(default_factory=set)  # the modes whose links are whole paths already
     found: set[str] = field(default_factory=set)  # the roles whose heading some table has
+    record: Record = field(default_factory=Record)  # what became of each part of the files
 
     def __post_init__(self) -> None:
         if not isinstance(self.columns, Mapping):

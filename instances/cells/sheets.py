@@ -15,6 +15,8 @@ from ihs_core import InputError
 from ihs_core.support import limits
 from ihs_core.support.arrays import Ints, Mask
 from ihs_core.support.text import plain_spaces
+from instances.record.cell_usage import CellUsage, column_letters
+from instances.record.entries import Claim
 
 Cells = NDArray[np.object_]
 DAY_ZERO, LONGEST_DAYS = datetime.date(1899, 12, 31), 60  # of a duration shown as a date
@@ -32,6 +34,7 @@ class Sheet:
     decimal: str | None = None  # the decimal mark, if the user gave it
     delimiter: str | None = None
     shifts: Ints | None = None  # how far each row stands to the right of its place in the file
+    usage: CellUsage | None = None  # where `use` and `skip` are recorded, if anywhere
 
     @classmethod
     def of(cls, rows: Iterable[tuple[int, list[Any]]], **marks: Any) -> "Sheet":
@@ -93,6 +96,19 @@ class Sheet:
         rows, columns = filled.any(axis=1), filled.any(axis=0)
         return self if rows.all() and columns.all() else self.part(rows, columns)
 
+    def use(self, what: str, where: Mask | bool = True) -> None:
+        """Record that its cells, or those marked, were used as `what`, such as ``cost``."""
+        self._claim(Claim(True, what), where)
+
+    def skip(self, why: str, where: Mask | bool = True, quiet: bool = False) -> None:
+        """Record why they were left out. Unless that is `quiet`, it becomes a warning."""
+        self._claim(Claim(False, why, quiet), where)
+
+    def _claim(self, claim: Claim, where: Mask | bool) -> None:
+        if self.usage:
+            columns = self.columns if self.shifts is None else self.columns - self.shifts[:, None]
+            self.usage.claim(claim, self.rows, columns, self.filled & where)
+
     def where(self, row: int, column: int) -> str:
         shift = 0 if self.shifts is None else self.shifts[row]
         return cell_name(int(self.rows[row]), max(int(self.columns[column] - shift), 1))
@@ -109,11 +125,7 @@ class Sheet:
 
 
 def cell_name(row: int, column: int) -> str:
-    letters, rest = "", column
-    while rest:
-        rest, digit = divmod(rest - 1, 26)
-        letters = chr(ord("A") + digit) + letters
-    return f"row {row}, column {column} ({letters}{row})"
+    return f"row {row}, column {column} ({column_letters(column)}{row})"
 
 
 def check_extent(rows: int, columns: int) -> None:
