@@ -12,7 +12,7 @@ from .design import Design
 from .evaluation import Evaluation, evaluate
 from .loads import hub_loads
 from .problem import HUB_RULES, Problem, broken_rules
-from .rules.linear import _lengths
+from .rules.linear import lengths
 from .rules.rule import Rule
 from .support.arrays import Floats
 from .support.errors import DesignError
@@ -109,7 +109,7 @@ def breaches(problem: Problem, found: Evaluation) -> list[Breach]:
 
 def leg_lengths(problem: Problem, rule: Rule) -> Floats:
     """``[i, k]`` what an ``access leg`` rule bounds: the longer of the two directions."""
-    length = _lengths(rule, problem.instance)
+    length = lengths(rule, problem.instance)
     return np.maximum(length, length.T)
 
 
@@ -181,7 +181,7 @@ def _figures(
             for i, k in zip(nodes, hub_of[nodes], strict=True):
                 yield figure(length[i, k], f"the leg between {names[i]!r} and {names[k]!r} is")
         case "hub distance":
-            length = _lengths(rule, problem.instance)
+            length = lengths(rule, problem.instance)
             for k, l in combinations(hubs, 2):
                 words = f"the link between {names[k]!r} and {names[l]!r} is"
                 yield figure(min(length[k, l], length[l, k]), words)

@@ -11,7 +11,7 @@ from .instance import Instance
 from .node_values import KINDS, in_force
 from .options import MULTIPLE, Options
 from .path_time import Times
-from .rules.linear import Linear, linear
+from .rules.linear import Linear, RuleSet
 from .rules.rows import RuleRows, into_capacities, rule_rows
 from .support import limits
 from .support.arrays import Floats, Mask, Noise, spread
@@ -66,11 +66,11 @@ def _served(instance: Instance, options: Options) -> Mask:
     return served
 
 
-def linear_rules(instance: Instance, options: Options) -> list[Linear]:
+def rule_set(instance: Instance, options: Options) -> RuleSet:
     demand = np.where(_served(instance, options), instance.flow, 0.0).sum(axis=1)
     opening = hub_values("opening_cost", instance, options)
     opening = np.zeros(instance.n) if opening is None else opening
-    return [linear(rule, instance, demand, opening) for rule in options.rules]
+    return RuleSet(options.rules, instance, demand, opening)
 
 
 def make_crisp(instance: Instance, options: Options, rules: list[Linear]) -> Crisp:

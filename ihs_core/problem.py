@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from .cost import link_costs
-from .crisp import Crisp, hub_values, is_sampled, linear_rules, make_crisp
+from .crisp import Crisp, hub_values, is_sampled, make_crisp, rule_set
 from .doubts import doubts
 from .idle_options import idle_options
 from .instance import OPTION_RANGES, Instance, check_hub_count
 from .node_values import KINDS, as_option, summary
 from .options import ALLOCATIONS, FREE, MULTIPLE, SINGLE, Options
 from .path_time import path_times
-from .rules.linear import Linear
+from .rules.linear import Linear, RuleSet
 from .rules.rule import Rule, as_dict, checked_rules
 from .support import limits
 from .support.arrays import Floats, Ints
@@ -278,13 +278,13 @@ class Problem(Options):
         return times.reshape(paths.shape[:-1])[()]
 
     @cached_property
-    def _linear_rules(self) -> list[Linear]:
-        return linear_rules(self.instance, self)
+    def _rule_set(self) -> RuleSet:
+        return rule_set(self.instance, self)
 
     @cached_property
     def crisp(self) -> Crisp:
         """The plain arrays that the solvers work on. They are internal, and may change."""
-        crisp = make_crisp(self.instance, self, self._linear_rules)
+        crisp = make_crisp(self.instance, self, self._rule_set.strictest)
         for doubt in doubts(self.instance, crisp):
             warn(doubt)
         return crisp
@@ -320,7 +320,7 @@ class Problem(Options):
 
     def __getstate__(self) -> dict[str, Any]:
         return {
-            key: value for key, value in vars(self).items() if key not in ("crisp", "_linear_rules")
+            key: value for key, value in vars(self).items() if key not in ("crisp", "_rule_set")
         }
 
     def __repr__(self) -> str:
@@ -359,11 +359,11 @@ class Problem(Options):
 
 
 def broken_rules(problem: Problem, hub_of: Ints) -> list[str]:
-    return [each.rule.name for each in problem._linear_rules if each.is_broken(hub_of)]
+    return problem._rule_set.broken(hub_of)
 
 
 def linear_rules_of(problem: Problem) -> list[Linear]:
-    return problem._linear_rules
+    return problem._rule_set.every()
 
 
 def rule_names(problem: Problem) -> str:

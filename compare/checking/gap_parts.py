@@ -24,13 +24,19 @@ class Outcome(Protocol):
     def bound(self) -> float | None: ...
 
 
-class GapParts(NamedTuple):
-    """In units of the objective. They add up to the distance from the optimum or its bound."""
-
+class _ProvenParts(NamedTuple):
     hubs: float  # what other hubs are proven to save beyond that
     allocation: float  # what the best allocation to the same hubs would save further
     modes: float  # what the best modes for the same allocation would save
     unproven: tuple[str, ...] = ()  # the names of the parts that may be wrong
+
+
+class GapParts(_ProvenParts):
+    """In units of the objective. They add up to the distance from the optimum or its bound.
+
+    `rest` is no item of the tuple, because users' programs unpack its four items.
+    """
+
     rest: float = 0.0  # what is not proven to come from any of the three, or to be a gap at all
 
     @property
@@ -91,10 +97,11 @@ def split_gap(
             doubts |= {"hubs", "allocation"}
         if problem.service == "joint" and len(problem.instance.modes) > 1:
             doubts |= {"allocation", "modes"}
-    return GapParts(
+    parts = GapParts(
         hubs,
         best_modes - best_allocation,
         objective - best_modes,
         tuple(part for part in PARTS if part in doubts),
-        best_allocation - floor - hubs if doubts else 0.0,
     )
+    parts.rest = best_allocation - floor - hubs if doubts else 0.0
+    return parts

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, InstanceOf
 
 from compare.checking.gap_parts import GapParts
 
@@ -28,6 +28,8 @@ class Run(BaseModel, frozen=True):
     budget: float | None = None  # the seconds for all its starts together
     starts: int = 1
     notes: list[str] = []  # what one of our heuristics says about its own run
-    gap_parts: GapParts | None = Field(None, exclude=True)  # a study adds these to its own copy
+    gap_parts: InstanceOf[GapParts] | None = Field(
+        None, exclude=True
+    )  # a study adds these to its own copy
     error: str = ""
     traceback: str = ""  # of a function; of a program, the end of its standard error

@@ -1,7 +1,7 @@
 """What each kind of rule means: linear rows over ``Z``, flattened to ``i * n + k``."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -10,7 +10,9 @@ from scipy import sparse
 
 from ihs_core.cost import link_costs
 from ihs_core.instance import Instance
+from ihs_core.support import limits
 from ihs_core.support.arrays import Floats, Ints, Mask
+from ihs_core.support.errors import InputError
 
 from .rule import Rule
 
@@ -39,6 +41,61 @@ class Linear(NamedTuple):
         exact = ~fractional & (abs(matrix).sum(axis=1) < 2**53)
         negative = -matrix.minimum(0).sum(axis=1)
         return np.where(exact, np.floor(self.limit + SLACK), self.limit + SLACK * (size + negative))
+
+
+class RuleSet:
+    """The rules of one problem. Rows are kept only for those that no other rule implies."""
+
+    def __init__(
+        self, rules: tuple[Rule, ...], instance: Instance, demand: Floats, opening: Floats
+    ) -> None:
+        self._rules, self._data = rules, (instance, demand, opening)
+        self.strictest = self._expanded(_strictest(rules))
+
+    def every(self) -> list[Linear]:
+        """The rows of all rules, for a file or a model that states each of them."""
+        implied = len(self.strictest) < len(self._rules)
+        return self._expanded(self._rules) if implied else self.strictest
+
+    def broken(self, hub_of: Ints) -> list[str]:
+        """The names of the rules that an allocation breaks."""
+        found = {each.rule: each.is_broken(hub_of) for each in self.strictest}
+        subjects = {_subject(rule) for rule in found if found[rule]}
+        for rule in self._rules if subjects else ():
+            if rule not in found and _subject(rule) in subjects:
+                found[rule] = linear(rule, *self._data).is_broken(hub_of)
+        return [rule.name for rule in self._rules if found.get(rule)] if subjects else []
+
+    def _expanded(self, rules: Iterable[Rule]) -> list[Linear]:
+        found, terms, most = [], 0, max(limits.RULE_TERMS, 4 * self._data[0].n ** 2)
+        for rule in rules:
+            found.append(linear(rule, *self._data))
+            if (terms := terms + found[-1].matrix.nnz) > most:
+                raise InputError(
+                    f"with the rule {rule.name!r}, the rules have {terms:,} terms, and the limit "
+                    f"is {most:,}: merge some rules, or give them fewer nodes or hubs"
+                )
+        return found
+
+
+def _subject(rule: Rule) -> object:
+    """What a rule is about: all but its name and its bounds."""
+    return rule.kind, rule.terms, frozenset(rule.nodes), frozenset(rule.hubs), rule.measure
+
+
+def _strictest(rules: tuple[Rule, ...]) -> list[Rule]:
+    """Of the rules about one subject, those with the highest lower and the lowest upper bound."""
+    alike = defaultdict(list)
+    for rule in rules:
+        alike[_subject(rule)].append(rule)
+    kept = set()
+    for group in alike.values():
+        lower = [rule for rule in group if rule.at_least is not None]
+        upper = [rule for rule in group if rule.at_most is not None]
+        kept.update(sorted(lower, key=lambda rule: -(rule.at_least or 0))[:1])
+        kept.update(sorted(upper, key=lambda rule: rule.at_most or 0)[:1])
+        kept.update([] if lower or upper else group[:1])
+    return [rule for rule in rules if rule in kept]
 
 
 def linear(rule: Rule, instance: Instance, demand: Floats, opening: Floats) -> Linear:
@@ -88,16 +145,16 @@ def _rows(rule: Rule, instance: Instance, demand: Floats, opening: Floats) -> It
                 values = sign * np.append(sizes, -bound * (1 + sign * SLACK * (sizes is demand)))
                 yield from ((Z[np.append(every, k), k], values, 0) for k in hubs)
         case "access leg":
-            length = _lengths(rule, instance)
+            length = lengths(rule, instance)
             far = np.maximum(length, length.T) > sides[0][1] * (1 + SLACK)
             yield Z[nodes][far[nodes]], 1.0, 0
         case "hub distance":
-            length = _lengths(rule, instance)[np.ix_(hubs, hubs)]
+            length = lengths(rule, instance)[np.ix_(hubs, hubs)]
             near = np.minimum(length, length.T) < sides[0][1] * (1 - SLACK)
             yield from ((Z[hubs, hubs][clique], 1.0, 1) for clique in _cliques(near))
 
 
-def _lengths(rule: Rule, instance: Instance) -> Floats:
+def lengths(rule: Rule, instance: Instance) -> Floats:
     road = instance.modes[0]
     values = road.time.center.mean if rule.measure == "time" else link_costs(instance)[0]
     return np.where(road.links(instance.n), values, np.where(np.eye(instance.n), 0, np.inf))

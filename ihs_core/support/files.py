@@ -1,10 +1,15 @@
 """Reading a file within the limits, and writing one whole or not at all."""
 
 import os
+import platform
+import re
 import secrets
 import shutil
+import time
+import zlib
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import TypeVar
@@ -14,6 +19,9 @@ from .errors import InputError, place
 
 PathName = str | PathLike[str]
 T = TypeVar("T")
+STALE_SECONDS = 24 * 3600  # after which a draft of another computer counts as left behind
+_COMPUTER = f"{zlib.crc32(platform.node().encode()):08x}"
+_DRAFT = re.compile(r"\.ihs-(?:([0-9a-f]{8})-(\d{1,9})-)?[0-9a-f]{12}\.tmp")
 
 
 def read_bytes(path: PathName) -> bytes:
@@ -82,8 +90,27 @@ def _is_stream(path: Path) -> bool:
 
 @contextmanager
 def _draft(target: Path) -> Iterator[Path]:
-    draft = target.with_name(f".ihs-{secrets.token_hex(6)}.tmp")
+    _remove_old_drafts(target.parent)
+    draft = target.with_name(f".ihs-{_COMPUTER}-{os.getpid()}-{secrets.token_hex(6)}.tmp")
     try:
         yield draft
     finally:
         draft.unlink(missing_ok=True)
+
+
+@cache
+def _remove_old_drafts(folder: Path) -> None:
+    """A process that is killed cannot remove its draft, so the next one to write there does."""
+    with suppress(OSError):
+        for file in folder.glob(".ihs-*.tmp"):
+            with suppress(OSError):
+                if (name := _DRAFT.fullmatch(file.name)) and _is_left_behind(file, *name.groups()):
+                    file.unlink()
+
+
+def _is_left_behind(draft: Path, computer: str | None, process: str) -> bool:
+    import psutil  # which is slow to import, and seldom needed
+
+    if computer == _COMPUTER and not psutil.pid_exists(int(process)):
+        return True
+    return time.time() - draft.stat().st_mtime > STALE_SECONDS

@@ -10,5 +10,6 @@ UNPACKED_BYTES = 2**31
 NESTING = 16
 SAMPLES = 10_000_000
 SAMPLED_VALUES = 500_000_000
+RULE_TERMS = 16_000_000  # of all rules together, or four for each two nodes if that is more
 CASES = 100_000
 RUNS = 1_000_000
