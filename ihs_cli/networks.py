@@ -140,7 +140,8 @@ def import_matrices(
     In a matrix, each row is an origin and each column a destination. For SRC, give the path of
     a file. It may also hold a long table of origin, destination and value. For a part of a file,
     write FILE#SHEET, FILE#TITLE, FILE#2 or FILE#SHEET!B3:H9. The matrices describe the first
-    mode, which is called road.
+    mode, which is called road. At the end, a short account says what came from where, and what
+    was left out.
 
     Examples:
         ihs import --cost km.csv --output network.json
@@ -148,6 +149,8 @@ def import_matrices(
         ihs import --cost great-circle --coordinates places.csv
     """
     import instances
+    from instances.describing import account
+    from instances.record.record import collecting
 
     matrices = {"time": time, "flow": flow, "cost_sd": cost_sd, "time_sd": time_sd}
     matrices |= {"cost_left": cost_left, "cost_right": cost_right}
@@ -155,22 +158,24 @@ def import_matrices(
     matrices |= {"opening_cost": opening_cost, "capacity": capacity}
     costs, times = assignments("--mode-cost", mode_cost), assignments("--mode-time", mode_time)
     _check(output, cost, coordinates, *matrices.values(), *costs.values(), *times.values())
-    instance = instances.from_matrices(
-        cost,
-        coordinates=coordinates,
-        modes=[_mode(text) for text in mode or []],
-        name=name or (output.stem if output else "instance"),
-        labels=labels,
-        **{key: number_or_file(text) for key, text in matrices.items()},
-        mode_cost={key: number_or_file(text) for key, text in costs.items()},
-        mode_time={key: number_or_file(text) for key, text in times.items()},
-        shortest_paths=shortest_paths,
-        encoding=reading.encoding,
-        decimal=reading.decimal,
-        columns=reading.columns,
-        access_mode=reading.access_mode,
-    )
+    with collecting() as entries:
+        instance = instances.from_matrices(
+            cost,
+            coordinates=coordinates,
+            modes=[_mode(text) for text in mode or []],
+            name=name or (output.stem if output else "instance"),
+            labels=labels,
+            **{key: number_or_file(text) for key, text in matrices.items()},
+            mode_cost={key: number_or_file(text) for key, text in costs.items()},
+            mode_time={key: number_or_file(text) for key, text in times.items()},
+            shortest_paths=shortest_paths,
+            encoding=reading.encoding,
+            decimal=reading.decimal,
+            columns=reading.columns,
+            access_mode=reading.access_mode,
+        )
     _deliver(instance, output)
+    say(account(instance, entries))
 
 
 def _mode(text: str) -> tuple[str, float, float]:
@@ -185,15 +190,19 @@ def _mode(text: str) -> tuple[str, float, float]:
 def info(instance: InstanceName, reading: ReadingOptions) -> None:
     """Show how a network's file was read.
 
-    Use this to check the nodes, modes, links and flows before you solve.
+    Use this to check the nodes, modes, links and flows before you solve. It also lists which
+    part of the file was used as what, and what was left out.
 
     Examples:
         ihs info rg10
         ihs info lanes.csv --column cost=km
     """
-    import instances
+    from instances.describing import describe_reading
+    from instances.record.record import collecting
 
-    print(instances.describe(reading.load(instance)))
+    with collecting() as entries:
+        network = reading.load(instance)
+    print(describe_reading(network, entries))
 
 
 def random(

@@ -7,6 +7,8 @@ from ihs_core.node_values import KINDS, summary
 from ihs_core.support.arrays import Floats, Mask, spread
 from ihs_core.support.markup import labelled, number
 
+from .record.entries import Entry
+
 NAMED_NODES = 100
 
 
@@ -33,6 +35,37 @@ def describe(instance: Instance) -> str:
     modes        3: road; rail; air
     ...
     """
+    return labelled(_description(instance))
+
+
+def describe_reading(instance: Instance, entries: list[Entry]) -> str:
+    """The description, with what came from where and what was left out."""
+    return labelled([*_description(instance), *_origins(entries)])
+
+
+def account(instance: Instance, entries: list[Entry]) -> str:
+    """The size of a network, what came from where, and what was left out."""
+    rows = [("nodes", f"{instance.n:,}")]
+    rows += [(x.name, f"{x.links(instance.n).sum():,} directed links") for x in instance.modes]
+    rows += [("flow", f"total {number(spread('flow', instance.flow, instance.n).sum())}")]
+    return labelled([*rows, *_origins(entries)])
+
+
+def _origins(entries: list[Entry]) -> list[tuple[str, str]]:
+    if not entries:
+        return []
+    uses: dict[str, list[str]] = {}
+    left_out = []
+    for source, place, claim, _ in entries:
+        if claim.used:
+            uses.setdefault(source, []).append(f"{claim.text} from {place}")
+        else:
+            left_out.append(": ".join(filter(None, [source, place, claim.text])))
+    rows = [("read", f"{source}: {'; '.join(parts)}") for source, parts in uses.items()]
+    return rows + [("left out", text) for text in left_out or ["nothing"]]
+
+
+def _description(instance: Instance) -> list[tuple[str, str]]:
     n, flow = instance.n, spread("flow", instance.flow, instance.n)
     names = "; ".join(instance.nodes[:NAMED_NODES]) + "; ..." * (n > NAMED_NODES)
     rows = [("name", instance.name), *[("source", instance.source)] * bool(instance.source)]
@@ -59,7 +92,7 @@ def describe(instance: Instance) -> str:
         if (values := getattr(instance, kind)) is not None:
             rows.append((kind.replace("_", " "), summary(values)))
     rows.append(("coordinates", "none" if instance.coordinates is None else "given"))
-    return labelled(rows)
+    return rows
 
 
 def _summary(number: FuzzyRandom, links: Mask) -> str:

@@ -71,7 +71,8 @@ def load(
     Warns
     -----
     DataWarning
-        For each assumption that was made, such as a guessed encoding.
+        For each assumption that was made, such as a guessed encoding, and for each part of the
+        file that holds numbers and was not used.
 
     Examples
     --------
@@ -85,6 +86,14 @@ def load(
 
 def read_network(
     source: PathName, reading: Reading, access_mode: str | None, shortest_paths: bool = False
+) -> Instance:
+    network = _read_network(source, reading, access_mode, shortest_paths)
+    reading.record.close()
+    return network
+
+
+def _read_network(
+    source: PathName, reading: Reading, access_mode: str | None, shortest_paths: bool
 ) -> Instance:
     if source in BUNDLED:
         bundled = resources.files(__package__) / "data" / f"{source}.json"

@@ -11,6 +11,7 @@ from ihs_core.support import limits
 from .headings import HEADER_COLUMNS, is_link_header
 from .numerals import is_number
 from .sheets import Sheet
+from .tab_runs import without_padding
 
 DELIMITERS = (";", "\t", "|", ",", " ")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)', re.ASCII)
@@ -32,7 +33,8 @@ def read_delimited(
     if delimiter == " ":
         rows = ((at, words) for at, words in enumerate(map(_words, lines), start=1) if words)
         return Sheet.of(rows, decimal=decimal, delimiter=delimiter)
-    return Sheet.of(_rows(lines, delimiter), decimal=decimal, delimiter=delimiter)
+    sheet = Sheet.of(_rows(lines, delimiter), decimal=decimal, delimiter=delimiter)
+    return without_padding(sheet, given) if delimiter == "\t" and "\t\t" in text else sheet
 
 
 def _rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:

@@ -96,6 +96,9 @@ class Sheet:
         rows, columns = filled.any(axis=1), filled.any(axis=0)
         return self if rows.all() and columns.all() else self.part(rows, columns)
 
+    def recorded_in(self, usage: CellUsage) -> "Sheet":
+        return replace(self, usage=usage)
+
     def use(self, what: str, where: Mask | bool = True) -> None:
         """Record that its cells, or those marked, were used as `what`, such as ``cost``."""
         self._claim(Claim(True, what), where)

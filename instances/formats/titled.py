@@ -13,11 +13,11 @@ from instances.cells.numerals import numbers
 from instances.cells.reading import Reading
 from instances.cells.sheets import Sheet, as_name
 from instances.networks.assembling import Assembly
+from instances.record.entries import quoted
 from instances.tables.blocks import Block, blocks_of
 from instances.tables.node_columns import values_of_sheet
 
-from .base import listed
-from .cab import with_factors
+from .first_line import with_factors
 
 COMMENT_MARKS = ("#", "%", "//")
 NUMBERS = {  # the words of a title over a single number; the first that fits counts
@@ -37,8 +37,9 @@ def titled_tables(sheet: Sheet) -> Tables:
     found = {role: (title, table) for role, title, table in meant if role}
     if "cost" not in found or len(found) < max(2, sum(bool(role) for role, _, _ in meant)):
         return {}
-    if unused := [title for role, title, _ in meant if not role]:
-        warn(f"These tables are not used: {listed(unused)}.")
+    for role, title, table in meant:
+        if not role:
+            table.skip(f"its title {quoted(title)} names nothing that a network has")
     return found
 
 
@@ -81,6 +82,7 @@ def read_titled(tables: Tables, name: str, reading: Reading) -> Instance:
         with place(repr(title)):
             if sheet.filled.sum() == 1:
                 rest[role] = float(np.nansum(numbers(sheet)))
+                sheet.use(role.replace("_", " "))
             elif not hub_kind(role):
                 assembly.add_sheet(role, sheet, repr(title))
     warn(f"It was read with {', '.join(f'{x[0]!r} as {role}' for role, x in tables.items())}.")

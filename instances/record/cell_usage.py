@@ -17,26 +17,42 @@ class CellUsage:
     """`rows` and `columns` are the numbers that the cells have in the file, in rising order."""
 
     def __init__(self, source: str, cells: NDArray[np.object_], rows: Ints, columns: Ints) -> None:
-        self.source = source
-        self.start(cells, rows, columns)
-
-    def start(self, cells: NDArray[np.object_], rows: Ints, columns: Ints) -> None:
-        """Begin with nothing claimed. A reader that splits the lines anew calls this again."""
-        self.cells, self.rows, self.columns = cells, rows, columns
+        self.source, self.cells, self.rows, self.columns = source, cells, rows, columns
         self._claims = Claims(cells.shape)
+        self._split: tuple[Ints, Ints, CellUsage] | None = None
+
+    def split_anew(self, rows: Ints, columns: Ints, cells: NDArray[np.object_]) -> "CellUsage":
+        """The usage of a part that is cut into other `cells`. It counts once it has a claim."""
+        self._split = (
+            rows,
+            columns,
+            CellUsage(self.source, cells, rows, np.arange(cells.shape[1]) + 1),
+        )
+        return self._split[2]
 
     def claim(self, claim: Claim, rows: Ints, columns: Ints, where: Mask) -> None:
         """`columns` holds one number for each column of `where`, or one for each of its cells."""
         if where.any():
             i = np.searchsorted(self.rows, rows).clip(max=len(self.rows) - 1)
             j = np.searchsorted(self.columns, columns).clip(max=len(self.columns) - 1)
-            i, j = (np.broadcast_to(x, where.shape)[where] for x in (i[:, None], j))
-            self._claims.add(claim, (i, j))
+            if j.ndim == 1 and (np.diff(i) == 1).all() and (np.diff(j) == 1).all():
+                self._claims.add(claim, np.s_[i[0] : i[-1] + 1, j[0] : j[-1] + 1], where)
+            else:
+                i, j = (np.broadcast_to(x, where.shape)[where] for x in (i[:, None], j))
+                self._claims.add(claim, (i, j))
+
+    @property
+    def is_read(self) -> bool:
+        return bool(self._claims.codes.any())
 
     def entries(self) -> Iterator[Entry]:
         codes = self._claims.codes
         filled = codes > 0
         filled[~filled] = self.cells[~filled] != ""
+        if self._split and self._split[2].is_read:
+            rows, columns, usage = self._split
+            filled[np.ix_(np.isin(self.rows, rows), np.isin(self.columns, columns))] = False
+            yield from usage.entries()
         for code in np.flatnonzero(np.bincount(codes[filled])):
             claim, where = self._claims.known[code], filled & (codes == code)
             if claim.used:

@@ -7,13 +7,11 @@ skipped. What nobody claims is reported as not used, so a reader cannot skip it 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
 
 from ihs_core.support.errors import warn
-from instances.cells.sheets import Sheet
 
 from .cell_usage import CellUsage
 from .entries import Claim, Entry
@@ -21,6 +19,19 @@ from .key_usage import KeyUsage
 from .text_usage import TextUsage
 
 _collected: ContextVar[list[Entry] | None] = ContextVar("collected", default=None)
+
+
+class _Sheet(Protocol):
+    @property
+    def cells(self) -> Any: ...
+    @property
+    def rows(self) -> Any: ...
+    @property
+    def columns(self) -> Any: ...
+    def recorded_in(self, usage: CellUsage) -> Self: ...
+
+
+Sheet = TypeVar("Sheet", bound=_Sheet)
 
 
 class Record:
@@ -34,9 +45,9 @@ class Record:
         """The sheet, such that `use` and `skip` on it or on any part of it are recorded."""
         for usage in self._of(source, CellUsage):
             if np.array_equal(usage.cells, sheet.cells):
-                return replace(sheet, usage=usage)
+                return sheet.recorded_in(usage)
         self._usages.append(usage := CellUsage(str(source), sheet.cells, sheet.rows, sheet.columns))
-        return replace(sheet, usage=usage)
+        return sheet.recorded_in(usage)
 
     def text(self, source: object, text: str) -> TextUsage:
         for usage in self._of(source, TextUsage):
@@ -68,11 +79,9 @@ class Record:
         for source, place, claim, _ in entries:
             if not claim.used and not claim.quiet:
                 prefix = f"{source}: " if source else ""
-                warn(f"{prefix}This is not used: {with_reason(place, claim)}.")
-
-
-def with_reason(place: str, claim: Claim) -> str:
-    return f"{place}: {claim.text}" if claim.text else place
+                verb = "are" if place[0].isdigit() or place.split()[0].endswith("s") else "is"
+                reason = f": {claim.text}" if claim.text else ""
+                warn(f"{prefix}{place[0].upper()}{place[1:]} {verb} not used{reason}.")
 
 
 @contextmanager

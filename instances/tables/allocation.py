@@ -62,6 +62,7 @@ def allocation_of_sheet(sheet: Sheet, nodes: Sequence[str], reading: Reading) ->
             raise InputError(
                 f"{body.where(row, 1)}: {node!r} already has the hub {allocation[node]!r}"
             )
+    body.use("nodes and their hubs")
     return {hub: hub for hub in hubs} | allocation
 
 

@@ -9,13 +9,15 @@ from ihs_core.support.errors import warn
 from instances.cells.numerals import is_number, is_text
 from instances.cells.sheets import Sheet, as_name
 
+from .triangles import use_matrix
+
 TOP_ROWS = 5
 _TO_FROM = re.compile(
     r"^(?:to|dest\w*|nach|ziel)\s*[\\/|]\s*(?:from|orig\w*|von|quelle)\b", re.IGNORECASE
 )
 
 
-def without_size_line(sheet: Sheet) -> tuple[Sheet, int | None]:
+def without_size_line(sheet: Sheet, key: str) -> tuple[Sheet, int | None]:
     """What follows a line such as ``6`` or ``6 6``, and that size. Wrapped rows are joined."""
     table = sheet.compact()
     top = next(
@@ -39,9 +41,13 @@ def without_size_line(sheet: Sheet) -> tuple[Sheet, int | None]:
         and below.max() in (n - 1, n, n + 1, n + 2)
         and below.max() > lengths[0]
     ):
+        table.part([top]).use("n")
         return body, n
     if n > 1 and lengths[0] == 1 and below.sum() == n * n and not any(map(is_text, body.cells[0])):
         check_size(n, 1)
+        table.part([top]).use("n")
+        position = body.filled.cumsum().reshape(body.cells.shape) - 1
+        use_matrix(body, key, body.filled & (position % (n + 1) == 0))
         lines = np.broadcast_to(body.rows[:, None], body.cells.shape)[body.filled][::n]
         rows = zip(lines.tolist(), body.cells[body.filled].reshape(n, n).tolist(), strict=True)
         return Sheet.of(rows, decimal=body.decimal, delimiter=body.delimiter), n

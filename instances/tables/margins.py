@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ihs_core.support.errors import warn
 from instances.cells.marks import is_mark
 from instances.cells.numerals import is_number, is_text
 from instances.cells.sheets import Cells, Sheet
@@ -10,6 +9,7 @@ from instances.cells.sheets import Cells, Sheet
 from .totals import WORDS, adds_up, lenient_numbers
 
 REMARKS = ("remark", "note", "comment", "bemerkung")
+HOLDS_TOTALS, HOLDS_REMARKS = "it holds totals", "it holds remarks"
 
 
 def is_remarks(cells: Cells, heading: str = "") -> bool:
@@ -30,12 +30,13 @@ def node_lines(body: Sheet, side: list[str], top: list[str]) -> tuple[list[int],
     kept_rows, kept_columns = list(range(len(side))), list(range(len(top)))
     for at in sorted(set(kept_columns) - set(columns)):
         line = body.part(rows, [at])
-        if is_remarks(line.cells[:, 0], top[at]) or _is_total(core, line, top[at]):
-            warn(f"The column {top[at]!r} holds totals or remarks, and was skipped.")
+        remarks = is_remarks(line.cells[:, 0], top[at])
+        if remarks or _is_total(core, line, top[at]):
+            body.part(columns=[at]).skip(HOLDS_REMARKS if remarks else HOLDS_TOTALS)
             kept_columns.remove(at)
     for at in sorted(set(kept_rows) - set(rows)):
         if _is_total(core.T, body.part([at], columns), side[at]):
-            warn(f"The row {side[at]!r} holds totals, and was skipped.")
+            body.part([at]).skip(HOLDS_TOTALS)
             kept_rows.remove(at)
     return kept_rows, kept_columns
 
@@ -50,12 +51,12 @@ def squared_off(body: Sheet) -> Sheet:
     """A matrix without labels on both sides, less a last column or row that is one too many."""
     rows, columns = body.cells.shape
     if columns > 2 and is_remarks(body.cells[:, -1]):
-        warn(f"Column {body.columns[-1]} holds remarks, and was skipped.")
+        body.part(columns=[-1]).skip(HOLDS_REMARKS)
         return squared_off(body.part(columns=slice(-1)))
     if abs(rows - columns) != 1 or min(rows, columns) < 3:
         return body
     values = lenient_numbers(body) if columns > rows else lenient_numbers(body).T
     if not adds_up(values[:, :-1], values[:, -1]):
         return body
-    warn(f"The last {'column' if columns > rows else 'row'} holds totals, and was skipped.")
+    (body.part(columns=[-1]) if columns > rows else body.part([-1])).skip(HOLDS_TOTALS)
     return body.part(slice(len(values)), slice(len(values)))

@@ -11,15 +11,17 @@ from ihs_core.instance import check_size
 from ihs_core.support.arrays import Floats
 from ihs_core.support.errors import suggestion, warn
 from instances.cells.marks import INFINITE, is_mark, repeated_marks
-from instances.cells.names import respelt, unique_names
+from instances.cells.names import folded, respelt, unique_names
 from instances.cells.numerals import is_dash, numbers
 from instances.cells.sheets import Cells, Sheet, as_cell, frame_cells
 
 from .blocks import blocks_of, choices
 from .captions import is_transposed, without_size_line
+from .margins import HOLDS_TOTALS
+from .misfits import unknown_headings
 from .one_way_labels import labelled_one_way
 from .totals import total_node
-from .triangles import empty_half, nonzero, squared
+from .triangles import empty_half, nonzero, squared, use_matrix
 from .two_way_labels import Found, labelled_both_ways
 
 
@@ -55,12 +57,12 @@ def matrix_of_sheet(sheet: Sheet, key: str, labels: bool | None, n: int | None) 
         return _one_matrix(sheet, key, labels, n)
     except InputError as error:
         if len(blocks := blocks_of(sheet)) < 2 or min(len(x.table.rows) for x in blocks[:2]) < 2:
-            raise
+            raise unknown_headings(sheet, key) or error from None
         raise InputError(f"it holds {len(blocks)} tables; {choices(blocks)}") from error
 
 
 def _one_matrix(sheet: Sheet, key: str, labels: bool | None, n: int | None) -> Labelled:
-    sheet, size = without_size_line(sheet)
+    sheet, size = without_size_line(sheet, key)
     if (marks := repeated_marks(sheet.cells)).any():  # so that they are not taken for labels
         sheet = replace(sheet, cells=np.where(marks, _meaning(sheet.cells, key), sheet.cells))
     if found := labelled_both_ways(sheet, labels, size or n):
@@ -117,7 +119,7 @@ def positions(names: list[str] | None) -> list[str] | None:
 
 
 def _read(found: Found, key: str, marks: int = 0) -> Labelled:
-    body, names, top = found
+    body, names, top, labels = found
     check_size(len(body.rows), 1)
     if top and names and top != names:
         position = {name: at for at, name in enumerate(top)}
@@ -135,18 +137,35 @@ def _read(found: Found, key: str, marks: int = 0) -> Labelled:
         warn(f"{marks:,} of the cells hold a mark such as N/A, and were read as {meaning}.")
     if empty.any():
         warn("Only a triangle is given, and was mirrored. For one-way values, fill in the rest.")
-    return without_totals(Labelled(np.where(empty, values.T, values), names))
+    matrix = Labelled(np.where(empty, values.T, values), names)
+    matrix, totals = _without_totals(matrix, tell=not body.usage)
+    kept = np.arange(len(own)) != totals
+    body.skip(HOLDS_TOTALS, ~np.outer(kept, kept))
+    use_matrix(body, key, own, np.outer(kept, kept))
+    for line in labels:
+        of_totals = np.zeros(line.cells.shape, bool)
+        if names and totals is not None:
+            of_totals.flat = [folded(x) == folded(names[totals]) for x in line.cells.flat]
+        line.skip(HOLDS_TOTALS, of_totals)
+        line.use("nodes", ~of_totals)
+    return matrix
 
 
 def without_totals(matrix: Labelled) -> Labelled:
+    return _without_totals(matrix, tell=True)[0]
+
+
+def _without_totals(matrix: Labelled, tell: bool) -> tuple[Labelled, int | None]:
+    """Also where they stood. `tell` warns of them, for values whose cells have no record."""
     values, names, listed = matrix[:3]
     if (at := total_node(values, names)) is None:
         if names and len(names) > 1 and names[-1].casefold() in ("total", "sum"):
             raise InputError(
                 f"{names[-1]!r} does not hold the sums; remove the totals or correct them"
             )
-        return matrix
-    called = repr(names[at]) if names else at + 1
-    warn(f"The row and the column {called} hold totals, and were skipped.")
+        return matrix, None
+    if tell:
+        called = repr(names[at]) if names else at + 1
+        warn(f"The row and the column {called} hold totals, and were skipped.")
     kept = np.arange(len(values)) != at
-    return Labelled(values[np.ix_(kept, kept)], names and names[:at] + names[at + 1 :], listed)
+    return Labelled(values[np.ix_(kept, kept)], names and names[:at] + names[at + 1 :], listed), at

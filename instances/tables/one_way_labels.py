@@ -10,7 +10,7 @@ from instances.cells.sheets import Cells, Sheet
 
 from .margins import squared_off
 from .triangles import nonzero
-from .two_way_labels import UNCLEAR, Found, check_listed, without_remarks
+from .two_way_labels import NUMBERING, UNCLEAR, Found, check_listed, without_remarks
 
 
 def labelled_one_way(sheet: Sheet, labels: bool | None, n: int | None) -> Found:
@@ -24,6 +24,7 @@ def labelled_one_way(sheet: Sheet, labels: bool | None, n: int | None) -> Found:
     units = start > 1 and _are_units(table.cells[start - 1])
     above = table.part([start - 1 - units]).compact() if start else None
     if len(body.columns) > 2 and _are_names(body.cells[:, 1]) and counts_up(body.cells[:, 0]):
+        body.part(columns=[0]).skip(NUMBERING, quiet=True)
         body = body.part(columns=slice(1, None))
     if len(body.columns) > 1 and _are_names(body.cells[:, 0]):
         if above is not None and _is_tip(above, body, n):
@@ -38,16 +39,22 @@ def labelled_one_way(sheet: Sheet, labels: bool | None, n: int | None) -> Found:
     if above is not None and len(above.columns) == width > len(body.columns):
         above = above.part(columns=slice(len(body.columns)))
     rows, columns = body.cells.shape
-    names = None
+    names, cells = None, None
     if columns == rows + 1 and _is_label(body.cells[:, 0], "column", labels, n):
-        names, body = unique_names(body.part(columns=[0])), body.part(columns=slice(1, None))
+        cells, body = body.part(columns=[0]), body.part(columns=slice(1, None))
+        names = unique_names(cells)
     elif rows == columns + 1 and _is_label(body.cells[0], "row", labels, n):
-        names, body = unique_names(body.part([0])), body.part(slice(1, None))
+        cells, body = body.part([0]), body.part(slice(1, None))
+        names = unique_names(cells)
     elif labels is not False and n is None and _is_numbered_square(body):
         raise InputError(f"{body.where(0, 0)}: {UNCLEAR}, and label it both ways")
     if above is not None and _is_header(above, body, has_corner=bool(names)):
-        names = unique_names(above.part(columns=slice(-len(names) if names else 0, None)))
-    return Found(_with_empty_nodes(sheet, body, len(names) if names else n), names)
+        if cells is not None and counts_up(cells.cells.ravel()):
+            cells.skip(NUMBERING, quiet=True)
+        cells = above.part(columns=slice(-len(names) if names else 0, None))
+        names = unique_names(cells)
+    body = _with_empty_nodes(sheet, body, len(names) if names else n)
+    return Found(body, names, labels=(cells,) if cells else ())
 
 
 def _numbered_triangle(table: Sheet, n: int | None) -> Found | None:
@@ -66,7 +73,7 @@ def _numbered_triangle(table: Sheet, n: int | None) -> Found | None:
             and n in (None, len(numbers))
         ):
             warn(f"The first {line} was read as labels. If that is wrong, set --no-labels.")
-            return Found(rest.compact(), unique_names(cells.compact()))
+            return Found(rest.compact(), unique_names(cells.compact()), labels=(cells,))
     return None
 
 
@@ -124,7 +131,8 @@ def _is_tip(above: Sheet, body: Sheet, n: int | None) -> bool:
 def _names_beside(body: Sheet, above: Sheet | None) -> Found:
     first = body.cells[0, body.filled[0]]
     if len(body.rows) == len(body.columns) > 2 and counts_up(first[1 - len(body.rows) :]):
-        body, above = body.part(slice(1, None)), None  # the nodes' numbers stand above
+        body.part([0]).skip(NUMBERING, quiet=True)
+        body, above = body.part(slice(1, None)), None
     square = body.part(slice(len(body.columns) - 1), slice(1, None))
     if not _is_triangle(square):  # a triangle's last row may hold nothing but a name
         body = without_remarks(body).compact()
@@ -133,7 +141,9 @@ def _names_beside(body: Sheet, above: Sheet | None) -> Found:
         top = above.part(columns=slice(-len(names), None))
         check_listed(top, unique_names(top), names, "row")
     values = squared_off(body.part(columns=slice(1, None)))
-    return Found(values, names[: len(values.rows)])
+    return Found(
+        values, names[: len(values.rows)], labels=(body.part(slice(len(values.rows)), [0]),)
+    )
 
 
 def _with_empty_nodes(sheet: Sheet, body: Sheet, n: int | None) -> Sheet:

@@ -10,6 +10,8 @@ from ihs_core.support.errors import warn
 from instances.cells.numerals import DASHES, readings
 from instances.cells.sheets import Cells, Sheet
 
+DIAGONAL = "only a flow counts on the diagonal"
+
 
 def squared(body: Sheet, names: list[str] | None, n: int | None) -> Sheet:
     """`n` is the number of nodes, where another matrix has told it."""
@@ -89,3 +91,13 @@ def _lacks_diagonal(body: Sheet) -> bool:
         n = len(edge) + 1
         warn(f"The triangle's edge is not zero, so it was read without a diagonal: {n} nodes.")
     return bool(edge.any())
+
+
+def use_matrix(cells: Sheet, key: str, diagonal: Mask, kept: Mask | bool = True) -> None:
+    """Record the `kept` cells as used, except for values on the `diagonal` that do not count."""
+    ignored = np.zeros(diagonal.shape, bool)
+    if key != "flow":
+        ignored[diagonal] = nonzero(cells.cells[diagonal])
+        warned = key in ("cost", "time")  # when the network is assembled
+        cells.skip(DIAGONAL, ignored & kept, quiet=warned)
+    cells.use(key.replace("_", " "), ~ignored & kept)

@@ -10,10 +10,11 @@ from instances.cells.names import counts_up, folded, respelt, unique_names
 from instances.cells.numerals import is_number, is_text
 from instances.cells.sheets import Cells, Sheet, as_name
 
-from .margins import is_remarks, node_lines
+from .margins import HOLDS_REMARKS, HOLDS_TOTALS, is_remarks, node_lines
 
 TOP_ROWS, SIDE_COLUMNS = 20, 4
 UNCLEAR = "the first row or column may hold numbers or labels; set --labels or --no-labels"
+NUMBERING = "it only numbers the nodes"
 
 
 class Found(NamedTuple):
@@ -22,6 +23,7 @@ class Found(NamedTuple):
     body: Sheet
     names: list[str] | None = None
     top: list[str] | None = None
+    labels: tuple[Sheet, ...] = ()  # the cells that hold the names
 
 
 def labelled_both_ways(sheet: Sheet, labels: bool | None, n: int | None) -> Found | None:
@@ -116,6 +118,7 @@ def _cut_out(table: Sheet, row: int, column: int) -> Found:
     if _repeats_corner(table.part(slice(row, None), slice(column, None))):
         heading.discard(folded(table.cells[row, column]))
     while len(lines.rows) > 1 and _is_subheading(lines, column, heading):
+        lines.part([0]).skip("it is a second line of headings", quiet=True)
         lines = lines.part(slice(1, None))
     lines = without_remarks(lines, heading)
     beside = lines.part(columns=[column])
@@ -141,22 +144,26 @@ def _cut_out(table: Sheet, row: int, column: int) -> Found:
     unheaded[under] = False
     for remarks in np.flatnonzero(unheaded & lines.filled.any(axis=0))[-1:]:
         if remarks > under[-1] and is_remarks(lines.cells[:, remarks]):
-            warn(f"Column {lines.columns[remarks]} holds remarks, and was skipped.")
+            lines.part(columns=[remarks]).skip(HOLDS_REMARKS)
             unheaded[remarks] = False
     lines.refuse(lines.filled & unheaded, "{} stands under no label")
     body = lines.part(columns=under)
+    for other in range(under[0]):
+        if other != column and counts_up(lines.cells[:, other]):
+            lines.part(columns=[other]).skip(NUMBERING, quiet=True)
 
     # A triangle may leave out the row and the column that would be empty.
     if len(top) > 1 and top[1:] == side[:-1] and not np.triu(body.filled, 1).any():
-        return Found(body, top + side[-1:])
+        return Found(body, top + side[-1:], labels=(above, beside))
     if len(top) > 1 and side[1:] == top[:-1] and not np.tril(body.filled, -1).any():
-        return Found(body, side + top[-1:])
+        return Found(body, side + top[-1:], labels=(above, beside))
     rows, columns = node_lines(body, side, top)
+    beside.part(np.setdiff1d(range(len(side)), rows)).skip(HOLDS_TOTALS)
     body, beside, above = body.part(rows, columns), beside.part(rows), above.part(columns=columns)
     side, top = [side[at] for at in rows], [top[at] for at in columns]
     check_listed(beside, side, top, "column")
     check_listed(above, top, side, "row, so the file may be cut off")
-    return Found(body, side, top)
+    return Found(body, side, top, (above, beside))
 
 
 def _repeats_corner(table: Sheet) -> bool:
@@ -209,6 +216,5 @@ def without_remarks(lines: Sheet, heading: set[str] | None = None) -> Sheet:
         if not remark or (heading and heading & set(map(folded, cells))):
             break
         end -= 1
-    if end < len(lines.rows):
-        warn(f"What stands in row {lines.rows[end]} and below was taken as a remark.")
+    lines.part(slice(end, None)).skip("it was taken as a remark")
     return lines.part(slice(end))
