@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from ihs_core import InputError
 from ihs_core.support import limits
 from ihs_core.support.errors import place, suggestion
@@ -22,9 +24,15 @@ from .cells.reading import Reading
 from .cells.sheets import Sheet
 from .cells.workbook_reader import Workbook, is_workbook
 from .formats import FORMATS, Format
+from .formats.instance_json import InstanceJson
+from .formats.omx import Omx, is_omx
+from .formats.parquet import is_parquet, read_parquet
+from .record.entries import Claim
+from .record.key_usage import KeyUsage
 from .tables.blocks import blocks_of, choices, picked
 
 _GZIP = b"\x1f\x8b"
+OUTSIDE = "it is outside the part that was named"
 
 
 def fetch(name: PathName) -> tuple[Path, str | None, bytes]:
@@ -43,7 +51,7 @@ def holds_numbers(sheet: Sheet) -> bool:
 class Source:
     path: Path
     selector: str | None  # a sheet, a title, a parameter, a table's number or a range
-    content: str | Workbook
+    content: str | Workbook | Sheet | Omx
     reading: Reading
 
     @classmethod
@@ -52,29 +60,49 @@ class Source:
 
     @classmethod
     def of(cls, path: Path, selector: str | None, data: bytes, reading: Reading) -> "Source":
+        content: str | Workbook | Sheet | Omx
         with place(path):
-            content = Workbook(data) if is_workbook(data) else decode(data, reading.encoding)
+            if is_workbook(data):
+                content = Workbook(data)
+            elif is_parquet(data):
+                content = read_parquet(data, reading.decimal)
+            elif is_omx(data):
+                content = Omx(data, selector, reading, str(path))
+            else:
+                content = decode(data, reading.encoding)
         return cls(path, selector, content, reading)
 
     @cached_property
     def format(self) -> Format | None:
         """Unless it is only rows and columns."""
-        text = self.content if isinstance(self.content, str) else ""
-        kind = next((kind for kind in FORMATS if kind.recognises(text)), None)
-        return kind(text, self.selector, self.reading) if kind else None
+        found: Format | None = self.content if isinstance(self.content, Omx) else None
+        if isinstance(text := self.content, str):
+            kind = next((kind for kind in FORMATS if kind.recognises(text)), None)
+            found = kind(text, self.selector, self.reading, str(self.path)) if kind else None
+        if isinstance(found, InstanceJson):  # it refuses whatever it does not use
+            self.reading.record.note(self.path, "all of it", Claim(True, "the network"))
+        elif found:
+            with place(self.path):
+                found.enter()
+        return found
 
     @contextmanager
     def sheet(
         self, wanted: Callable[[Sheet], bool] = holds_numbers, is_value: IsValue = is_number
     ) -> Iterator[Sheet]:
         """The part that was named, else the only sheet that is `wanted`."""
+        named, content = self.format, self.content
         with place(self.path):
-            if isinstance(self.content, str):
-                yield self._of_text(self.content, is_value)
-                return
-            name, sheet = self._of_workbook(self.content, wanted)
-            with place(f"sheet {name!r}"):
-                yield sheet
+            if named:
+                yield named.sheet()
+            elif isinstance(content, Workbook):
+                name, sheet, selector = self._of_workbook(content, wanted)
+                self._sheets(content).use("a table", name)
+                with place(f"sheet {name!r}"):
+                    yield self._entered(f"{self.path}: sheet {name!r}", sheet, selector)
+            else:
+                sheet = content if isinstance(content, Sheet) else self._of_text(is_value)
+                yield self._entered(self.path, sheet, (self.selector or "").removeprefix("!"))
 
     @contextmanager
     def points(self, nodes: list[str] | None) -> Iterator[Sheet]:
@@ -85,29 +113,47 @@ class Source:
             with self.sheet() as sheet:
                 yield sheet
 
-    def _of_text(self, text: str, is_value: IsValue) -> Sheet:
-        if self.format:
-            return self.format.sheet()
-        sheet = read_delimited(text, self.reading.decimal, self.reading.columns, is_value)
-        return _part(sheet, self.selector.removeprefix("!")) if self.selector else sheet
+    def _entered(self, source: object, sheet: Sheet, selector: str) -> Sheet:
+        """The sheet, or the part of it that is named, such that its readers can claim its cells."""
+        sheet = self.reading.record.cells(source, sheet)
+        if not selector:
+            return sheet
+        part = _part(sheet, selector)
+        inside = np.outer(np.isin(sheet.rows, part.rows), np.isin(sheet.columns, part.columns))
+        sheet.skip(OUTSIDE, ~inside, quiet=True)
+        return part
 
-    def _of_workbook(self, book: Workbook, wanted: Callable[[Sheet], bool]) -> tuple[str, Sheet]:
+    def _of_text(self, is_value: IsValue) -> Sheet:
+        text = str(self.content)
+        return read_delimited(text, self.reading.decimal, self.reading.columns, is_value)
+
+    def _sheets(self, book: Workbook) -> KeyUsage:
+        return self.reading.record.keys(self.path, dict.fromkeys(book.names, 1), noun="sheet")
+
+    def _of_workbook(
+        self, book: Workbook, wanted: Callable[[Sheet], bool]
+    ) -> tuple[str, Sheet, str]:
+        """A sheet's name, the sheet, and what is left of the selector."""
+
         def read(name: str) -> Sheet:
             with place(f"sheet {name!r}"):
                 return book.sheet(name, self.reading.decimal)
 
         selector, loose = self.selector or "", {x.strip().casefold(): x for x in book.names}
+        for other in book.names if selector else ():
+            self._sheets(book).skip(OUTSIDE, other, quiet=True)
         for end in [len(selector), *(mark.start() for mark in re.finditer("[!#]", selector))]:
             if name := loose.get(selector[:end].strip().strip("'").casefold()):
-                sheet, rest = read(name), selector[end + 1 :]
-                with place(f"sheet {name!r}"):
-                    return name, _part(sheet, rest) if rest else sheet
+                return name, read(name), selector[end + 1 :]
         found = []
         for name in book.names:
             sheet = read(name)
             part = picked(sheet, selector) if selector and holds_numbers(sheet) else sheet
             if part is not None and (wanted(part) or (len(book.names) == 1 and not selector)):
-                found.append((name, part))
+                found.append((name, sheet, selector if part is not sheet else ""))
+            else:
+                why = "it holds no table of the kind that is needed"
+                self._sheets(book).skip(why, name, quiet=not holds_numbers(sheet))
             if len(found) > 1:
                 break
         if selector and not found:

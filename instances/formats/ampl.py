@@ -17,8 +17,8 @@ from instances.generators import numbered
 from instances.networks.assembling import Assembly
 from instances.tables.matrices import Labelled
 
-from .ampl_syntax import Parameter, Token, read_data
-from .base import Format, listed, numeral
+from .ampl_syntax import Data, Parameter, Token, comments, read_data, span_of
+from .base import OWN_NODE, Format, Matrices, listed, numeral
 
 _START = re.compile(r"(?:\s|#[^\n]*|/\*.*?\*/)*+(?:param|set|data)\b", re.DOTALL)
 _PARAMETER = re.compile(r"\bparam[\s:][^;]{0,100000}?(?::=|\bdefault\b|:)")
@@ -35,14 +35,31 @@ class Ampl(Format):
         return bool(begins and _PARAMETER.search(text[: 2**20]))
 
     @cached_property
-    def _data(self) -> tuple[dict[str, Parameter], list[list[str]]]:
-        return read_data(self.text)
+    def _data(self) -> Data:
+        data = read_data(self.text)
+        self.skip("it is part of the model", data.model, quiet=True)
+        return data
+
+    @cached_property
+    def _comments(self) -> list[slice]:
+        return self.skip("it is a comment", comments(self.text), quiet=True)
+
+    def _use(
+        self, what: str, parameter: Parameter, indices: int, but: list[slice], defaulted: bool
+    ) -> None:
+        but = [*but, *self._comments, *(span_of([x]) for x in parameter.beside(indices))]
+        if parameter.default and defaulted:
+            self.use(what, span_of([parameter.default]))
+        elif parameter.default:
+            but += self.skip("no value is left to it", [span_of([parameter.default])], quiet=True)
+        if parameter.statement:
+            self.use(what, span_of(parameter.statement), but)
 
     @cached_property
     def _roles(self) -> dict[str, Parameter]:
         """Empty if two names mean the same, as nothing then says which to take."""
         meant: dict[str, list[Parameter]] = {}
-        for name, parameter in self._data[0].items():
+        for name, parameter in self._data.parameters.items():
             if parameter.indices in (1, None) and (kind := hub_kind(name)):
                 meant.setdefault(kind, []).append(parameter)
             elif parameter.indices not in (0, 1) and len(roles := roles_named([name])) == 1:
@@ -51,7 +68,7 @@ class Ampl(Format):
         return {role: found[0] for role, found in meant.items() if clear}
 
     def _chosen(self, role: str) -> Parameter:
-        parameters = self._data[0]
+        parameters = self._data.parameters
         if self.part and self.part not in parameters:
             raise InputError(
                 f"it has no parameter {self.part!r}; {suggestion(self.part, parameters)}"
@@ -63,7 +80,7 @@ class Ampl(Format):
             )
         return parameters[self.part] if self.part else self._roles[role]
 
-    def matrices(self, role: str) -> dict[str, Labelled | float]:
+    def matrices(self, role: str) -> Matrices:
         return {role: self._matrix(role, self._chosen(role))}
 
     def _matrix(self, role: str, parameter: Parameter) -> Labelled | float:
@@ -76,11 +93,17 @@ class Ampl(Format):
         if not (nodes := self._index_set(parameter, nodes) if role == "cost" else nodes):
             if role == "cost":
                 raise InputError(f"nothing says which nodes {parameter.name!r} is for; add a set")
+            self._use(role, parameter, 2, [], defaulted=True)
             return rest
         check_size(len(nodes), 1)
         values, place = np.full((len(nodes),) * 2, rest), {x: at for at, x in enumerate(nodes)}
         for (origin, destination), value in entries.items():
             values[place[origin], place[destination]] = _value(value)
+        own = [span_of([x]) for (i, j), x in entries.items() if i == j and role != "flow"]
+        whole = role == "cost" and len(entries) - len(own) == len(nodes) * (len(nodes) - 1)
+        self._use(role, parameter, 2, self.skip(OWN_NODE, own, quiet=True), defaulted=not whole)
+        same = (span for members, span in self._data.sets if set(members) == set(nodes))
+        self.skip("the parameters name the same nodes", same, quiet=True)
         if role != "flow":
             np.fill_diagonal(values, 0)
             values = np.where(np.isnan(values), values.T, values)
@@ -90,7 +113,7 @@ class Ampl(Format):
         """A default holds for nodes that only other statements name, too."""
         if not cost.default:
             return nodes
-        parameters, sets = self._data
+        parameters, sets, _ = self._data
         others = (self._roles[role].values(2) for role in ("flow", "time") if role in self._roles)
         nodes = list(
             dict.fromkeys([*nodes, *(x for other in others for pair in other for x in pair)])
@@ -98,17 +121,24 @@ class Ampl(Format):
         for size in (parameters[name] for name in SIZES if name in parameters):
             if size.indices == 0:
                 check_size(n := int(numeral(size.tokens[-1].text, size.tokens[-1].line)), 1)
-                sets = [*sets, numbered(n)]
-        fitting = [list(dict.fromkeys(x)) for x in sets if set(x) >= set(nodes)]
-        if len({frozenset(members) for members in fitting}) > 1:
+                sets = [*sets, (numbered(n), span_of(size.statement))]
+        fitting = [(list(dict.fromkeys(x)), span) for x, span in sets if set(x) >= set(nodes)]
+        if len({frozenset(members) for members, _ in fitting}) > 1:
             warn(f"Several sets could be the nodes of {cost.name!r}. The smallest was taken.")
-        return min(fitting, key=len, default=nodes)
+        if fitting:
+            nodes, span = min(fitting, key=lambda found: len(found[0]))
+            self.use("nodes", span, self._comments)
+        return nodes
 
     def node_values(self, kind: str, nodes: list[str]) -> Floats:
-        return _of_nodes(self._chosen(kind), nodes)
+        values = _of_nodes(parameter := self._chosen(kind), nodes)
+        defaulted = len(parameter.values(1)) < len(nodes)
+        self._use(kind.replace("_", " "), parameter, 1, [], defaulted)
+        return values
 
     def sheet(self) -> Sheet:
-        entries = self._chosen("hub").values(1)
+        entries = (parameter := self._chosen("hub")).values(1)
+        self._use("hubs", parameter, 1, [], defaulted=False)
         return Sheet.of((value.line, [node, value.name]) for (node,), value in entries.items())
 
     def network(self, name: str) -> Instance:
@@ -118,10 +148,11 @@ class Ampl(Format):
         for role in (role for role in roles if not hub_kind(role)):
             assembly.add_matrices(role, self.matrices(role), repr(roles[role].name))
         warn(f"It was read with {', '.join(f'{x.name!r} as {role}' for role, x in roles.items())}.")
-        if unused := [x for x in self._data[0] if x not in (x.name for x in roles.values())]:
-            warn(f"These parameters are not used: {listed(unused)}.")
+        if unused := [x for x in self._data.parameters.values() if x not in roles.values()]:
+            spans = (span_of(x.statement) for x in unused if x.statement)
+            self.skip(f"nothing says what to do with {listed(x.name for x in unused)}", spans)
         network = assembly.instance(name)
-        of_hubs = {x: _of_nodes(roles[x], list(network.nodes)) for x in roles if hub_kind(x)}
+        of_hubs = {x: self.node_values(x, list(network.nodes)) for x in roles if hub_kind(x)}
         return network.replace(**of_hubs, defaults={} if "time" in roles else {"weight": 1})
 
 

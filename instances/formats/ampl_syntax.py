@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from typing import NamedTuple
 
 from ihs_core import InputError
@@ -17,6 +18,7 @@ _TOKEN = re.compile(
     r"""|(?P<open>/\*)|(?:(?!/\*)[^\s:;,\[\](){}#*])+""",
     re.DOTALL,
 )
+_NEXT_ATTRIBUTE = re.compile(r"[<>!=]|\b(?:integer|binary|symbolic|logical|in)\b")
 CHANGES_DATA = ("let", "include", "read", "table", "update", "reset")
 
 
@@ -24,12 +26,27 @@ class Token(NamedTuple):
     line: int
     text: str
     mark: str = ""  # its text, unless it is a name or a number
+    quoted: bool = False
+    start: int = 0  # where it stands in the text
+    end: int = 0
 
     @property
     def name(self) -> str:
-        """``1`` and ``1.0`` are the same member of a set."""
-        written = is_numeral(self.text) and not self.text.isdecimal() and "d" not in self.text
-        return as_name(numeral(self.text, self.line, True) if written else self.text)
+        """``1``, ``01`` and ``1.0`` are the same member of a set, but ``'01'`` is another."""
+        if self.quoted or not is_numeral(self.text) or "d" in self.text:
+            return as_name(self.text)
+        if self.text.isdecimal():  # a float would round a long one
+            return self.text.lstrip("0") or "0"
+        return as_name(numeral(self.text, self.line, True))
+
+
+def span_of(tokens: list[Token]) -> slice:
+    return slice(tokens[0].start, tokens[-1].end)
+
+
+def comments(text: str) -> list[slice]:
+    found = takewhile(lambda match: not match["open"], _TOKEN.finditer(text))
+    return [slice(*match.span()) for match in found if match["skip"] and match[0][0] in "#/"]
 
 
 Entry = tuple[list[Token], Token]  # the subscripts and the value
@@ -43,6 +60,7 @@ class Parameter:
     tokens: list[Token]
     default: Token | None
     columns: list[str] = field(default_factory=list)  # of all that share its rows
+    statement: list[Token] = field(default_factory=list)  # empty if only the model has it
 
     @property
     def indices(self) -> int | None:
@@ -77,6 +95,11 @@ class Parameter:
             if not value.mark and found.setdefault(key, value) is not value:
                 raise InputError(f"line {value.line}: {self.name}[{', '.join(key)}] is given twice")
         return found
+
+    def beside(self, indices: int) -> list[Token]:
+        """The values of the parameters that share its rows."""
+        others = (replace(self, name=name) for name in self.columns if name != self.name)
+        return [value for other in others for _, value in other._entries(indices)]
 
     def _entries(self, indices: int) -> Iterator[Entry]:
         """A slice such as ``[A,*]`` gives some subscripts. ``(tr)`` lasts until the next one."""
@@ -132,13 +155,15 @@ def statements(text: str) -> Iterator[list[Token]]:
         if match[0] == ";":
             if [token.text for token in statement] == ["end"]:
                 return
-            yield from [statement] * bool(statement)
+            if statement:
+                yield statement
             statement = []
         elif match.lastgroup in ("double", "single"):
             quote = match[0][0]
-            statement.append(Token(line, match[match.lastgroup].replace(2 * quote, quote)))
+            word = match[match.lastgroup].replace(2 * quote, quote)
+            statement.append(Token(line, word, "", True, *match.span()))
         elif not match["skip"]:
-            statement.append(Token(line, match[0], match["mark"] or ""))
+            statement.append(Token(line, match[0], match["mark"] or "", False, *match.span()))
         line += match[0].count("\n")
     if statement and statement[0].text in ("param", "set"):
         raise InputError(
@@ -146,29 +171,43 @@ def statements(text: str) -> Iterator[list[Token]]:
         )
 
 
-def read_data(text: str) -> tuple[dict[str, Parameter], list[list[str]]]:
-    """The parameters, and the members of each set. Of a model, only the defaults are read."""
+class Data(NamedTuple):
+    parameters: dict[str, Parameter]
+    sets: list[tuple[list[str], slice]]  # the members of each, and its place in the text
+    model: list[slice]  # the statements above the data that give no values
+
+
+def read_data(text: str) -> Data:
+    """Of a model, only the defaults are read."""
     every, parameters, sets = list(statements(text)), dict[str, Parameter](), []
     start = next((at for at, x in enumerate(every) if [t.text for t in x] == ["data"]), -1)
     for keyword, *rest in every[start + 1 :]:
         if keyword.text in CHANGES_DATA or any(token.mark == "{" for token in rest):
             raise InputError(f"line {keyword.line}: only data are read, and this is a command")
         if keyword.text == "set":
-            sets.append([token.name for token in rest[1:] if not token.mark])
+            members = [token.name for token in rest[1:] if not token.mark]
+            sets.append((members, span_of([keyword, *rest])))
         for parameter in _parameters(rest) if keyword.text == "param" and rest else ():
+            parameter.statement = [keyword, *rest]
             if parameters.setdefault(parameter.name, parameter) is not parameter:
                 raise InputError(f"line {keyword.line}: {parameter.name!r} is given twice")
     for keyword, *rest in every[: max(start, 0)]:
         if keyword.text == "param" and "default" in (words := [token.text for token in rest]):
             _add_declared_default(parameters, words[0], rest[words.index("default") + 1 :])
-    return parameters, sets
+    model = [x for x in every[: start + 1] if x[0].text != "param" or not _gives_value(x)]
+    return Data(parameters, sets, [*map(span_of, model)])
+
+
+def _gives_value(declaration: list[Token]) -> bool:
+    return any(token.text in (":=", "=", "default") for token in declaration)
 
 
 def _add_declared_default(parameters: dict[str, Parameter], name: str, rest: list[Token]) -> None:
     """A formula stays as text, and is refused if the parameter is used."""
     if rest:
         own = parameters.setdefault(name, Parameter(name, [], None))
-        own.default = own.default or Token(rest[0].line, " ".join(token.text for token in rest))
+        value = _NEXT_ATTRIBUTE.split(" ".join(token.text for token in rest))[0].strip()
+        own.default = own.default or rest[0]._replace(text=value, end=rest[0].start + len(value))
 
 
 def _parameters(tokens: list[Token]) -> list[Parameter]:

@@ -17,13 +17,22 @@ from instances.generators import numbered
 from instances.networks.shortest_paths import between_zones
 from instances.tables.matrices import Labelled
 
-from .base import Format, numeral
+from .base import Format, Matrices, Offer, numeral
 
 COLUMNS = "init_node term_node capacity length free_flow_time b power speed toll link_type"
 USUAL = {"cost": "length", "time": "free_flow_time"}
 ROUNDED, CUT_OFF = 0.0001, 0.01  # shares by which the trips may miss their stated total
 _TAG = re.compile(r"^[ \t]*<([^<>\n]{1,40})>(.*)", re.MULTILINE)
-_TRIPS = re.compile(r"([^\s:;]+)\s*:\s*([^\s:;]+)\s*;?\s*")
+_TRIPS = re.compile(r"([^\s:;]++)\s*+:\s*+([^\s:;]++)\s*+;?\s*")
+_NODE_HEADER = re.compile(
+    r"(?:~\s*)?(?:node(?:_?id)?|id)\s+(x|lon)(?:_?coord)?\s+(y|lat)(?:_?coord)?[\s;]*",
+    re.IGNORECASE,
+)
+_NODE = re.compile(r"(\d++)(?:\s++[+-]?[\d.][\d.eE+-]*+){2}\s*+(;?)", re.ASCII)
+_HEAD = 10_000  # characters in which a file is recognised
+AXES = {"name", "x", "y", "lon", "lat"}
+COMMENT = r"~.*"
+CHECKS = ("NUMBER OF NODES", "NUMBER OF LINKS", "TOTAL OD FLOW")
 
 
 class _Tagged(Format):
@@ -31,6 +40,11 @@ class _Tagged(Format):
         for match in _TAG.finditer(self.text):
             if match[1].strip().upper() == tag:
                 line = self.text.count("\n", 0, match.start()) + 1
+                span = slice(match.start(), match.start() + len(match[0].partition("~")[0]))
+                if tag in CHECKS:
+                    self.usage.skip("it only serves as a check", span, quiet=True)
+                else:
+                    self.usage.use("zones", span)
                 return numeral(match[2].partition("~")[0].strip(), line)
         return None
 
@@ -42,6 +56,11 @@ class _Tagged(Format):
         check_size(int(zones), 1)
         return int(zones)
 
+    def use_lines(self, what: str) -> None:
+        tags = (slice(*x.span()) for x in re.finditer(r"^[ \t]*<.*", self.text, re.MULTILINE))
+        comments = self.skip_comments(r"^[ \t]*<ORIGINAL HEADER>.*|" + COMMENT)
+        self.use(what, slice(0, len(self.text)), [*comments, *tags])
+
     def lines(self) -> Iterator[tuple[int, str]]:
         """Without the metadata and the comments."""
         for number, line in enumerate(self.text.split("\n"), start=1):
@@ -50,7 +69,7 @@ class _Tagged(Format):
 
 
 def _has_tag(text: str, tag: str) -> bool:
-    return bool(re.search(rf"^[ \t]*<{tag}>", text[:10_000], re.MULTILINE | re.IGNORECASE))
+    return bool(re.search(rf"^[ \t]*<{tag}>", text[:_HEAD], re.MULTILINE | re.IGNORECASE))
 
 
 def _node(word: str, line: int, most: float, kind: str = "node") -> int:
@@ -66,15 +85,16 @@ class TntpNetwork(_Tagged):
     def recognises(text: str) -> bool:
         return _has_tag(text, "(?:NUMBER OF (?:NODES|LINKS)|FIRST THRU NODE)")
 
-    def matrices(self, role: str) -> dict[str, Labelled | float]:
+    def matrices(self, role: str) -> Matrices:
         if role not in USUAL:
             return super().matrices(role)
         zones, rows = self.zones, self._rows()
         most = max(self.stated("NUMBER OF NODES") or 2**31, zones)
         ends = np.array([[_node(word, line, most) for word in row[:2]] for line, row in rows])
+        places = self._places(width := len(rows[0][1]))
+        column = {kind: self._column(kind, places) for kind in USUAL}
         cost, time = (
-            np.array([numeral(row[at], line) for line, row in rows])
-            for at in (self._column(kind, len(rows[0][1])) for kind in USUAL)
+            np.array([numeral(row[at], line) for line, row in rows]) for at in column.values()
         )
         barred = int(min(self.stated("FIRST THRU NODE") or 1, most + 1)) - 1
         costs, times = between_zones(
@@ -83,7 +103,17 @@ class TntpNetwork(_Tagged):
         if apart := int(np.isinf(costs).sum()):
             warn(f"{apart:,} pairs of zones have no path, and so no link.")
         found = {"cost": costs, "time": times} if role == "cost" else {"time": times}
-        return {kind: Labelled(x, numbered(zones), routed=True) for kind, x in found.items()}
+        self.use_lines("roads")
+        headings = {at: name for name, at in places.items()}
+        header = [headings.get(at, f"column {at + 1}") for at in range(width)]
+        table = self.reading.record.cells(self.source, Sheet.of([(0, header), *rows]))
+        table.part(columns=[0, 1]).use("roads")
+        if not self.reading.timed:
+            table.part(columns=[column["cost"]]).use("shortest paths")
+        return Offer(
+            {kind: Labelled(x, numbered(zones), routed=True) for kind, x in found.items()},
+            lambda kind: table.part(columns=[column[kind]]).use(kind),
+        )
 
     def _rows(self) -> list[tuple[int, list[str]]]:
         rows = [(line, text.rstrip("; \t").split()) for line, text in self.lines()]
@@ -97,13 +127,16 @@ class TntpNetwork(_Tagged):
                 raise InputError(f"line {line} has {len(row)} values, unlike the other links")
         return rows
 
-    def _column(self, role: str, width: int) -> int:
-        """By the file's own heading, or else by the place that the format gives it."""
+    def _places(self, width: int) -> dict[str, int]:
+        """The columns, by the file's own headings and by the names that the format gives them."""
         places = dict(zip(COLUMNS.split(), range(width), strict=False))
         for comment in re.findall(r"^[ \t]*~(.*)", self.text, re.MULTILINE):
             for words in (comment.split("\t"), comment.split()):
                 if len(names := [normalised(x) for x in words if x.strip(" ;")]) == width:
                     places |= {name: at for at, name in enumerate(names)}
+        return places
+
+    def _column(self, role: str, places: dict[str, int]) -> int:
         self.reading.found.add(role)
         if (name := normalised(self.reading.columns.get(role, USUAL[role]))) not in places:
             raise InputError(f"its links have no column {name!r}; {suggestion(name, places)}")
@@ -117,7 +150,7 @@ class TntpTrips(_Tagged):
     def recognises(text: str) -> bool:
         return _has_tag(text, "NUMBER OF ZONES")
 
-    def matrices(self, role: str) -> dict[str, Labelled | float]:
+    def matrices(self, role: str) -> Matrices:
         if role != "flow":
             raise self.lacks(f"{role}s. Use ihs import --cost NETWORK --flow TRIPS")
         zones, origin = self.zones, None
@@ -125,13 +158,14 @@ class TntpTrips(_Tagged):
         for line, text in self.lines():
             if start := re.match(r"origin\s*(\S*)\s*", text, re.IGNORECASE):
                 origin, text = _node(start[1], line, zones, "zone"), text[start.end() :]
-            if origin is None or _TRIPS.sub("", text):
+            if origin is None or (listed := _trips(text)) is None:
                 raise InputError(f"line {line} must be 'Origin 1', or trips such as '2 : 40.5;'")
-            for zone, trips in _TRIPS.findall(text):
+            for zone, trips in listed:
                 if not np.isnan(flow[origin, destination := _node(zone, line, zones, "zone")]):
                     raise InputError(f"line {line}: the trips to zone {zone} are given twice")
                 flow[origin, destination] = numeral(trips, line)
         self._check_total(float(np.nansum(flow)))
+        self.use_lines(role)
         return {role: Labelled(np.nan_to_num(flow), numbered(zones))}
 
     def _check_total(self, total: float) -> None:
@@ -143,16 +177,55 @@ class TntpTrips(_Tagged):
             warn(f"Its {misfit}.")
 
 
+def _trips(text: str) -> list[tuple[str, str]] | None:
+    """None unless the whole line is trips. Each is matched where the last one ended."""
+    found, at = [], 0
+    while match := _TRIPS.match(text, at):
+        found.append((match[1], match[2]))
+        at = match.end()
+    return found if at == len(text) else None
+
+
 class TntpNodes(Format):
     NAME = "a TNTP table of positions"
 
     @staticmethod
     def recognises(text: str) -> bool:
-        return bool(re.match(r"\s*node[ \t]+x[ \t]+y[ \t]+;[ \t]*\n", text, re.IGNORECASE))
+        """Without a header, by the nodes 1 and 2 on lines that end in a semicolon."""
+        lines = [line for _, line in _node_lines(text[:_HEAD])][:2]
+        if len(lines) < 2 or not (second := _NODE.fullmatch(lines[1])):
+            return False
+        if first := _NODE.fullmatch(lines[0]):
+            return (*first.groups(), *second.groups()) == ("1", ";", "2", ";")
+        return bool(_NODE_HEADER.fullmatch(lines[0]))
 
     def points(self, nodes: list[str] | None) -> Sheet:
-        """Without the junctions."""
-        lines = enumerate(self.text.split("\n"), start=1)
-        header, *rows = [(at, words) for at, x in lines if (words := x.rstrip("; \t").split())]
-        zones = set(nodes or [row[0] for _, row in rows])
-        return Sheet.of([header, *(row for row in rows if row[1][0] in zones)], decimal=".")
+        """Without the junctions, if the zones are known."""
+        self.check_whole()
+        lines = list(_node_lines(self.text))
+        top, header = 0, ["node", "x", "y"]
+        if headed := _NODE_HEADER.fullmatch(lines[0][1]):
+            top, text = lines.pop(0)
+            own = text.strip("~; \t").split()
+            header = own if self.reading.columns.keys() & AXES else ["node", *headed.groups()]
+        rows = [(at, text.rstrip("; \t").split()) for at, text in lines]
+        for line, row in rows:
+            if len(row) != len(header):
+                raise InputError(f"line {line} must hold a node and its 2 coordinates")
+        zones = set(nodes or [])
+        kept = [row for row in rows if row[1][0] in zones] or rows
+        check_size(len(kept), 1)
+        self.skip_comments(COMMENT)
+        junctions = {line for line, _ in rows} - {line for line, _ in kept}
+        self.usage.skip("those are junctions, and no zones", junctions, quiet=True)
+        for line, _ in kept:
+            start = (span := self.span(line, line)).start
+            self.use("positions", slice(start, start + len(self.text[span].partition("~")[0])))
+        return Sheet.of([(top, header), *kept], decimal=self.reading.decimal or ".")
+
+
+def _node_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Without the comments, of which the header may be one."""
+    for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
+        if data := line if _NODE_HEADER.fullmatch(line) else line.partition("~")[0].strip():
+            yield number, data

@@ -10,17 +10,18 @@ from scipy.spatial.distance import cdist
 from ihs_core import InputError, Instance
 from ihs_core.instance import check_size
 from ihs_core.support.arrays import Floats
-from ihs_core.support.errors import warn
 from instances.cells.names import unique_names
 from instances.cells.sheets import Sheet
 from instances.generators import distances, numbered
 from instances.tables.coordinates import great_circle
 from instances.tables.matrices import Labelled
 
-from .base import Format, listed, numeral
+from .base import OWN_NODE, Format, Matrices, listed, numeral
 
 Rows = list[tuple[int, list[str]]]
 POINTS = ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION")
+DESCRIBING = ("NAME", "COMMENT", "TYPE", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE")
+SETTINGS = ("DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
 _KEYWORD = re.compile(r"\s*([A-Z][A-Z_]+)\b\s*:?(.*)")
 
 
@@ -62,9 +63,24 @@ class Tsplib(Format):
             if keyword := _KEYWORD.match(line):
                 if keyword[1] == "EOF":
                     break
+                if keyword[1].endswith("_SECTION") and keyword[1] in entries:
+                    raise InputError(f"line {number}: the {keyword[1]} is given twice")
                 rows, line = entries.setdefault(keyword[1], []), keyword[2]
-            rows += [(number, line.split())] * bool(line.strip())
+            if line.strip():
+                rows.append((number, line.split()))
+        for key, rows in entries.items():
+            lines = [line for line, _ in rows]
+            if key in DESCRIBING:
+                self.usage.skip("it only describes the file", lines[:1], quiet=True)
+            elif key in SETTINGS and rows:
+                self.use("the layout", *self.words([(lines[0], -len(rows[0][1]))]))
+            elif key.endswith("_SECTION") and key not in (*POINTS, "EDGE_WEIGHT_SECTION"):
+                self.usage.skip(f"it is the {key}", lines)
         return entries
+
+    def _use(self, what: str, rows: Rows, but: list[slice]) -> None:
+        if rows:
+            self.use(what, self.span(rows[0][0], rows[-1][0]), but)
 
     def _word(self, key: str, default: str = "") -> str:
         return next((words[0] for _, words in self._entries.get(key, [])), default)
@@ -76,73 +92,81 @@ class Tsplib(Format):
 
     @property
     def _size(self) -> int | None:
-        return int(word) if re.fullmatch(r"\d{1,9}", word := self._word("DIMENSION")) else None
+        if (word := self._word("DIMENSION")) and not re.fullmatch(r"\d{1,9}", word):
+            raise InputError(f"its DIMENSION must be the number of nodes, not {word[:40]!r}")
+        return int(word) if word else None
 
-    def matrices(self, role: str) -> dict[str, Labelled | float]:
+    def matrices(self, role: str) -> Matrices:
         if "EDGE_DATA_SECTION" in self._entries:
             raise InputError("its EDGE_DATA_SECTION is not read; save the links as a table")
         if self._kind == "EXPLICIT":
-            weights = self._written()
+            weights = self._written(role)
             return {role: Labelled(weights, numbered(len(weights)))}
         if self._kind not in MEASURES:
             known = listed(["EXPLICIT", *MEASURES])
             raise InputError(f"its EDGE_WEIGHT_TYPE is {self._kind!r}, and only {known} are read")
         if role == "flow":
             return super().matrices(role)
-        names, points = self._points(POINTS[:1])
+        names, points = self._points(role, POINTS[:1])
         return {role: Labelled(MEASURES[self._kind](points), names)}
 
-    def _written(self) -> Floats:
+    def _written(self, role: str) -> Floats:
         form, n = self._word("EDGE_WEIGHT_FORMAT"), self._size
         if not n or form not in ("FULL_MATRIX", *TRIANGLES):
             forms = listed(["FULL_MATRIX", *TRIANGLES])
             raise InputError(f"its weights need a DIMENSION, and an EDGE_WEIGHT_FORMAT of {forms}")
         check_size(n, 1)
         indices, offset = TRIANGLES.get(form, (np.tril_indices, n))
-        i, j = indices(n, offset)
+        count = n * n if form == "FULL_MATRIX" else n * (n + 1) // 2 - n * abs(offset)
         rows = self._entries.get("EDGE_WEIGHT_SECTION", [])
         values = [numeral(word, line) for line, words in rows for word in words]
-        if len(values) != len(i):
-            fault = "is the file cut off?" if len(values) < len(i) else "is its DIMENSION right?"
-            raise InputError(
-                f"it has {len(values):,} weights, where {form} has {len(i):,}; {fault}"
-            )
+        if len(values) != count:
+            fault = "is the file cut off?" if len(values) < count else "is its DIMENSION right?"
+            raise InputError(f"it has {len(values):,} weights, where {form} has {count:,}; {fault}")
+        i, j = indices(n, offset)
+        ends = np.cumsum([len(words) for _, words in rows])
+        own = np.flatnonzero(i == j)
+        at = np.searchsorted(ends, own, side="right")
+        diagonal = self.words((rows[x][0], y) for x, y in zip(at, own - ends[at], strict=True))
+        self._use(role, rows, self.skip(OWN_NODE, diagonal, quiet=True))
         weights = np.zeros((n, n))
         weights[j, i] = values
         weights[i, j] = values
         np.fill_diagonal(weights, 0)  # where many files forbid a stay with a large number
         return weights
 
-    def _points(self, sections: tuple[str, ...] = POINTS) -> tuple[list[str], Floats]:
+    def _points(self, what: str, sections: tuple[str, ...] = POINTS) -> tuple[list[str], Floats]:
         """The type GEO has the latitude first, in degrees and minutes."""
         if not (section := next((key for key in sections if key in self._entries), None)):
             raise self.lacks(POINTS[0])
         rows, measured = self._entries[section], section == POINTS[0]
-        axes = 3 if measured and self._kind.endswith("3D") else 2
+        check_size(max(len(rows), 1), 1)
+        solid = self._kind.endswith("3D")
+        if self._kind == "EXPLICIT":  # then only the points themselves may tell
+            solid = any(len(words) == 4 for _, words in rows[:1])
+        axes = 3 if measured and solid else 2
         for line, words in rows:
             if len(words) != 1 + axes:
                 raise InputError(f"line {line} must hold a node and its {axes} coordinates")
         if not rows or self._size not in (None, len(rows)):
             raise InputError(f"it lists {len(rows)} nodes, unlike its DIMENSION; is it cut off?")
-        check_size(len(rows), 1)
+        heights = [(line, -1) for line, _ in rows] if axes == 3 and what == "positions" else []
+        self._use(what, rows, self.skip("it is a height", self.words(heights), quiet=True))
         points = np.array([[numeral(x, line, True) for x in words[1:]] for line, words in rows])
         if measured and self._kind == "GEO":
             points = (np.trunc(points) + (points - np.trunc(points)) * 100 / 60)[:, ::-1]
         return unique_names(Sheet.of((line, words[:1]) for line, words in rows)), points
 
     def points(self, nodes: list[str] | None) -> Sheet:
-        names, points = self._points()
+        names, points = self._points("positions")
         header = ["name", "lon", "lat"] if self._kind == "GEO" else ["name", "x", "y"]
         rows = ([name, *point[:2]] for name, point in zip(names, points.tolist(), strict=True))
         return Sheet.of(enumerate([header, *rows]), decimal=".")
 
     def network(self, name: str) -> Instance:
-        read = (*POINTS, "EDGE_WEIGHT_SECTION")
-        if unused := [x for x in self._entries if x.endswith("_SECTION") and x not in read]:
-            warn(f"These parts are not used: {listed(unused)}.")
         network = super().network(name)
         if not self._entries.keys() & POINTS:
             return network
-        names, points = self._points()
+        names, points = self._points("positions")
         points = points[Labelled(points, names).order(list(network.nodes)), :2]
         return network.replace(coordinates=points, geographic=self._kind == "GEO" or None)
