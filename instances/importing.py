@@ -18,9 +18,18 @@ from .formats.link_table import read_links
 from .generators import distances, numbered
 from .networks.assembling import FIRST, Assembly
 from .networks.modes import with_access_mode
+from .networks.parallel_links import check_parallel_links
 from .networks.shortest_paths import completed
 from .sources import Source
-from .tables.coordinates import MEASURES, Points, great_circle, points_of_data, points_of_sheet
+from .tables.coordinates import (
+    MEASURES,
+    Points,
+    check_degrees,
+    great_circle,
+    points_of_data,
+    points_of_sheet,
+)
+from .tables.matrices import Labelled
 from .tables.node_columns import values_of_sheet
 
 
@@ -34,12 +43,13 @@ def from_links(
 ) -> Instance:
     """Make a network from a pandas frame that has one row for each link.
 
-    A link that is listed in only one direction is used in both. The flows of one pair add up.
+    A link that is listed in only one direction is used in both, unless the column ``directed``
+    says otherwise. The flows of one pair add up.
 
     Parameters
     ----------
     frame
-        It needs the columns ``from``, ``to`` and ``cost``. It may also have ``mode``,
+        It needs the columns ``from``, ``to`` and ``cost``. It may also have ``mode``, ``directed``,
         ``time``, ``flow``, ``cost_sd``, ``cost_left``, ``cost_right``, ``time_sd``,
         ``time_left`` and ``time_right``.
     name
@@ -74,8 +84,10 @@ def from_links(
     if not isinstance(frame, pd.DataFrame):
         raise InputError("from_links takes a pandas frame; instances.load reads a file")
     reading = Reading(columns=columns or {})
-    network = read_links(frame_sheet(frame), name, reading)
-    return finished(network, reading, access_mode, shortest_paths, guess=True)
+    network = read_links(reading.record.cells("frame", frame_sheet(frame)), name, reading)
+    network = finished(network, reading, access_mode, shortest_paths, guess=True)
+    reading.record.close()
+    return network
 
 
 def from_matrices(
@@ -198,12 +210,15 @@ def from_matrices(
     wanted = tuple(key for key in given if given[key] is None and key != "cost")
     assembly = Assembly(reading, names, labels, wanted)
     measured = isinstance(cost, str) and cost in MEASURES
+    assembly.awaits_places = coordinates is not None
     for role, item in given.items():
         if item is not None and not (measured and role == "cost"):
             _add(assembly, role, item)
-    geographic = False
+    placed: dict[str, Any] = {}
     if measured or coordinates is not None:
-        coordinates, geographic = _place_nodes(assembly, coordinates, cost if measured else None)
+        placed = _place_nodes(assembly, coordinates, cost if measured else None)
+    for role in assembly.waiting:
+        _add(assembly, role, given[role])
     for role, sources in (("cost", mode_cost), ("time", mode_time)):
         if not isinstance(sources or {}, Mapping):
             raise InputError(f"mode_{role} is a dict from the name of a mode to its matrix")
@@ -213,17 +228,19 @@ def from_matrices(
     of_hubs = {"opening_cost": opening_cost, "capacity": capacity}
     network = network.replace(
         modes=[*network.modes, *(_scaled(network.modes[0], mode) for mode in modes)],
-        coordinates=coordinates,
-        geographic=geographic or None,
+        **placed,
         **{kind: node_values(kind, x, list(network.nodes), reading) for kind, x in of_hubs.items()},
     )
     reading.check_found(set(ROLES) - {*of_hubs, *DESIGN_ROLES})
-    return finished(network, reading, access_mode, shortest_paths, guess=False)
+    network = finished(network, reading, access_mode, shortest_paths, guess=False)
+    reading.record.close()
+    return network
 
 
 def finished(
     network: Instance, reading: Reading, access_mode: str | None, shortest_paths: bool, guess: bool
 ) -> Instance:
+    check_parallel_links(reading, shortest_paths)
     network = with_access_mode(network, access_mode, guess)
     return completed(network, reading.routed) if shortest_paths else network
 
@@ -239,31 +256,42 @@ def _add(assembly: Assembly, role: str, item: Any, mode: str = FIRST) -> None:
             assembly.add_sheet(role, sheet, str(item), mode)
 
 
-def _place_nodes(assembly: Assembly, item: Any, measure: str | None) -> tuple[np.ndarray, bool]:
+def _place_nodes(assembly: Assembly, item: Any, measure: str | None) -> dict[str, Any]:
     """The nodes' coordinates, and whether they are known to be longitudes and latitudes.
 
     With a `measure` they give the costs, and perhaps the names.
     """
-    if item is None:
+    if item is None and not assembly.located:
         raise InputError(f"the cost {measure} needs the positions of the nodes: give --coordinates")
     whole = any(
         not entry.matrix.listed and entry.matrix.names for entry in assembly.entries.values()
     )
-    known = assembly.given_nodes or (assembly.nodes if whole or not measure else None)
+    known = assembly.given_nodes or (assembly.nodes if whole or not measure else None) or None
     if is_file := isinstance(item, str | PathLike):
         with Source.open(item, assembly.reading).points(known) as sheet:
             points = points_of_sheet(sheet, known, assembly.reading, assembly.named_nodes)
     with place(item if is_file else "coordinates"):
-        if not is_file:
+        if item is None and (table := assembly.located) and table.points:
+            points = Points(table.points, True, table.geographic)
+        elif not is_file:
             points = points_of_data(item, known, assembly.reading, assembly.named_nodes)
         nodes = known or points.places.names or numbered(len(points.places.values))
         values = points.places.values[points.places.order(nodes)]
         if measure == "great-circle":
             values = _as_longitude_and_latitude(values, points)
-        if measure:
+            check_degrees(values, nodes)
+        elif measure and points.geographic:
+            warn(
+                "Its positions are longitudes and latitudes, so euclidean gives distances in "
+                "degrees, too long from east to west. For kilometres, use --cost great-circle."
+            )
+        if measure or assembly.waiting:
             assembly.given_nodes = nodes
+        if measure:
             assembly.add_measured((distances if measure == "euclidean" else great_circle)(values))
-    return values, points.geographic or measure == "great-circle"
+    assembly.places, assembly.awaits_places = Labelled(values, nodes), False
+    geographic = points.geographic or measure == "great-circle"
+    return {"coordinates": values, "geographic": geographic or None}
 
 
 def _as_longitude_and_latitude(values: np.ndarray, points: Points) -> np.ndarray:

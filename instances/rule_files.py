@@ -1,6 +1,7 @@
 """Reading rules: from JSON, or from a table with one row for each."""
 
 import csv
+import difflib
 import re
 from typing import Any
 
@@ -8,20 +9,21 @@ import numpy as np
 
 from ihs_core import InputError, Instance, Rule
 from ihs_core.rules.rule import BOUNDS, checked_rules
-from ihs_core.support.errors import check_choice, check_type, place
+from ihs_core.support.errors import check_choice, check_type, place, warn
 from ihs_core.support.files import PathName
 from ihs_core.support.text import parse_json
 
 from .cells.headings import normalised
-from .cells.numerals import numbers
+from .cells.numerals import is_number, numbers
 from .cells.reading import Reading
 from .cells.sheets import Sheet, as_name
 from .sources import Source
 from .tables.allocation import NodeNames
-from .tables.long_rows import HEADER_ROWS
+from .tables.long_rows import HEADER_ROWS, skip_titles
+from .tables.long_table import MISSPELLING
 
 COLUMNS = ("name", "kind", "nodes", "hubs", *BOUNDS, "measure")
-REMARKS = ("note", "notes", "comment", "remark")
+REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "id")
 
 
 def load_rules(
@@ -31,7 +33,8 @@ def load_rules(
 
     JSON holds a list of objects, whose keys are the arguments of `Rule`. A table has one row for
     each rule, under the headings ``name``, ``kind``, ``nodes``, ``hubs``, ``at least``,
-    ``at most`` and ``measure``. Commas or semicolons part the names in a cell.
+    ``at most`` and ``measure``. Commas or semicolons part the names in a cell. Other columns
+    of text are skipped.
 
     Parameters
     ----------
@@ -64,18 +67,33 @@ def load_rules(
     """
     check_type(instance, Instance)
     file = Source.open(source, Reading(encoding, decimal))
+    if not (rules := _of_file(file, instance)):
+        with place(file.path):
+            warn("It holds no rules.")
+    file.reading.record.close()
+    return rules
+
+
+def _of_file(file: Source, instance: Instance) -> list[Rule]:
     if isinstance(file.content, str) and file.content.lstrip().startswith(("[", "{")):
         with place(file.path):
             content = parse_json(file.content)
             wrapped = isinstance(content, dict) and content.keys() == {"rules"}
             return list(checked_rules(content["rules"] if wrapped else content, instance.nodes))
     with file.sheet(lambda x: _header(x) is not None, lambda x: normalised(x) in COLUMNS) as sheet:
-        return list(checked_rules(_of_sheet(sheet.compact(), instance), instance.nodes))
+        rules = _of_sheet(sheet.compact(), instance)
+        return list(checked_rules(rules, instance.nodes))
 
 
 def _header(sheet: Sheet) -> int | None:
     rows = enumerate(sheet.cells[:HEADER_ROWS])
     return next((at for at, row in rows if "kind" in map(normalised, row)), None)
+
+
+def _is_remark(key: str, cells: Sheet) -> bool:
+    """An unknown column could be a limit if it has numbers, or a misspelt one of ours."""
+    near = difflib.get_close_matches(key, COLUMNS, n=1, cutoff=MISSPELLING)
+    return key in REMARKS or not (near or any(map(is_number, cells.cells.ravel())))
 
 
 def _of_sheet(sheet: Sheet, instance: Instance) -> list[Rule]:
@@ -85,9 +103,15 @@ def _of_sheet(sheet: Sheet, instance: Instance) -> list[Rule]:
     body.refuse(
         body.filled & ~sheet.filled[top], "{} stands under no heading; put a list in quotes"
     )
+    skip_titles(sheet.part(slice(top)))
     for at in np.flatnonzero(sheet.filled[top]).tolist():
+        key, whole = normalised(sheet.cells[top, at]), sheet.part(slice(top, None), [at])
+        if _is_remark(key, body.part(columns=[at])):
+            whole.skip("it is no part of a rule", quiet=key in REMARKS)
+            continue
+        whole.use("rules")
         with place(sheet.where(top, at)):
-            key = check_choice("column", normalised(sheet.cells[top, at]), [*COLUMNS, *REMARKS])
+            check_choice("column", key, [*COLUMNS, "note"])
             if column.setdefault(key, at) != at:
                 raise InputError(f"a second column is called {key!r}")
     rules, find = [], NodeNames(instance.nodes)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 SPREADS = tuple(f"{kind}_{part}" for kind in ("cost", "time") for part in ("sd", "left", "right"))
 VALUES = ("cost", "time", *SPREADS, "flow")
-LINK_ROLES = ("from", "to", "mode", *VALUES)
+LINK_ROLES = ("from", "to", "mode", *VALUES, "directed")
 DESIGN_ROLES = ("node", "hub")
 ROLES = (*LINK_ROLES, "name", "x", "y", "lon", "lat", "opening_cost", "capacity", *DESIGN_ROLES)
 HEADER_COLUMNS = 200  # how far along a row the headings are looked for
@@ -41,6 +41,13 @@ SYNONYMS = {
     "flow": "flow flows demand demands tons tonnes volume trips freight quantity w wij fij",
     "mode": "mode transport_mode",
 }
+ONE_WAY = ("directed", "is_directed", "oneway", "one_way", "is_oneway", "is_one_way")
+TWO_WAY = ("undirected", "bidirectional", "twoway", "two_way", "both_ways")
+LONGITUDE = {"lon", "lng", "long", "longitude", "länge", "längengrad", "boylam", "longitud"}
+LATITUDE = {"lat", "latitude", "breite", "breitengrad", "enlem", "latitud"}
+X_WORDS = {"x", "xcoord", "easting", *LONGITUDE}
+Y_WORDS = {"y", "ycoord", "northing", *LATITUDE}
+_TRIP_ENDS = [["pickup", "dropoff"], ["pickup", "delivery"]]
 _OPENING = {"fixed", "opening", "setup", "installation", "building", "construction", "hub", "hubs"}
 _NOT_OF_A_HUB = {"unit", "variable", "inter", "interhub", "link", "arc", "edge", "vehicle", "truck"}
 _PADDING = re.compile(r"^(?:node|zone|city)_|_?(?:id|node|name|city|code|zone|no)$")
@@ -73,6 +80,24 @@ def ends_of(row: Sequence[object], given: Mapping[str, str]) -> dict[str, int]:
             ends = {role: words.index(word) for role, word in found if word in words} | named
             if len(set(ends.values())) == 2 and (named or len(pair[0]) > 1 or _leads(ends, names)):
                 return ends
+    return {role: columns[0] for role, columns in position_ends(row).items()}
+
+
+def words_of(heading: object) -> set[str]:
+    """``FromLat``, ``from.lat`` and ``From Lat`` have the same words."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading))
+    return set(re.findall(r"[^\W\d_]+", normalised(spaced).replace("set_up", "setup")))
+
+
+def position_ends(row: Sequence[object]) -> dict[str, list[int]]:
+    """The columns of x and y for both ends, under headings such as ``from_lon``; else empty."""
+    words = [words_of(cell) if isinstance(cell, str) else set() for cell in row]
+    axes = [[at for at, x in enumerate(words) if x & axis] for axis in (X_WORDS, Y_WORDS)]
+    for pair in [*ENDS, *_TRIP_ENDS] if all(axes) else ():
+        found = [[at for axis in axes for at in axis if end in words[at]] for end in pair]
+        once = all(len(set(columns) & set(axis)) == 1 for columns in found for axis in axes)
+        if once and len({*found[0], *found[1]}) == 4:
+            return dict(zip(("from", "to"), found, strict=True))
     return {}
 
 
@@ -96,13 +121,13 @@ def is_link_header(row: Sequence[object], below: int | None, given: Mapping[str,
     names = [name for name in map(normalised, row) if name]
     if below is None or ("cost" in names and len(set(names) - set(LINK_ROLES)) <= 1):
         return True
-    return abs(ends["to"] - ends["from"]) == 1 and len(names) == below
+    paired = abs(ends["to"] - ends["from"]) == 1 or bool(position_ends(row))
+    return paired and len(names) == below
 
 
 def hub_kind(heading: object) -> str | None:
     """``opening_cost`` or ``capacity``, if a heading such as ``Fixed Hub Cost`` means one."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading))
-    words = set(re.findall(r"[^\W\d_]+", normalised(spaced).replace("set_up", "setup")))
+    words = words_of(heading)
     costs = bool(words & {"cost", "costs", "charge", "charges"})
     if words & _NOT_OF_A_HUB:
         return None

@@ -1,5 +1,6 @@
 """Matching matrices from many sources by their nodes, and making one network of them."""
 
+from contextlib import nullcontext
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -7,15 +8,16 @@ import numpy as np
 import pandas as pd
 
 from ihs_core import InputError, Instance
+from ihs_core.instance import check_size
 from ihs_core.support.arrays import Floats
 from ihs_core.support.errors import check_number, place, warn
-from instances.cells.headings import SPREADS, VALUES
+from instances.cells.headings import SPREADS
 from instances.cells.names import counts_up, in_numeric_order
 from instances.cells.reading import Reading
 from instances.cells.sheets import Sheet, frame_sheet
 from instances.generators import numbered
 from instances.tables.long_rows import link_header, with_header
-from instances.tables.long_table import LongTable, mode_key
+from instances.tables.long_table import LongTable, has_positions_as_ends, mode_key
 from instances.tables.matrices import (
     Labelled,
     matrix_of_data,
@@ -23,9 +25,11 @@ from instances.tables.matrices import (
     positions,
     without_totals,
 )
+from instances.tables.odd_values import advice_on_negatives, without_unreachable
 from instances.tables.triangles import empty_half
 
 from .modes import make_mode
+from .parallel_links import note_parallel_links
 
 FIRST = ""  # stands for the first mode, which is called road unless its table names it
 
@@ -50,6 +54,12 @@ class Assembly:
         self.entries: dict[tuple[str, str], Entry] = {}  # by mode and role
         self.numbers: dict[tuple[str, str], float] = {}
         self.mode_names: dict[str, str] = {}  # by their keys
+        self.places: Labelled | None = None  # the nodes' positions, for tables with such ends
+        self.awaits_places = False  # such tables are then not read, and their roles are `waiting`
+        self.waiting: list[str] = []
+        self.located: LongTable | None = None  # such a table, if it was read without places
+        if nodes:
+            check_size(len(nodes), 1)
 
     def add(self, role: str, item: Any, mode: str = FIRST) -> None:
         """A number, an array or a frame."""
@@ -62,11 +72,13 @@ class Assembly:
                 if (
                     is_frame
                     and not item.empty
-                    and self._is_long(sheet := frame_sheet(item.iloc[:, :50]))
+                    and self._is_long(frame_sheet(item.iloc[:200, :200]))
                 ):
+                    sheet = self.reading.record.cells("frame", frame_sheet(item))
                     self.add_sheet(role, sheet, label, mode)
                 else:
-                    matrix = matrix_of_data(item, role)
+                    with advice_on_negatives(role):
+                        matrix = matrix_of_data(item, role)
                     self.entries[self._key(mode), role] = Entry(matrix, label, is_frame)
 
     def add_matrices(
@@ -95,28 +107,42 @@ class Assembly:
         if long is None:
             sizes = (len(x.matrix.values) for x in self.entries.values() if not x.matrix.listed)
             n = len(self.given_nodes) if self.given_nodes else next(sizes, None)
-            matrix = matrix_of_sheet(sheet, role, self.labels, None if mode else n)
+            with advice_on_negatives(role):
+                matrix = matrix_of_sheet(sheet, role, self.labels, None if mode else n)
             self.entries[self._key(mode), role] = Entry(matrix, source)
+        elif self.awaits_places and has_positions_as_ends(long, self.reading):
+            self.waiting.append(role)
         else:
-            self._add_long(role, LongTable(long, self.reading), source, mode)
+            self.add_long(role, LongTable(long, self.reading, self.places), source, mode)
 
-    def _add_long(self, role: str, table: LongTable, source: str, mode: str) -> None:
-        table.require(role)
-        more = self.wanted if role == self._main and not mode else ()
-        roles = [role, *(key for key in VALUES if key in more and key in table.column)]
-        if roles[1:]:
-            warn(f"Its columns for {', '.join(roles[1:])} were used too.")
+    def add_long(
+        self, role: str, table: LongTable, source: str, mode: str = FIRST, chosen: bool = True
+    ) -> None:
+        """With `chosen`, the user has said that the table holds this role."""
+        roles = table.settle(role, self.wanted if role == self._main and not mode else (), chosen)
+        if table.points and not self.places:
+            self.located = self.located or table
         if "flow" in roles:
             flow = without_totals(Labelled(table.flows(), table.nodes, listed=True))
             self.entries[FIRST, "flow"] = Entry(flow, source)
         keys, names = [key for key in roles if key != "flow"], table.modes[1]
         if mode and names and mode_key(mode) not in map(mode_key, names):
             raise InputError(f"it has no rows of the mode {mode!r}")
+        lacking = table.values.filter({"cost", "time"} & {*keys}).isna().any(axis=1)
+        if blank := int((lacking & (table.i != table.j)).sum()):
+            warn(f"{blank:,} of the rows have a blank cost or time, and give no link.")
         for m, name in enumerate(names or [mode]) if keys else ():
-            if not mode or mode_key(mode) == mode_key(name):
-                for key, values in table.matrices(keys, m).items():
+            if mode and mode_key(mode) != mode_key(name):
+                table.skip_mode(keys, m)
+                continue
+            for key, values in table.matrices(keys, m).items():
+                if key == role or not key.endswith("_sd") or (values > 0).any():
                     matrix = without_totals(Labelled(values, table.nodes, listed=True))
                     self.entries[self._key(mode or name), key] = Entry(matrix, source)
+        table.record_columns(roles)
+        if table.parallel:
+            refusal = f"{source}: {table.parallel}" if source else table.parallel
+            note_parallel_links(self.reading, refusal)
 
     def _key(self, mode: str) -> str:
         """Road is the first mode, whichever source names it."""
@@ -157,13 +183,14 @@ class Assembly:
     def instance(self, name: str, junctions: bool = False) -> Instance:
         """With `junctions`, the flows may leave out nodes that the links pass through."""
         nodes, values = self.nodes, dict[tuple[str, str], Any](self.numbers)
+        check_size(len(nodes), len({mode for mode, _ in self.entries}))
         for key, (matrix, source, is_frame) in self.entries.items():
             if is_frame and len(matrix.values) == len(nodes):
                 matrix = matrix._replace(names=matrix.names or positions(nodes))
                 self.entries[key] = Entry(matrix, source)
         self._check_orders(nodes)
         for (mode, role), (matrix, source, _) in self.entries.items():
-            with place(source):
+            with place(source) if source else nullcontext():
                 order = matrix.order(nodes, partial=bool(mode) or (junctions and role == "flow"))
                 if role == "flow" and not matrix.listed and -1 in order:
                     warn(f"{order.count(-1):,} nodes are not in it, and have no flow.")
@@ -173,6 +200,8 @@ class Assembly:
                 values[mode, role] = padded[np.ix_(order, order)]
                 if role != "flow":
                     np.fill_diagonal(values[mode, role], 0)
+                if role in ("cost", "time"):
+                    values[mode, role] = without_unreachable(role, values[mode, role], nodes)
         flow = values.pop((FIRST, "flow"), 1)
         keys = sorted(
             dict.fromkeys(mode for mode, role in values if role in ("cost", "time")), key=bool
@@ -182,7 +211,11 @@ class Assembly:
         modes = [
             make_mode(self.mode_names[key], self._of_mode(key, keys[0], values)) for key in keys
         ]
-        return Instance(nodes, modes, flow=flow, name=name)
+        network = Instance(nodes, modes, flow=flow, name=name)
+        if (table := self.located) and table.points and set(table.nodes) == set(nodes):
+            points = table.points.values[table.points.order(nodes)]
+            return network.replace(coordinates=points, geographic=table.geographic or None)
+        return network
 
     def _of_mode(self, mode: str, first: str, values: dict[tuple[str, str], Any]) -> dict[str, Any]:
         """A spread that is one number holds for all modes."""

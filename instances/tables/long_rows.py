@@ -19,6 +19,14 @@ HEADER_ROWS = 40  # how far down the headings are looked for
 SIDE_COLUMNS = 3  # in which the labels of a matrix may stand
 
 
+def skip_titles(above: Sheet) -> None:
+    """Only a row with a number in a cell of its own is worth a warning."""
+    numeric = np.array([any(map(is_number, row)) for row in above.cells], bool)
+    if above.delimiter != " ":  # spaces split a title into words
+        above.part(numeric).skip("it stands above the table")
+    above.skip("it stands above the table", quiet=True)
+
+
 def link_header(sheet: Sheet, given: Mapping[str, str]) -> int | None:
     """The row that holds the headings, if there is one."""
     rows = np.flatnonzero(sheet.filled.any(axis=1))[: HEADER_ROWS + 1]
@@ -60,10 +68,12 @@ def with_header(sheet: Sheet) -> Sheet | None:
     recurs = counted and len(set(ends[:, 0]) & set(ends[:, 1])) > 1
     if not body.filled[:, :2].all() or not (named or recurs):
         return None
+    skip_titles(sheet.part(sheet.rows < table.rows[0]))
     if headed:
         warn(
             f"The columns {', '.join(map(repr, table.cells[0]))} were read as from, to and a value."
         )
+        table.part([0]).use("headings")
     framed = body.framed(1, 0, 0, 0)
     framed.cells[0] = "from", "to", "value"
     return framed
@@ -72,17 +82,19 @@ def with_header(sheet: Sheet) -> Sheet | None:
 def rows_below(sheet: Sheet, top: int, given: Mapping[str, str]) -> tuple[Sheet, Sheet]:
     """The header, and the rows under it without units and totals."""
     if sheet.delimiter == " " and sheet.cells[top, 0] in ("#", "%"):
+        sheet.part([top]).use("headings")
         cells = sheet.cells.copy()
         cells[top] = [*cells[top, 1:], ""]
         sheet = replace(sheet, cells=cells)
     table = sheet.part(slice(top, None)).compact()
     header, body, headed = table.part([0]), table.part(slice(1, None)), table.filled[0]
     ends = list(ends_of(header.cells[0].tolist(), given).values())
+    skip_titles(sheet.part(slice(top)))
     if len(body.rows) > 1 and _holds_units(body, ends):
-        warn(f"Row {body.rows[0]} was taken as units.")
+        body.part([0]).skip("it was taken as units")
         body = body.part(slice(1, None))
     if len(body.rows) > 2 and _ends_in_totals(body, ends):
-        warn(f"Row {body.rows[-1]} holds totals, and was skipped.")
+        body.part([-1]).skip("it holds totals")
         body = body.part(slice(-1))
     if not len(body.rows):
         raise InputError(f"no rows follow the header in row {table.rows[0]}")

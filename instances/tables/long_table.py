@@ -1,6 +1,7 @@
 """A table with an origin and a destination in each row, and the matrices that its columns hold."""
 
 import difflib
+from collections.abc import Collection
 from functools import cached_property
 
 import numpy as np
@@ -8,15 +9,21 @@ import pandas as pd
 
 from ihs_core import InputError
 from ihs_core.instance import check_size
-from ihs_core.support.arrays import Floats, Ints
+from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.errors import warn
 from instances.cells.headings import (
+    LATITUDE,
     LINK_ROLES,
+    ONE_WAY,
     SYNONYMS,
+    TWO_WAY,
+    VALUES,
     ends_of,
     given_columns,
     normalised,
+    position_ends,
     roles_named,
+    words_of,
 )
 from instances.cells.marks import INFINITE, is_mark
 from instances.cells.names import folded, listed_names
@@ -24,16 +31,28 @@ from instances.cells.numerals import is_number, numbers
 from instances.cells.reading import Reading
 from instances.cells.sheets import Sheet, as_name
 
+from .link_ends import located_ends, named_ends, yes_and_no
 from .long_rows import link_header, rows_below
+from .matrices import Labelled
+from .odd_values import advice_on_negatives
 
 MISSPELLING = 0.8  # an unknown heading that is this similar to a known one is refused
 NO_MODE = -1
+PLAIN_ENDS = ("from", "origin")
+HISTORY_WORDS = {"date", "datetime", "timestamp", "day", "trip", "departure", "departed", "datum"}
+TRIPS_ADVICE = (
+    "One row for each trip is what --trips is planned for, and that is not in this version. "
+    "Give each link one row, with the mean under time and the standard deviation under time_sd"
+)
 
 
 class LongTable:
-    """`column` has the position of each role that a heading or the user has named."""
+    """`column` has the position of each role that a heading or the user has named.
 
-    def __init__(self, sheet: Sheet, reading: Reading) -> None:
+    Ends that are given as positions are matched with the `places`.
+    """
+
+    def __init__(self, sheet: Sheet, reading: Reading, places: Labelled | None = None) -> None:
         if (top := link_header(sheet, reading.columns)) is None:
             raise InputError(
                 "a link table needs a header with the columns from, to and cost. Name other "
@@ -44,34 +63,88 @@ class LongTable:
         given = given_columns(row, {k: v for k, v in reading.columns.items() if k in LINK_ROLES})
         reading.found |= set(given)
         self.column = given | ends_of(row, reading.columns)
-        for at, key in enumerate(map(normalised, row)):
+        for at, heading in enumerate(map(normalised, row)):
+            key = "directed" if heading in (*ONE_WAY, *TWO_WAY) else heading
             if key in LINK_ROLES and key not in given and at not in self.column.values():
                 if key in self.column:
                     raise InputError(
                         f"{self.header.where(0, at)}: a second column is called {key!r}"
                     )
                 self.column[key] = at
-        ends = self.body.part(columns=[self.column["from"], self.column["to"]])
-        positions, self.nodes = listed_names(ends, "node")
-        self.i, self.j = positions.T
-        check_size(len(self.nodes), 1)
-        _check_spelling(self.nodes)
+        self.points: Labelled | None = None
+        self.geographic = False
+        self.parallel: str | None = None  # the refusal, unless shortest paths choose a link
+        if axes := _position_columns(row, reading):
+            self.column |= dict(zip(("from", "from y", "to", "to y"), axes, strict=True))
+            ends, self.points = located_ends(self._cells("from", "from y", "to", "to y"), places)
+            self.nodes = self.points.names or []
+            self.geographic = bool(words_of(row[axes[1]]) & LATITUDE)
+        else:
+            ends, self.nodes = named_ends(self._cells("from", "to"))
+        self.i, self.j = ends.T
+
+    def _cells(self, *roles: str) -> Sheet:
+        return self.body.part(columns=[self.column[role] for role in roles])
 
     @property
     def unused(self) -> dict[int, str]:
         cells = enumerate(self.header.cells[0])
         return {at: as_name(x) for at, x in cells if x != "" and at not in self.column.values()}
 
-    def check_headings(self) -> None:
+    def settle(self, role: str, wanted: Collection[str], chosen: bool) -> list[str]:
+        """Find the column of `role`, and those of the `wanted` roles that it has; list these roles.
+
+        Beside the headings from, to and cost, only our own words count. Otherwise synonyms do.
+        If the user has `chosen` the table for this role, its only column of numbers will do too.
+        """
+        headings, column = self.header.cells[0], self.column
+        if role not in column or normalised(headings[column["from"]]) not in PLAIN_ENDS:
+            sought = [role, *(key for key in ("time", "flow") if key in wanted), "mode"]
+            adopted = [key for key in sought if self._adopt_synonym(key)]
+            if role != "flow":
+                self._adopt_synonym("cost")  # it decides between parallel links
+            if adopted and not (chosen and adopted == [role]):
+                meanings = (f"{headings[column[key]]!r} as {key}" for key in adopted)
+                warn(f"It was read with {', '.join(meanings)}. If that is wrong, use --column.")
+        if role not in column and chosen:
+            self._adopt_only_numbers(role)
+        self._check_headings({role, *wanted, "mode", "directed"})
+        if role not in column:
+            raise self.lacks(role)
+        roles = [role, *(key for key in VALUES if key != role and key in wanted and key in column)]
+        timed = any(key.startswith("time_") for key in roles[1:])
+        if timed and "time" in wanted and "time" not in column:
+            raise self.lacks("time")
+        return roles
+
+    def record_columns(self, roles: list[str]) -> None:
+        """Say what became of each column. `matrices` does so for the values of the links."""
+        role_of = {at: key for key, at in self.column.items()}
+        for at in range(len(self.header.columns)):
+            heading, cells = self.header.part(columns=[at]), self.body.part(columns=[at])
+            if (key := role_of.get(at)) is None:
+                why = "to use it, name it with --column"
+            elif (key in VALUES and key not in roles) or (key == "directed" and roles == ["flow"]):
+                why = f"this table was given for the {roles[0]}"
+            else:
+                heading.use(key)
+                cells.use(key, key == "flow" or key not in VALUES)
+                continue
+            quiet = roles == ["flow"] and not any(map(is_number, pd.unique(cells.cells[:, 0])))
+            heading.skip(why, quiet=quiet)
+            cells.skip(why, quiet=quiet)
+
+    def _check_headings(self, roles: set[str]) -> None:
         """Refuse a misspelt heading, whose column would be left out."""
         for at, heading in self.unused.items():
-            key, missing = normalised(heading), set(LINK_ROLES) - set(self.column)
-            if near := difflib.get_close_matches(key, missing, n=1, cutoff=MISSPELLING):
+            key, missing = normalised(heading), roles - set(self.column)
+            near = difflib.get_close_matches(key, missing, n=1, cutoff=MISSPELLING)
+            if near and not key.startswith("direction"):
                 raise InputError(
                     f"{self.header.where(0, at)}: unknown column {key!r}; is it {near[0]!r}?"
                 )
 
-    def adopt_synonym(self, role: str) -> bool:
+    def _adopt_synonym(self, role: str) -> bool:
         """Give a role the one column whose heading means it, such as km for cost."""
         meant = [
             at
@@ -88,15 +161,12 @@ class LongTable:
             return True
         return False
 
-    def require(self, role: str) -> None:
-        """Find the column for a matrix that is asked for: by its heading, or as the only one."""
-        if role in self.column or self.adopt_synonym(role):
-            return
-        others = set(range(len(self.header.columns))) - {self.column.get(x) for x in LINK_ROLES[:3]}
+    def _adopt_only_numbers(self, role: str) -> None:
+        taken = {at for key, at in self.column.items() if key not in VALUES}
+        others = set(range(len(self.header.columns))) - taken
         numeric = [at for at in others if any(map(is_number, self.body.cells[:, at]))]
-        if len(numeric) != 1:
-            raise self.lacks(role)
-        self.column[role] = numeric[0]
+        if len(numeric) == 1:
+            self.column[role] = numeric[0]
 
     def lacks(self, role: str) -> InputError:
         others = ", ".join(map(repr, list(self.unused.values())[:8]))
@@ -120,63 +190,121 @@ class LongTable:
     @cached_property
     def values(self) -> pd.DataFrame:
         """The numbers of each role. NaN is a blank, and infinity a link that is marked absent."""
-        keys = [key for key in LINK_ROLES[3:] if key in self.column]
-        cells = self.body.part(columns=[self.column[key] for key in keys])
+        keys = [key for key in VALUES if key in self.column]
+        cells = self._cells(*keys)
         marked, timed = is_mark(cells.cells), np.array([key.startswith("time") for key in keys])
         endless = is_mark(cells.cells, INFINITE) & (np.array(keys) == "flow")
         cells.refuse(endless, "a flow must be finite")
-        values = numbers(cells.without(marked), clock=timed)
+        values = numbers(cells.without(marked), signed=True, clock=timed)
+        for at, key in enumerate(keys):
+            with advice_on_negatives(key):
+                cells.part(columns=[at]).refuse(values[:, [at]] < 0, "{} is negative")
         values[marked & np.isin(keys, ["cost", "time"])] = np.inf
         return pd.DataFrame(values, columns=keys)
 
     def flows(self) -> Floats:
-        """Flows run one way and add up. One that is restated for each mode counts once."""
+        """Flows run one way and add up.
+
+        Beside costs or times, a flow that is the same for each mode is restated, and counts once.
+        """
         n, flow = len(self.nodes), self.values["flow"].to_numpy()
         rows = pd.DataFrame({"pair": self.i * n + self.j, "mode": self.modes[0], "flow": flow})
         rows = rows[flow > 0]
         by_mode = rows.groupby(["pair", "mode"])["flow"].sum()
         pairs = by_mode.groupby("pair").agg(["min", "max", "sum", "size"])
-        restated = pairs["min"] == pairs["max"]
+        linking = {"cost", "time"} & {*self.column, *roles_named(self.unused.values())}
+        restated = (pairs["min"] == pairs["max"]) & bool(linking)
+        if once := int((pairs["size"][restated] > 1).sum()):
+            warn(
+                f"{once:,} of the pairs have the same flow for each mode, and it was counted once. "
+                "To add such flows up, give them in a table without costs and times."
+            )
         if added := len(rows) - len(by_mode) + int((pairs["size"][~restated] - 1).sum()):
             warn(f"{added:,} of the rows repeat an earlier pair, and their flows were added.")
         matrix = np.zeros(n * n)
         matrix[pairs.index] = pairs["max"].where(restated, pairs["sum"])
         return matrix.reshape(n, n)
 
+    @cached_property
+    def _ways(self) -> tuple[Mask, Mask]:
+        """The rows that are said to hold one way, and those that are said to hold both ways."""
+        if "directed" not in self.column:
+            unsaid = np.zeros(len(self.i), bool)
+            return unsaid, unsaid
+        yes, no = yes_and_no(self._cells("directed"))
+        heading = normalised(self.header.cells[0, self.column["directed"]])
+        return (no, yes) if heading in TWO_WAY else (yes, no)
+
     def matrices(self, keys: list[str], mode: int) -> dict[str, Floats]:
-        """One mode's links, NaN where it has none. A link listed one way holds both ways."""
-        n, table, mode_of = len(self.nodes), self.values, self.modes[0]
-        # A row with a flow and no cost says nothing of the link; one with neither marks it absent.
-        silent = table[keys[0]].isna() & (table["flow"].notna() if "flow" in table else False)
-        rows = np.flatnonzero((self.i != self.j) & (mode_of == mode) & ~silent)
-        i, j, values = self.i[rows], self.j[rows], table[keys].to_numpy()[rows]
-        cells = self.body.part(rows, [self.column[key] for key in keys])
-        _check_agreement(cells, i * n + j, values)
-        found = np.full((len(keys), n, n), np.nan)
+        """One mode's links, NaN where it has none.
+
+        Unless it is directed, a link holds both ways where the way back is not listed.
+        """
+        n, table, (one_way, both_ways) = len(self.nodes), self.values, self._ways
+        cells, values = self._cells(*keys), table[keys].to_numpy()
+        own, loop, blank = self.modes[0] == mode, self.i == self.j, np.isnan(values[:, 0])
         absent = ~np.isfinite(values[:, 0])
-        found[:, j[~absent], i[~absent]] = values[~absent].T
-        found[:, i, j] = values.T
-        return dict(zip(keys, found, strict=True))
+        # A row with a flow and no cost says nothing of the link; one with neither marks it absent.
+        silent = blank & (table["flow"].notna().to_numpy() if "flow" in table else False)
+        listed = np.flatnonzero(own & ~loop & ~silent)
+        there, back = self.i * n + self.j, self.j * n + self.i
+        unopposed = ~one_way[listed] & ~np.isin(back[listed], there[listed])
+        mirrored = listed[(both_ways[listed] | unopposed) & ~absent[listed]]
+        rows, links = np.r_[listed, mirrored], np.r_[there[listed], back[mirrored]]
+        ranks = [table[key].to_numpy()[rows] for key in ("time", "cost") if key in table]
+        order = np.lexsort([*ranks, links])
+        best = order[np.unique(links[order], return_index=True)[1]]
+        parallel = self._has_parallel_links(cells, values, rows, links)
+        used = np.isin(np.arange(len(own)), rows[best] if parallel else rows)
+        for at, key in enumerate(keys):
+            cells.part(used & ~absent if at else used, [at]).use(key)
+        cells.part(own & loop).skip("it joins a node to itself", values[own & loop] > 0)
+        cells.part(own & loop).skip("it joins a node to itself", quiet=True)
+        cells.part((own | (self.modes[0] == NO_MODE)) & absent).skip(f"its row has no {keys[0]}")
+        cells.part(own).skip("another link between the same nodes is at least as cheap")
+        found = np.full((len(keys), n * n), np.nan)
+        found[:, links[best]] = values[rows[best]].T
+        return dict(zip(keys, found.reshape(-1, n, n), strict=True))
+
+    def skip_mode(self, keys: list[str], mode: int) -> None:
+        self._cells(*keys).part(self.modes[0] == mode).skip("this table was given for another mode")
+
+    def _has_parallel_links(self, cells: Sheet, values: Floats, rows: Ints, links: Ints) -> bool:
+        """Whether two rows give one link different values. Only shortest paths can choose."""
+        _, first, same = np.unique(links, return_index=True, return_inverse=True)
+        own, earlier = values[rows], values[rows[first[same]]]
+        differs = (own != earlier) & ~(np.isnan(own) & np.isnan(earlier))
+        if not differs.any():
+            return False
+        at = int(differs.any(axis=1).argmax())
+        row, column = int(rows[at]), int(differs[at].argmax())
+        fault = (
+            f"{cells.where(row, column)}: {as_name(cells.cells[row, column])[:40]!r} disagrees "
+            f"with row {cells.rows[rows[first[same[at]]]]}, which joins the same nodes"
+        )
+        if dated := [x for x in self.unused.values() if words_of(x) & HISTORY_WORDS]:
+            raise InputError(
+                f"{fault}. The column {dated[0]!r} suggests a history of trips. {TRIPS_ADVICE}"
+            )
+        fault += ". If they are parallel links, --shortest-paths takes the cheapest"
+        if "time" in self.column:
+            fault += f". They may also be a history of trips. {TRIPS_ADVICE}"
+        self.parallel = self.parallel or fault
+        return True
 
 
 def mode_key(name: str) -> str:
     return folded(name).rstrip(".")
 
 
-def _check_spelling(nodes: list[str]) -> None:
-    first: dict[str, str] = {}
-    for node in nodes:
-        if (other := first.setdefault(folded(node).rstrip("."), node)) != node:
-            warn(
-                f"{other!r} and {node!r} differ only in case, spacing or a dot, and stay two nodes."
-            )
-            return
+def has_positions_as_ends(sheet: Sheet, reading: Reading) -> bool:
+    top = link_header(sheet, reading.columns)
+    return top is not None and bool(_position_columns(sheet.cells[top].tolist(), reading))
 
 
-def _check_agreement(cells: Sheet, link: Ints, values: Floats) -> None:
-    _, first, same = np.unique(link, return_index=True, return_inverse=True)
-    earlier = values[first[same]]
-    differs = (values != earlier) & ~(np.isnan(values) & np.isnan(earlier))
-    if differs.any():
-        other = cells.rows[first[same[differs.any(axis=1).argmax()]]]
-        cells.refuse(differs, f"{{}} disagrees with row {other}, which joins the same nodes")
+def _position_columns(header: list[object], reading: Reading) -> list[int]:
+    """Where x and y of the origin and of the destination stand, unless the ends have names."""
+    axes = position_ends(header)
+    if axes and ends_of(header, reading.columns)["from"] in axes["from"]:
+        return axes["from"] + axes["to"]
+    return []

@@ -37,6 +37,7 @@ def values_of_sheet(
         and not _names_nodes([table.cells[0, 0]], nodes)
     )
     if len(table.rows) > 1 and (headed or (titled and not any(map(is_number, table.cells[0])))):
+        table.part([0]).use("headings")
         table = table.part(slice(1, None))
     width = len(table.columns)
     if width > 2 and (named := _name_column(table, nodes, headed)) is not None:
@@ -44,10 +45,12 @@ def values_of_sheet(
         if not headed and len(rest) != 1:
             raise InputError(f"say which column holds the values, with --column {kind}=HEADING")
         column = (headed or rest)[:1]
-        return _by_name(table.part(columns=[named]), table.part(columns=column), kind, nodes)
+        labels, cells = table.part(columns=[named]), table.part(columns=column)
+        return _by_name(labels, cells, kind, nodes)
     if width == 2 and (len(table.rows) > 1 or len(nodes) == 1):
         at = headed[0] if headed else 1
         return _by_name(table.part(columns=[1 - at]), table.part(columns=[at]), kind, nodes)
+    table.use(kind.replace("_", " "))
     values = _numbers(table, kind)[table.filled]
     if len(values) != len(nodes):
         raise InputError(f"it has {len(values)} values, but there are {len(nodes)} nodes")
@@ -72,6 +75,8 @@ def _names_nodes(cells: np.ndarray | list, nodes: list[str]) -> bool:
 
 
 def _by_name(labels: Sheet, cells: Sheet, kind: str, nodes: list[str]) -> Floats:
+    labels.use("nodes")
+    cells.use(kind.replace("_", " "))
     names, known = respelt(unique_names(labels), nodes), set(nodes)
     unknown: Mask = np.reshape([name not in known for name in names], labels.cells.shape)
     if unknown.any():
