@@ -16,7 +16,7 @@ from instances.cells.names import counts_up, in_numeric_order
 from instances.cells.reading import Reading
 from instances.cells.sheets import Sheet, frame_sheet
 from instances.generators import numbered
-from instances.tables.long_rows import link_header, with_header
+from instances.tables.long_rows import check_ends_named, link_header, with_header
 from instances.tables.long_table import LongTable, has_positions_as_ends, mode_key
 from instances.tables.matrices import (
     Labelled,
@@ -107,8 +107,12 @@ class Assembly:
         if long is None:
             sizes = (len(x.matrix.values) for x in self.entries.values() if not x.matrix.listed)
             n = len(self.given_nodes) if self.given_nodes else next(sizes, None)
-            with advice_on_negatives(role):
-                matrix = matrix_of_sheet(sheet, role, self.labels, None if mode else n)
+            try:
+                with advice_on_negatives(role):
+                    matrix = matrix_of_sheet(sheet, role, self.labels, None if mode else n)
+            except InputError:
+                check_ends_named(sheet)
+                raise
             self.entries[self._key(mode), role] = Entry(matrix, source)
         elif self.awaits_places and has_positions_as_ends(long, self.reading):
             self.waiting.append(role)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -77,6 +78,28 @@ def with_header(sheet: Sheet) -> Sheet | None:
     framed = body.framed(1, 0, 0, 0)
     framed.cells[0] = "from", "to", "value"
     return framed
+
+
+def check_ends_named(sheet: Sheet) -> None:
+    """Refuse a long table whose headings for the origin and the destination are not known."""
+    table = sheet.compact()
+    top = int(table.filled[:HEADER_ROWS].sum(axis=1).argmax())
+    header, body = table.cells[top], table.cells[top + 1 :, :HEADER_COLUMNS]
+    headings = {cell for cell in header if cell != ""}
+    if len(headings) < 3 or not all(map(is_text, headings)) or headings & set(body.ravel()):
+        return
+    is_long, shares = len(body) > len(header) + 1, {}
+    for first, second in pairwise(range(body.shape[1])):
+        starts, ends = set(body[:, first]), set(body[:, second])
+        named = all(is_text(x) for x in starts | ends) and not is_mark(body[:, first]).any()
+        if len(starts) < len(body) and "" not in header[[first, second]] and (named or is_long):
+            shares[first, second] = len(starts & ends) / len(starts | ends), named
+    if shares and any(shares[best := max(shares, key=shares.__getitem__)]):
+        raise InputError(
+            f"row {table.rows[top]}: it seems to have one row for each pair of nodes, but no "
+            "heading is known to mean the origin or the destination. Name them, as in "
+            f"--column from={header[best[0]]!r} --column to={header[best[1]]!r}"
+        )
 
 
 def rows_below(sheet: Sheet, top: int, given: Mapping[str, str]) -> tuple[Sheet, Sheet]:
