@@ -35,7 +35,7 @@ def read_parquet(data: bytes, decimal: str | None) -> Sheet:
         frame = file.read(use_threads=False).to_pandas(use_threads=False, integer_object_nulls=True)
         headings, cells = [*frame.columns], frame_cells(frame.apply(_as_floats))
         if any(frame.index.names) or not frame.index.equals(pd.RangeIndex(len(frame))):
-            labels = frame_cells(frame.index.to_frame(allow_duplicates=True))
+            labels = frame_cells(pd.DataFrame(frame.index.tolist()))
             headings, cells = [*frame.index.names, *headings], np.hstack([labels, cells])
     names = tuple(str(as_cell(heading)) for heading in headings)
     cells = np.vstack([np.array(names, object), cells])
