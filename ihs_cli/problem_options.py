@@ -194,7 +194,9 @@ class ModelOptions:
             return numbers(flag(kind), ",".join(x for x in words if x != "null")) + [False] * (
                 "null" in words
             )
-        return [node_values(kind, source, list(instance.nodes), reading.reading())]
+        values = node_values(kind, source, list(instance.nodes), opened := reading.reading())
+        opened.record.close()
+        return [values]
 
     def load(self, source: str, reading: ReadingOptions) -> "Instance":
         """Without its opening costs and capacities, an AP file is a plain one, with its p."""

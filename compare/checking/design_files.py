@@ -146,6 +146,7 @@ def read_claim(
     source, find = Source.of(path, selector, data, reading), NodeNames(instance.nodes)
     with source.sheet(lambda sheet: bool(find.of(sheet).any()), find) as sheet:
         allocation = allocation_of_sheet(sheet, instance.nodes, reading)
+    reading.record.close()
     free = instance.defaults.get("p", None if instance.opening_cost is None else FREE) == FREE
     counted = {"p": FREE if free else len(set(allocation.values()))}
     return Problem(instance, **{**counted, **options}), Claim(parameters={}, allocation=allocation)

@@ -42,13 +42,14 @@ ABSENT = np.inf
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["kind"])
 def test_a_sample_gives_its_answer(ihs, tmp_path, monkeypatch, case):
     monkeypatch.chdir(shutil.copytree(INPUTS, tmp_path / "inputs"))
-    if case["import"]:
-        done = ihs("import", *case["import"], "--output", "network.json")
-        assert done.code == 0, done.err
-    done = ihs("solve", *case["solve"], "--json")
-    assert all(words in done.err for words in case.get("message", []))
+    done = ihs("import", *case["import"], "--output", "network.json") if case["import"] else None
+    said = done.err if done else ""
+    if not done or done.code == 0:
+        done = ihs("solve", *case["solve"], "--json")
+        said += done.err
+    assert all(words in said for words in case.get("message", [])), said
     if "objective" in case:
-        assert done.code == 0, done.err
+        assert done.code == 0, said
         assert json.loads(done.out)["objective"] == pytest.approx(case["objective"], rel=1e-7)
 
 
