@@ -58,7 +58,7 @@ def _origins(entries: list[Entry]) -> list[tuple[str, str]]:
     left_out = []
     for source, place, claim, _ in entries:
         if claim.used:
-            uses.setdefault(source, []).append(f"{claim.text} from {place}")
+            uses.setdefault(source, []).append(f"{place} as {claim.text}")
         else:
             left_out.append(": ".join(filter(None, [source, place, claim.text])))
     rows = [("read", f"{source}: {'; '.join(parts)}") for source, parts in uses.items()]

@@ -13,7 +13,7 @@ from instances.cells.headings import roles_named
 from instances.cells.numerals import is_number, numbers
 from instances.cells.sheets import Sheet, as_name
 from instances.tables.blocks import blocks_of, choices
-from instances.tables.misfits import unknown_headings
+from instances.tables.long_rows import check_ends_named
 
 from .ap import ap_sizes, ap_sizes_under_first_line, read_ap, read_ap_under_first_line
 from .cab import cab_sizes, read_cab_rows, read_cab_under_first_line, read_pairs, read_two_matrices
@@ -103,8 +103,7 @@ def _under_first_line(sheet: Sheet, name: str, order: list[str]) -> Instance | N
 
 def _unknown(whole: Sheet, body: Sheet | None = None) -> InputError:
     """`body` starts at the first row of numbers alone, if there is one."""
-    if error := unknown_headings(whole, "cost"):
-        return error
+    check_ends_named(whole)
     found = "No row holds only numbers"
     if body is not None:
         count = body.filled[0].sum()

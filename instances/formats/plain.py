@@ -7,12 +7,12 @@ from ihs_core.support.errors import place
 from instances.cells.headings import LINK_ROLES, normalised, roles_named
 from instances.cells.numerals import is_text
 from instances.cells.reading import Reading
-from instances.cells.sheets import Sheet
+from instances.cells.sheets import Sheet, as_name
 from instances.tables.long_rows import link_header
 
 from .classic import read_benchmark
 from .link_table import read_links
-from .titled import read_titled, titled_tables
+from .titled import Tables, read_titled, titled_tables
 
 
 def read_plain(sheet: Sheet, name: str, reading: Reading) -> Instance:
@@ -27,10 +27,18 @@ def read_plain(sheet: Sheet, name: str, reading: Reading) -> Instance:
         except InputError:
             if not (tables := titled_tables(sheet)):
                 raise
-        return read_titled(tables, name, reading)
+        return _titled(sheet, tables, name, reading)
     with place("its header was not found"):
         reading.check_found(LINK_ROLES)
     first = sheet.compact().cells[:, 0]
     if sum(map(is_text, first)) > 1 and (tables := titled_tables(sheet)):
-        return read_titled(tables, name, reading)
+        return _titled(sheet, tables, name, reading)
     return read_benchmark(sheet, name, reading.hub_data)
+
+
+def _titled(sheet: Sheet, tables: Tables, name: str, reading: Reading) -> Instance:
+    network = read_titled(tables, name, reading)
+    first = sheet.compact().part([0]).compact()
+    if [*map(as_name, first.cells[0])] == [str(network.n)]:
+        first.skip("it repeats the number of nodes", quiet=True)
+    return network

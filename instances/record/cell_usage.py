@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ihs_core.support.arrays import Ints, Mask
 
-from .entries import NAMED, UNCLAIMED, Claim, Claims, Entry, named, numbered, quoted
+from .entries import NAMED, UNCLAIMED, WORDS, Claim, Claims, Entry, named, numbered, quoted
 
 _NUMBER = re.compile(r"\W{0,3}\d[\d\W]*(?:[eE][+-]?\d+)?")
 
@@ -56,45 +56,69 @@ class CellUsage:
         for code in np.flatnonzero(np.bincount(codes[filled])):
             claim, where = self._claims.known[code], filled & (codes == code)
             if claim.used:
-                yield Entry(self.source, self._extent(where, filled), claim)
-                continue
-            for place, part in self._pieces(where, filled):
-                content = self.cells[part].tolist()
-                harmless = claim == UNCLAIMED and not any(map(_is_number, content))
-                yield Entry(
-                    self.source, place, claim._replace(quiet=claim.quiet or harmless), content
-                )
+                yield Entry(self.source, self._extent(where, filled, roughly=True), claim)
+            else:
+                yield from self._skipped(claim, where, filled)
 
-    def _pieces(self, where: Mask, filled: Mask) -> Iterator[tuple[str, Mask]]:
-        """Whole rows first, and then what is left of the other rows."""
+    def _skipped(self, claim: Claim, where: Mask, filled: Mask) -> Iterator[Entry]:
+        """Whole rows first, those with numbers before the others, and then the rest."""
         whole = (where == filled).all(axis=1) & where.any(axis=1)
-        if whole.any():
-            top = whole.argmax()
-            start = " ".join(map(_text, self.cells[top, where[top]][:NAMED]))
-            yield f"{numbered('row', self.rows[whole])} ({quoted(start)})", where & whole[:, None]
+        wordy = np.zeros(len(whole), bool)
+        if claim == UNCLAIMED:
+            wordy[whole] = [not any(map(_is_number, row)) for row in self.cells[whole]]
+        for rows, said in ((whole & ~wordy, claim), (wordy, WORDS)):
+            if rows.any():
+                top = rows.argmax()
+                start = " ".join(map(_text, self.cells[top, where[top]][:NAMED]))
+                place = f"{numbered('row', self.rows[rows])} ({quoted(start)})"
+                yield Entry(self.source, place, said, self.cells[where & rows[:, None]].tolist())
         if (rest := where & ~whole[:, None]).any():
-            yield self._extent(rest, filled & ~whole[:, None]), rest
+            content = self.cells[rest].tolist()
+            if claim == UNCLAIMED and not any(map(_is_number, content)):
+                claim = WORDS
+            yield Entry(self.source, self._extent(rest, filled & ~whole[:, None]), claim, content)
 
-    def _extent(self, where: Mask, filled: Mask) -> str:
-        """Columns by their headings, a block by its corners, or else single cells."""
+    def _extent(self, where: Mask, filled: Mask, roughly: bool = False) -> str:
+        """Columns by their headings, or else ranges of cells. `roughly` overlooks gaps."""
         rows, columns = np.flatnonzero(where.any(axis=1)), np.flatnonzero(where.any(axis=0))
         box = slice(rows[0], rows[-1] + 1), columns
-        solid = len(rows) > 1 and (where[box] == filled[box]).all()
-        if solid and all(headings := [self._heading(rows[0], at) for at in columns]):
-            if len(columns) < filled[box[0]].any(axis=0).sum() - 1 or len(columns) < len(rows):
+        solid = (where[box] == filled[box]).all()
+        is_matrix = len(columns) > 2 and len(rows) - len(columns) in (0, 1) and roughly
+        if len(rows) > 1 and not is_matrix and (solid or (roughly and len(columns) == 1)):
+            headings = [self._heading(rows[0], at, filled) for at in columns]
+            if all(headings):
                 return named("column", headings)
-        if (count := where.sum()) > NAMED or solid:
-            corners = f"{self._name(rows[0], columns[0])}:{self._name(rows[-1], columns[-1])}"
-            unbroken = solid and not filled[box[0], columns[0] : columns[-1]].sum() > count
-            return f"cells {corners}" if unbroken else f"{count:,} cells in {corners}"
-        return named("cell", [self._name(i, j) for i, j in np.argwhere(where)])
+        first, last = (rows[0], columns[0]), (rows[-1], columns[-1])
+        between = np.s_[first[0] : last[0] + 1, first[1] : last[1] + 1]
+        if (where[between] == filled[between]).all():
+            return named("cell", [self._range(first, last)], first != last)
+        if ranges := self._ranges(where):
+            return named("cell", ranges, several=True)
+        return f"{where.sum():,} cells in {self._range(first, last)}"
 
-    def _heading(self, row: int, column: int) -> str | None:
-        """The text in the first of some cells, or else in the cell above them."""
-        for cell in self.cells[max(row - 1, 0) : row + 1, column]:
-            if cell != "" and not _is_number(cell):
-                return quoted(cell)
-        return None
+    def _ranges(self, where: Mask) -> list[str]:
+        """Blocks that cover the cells, or none if that takes too many."""
+        left, found = where.copy(), list[str]()
+        while left.any():
+            if len(found) == NAMED:
+                return []
+            i, j = map(int, np.unravel_index(left.argmax(), left.shape))
+            width = int(np.append(left[i, j:], False).argmin())
+            height = int(np.append(left[i:, j : j + width].all(axis=1), False).argmin())
+            left[i : i + height, j : j + width] = False
+            found.append(self._range((i, j), (i + height - 1, j + width - 1)))
+        return found
+
+    def _heading(self, row: int, column: int, filled: Mask) -> str:
+        """The text in the first of some cells if its row is a header, or else the text above."""
+        for at in (row, max(row - 1, 0)):
+            line = self.cells[at]
+            if filled[at].sum() > 1 and not any(map(_is_number, line)):
+                return quoted(line[column]) if line[column] else ""
+        return ""
+
+    def _range(self, first: tuple[int, int], last: tuple[int, int]) -> str:
+        return ":".join(dict.fromkeys([self._name(*first), self._name(*last)]))
 
     def _name(self, row: int, column: int) -> str:
         return f"{column_letters(int(self.columns[column]))}{self.rows[row]}"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from types import EllipsisType
 from typing import Any
 
-from .entries import UNCLAIMED, Claim, Entry, named, quoted
+from .entries import UNCLAIMED, WORDS, Claim, Entry, named, quoted
 
 Step = str | int | EllipsisType  # a key, a position in a list, or ... for every one
 
@@ -39,7 +39,7 @@ class KeyUsage:
         found: dict[Claim, dict[str, list[Any]]] = {}
         for claim, path, value in _walk(self.content, [self._root], UNCLAIMED, ""):
             if claim == UNCLAIMED and not _holds_number(value):
-                claim = claim._replace(quiet=True)
+                claim = WORDS
             found.setdefault(claim, {}).setdefault(path, []).append(value)
         for claim, values in found.items():
             paths = [quoted(path) for path in values if path]

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
-from .entries import UNCLAIMED, Claim, Claims, Entry, numbered, quoted
+from .entries import UNCLAIMED, WORDS, Claim, Claims, Entry, numbered, quoted
 
 Lines = int | Iterable[int] | slice  # lines count from 1; a slice is a span of characters
-_WORD, _DIGIT = re.compile(r"[^\W_]"), re.compile(r"\d")
+_WORD, _DIGIT, _LINE = re.compile(r"[^\W_]"), re.compile(r"\d"), re.compile(r".+")
 
 
 class TextUsage:
@@ -35,21 +36,27 @@ class TextUsage:
                 self._claims.add(claim, slice(self._starts[run[0] - 1], self._starts[run[-1]]))
 
     def entries(self) -> Iterator[Entry]:
-        codes, spans = self._claims.codes, dict[int, list[tuple[int, int]]]()
-        edges = [0, *(np.flatnonzero(codes[1:] != codes[:-1]) + 1).tolist(), len(codes)]
-        for start, end in zip(edges, edges[1:], strict=False):
+        spans: dict[Claim, list[tuple[int, int]]] = {}
+        for claim, start, end in self._pieces():
             if _WORD.search(self.text, start, end):
                 piece = self.text[start:end]
                 bare = end - len(piece.lstrip()), start + len(piece.rstrip())
-                spans.setdefault(int(codes[start]), []).append(bare)
-        for code, found in spans.items():
-            claim = self._claims.known[code]
+                spans.setdefault(claim, []).append(bare)
+        for claim, found in spans.items():
             ends = np.searchsorted(self._starts, np.array(found) - [0, 1], side="right").tolist()
             place = numbered("line", np.unique([x for a, b in ends for x in range(a, b + 1)]))
-            if claim.used:
-                yield Entry(self.source, place, claim)
+            content = [] if claim.used else [self.text[start:end] for start, end in found]
+            if content:
+                place += f" ({quoted(' '.join(content[0][:200].split()))})"
+            yield Entry(self.source, place, claim, content)
+
+    def _pieces(self) -> Iterator[tuple[Claim, int, int]]:
+        """The spans that have one claim. What is unclaimed is judged line by line."""
+        codes = self._claims.codes
+        edges = (np.flatnonzero(codes[1:] != codes[:-1]) + 1).tolist()
+        for start, end in pairwise([0, *edges, len(codes)] if len(codes) else []):
+            if (claim := self._claims.known[codes[start]]) != UNCLAIMED:
+                yield claim, start, end
                 continue
-            content = [self.text[start:end] for start, end in found]
-            harmless = claim == UNCLAIMED and not any(map(_DIGIT.search, content))
-            place += f" ({quoted(' '.join(content[0][:200].split()))})"
-            yield Entry(self.source, place, claim._replace(quiet=claim.quiet or harmless), content)
+            for line in _LINE.finditer(self.text, start, end):
+                yield (claim if _DIGIT.search(line[0]) else WORDS), *line.span()

@@ -18,7 +18,6 @@ from instances.cells.sheets import Cells, Sheet, as_cell, frame_cells
 from .blocks import blocks_of, choices
 from .captions import is_transposed, without_size_line
 from .margins import HOLDS_TOTALS
-from .misfits import unknown_headings
 from .one_way_labels import labelled_one_way
 from .totals import total_node
 from .triangles import empty_half, nonzero, squared, use_matrix
@@ -57,7 +56,7 @@ def matrix_of_sheet(sheet: Sheet, key: str, labels: bool | None, n: int | None) 
         return _one_matrix(sheet, key, labels, n)
     except InputError as error:
         if len(blocks := blocks_of(sheet)) < 2 or min(len(x.table.rows) for x in blocks[:2]) < 2:
-            raise unknown_headings(sheet, key) or error from None
+            raise
         raise InputError(f"it holds {len(blocks)} tables; {choices(blocks)}") from error
 
 
