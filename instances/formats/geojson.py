@@ -12,6 +12,7 @@ from ihs_core import InputError, Instance
 from ihs_core.support.arrays import Floats
 from ihs_core.support.limits import MAGNITUDE
 from instances.cells.headings import HEADER_COLUMNS, hub_kind, normalised
+from instances.cells.names import folded
 from instances.cells.sheets import Sheet, as_cell
 from instances.record.entries import numbered
 from instances.tables.node_columns import values_of_sheet
@@ -91,7 +92,15 @@ class GeoJson(JsonFormat):
         return self._table
 
     def node_values(self, kind: str, nodes: list[str]) -> Floats:
-        return values_of_sheet(self.sheet(), kind, nodes, self.reading, headed_only=True)
+        """If one property names every node, the features with other names are left out."""
+        table, known = self.sheet(), set(map(folded, nodes))
+        for heading, *cells in table.cells.T:
+            if not hub_kind(heading) and known <= set(names := [*map(folded, cells)]):
+                kept = np.array([True, *(name in known for name in names)])
+                table.part(~kept).skip("those features are no nodes")
+                table = table.part(kept)
+                break
+        return values_of_sheet(table, kind, nodes, self.reading, headed_only=True)
 
     def sheet(self) -> Sheet:
         return self._table.part(columns=slice(2, None))

@@ -99,11 +99,15 @@ def _without_unit(item: Any) -> Any:
     return float(item[:-1]) if isinstance(item, str) and _SECONDS.fullmatch(item) else item
 
 
+def _whole(index: Any) -> Any:
+    return int(index) if isinstance(index, float) and index.is_integer() else index
+
+
 def _of_elements(elements: Iterable[Element], keys: KeyUsage, inner: Path = ()) -> dict[str, Table]:
     """Every pair of two places must be there."""
     found: dict[tuple[int, int], Element] = {}
     for number, element in enumerate(elements, start=1):
-        i, j = element.origin, element.destination
+        i, j = _whole(element.origin), _whole(element.destination)
         if not all(type(index) is int and index >= 0 for index in (i, j)):
             raise InputError(f"element {number}: {listed([i, j])} are not the indices of places")
         if found.setdefault((i, j), element) is not element:

@@ -73,7 +73,7 @@ class Tsplib(Format):
             if key in DESCRIBING:
                 self.usage.skip("it only describes the file", lines[:1], quiet=True)
             elif key in SETTINGS and rows:
-                self.use("the layout", *self.words([(lines[0], -len(rows[0][1]))]))
+                self.use("the layout", self.words([(lines[0], -len(rows[0][1]))])[0])
             elif key.endswith("_SECTION") and key not in (*POINTS, "EDGE_WEIGHT_SECTION"):
                 self.usage.skip(f"it is the {key}", lines)
         return entries

@@ -183,3 +183,14 @@ def test_geojson_whose_features_all_have_keys_of_their_own(tmp_path):
     file = put(tmp_path, json.dumps({"type": "FeatureCollection", "features": features}))
     network, said = heard(instances.from_matrices, "great-circle", coordinates=file)
     assert network.nodes == ("n0", "n1", "n2") and "only 200 properties are read" in said
+
+
+def test_geojson_values_of_features_that_are_no_nodes(tmp_path):
+    point = {"type": "Point", "coordinates": [8, 47]}
+    costs = {"C": 30, "Museum": 99, "A": 10, "B": 20}
+    features = [
+        {"geometry": point, "properties": {"name": x, "fixed cost": costs[x]}} for x in costs
+    ]
+    file = put(tmp_path, json.dumps({"type": "FeatureCollection", "features": features}))
+    network, said = heard(instances.from_matrices, MATRIX, opening_cost=file, coordinates=file)
+    assert network.opening_cost.tolist() == [10, 20, 30] and "Museum" in said
