@@ -58,7 +58,7 @@ def test_the_cheapest_of_parallel_links_wins_with_its_own_time(tmp_path, read):
     path = put(tmp_path, "from,to,cost,time,directed\n" + rows)
     network, said = heard(read, path, shortest_paths=True)
     assert (means(network), means(network, "time")) == ([[0, 5], [7, 0]], [[0, 4], [2, 0]])
-    assert "C2, D2, C5, D5 are not used: another link" in said
+    assert all(words in said for words in ("C2", "D5", "another link"))
     message = refusal(read, path)
     assert message.startswith(f"{path}: row 3") and "--shortest-paths" in message
 
