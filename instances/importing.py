@@ -18,7 +18,6 @@ from .formats.link_table import read_links
 from .generators import distances, numbered
 from .networks.assembling import FIRST, Assembly
 from .networks.modes import with_access_mode
-from .networks.parallel_links import check_parallel_links
 from .networks.shortest_paths import completed
 from .sources import Source
 from .tables.coordinates import (
@@ -240,7 +239,8 @@ def from_matrices(
 def finished(
     network: Instance, reading: Reading, access_mode: str | None, shortest_paths: bool, guess: bool
 ) -> Instance:
-    check_parallel_links(reading, shortest_paths)
+    if reading.parallel_links and not shortest_paths:
+        raise InputError(reading.parallel_links)
     network = with_access_mode(network, access_mode, guess)
     return completed(network, reading.routed) if shortest_paths else network
 

@@ -50,11 +50,14 @@ Y_WORDS = {"y", "ycoord", "northing", *LATITUDE}
 _TRIP_ENDS = [["pickup", "dropoff"], ["pickup", "delivery"]]
 _OPENING = {"fixed", "opening", "setup", "installation", "building", "construction", "hub", "hubs"}
 _NOT_OF_A_HUB = {"unit", "variable", "inter", "interhub", "link", "arc", "edge", "vehicle", "truck"}
+_LETTER = re.compile(r"[^\W\d_]")
 _PADDING = re.compile(r"^(?:node|zone|city)_|_?(?:id|node|name|city|code|zone|no)$")
 
 
 def normalised(heading: object) -> str:
     """``Cost SD (EUR)`` is ``cost_sd``."""
+    if type(heading) is str and heading.isdecimal():  # most cells: a quick way round
+        return heading[:100]
     bare = re.sub(r"\s*[(\[][^()\[\]]*[)\]]$", "", str(heading)[:100].strip().lstrip("#% "))
     return re.sub(r"[\s\-]+", "_", bare.replace("İ", "i").lower())
 
@@ -91,7 +94,7 @@ def words_of(heading: object) -> set[str]:
 
 def position_ends(row: Sequence[object]) -> dict[str, list[int]]:
     """The columns of x and y for both ends, under headings such as ``from_lon``; else empty."""
-    words = [words_of(cell) if isinstance(cell, str) else set() for cell in row]
+    words = [words_of(x) if isinstance(x, str) and _LETTER.search(x) else set() for x in row]
     axes = [[at for at, x in enumerate(words) if x & axis] for axis in (X_WORDS, Y_WORDS)]
     for pair in [*ENDS, *_TRIP_ENDS] if all(axes) else ():
         found = [[at for axis in axes for at in axis if end in words[at]] for end in pair]

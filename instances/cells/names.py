@@ -50,7 +50,7 @@ def in_numeric_order(names: list[str]) -> list[str]:
 
 def counts_up(cells: Cells | list[str]) -> bool:
     """Whether the cells number the nodes, from 0 or from 1."""
-    names = [as_name(cell) for cell in cells]
+    names = [as_name(float(x) if _WITH_POINT.fullmatch(str(x)) else x) for x in cells]
     return any(names == [str(start + at) for at in range(len(names))] for start in (0, 1))
 
 

@@ -13,8 +13,9 @@ from ihs_core.instance import check_size
 from ihs_core.support.arrays import Floats
 from ihs_core.support.errors import check_choice, place
 from ihs_core.support.text import parse_json, validated
+from instances.record.entries import Claim
 
-from .base import Format
+from .base import OWN_NODE, Format
 
 FORMAT = "ihs-instance/1"
 
@@ -65,7 +66,14 @@ class InstanceJson(Format):
         return bool(opening) or '"ihs-instance/' in text[:4096]
 
     def network(self, name: str) -> Instance:
-        return read_json(self.text, name)
+        network = read_json(self.text, name)
+        for mode in network.modes:
+            for kind in ("cost", "time") if not mode.like else ():
+                mean = np.asarray(getattr(mode, kind).center.mean)
+                if mean.ndim == 2 and np.nan_to_num(mean.diagonal(), posinf=0).any():
+                    where = f"the diagonal of the {kind} of {mode.name!r}"
+                    self.reading.record.note(self.source, where, Claim(False, OWN_NODE, quiet=True))
+        return network
 
 
 def read_json(text: str, name: str) -> Instance:

@@ -29,7 +29,6 @@ from instances.tables.odd_values import advice_on_negatives, without_unreachable
 from instances.tables.triangles import empty_half
 
 from .modes import make_mode
-from .parallel_links import note_parallel_links
 
 FIRST = ""  # stands for the first mode, which is called road unless its table names it
 
@@ -146,7 +145,7 @@ class Assembly:
         table.record_columns(roles)
         if table.parallel:
             refusal = f"{source}: {table.parallel}" if source else table.parallel
-            note_parallel_links(self.reading, refusal)
+            self.reading.parallel_links = self.reading.parallel_links or refusal
 
     def _key(self, mode: str) -> str:
         """Road is the first mode, whichever source names it."""

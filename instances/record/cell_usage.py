@@ -85,7 +85,7 @@ class CellUsage:
         solid = (where[box] == filled[box]).all()
         is_matrix = len(columns) > 2 and len(rows) - len(columns) in (0, 1) and roughly
         if len(rows) > 1 and not is_matrix and (solid or (roughly and len(columns) == 1)):
-            headings = [self._heading(rows[0], at, filled) for at in columns]
+            headings = [self._heading(rows[0], at, filled) for at in columns.tolist()]
             if all(headings):
                 return named("column", headings)
         first, last = (rows[0], columns[0]), (rows[-1], columns[-1])

@@ -29,7 +29,7 @@ class Claim(NamedTuple):
 
 
 UNCLAIMED = Claim(False, "")
-WORDS = Claim(False, "it holds no number", quiet=True)  # what is unclaimed, but harmless
+WORDS = Claim(False, "it is only text", quiet=True)  # what is unclaimed, but harmless
 
 
 class Entry(NamedTuple):

@@ -144,7 +144,7 @@ def _read(found: Found, key: str, marks: int = 0) -> Labelled:
     for line in labels:
         of_totals = np.zeros(line.cells.shape, bool)
         if names and totals is not None:
-            of_totals.flat = [folded(x) == folded(names[totals]) for x in line.cells.flat]
+            of_totals = np.vectorize(folded, "O")(line.cells) == folded(names[totals])
         line.skip(HOLDS_TOTALS, of_totals)
         line.use("nodes", ~of_totals)
     return matrix
