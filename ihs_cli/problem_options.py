@@ -27,6 +27,7 @@ from .options import (
 
 if TYPE_CHECKING:
     from ihs_core import Instance, Problem
+    from instances.cells.reading import Reading
 
 IGNORED_BY = {"opening_cost": "no_opening_costs", "capacity": "no_capacities"}
 NODE_LISTS = ("open", "closed")
@@ -178,9 +179,12 @@ class ModelOptions:
             axes[key] = [
                 [x for item in getattr(self, key) or [] for x in node_list(item, instance)]
             ]
-        return axes | {key: self._node_values(key, instance, reading) for key in IGNORED_BY}
+        files = reading.reading()  # one for both kinds, which may be columns of one table
+        axes |= {key: self._node_values(key, instance, files) for key in IGNORED_BY}
+        files.record.close()
+        return axes
 
-    def _node_values(self, kind: str, instance: "Instance", reading: ReadingOptions) -> list[Any]:
+    def _node_values(self, kind: str, instance: "Instance", reading: "Reading") -> list[Any]:
         from instances.importing import node_values
 
         text, ignored = getattr(self, kind), getattr(self, IGNORED_BY[kind])
@@ -194,9 +198,7 @@ class ModelOptions:
             return numbers(flag(kind), ",".join(x for x in words if x != "null")) + [False] * (
                 "null" in words
             )
-        values = node_values(kind, source, list(instance.nodes), opened := reading.reading())
-        opened.record.close()
-        return [values]
+        return [node_values(kind, source, list(instance.nodes), reading)]
 
     def load(self, source: str, reading: ReadingOptions) -> "Instance":
         """Without its opening costs and capacities, an AP file is a plain one, with its p."""

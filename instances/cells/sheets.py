@@ -62,7 +62,7 @@ class Sheet:
         return self.cells != ""
 
     def part(self, rows: Any = slice(None), columns: Any = slice(None)) -> "Sheet":
-        return replace(
+        part = replace(
             self,
             cells=self.cells[rows][:, columns],
             written=self.written[rows][:, columns],
@@ -70,6 +70,9 @@ class Sheet:
             columns=self.columns[columns],
             shifts=None if self.shifts is None else self.shifts[rows],
         )
+        if "filled" in vars(self):  # comparing cells is slow
+            vars(part)["filled"] = self.filled[rows][:, columns]
+        return part
 
     def framed(self, top: int, bottom: int, left: int, right: int, written: bool = True) -> "Sheet":
         """With blank rows and columns around it."""

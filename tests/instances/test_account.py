@@ -97,6 +97,14 @@ def test_the_diagonal_of_an_instance_file_is_listed(ihs, tmp_path):
     assert "the diagonal of the cost of 'road'" in ihs("info", path).out
 
 
+def test_two_columns_of_values_for_the_hubs_are_both_used(ihs, tmp_path):
+    lanes = put(tmp_path, "from,to,cost\nA,B,5\n", "lanes.csv")
+    hubs = put(tmp_path, "node,fixed cost,capacity,area\nA,4,9,1\nB,5,9,2\n")
+    done, said = heard(ihs, "solve", lanes, "--opening-cost", hubs, "--capacity", hubs)
+    (line,) = (x for x in (said + done.err).splitlines() if "not used" in x)
+    assert "'area'" in line and "fixed cost" not in line
+
+
 @pytest.mark.parametrize("read", [instances.load, instances.from_matrices])
 def test_unknown_headings_are_named(tmp_path, read):
     path = put(tmp_path, "abc,xyz,km,year\nA,B,1,9\nA,C,2,9\nB,C,3,9\nB,A,4,9\n")
