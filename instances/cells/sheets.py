@@ -89,7 +89,7 @@ class Sheet:
 
     def without(self, unwanted: Mask) -> "Sheet":
         """With some cells made blank."""
-        return replace(self, cells=np.where(unwanted, "", self.cells))
+        return replace(self, cells=np.where(unwanted, "", self.cells)) if unwanted.any() else self
 
     def compact(self) -> "Sheet":
         """Without its empty rows and columns."""

@@ -193,7 +193,8 @@ class LongTable:
         keys = [key for key in VALUES if key in self.column]
         cells = self._cells(*keys)
         marked, timed = is_mark(cells.cells), np.array([key.startswith("time") for key in keys])
-        endless = is_mark(cells.cells, INFINITE) & (np.array(keys) == "flow")
+        endless = marked & (np.array(keys) == "flow")
+        endless[endless] = is_mark(cells.cells[endless], INFINITE)
         cells.refuse(endless, "a flow must be finite")
         values = numbers(cells.without(marked), signed=True, clock=timed)
         for at, key in enumerate(keys):
