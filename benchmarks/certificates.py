@@ -15,7 +15,7 @@ from harness import center_cases, hub_cases, median_cases, rg10_cases, table, tr
 import ihs_mip
 import instances
 from ihs_core import Problem
-from ihs_core.crisp_file import crisp_json
+from ihs_core.storage.crisp_file import crisp_json
 from ihs_mip.certificates.checker import check
 
 LIMIT = 180

@@ -45,7 +45,7 @@ def resumable(journal: object) -> Iterator[None]:
 
 def stop_infeasible(problem: "Problem", seconds: float = DIAGNOSIS_SECONDS) -> NoReturn:
     import ihs_mip
-    from ihs_core.loads import shortage
+    from ihs_core.routing.loads import shortage
     from ihs_core.support.markup import plain
 
     found = ihs_mip.diagnose(problem, time_limit=seconds)

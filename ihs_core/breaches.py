@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .crisp import CAP_SLACK, hub_values
+from .crisp.arrays import CAP_SLACK, hub_values
 from .design import Design
 from .evaluation import Evaluation, evaluate
-from .loads import hub_loads
-from .problem import HUB_RULES, Problem, broken_rules
+from .problem import Problem, broken_rules
+from .routing.loads import hub_loads
 from .rules.linear import lengths
-from .rules.rule import Rule
+from .rules.rule import Rule, is_about_hubs
 from .support.arrays import Floats
 from .support.errors import DesignError
 from .support.markup import number
@@ -72,13 +72,6 @@ def closest_note(problem: Problem, found: Evaluation, subject: str) -> str:
         f"With no {choices} can {subject} keep max_time {limit}. It was given the cheapest ones "
         f"that come as close as possible, which is {time}."
     )
-
-
-def is_about_hubs(rule: Rule) -> bool:
-    """Whether it says only which nodes may be hubs."""
-    if rule.kind == "terms":
-        return all(node == hub for node, hub, _ in rule.terms)
-    return rule.kind in HUB_RULES
 
 
 def breaches(problem: Problem, found: Evaluation) -> list[Breach]:

@@ -6,13 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from .best_modes import NO_MODE
-from .best_routes import NO_HUB
 from .instance import Instance
 from .support import limits
 from .support.arrays import Ints, Modes
 from .support.errors import DesignError, suggestion
 from .support.text import plain_spaces
+
+NO_MODE = NO_HUB = -1
+
+
+def allocation_to(n: int, hubs: Ints) -> Ints:
+    """Under multiple allocation, the ``hub_of`` that says that these nodes are the hubs."""
+    hub_of = np.full(n, hubs.min())
+    hub_of[hubs] = hubs
+    return hub_of
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -115,8 +122,6 @@ class Design:
         listed = [at("hub", hub, node_at) for hub in hubs]
         if not len(chosen := _positions("hubs", listed, 1, 0, instance.n).astype(np.int64)):
             raise DesignError("it has no hub")
-        hub_of = np.full(instance.n, chosen.min())
-        hub_of[chosen] = chosen
         if routes is None and modes is not None:
             raise DesignError("it gives modes, but not the routes that they belong to")
         try:
@@ -129,7 +134,7 @@ class Design:
         by = modes and [
             [NO_MODE if m is None else at("mode", m, mode_at) for m in row] for row in modes
         ]
-        return cls(hub_of, by, ways)
+        return cls(allocation_to(instance.n, chosen), by, ways)
 
     @classmethod
     def from_names(

@@ -4,18 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .best_modes import NO_MODE, best_cap, best_modes
-from .best_routes import NO_HUB, best_routes
-from .cost import design_cost, unit_path_cost
-from .crisp import NO_CAP, Crisp, is_tiny
-from .design import Design
-from .joint_time import joint_time
-from .loads import hub_loads
-from .options import FREE
-from .path_time import path_time, path_times
+from .crisp.arrays import NO_CAP, Crisp, is_tiny
+from .crisp.routes import route_costs, route_times
+from .design import NO_HUB, NO_MODE, Design
+from .options.statement import FREE
 from .problem import Problem, broken_rules
+from .routing.best_modes import best_cap, best_modes
+from .routing.best_routes import best_routes
+from .routing.joint_time import joint_time
+from .routing.loads import hub_loads
 from .support.arrays import Floats, Ints, Mask, Modes
-from .support.compiling import interpreter, lean
+from .support.compiling import interpreter
 from .support.errors import DesignError, check_type
 from .support.markup import number
 
@@ -85,7 +84,9 @@ def evaluate(problem: Problem, design: Design) -> Evaluation:
 def _evaluate(problem: Problem, design: Design) -> Evaluation:
     crisp, hub_of = problem.crisp, design.hub_of.copy()
     _check_hubs(problem, hub_of)
-    design, cost = (_multiple if crisp.multiple else _single)(problem, design)
+    design = (_multiple if crisp.multiple else _single)(problem, design)
+    cost = float(route_costs(crisp, *served_routes(crisp, design)).sum())
+    cost += float(crisp.opening[design.hubs].sum())
     time = float(pair_times(crisp, design).max(initial=0))
     if crisp.joint and design.modes is not None:
         time = max(time, joint_time(crisp, hub_of, design.modes.copy()))  # never the smaller
@@ -96,19 +97,18 @@ def _evaluate(problem: Problem, design: Design) -> Evaluation:
     return Evaluation(design, problem.weight * cost + (1 - problem.weight) * time, cost, time)
 
 
-def _single(problem: Problem, design: Design) -> tuple[Design, float]:
-    """The design with its modes, and its cost."""
+def _single(problem: Problem, design: Design) -> Design:
+    """The design with its modes."""
     crisp, hub_of = problem.crisp, design.hub_of.copy()
     if design.routes is not None:
         raise DesignError("its pairs choose their own hubs, which needs multiple allocation")
     _check_allocation(problem, hub_of)
     given = _pick_modes(crisp, hub_of) if design.modes is None else design.modes
-    modes = _checked_modes(problem, design, given)
-    return Design(hub_of, modes), design_cost(crisp.access, crisp.trunk, crisp.flow, hub_of, modes)
+    return Design(hub_of, _checked_modes(problem, design, given))
 
 
-def _multiple(problem: Problem, design: Design) -> tuple[Design, float]:
-    """The design with its routes, modes and main hubs, and its cost."""
+def _multiple(problem: Problem, design: Design) -> Design:
+    """The design with its routes, modes and main hubs."""
     crisp, n = problem.crisp, problem.n
     if design.routes is None and design.modes is None:
         found = best_routes(crisp, design.hubs)
@@ -118,29 +118,28 @@ def _multiple(problem: Problem, design: Design) -> tuple[Design, float]:
             raise DesignError(f"{ends}, no route runs through its hubs{in_time}")
         design = Design(design.hub_of, found.modes, found.routes)
     _check_routes(problem, design)
-    i, k, l, j = served_routes(crisp, design)
+    i, k, l, j, _ = served_routes(crisp, design)
     given = _modes_of_routes(crisp, i, k, l, j) if design.modes is None else design.modes
     modes, flow = _checked_modes(problem, design, given), crisp.flow[i, j]
-    unit = unit_path_cost(problem.instance, problem.cost_discount, i, k, l, j, modes[i, j].clip(0))
     routes, use, hubs = np.full((n, n, 2), NO_HUB), np.zeros((n, n)), design.hubs
     routes[i, j] = np.c_[k, l]
     np.add.at(use, (np.r_[i, j], np.r_[k, l]), np.tile(flow if flow.any() else flow + 1, 2))
     main = hubs[(use - (crisp.collect == np.inf))[:, hubs].argmax(axis=1)]
     main[hubs] = hubs
-    return Design(main, modes, routes), float(flow @ unit + crisp.opening[hubs].sum())
+    return Design(main, modes, routes)
 
 
-def served_routes(crisp: Crisp, design: Design) -> tuple[Ints, Ints, Ints, Ints]:
-    """The route ``i -> k -> l -> j`` of each served pair, under either kind of allocation."""
+def served_routes(crisp: Crisp, design: Design) -> tuple[Ints, Ints, Ints, Ints, Ints]:
+    """Each served pair's route ``i -> k -> l -> j`` and mode, which is 0 if it needs none."""
     (i, j), (first, last) = np.nonzero(crisp.served), design.pair_hubs
-    return i, first[i, j], last[i, j], j
+    m = 0 * i if design.modes is None else design.modes[i, j].clip(0).astype(np.int64)
+    return i, first[i, j], last[i, j], j, m
 
 
 def _modes_of_routes(crisp: Crisp, i: Ints, k: Ints, l: Ints, j: Ints) -> Modes:
-    paths = np.stack(np.broadcast_arrays(i, k, l, j, np.arange(len(crisp.trunk))[:, None]), axis=-1)
-    time = path_times(crisp.times, paths.reshape(-1, 5)).reshape(len(crisp.trunk), -1).T.copy()
-    unit = np.where(time < np.inf, crisp.trunk[:, k, l].T, 0)
-    cost = np.ascontiguousarray(crisp.flow[i, j, None] * unit)
+    routes = *(x[:, None] for x in (i, k, l, j)), np.arange(len(crisp.trunk))
+    time = route_times(crisp, *routes)
+    cost = np.where(time < np.inf, route_costs(crisp, *routes), 0)
     usable = time <= best_cap(time, cost, crisp.weight, crisp.cap)[1]
     modes = np.full(crisp.flow.shape, NO_MODE, np.int8)
     modes[i, j] = np.where(
@@ -163,19 +162,9 @@ def _pick_modes(crisp: Crisp, hub_of: Ints) -> Modes:
 
 def pair_times(crisp: Crisp, design: Design) -> Floats:
     """Each pair's critical time; minus infinity for a pair that is not served."""
-    assert design.modes is not None
-    times, (first, last) = np.full(design.modes.shape, -np.inf), design.pair_hubs
-    _fill_times(crisp, first.copy(), last.copy(), design.modes.copy(), times)
+    times = np.full(crisp.served.shape, -np.inf)
+    times[crisp.served] = route_times(crisp, *served_routes(crisp, design))
     return times
-
-
-@lean
-def _fill_times(crisp: Crisp, first: Ints, last: Ints, modes: Modes, times: Floats) -> None:
-    for i in range(len(times)):
-        for j in range(len(times)):
-            if crisp.served[i, j]:
-                m = max(modes[i, j], 0)
-                times[i, j] = path_time(crisp.times, i, first[i, j], last[i, j], j, m)
 
 
 def _check_hubs(problem: Problem, hub_of: Ints) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .node_values import per_node
-from .options import FREE
+from .options.node_values import per_node
+from .options.statement import FREE
 from .support import limits
 from .support.arrays import Floats, Mask, as_value, check_value, refuse, spread
 from .support.errors import InputError, check_choice, check_integer, check_number
@@ -295,6 +295,12 @@ class Instance:
     def __repr__(self) -> str:
         modes = ", ".join(mode.name for mode in self.modes)
         return f"<Instance {self.name}: {self.n} nodes; {modes}>"
+
+
+def link_costs(instance: Instance) -> Floats:
+    """The expected costs ``E[m, i, j]``, which are zero on the diagonal and on absent links."""
+    n = instance.n
+    return np.array([np.where(m.links(n), expected_value(m.cost), 0.0) for m in instance.modes])
 
 
 def check_size(nodes: int, modes: int) -> None:

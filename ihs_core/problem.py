@@ -7,24 +7,31 @@ from typing import Any
 
 import numpy as np
 
-from .cost import link_costs
-from .crisp import Crisp, hub_values, is_sampled, make_crisp, rule_set
-from .doubts import doubts
-from .idle_options import idle_options
-from .instance import OPTION_RANGES, Instance, check_hub_count
-from .node_values import KINDS, as_option, summary
-from .options import ALLOCATIONS, FREE, MULTIPLE, SINGLE, Options
-from .path_time import path_times
+from .crisp.arrays import (
+    Crisp,
+    features_of,
+    hub_values,
+    is_sampled,
+    make_crisp,
+    rule_set,
+    stated_features,
+)
+from .crisp.data_warnings import data_warnings
+from .crisp.idle_options import idle_options
+from .crisp.routes import route_times
+from .instance import OPTION_RANGES, Instance, check_hub_count, link_costs
+from .options.features import Feature, check_combination, check_support
+from .options.node_values import KINDS, as_option, summary
+from .options.statement import ALLOCATIONS, FREE, MULTIPLE, SINGLE, Options
 from .rules.linear import Linear, RuleSet
-from .rules.rule import Rule, as_dict, checked_rules
+from .rules.rule import Rule, as_dict, checked_rules, is_about_hubs
 from .support import limits
 from .support.arrays import Floats, Ints
-from .support.errors import InputError, check_choice, check_integer, check_number, warn
+from .support.errors import InputError, check_choice, check_integer, check_number, check_type, warn
 from .support.markup import plain
 from .support.text import plain_spaces
 
 NAMED_RULES = 4
-HUB_RULES = ("hubs among", "hub distance", "opening budget")  # which say only what may be a hub
 FALLBACKS = {"weight": 0.5, "alpha": 0.85, "cost_discount": 0.2, "time_discount": 0.2}
 
 
@@ -167,8 +174,9 @@ class Problem(Options):
             allocation=check_choice("allocation", allocation, ALLOCATIONS),
         )
         self._check_alpha()
-        if self.allocation == MULTIPLE and (reason := self._needs_single_allocation()):
-            raise InputError(f"multiple allocation does not go with {reason}")
+        of_nodes = [f"the rule {rule.name!r}" for rule in self.rules if not is_about_hubs(rule)]
+        causes = {Feature.NODE_RULES: of_nodes[0]} if of_nodes else {}
+        check_combination(stated_features(instance, self), causes)
         self._check_hubs()
         for rule in self.rules if hub_values("opening_cost", instance, self) is None else ():
             if rule.kind == "opening budget":
@@ -185,20 +193,6 @@ class Problem(Options):
                     f"alpha must be below 1: {mode.name} times have no upper bound, "
                     "so no time holds for certain"
                 )
-
-    def _needs_single_allocation(self) -> str | None:
-        if self.mode_choice == "link":
-            return "mode choice link, because each pair chooses its own route and mode"
-        if self.service == "joint":
-            return "joint service, because routes are chosen pair by pair"
-        capacity = hub_values("capacity", self.instance, self)
-        if capacity is not None and (capacity < np.inf).any():
-            return "capacities, because pairs would compete for a hub. Add --no-capacities"
-        for rule in self.rules:
-            of_hubs = rule.kind == "terms" and all(node == hub for node, hub, _ in rule.terms)
-            if not of_hubs and rule.kind not in HUB_RULES:
-                return f"the rule {rule.name!r}, because a node has no hub of its own"
-        return None
 
     def _check_hubs(self) -> None:
         if both := [node for node in self.open if node in self.closed]:
@@ -274,8 +268,7 @@ class Problem(Options):
             raise InputError(
                 f"a path is four nodes from 0 to {self.n - 1} and a mode from 0 to {sizes[4] - 1}"
             )
-        times = path_times(self.crisp.times, paths.reshape(-1, 5).astype(np.int64))
-        return times.reshape(paths.shape[:-1])[()]
+        return route_times(self.crisp, i, k, l, j, mode)[()]
 
     @cached_property
     def _rule_set(self) -> RuleSet:
@@ -285,8 +278,8 @@ class Problem(Options):
     def crisp(self) -> Crisp:
         """The plain arrays that the solvers work on. They are internal, and may change."""
         crisp = make_crisp(self.instance, self, self._rule_set.strictest)
-        for doubt in doubts(self.instance, crisp):
-            warn(doubt)
+        for warning in data_warnings(self.instance, crisp):
+            warn(warning)
         return crisp
 
     def replace(self, **changes: Any) -> "Problem":
@@ -356,6 +349,12 @@ class Problem(Options):
             if kind not in without and (text := summary(hub_values(kind, self.instance, self))):
                 parts.append(f"{kind.replace('_', ' ')} {text}")
         return plain(", ".join(parts))
+
+
+def check_problem(problem: Problem, method: str) -> None:
+    """Refuse a problem that this entry of the table of features does not support."""
+    check_type(problem, Problem)
+    check_support(method, features_of(problem.crisp))
 
 
 def broken_rules(problem: Problem, hub_of: Ints) -> list[str]:

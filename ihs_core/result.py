@@ -13,13 +13,12 @@ from typing import Any
 import numpy as np
 
 from .advice import advice, shares, shares_text
-from .best_routes import NO_HUB
-from .crisp import hub_values
-from .design import Design
+from .crisp.arrays import hub_values
+from .design import NO_HUB, Design
 from .evaluation import evaluate
-from .loads import hub_loads, shortage
-from .options import MULTIPLE
+from .options.statement import MULTIPLE
 from .problem import Problem
+from .routing.loads import hub_loads, shortage
 from .simulation.algorithms import Simulation, simulate
 from .support.clock import Progress, SolveClock
 from .support.errors import ProofError, check_choice

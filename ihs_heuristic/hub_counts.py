@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ihs_core import Design, Problem, evaluate
-from ihs_core.crisp import Crisp
-from ihs_core.loads import fewest_hubs, shortage
+from ihs_core.crisp.arrays import Crisp
+from ihs_core.routing.loads import fewest_hubs, shortage
 from ihs_core.support.clock import Progress, SolveClock
 
 # A run takes a problem with fixed p, its clock, a share of the usual effort, and a design to beat.

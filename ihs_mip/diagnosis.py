@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ihs_core import DesignError, Problem, Result, evaluate
-from ihs_core.crisp import hub_values
+from ihs_core.crisp.arrays import hub_values
 from ihs_core.support.clock import Progress, SolveClock
 from ihs_core.support.errors import InputError, check_type
 from ihs_core.support.markup import number, plain

@@ -4,9 +4,10 @@ import math
 from contextlib import ExitStack
 
 from ihs_core import Design, DesignError, InputError, Problem, Result, evaluate
-from ihs_core.crisp import is_tiny
-from ihs_core.loads import shortage
+from ihs_core.crisp.arrays import is_tiny
+from ihs_core.problem import check_problem
 from ihs_core.result import make_result
+from ihs_core.routing.loads import shortage
 from ihs_core.support.clock import Listener, Progress, SolveClock
 from ihs_core.support.cluster import connected
 from ihs_core.support.compiling import interpreter
@@ -105,6 +106,7 @@ def solve(
         check_output(certificate, inputs=[checkpoint])
     joint = problem.service == "joint"
     per_path = problem.replace(service="per-path") if joint else problem
+    check_problem(per_path, method)
     crew, notes = Crew(thread_count(threads)), [_NOT_JOINT] if joint else []
     with ExitStack() as stack:
         file = None if checkpoint is None else Checkpoint(checkpoint, per_path)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ihs_core import Distribution, FuzzyRandom, Instance
-from ihs_core.node_values import KINDS, summary
+from ihs_core.options.node_values import KINDS, summary
 from ihs_core.support.arrays import Floats, Mask, spread
 from ihs_core.support.markup import labelled, number
 

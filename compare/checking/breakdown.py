@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ihs_core import Problem
-from ihs_core.cost import unit_leg_costs
-from ihs_core.crisp import hub_values
+from ihs_core.crisp.arrays import hub_values
 from ihs_core.evaluation import Evaluation, pair_times, served_routes
-from ihs_core.loads import hub_loads
+from ihs_core.routing.loads import hub_loads
 from ihs_core.support.arrays import Floats, Ints
 
 LEGS = ("collection", "transfer", "distribution")
@@ -53,9 +52,9 @@ class Spokes(NamedTuple):
 def served_pairs(problem: Problem, found: Evaluation) -> Pairs:
     crisp, modes = problem.crisp, found.design.modes
     assert modes is not None
-    i, k, l, j = served_routes(crisp, found.design)
+    i, k, l, j, m = served_routes(crisp, found.design)
     mode, flow = modes[i, j].astype(np.int64), crisp.flow[i, j]
-    unit = unit_leg_costs(problem.instance, problem.cost_discount, i, k, l, j, mode.clip(0))
+    unit = crisp.collect[i, k], crisp.trunk[m, k, l], crisp.deliver[j, l]
     time = pair_times(crisp, found.design)[i, j]
     return Pairs(i, k, l, j, mode, flow, flow * np.array(unit), time)
 

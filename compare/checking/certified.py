@@ -4,8 +4,8 @@ import math
 from pathlib import Path
 
 from ihs_core import Problem, Result
-from ihs_core.crisp_file import crisp_json
 from ihs_core.result import TOLERANCE
+from ihs_core.storage.crisp_file import crisp_json
 from ihs_core.support.errors import place
 from ihs_core.support.files import PathName
 from ihs_core.support.markup import number

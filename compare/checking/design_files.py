@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict
 from ihs_core import Design, DesignError, InputError, Instance, Problem, evaluate
 from ihs_core.breaches import Measured, breaches, measure
 from ihs_core.evaluation import Evaluation
-from ihs_core.options import FREE, MULTIPLE, SINGLE, Options
+from ihs_core.options.statement import FREE, MULTIPLE, SINGLE, Options
 from ihs_core.result import FORMAT
 from ihs_core.support.errors import check_choice, check_type, place, warn
 from ihs_core.support.files import PathName

@@ -3,8 +3,8 @@
 import math
 
 from ihs_core import InputError, Result
-from ihs_core.fingerprints import case_digest
 from ihs_core.result import check_bound
+from ihs_core.storage.fingerprints import case_digest
 
 ROUNDING = 1e-12  # a relative difference this small is rounding error, and no gap
 

@@ -8,9 +8,9 @@ from typing import Any
 import ihs_mip
 from ihs_core import DesignError, Instance, Problem, Result, evaluate
 from ihs_core.evaluation import Evaluation
-from ihs_core.loads import hub_loads
-from ihs_core.node_values import KINDS
+from ihs_core.options.node_values import KINDS
 from ihs_core.problem import broken_rules
+from ihs_core.routing.loads import hub_loads
 from ihs_core.support.clock import Listener
 from ihs_core.support.files import PathName
 from ihs_core.support.markup import labelled, number

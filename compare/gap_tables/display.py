@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from compare.reports.documents import Block
-from ihs_core.idle_options import idle_for_objective, idle_options
+from ihs_core.crisp.idle_options import idle_for_objective, idle_options
 from ihs_core.support.markup import figure
 
 from .best_known_notes import best_known_notes, has_gaps, lacks_proofs

@@ -16,9 +16,9 @@ from compare.checking.gap_parts import PARTS, UNPROVEN
 from compare.checking.gaps import gap_to
 from compare.running.run_record import Run
 from ihs_core import Problem
-from ihs_core.crisp import hub_values
-from ihs_core.node_values import KINDS, summary
-from ihs_core.options import SINGLE
+from ihs_core.crisp.arrays import hub_values
+from ihs_core.options.node_values import KINDS, summary
+from ihs_core.options.statement import SINGLE
 from ihs_core.problem import rule_names
 from ihs_core.result import TOLERANCE
 from ihs_core.support.errors import check_choice

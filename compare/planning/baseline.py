@@ -17,7 +17,7 @@ from compare.checking.design_files import (
 )
 from ihs_core import Design, DesignError, InputError, Problem, Result
 from ihs_core.breaches import Breach, breaches, closest_note, is_about_hubs, measure
-from ihs_core.options import FREE, MULTIPLE, SINGLE
+from ihs_core.options.statement import FREE, MULTIPLE, SINGLE
 from ihs_core.support.errors import place
 from instances.cells.reading import Reading
 from instances.cells.sheets import frame_sheet

@@ -10,12 +10,13 @@ import pandas as pd
 
 from ihs_core import Design, DesignError, Problem
 from ihs_core.breaches import Breach, is_about_hubs, measure
-from ihs_core.crisp import CAP_SLACK, NO_CAP, Crisp
+from ihs_core.crisp.arrays import CAP_SLACK, NO_CAP, Crisp, features_of
 from ihs_core.evaluation import Evaluation
-from ihs_core.loads import shortage
-from ihs_core.options import FREE
+from ihs_core.options.features import Feature
+from ihs_core.options.statement import FREE
 from ihs_core.problem import linear_rules_of
 from ihs_core.result import TOLERANCE
+from ihs_core.routing.loads import shortage
 from ihs_core.rules.linear import Linear
 from ihs_core.rules.rows import rule_rows
 from ihs_core.support.arrays import Ints
@@ -190,4 +191,6 @@ def _restricted(crisp: Crisp, hub_of: Ints, failed: int) -> Crisp:
     left = (hub_of == nodes) & (nodes != failed)
     allowed = np.where((hub_of == failed)[:, None], left, hub_of[:, None] == nodes)
     count, access = int(left.sum()), np.where(allowed, crisp.access, np.inf)
-    return crisp._replace(p=count, fewest_hubs=count, access=access, joint=False)
+    features = features_of(crisp) & ~(Feature.FREE_P | Feature.JOINT_SERVICE)
+    fixed = crisp._replace(features=features.value, p=count, fewest_hubs=count)
+    return fixed._replace(access=access, joint=False)

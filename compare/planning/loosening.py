@@ -5,7 +5,7 @@ from scipy import sparse
 
 from ihs_core import Problem
 from ihs_core.breaches import leg_lengths
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
 from ihs_core.rules.linear import Linear
 from ihs_core.support.arrays import Ints
 from ihs_core.support.clock import SolveClock

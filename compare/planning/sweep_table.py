@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ihs_core import Problem, Result
-from ihs_core.node_values import KINDS
+from ihs_core.options.node_values import KINDS
 from ihs_core.problem import rule_names
 
 FIGURES = ["objective", "cost", "time", "bound"]

@@ -12,7 +12,7 @@ from matplotlib.patches import FancyArrowPatch
 from compare.checking.breakdown import hub_links, served_pairs, spokes
 from ihs_core import InputError, Problem, Result, evaluate
 from ihs_core.evaluation import Evaluation
-from ihs_core.loads import hub_loads
+from ihs_core.routing.loads import hub_loads
 from ihs_core.support.markup import amount, plain
 
 from .map_labels import label_nodes

@@ -8,9 +8,9 @@ from typing import Any
 from pydantic import BaseModel
 
 from ihs_core import Design, DesignError, InputError, Instance, Problem, evaluate
-from ihs_core.best_modes import NO_MODE
+from ihs_core.design import NO_MODE
 from ihs_core.evaluation import Evaluation
-from ihs_core.options import MULTIPLE
+from ihs_core.options.statement import MULTIPLE
 from ihs_core.support.errors import place
 from ihs_core.support.files import read_bytes
 from ihs_core.support.text import decode, parse_json, validated

@@ -14,7 +14,7 @@ from typing import Any
 import ihs_heuristic
 import ihs_mip
 from ihs_core import InputError, Problem, Result
-from ihs_core.fingerprints import digest, pickled
+from ihs_core.storage.fingerprints import digest, pickled
 from ihs_core.support.errors import check_choice
 from ihs_mip.solving import METHODS as PROVING
 

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from ihs_core import InputError, Problem, Result
-from ihs_core.crisp_file import crisp_json
-from ihs_core.fingerprints import digest
+from ihs_core.storage.crisp_file import crisp_json
+from ihs_core.storage.fingerprints import digest
 from ihs_core.support.clock import Progress
 from ihs_core.support.errors import check_integer, check_number, check_type, warn
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ihs_core import Problem
-from ihs_core.fingerprints import digest
 from ihs_core.result import TOLERANCE, versions
+from ihs_core.storage.fingerprints import digest
 
 from .methods import Method
 from .run_record import Run

@@ -6,9 +6,9 @@ import numpy as np
 
 from compare.gap_tables.study_tables import Case
 from ihs_core import InputError, Problem
-from ihs_core.crisp_file import crisp_json
-from ihs_core.fingerprints import case_digest, digest
 from ihs_core.result import TOLERANCE
+from ihs_core.storage.crisp_file import crisp_json
+from ihs_core.storage.fingerprints import case_digest, digest
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.cores import thread_count
 from ihs_core.support.errors import place

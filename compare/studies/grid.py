@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ihs_core import InputError, Instance, Problem
-from ihs_core.node_values import KINDS
+from ihs_core.options.node_values import KINDS
 from ihs_core.support import limits
 
 

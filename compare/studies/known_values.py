@@ -12,11 +12,11 @@ import numpy as np
 
 from compare.checking.best_known import Told
 from ihs_core import InputError, Problem
-from ihs_core.crisp import hub_values
-from ihs_core.fingerprints import case_digest
-from ihs_core.node_values import KINDS, summary
-from ihs_core.options import ALLOCATIONS, FREE
+from ihs_core.crisp.arrays import hub_values
+from ihs_core.options.node_values import KINDS, summary
+from ihs_core.options.statement import ALLOCATIONS, FREE
 from ihs_core.problem import rule_names
+from ihs_core.storage.fingerprints import case_digest
 from ihs_core.support.errors import warn
 from instances.benchmarks.catalogue import benchmarks
 from instances.benchmarks.fetching import FOLDER

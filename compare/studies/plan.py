@@ -10,8 +10,8 @@ from compare.running.programs import Program
 from compare.running.run_record import Run
 from compare.running.tasks import Task
 from ihs_core import InputError, Problem
-from ihs_core.crisp_file import check_crisp_size
-from ihs_core.fingerprints import case_digest
+from ihs_core.storage.crisp_file import check_crisp_size
+from ihs_core.storage.fingerprints import case_digest
 from ihs_core.support import limits
 from ihs_core.support.errors import check_integer, check_number
 

@@ -12,7 +12,7 @@ from compare.running.programs import Program
 from compare.running.run_record import Run
 from compare.running.tasks import Task
 from ihs_core import InputError, Result
-from ihs_core.fingerprints import digest
+from ihs_core.storage.fingerprints import digest
 from ihs_core.support.errors import check_choice
 
 NONE = "none"

@@ -13,8 +13,8 @@ from compare.gap_tables.significance import Score
 from compare.gap_tables.study_tables import Case, failed_runs, ranking_gaps
 from compare.running.methods import Method, Methods, resolve, solve_by_name
 from ihs_core import InputError, Problem
-from ihs_core.fingerprints import case_digest
-from ihs_core.options import MULTIPLE
+from ihs_core.options.statement import MULTIPLE
+from ihs_core.storage.fingerprints import case_digest
 from ihs_core.support.errors import check_integer
 from ihs_core.support.files import PathName
 from ihs_core.support.markup import labelled, text_table

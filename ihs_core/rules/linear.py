@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ihs_core.cost import link_costs
-from ihs_core.instance import Instance
+from ihs_core.instance import Instance, link_costs
 from ihs_core.support import limits
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.errors import InputError

@@ -153,6 +153,13 @@ def _names(key: str, names: Any, least: int) -> tuple[str, ...]:
     return tuple(sorted(found) if isinstance(names, set | frozenset) else found)
 
 
+def is_about_hubs(rule: Rule) -> bool:
+    """Whether it says only which nodes may be hubs."""
+    if rule.kind == "terms":
+        return all(node == hub for node, hub, _ in rule.terms)
+    return rule.kind in ("hubs among", "hub distance", "opening budget")
+
+
 def as_dict(rule: Rule) -> dict[str, Any]:
     """As a rules file has it."""
     stated = {key: getattr(rule, key) for key in (field.name for field in fields(Rule))}

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ihs_core.breaches import Breach, closest_note, measure
-from ihs_core.crisp import check_sample_size, quantile_rank
+from ihs_core.crisp.arrays import check_sample_size, quantile_rank
 from ihs_core.design import Design
 from ihs_core.problem import Problem
 from ihs_core.support import limits

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ihs_core.cost import leg_factors
+from ihs_core.crisp.cost import leg_factors
 from ihs_core.design import Design
 from ihs_core.evaluation import served_routes
 from ihs_core.problem import Problem
@@ -20,8 +20,7 @@ class Routes:
     def __init__(self, problem: Problem, design: Design) -> None:
         assert design.modes is not None
         instance, n = problem.instance, problem.n
-        i, k, l, j = served_routes(problem.crisp, design)
-        m = np.maximum(design.modes[i, j], 0).astype(np.int64)
+        i, k, l, j, m = served_routes(problem.crisp, design)
         links, paths = np.unique([i * n + k, (m * n + k) * n + l, l * n + j], return_inverse=True)
         self.problem = problem
         self.opening = float(problem.crisp.opening[design.hubs].sum())

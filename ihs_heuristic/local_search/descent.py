@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
 from ihs_core.support.arrays import Floats
 from ihs_core.support.compiling import lean
 from ihs_heuristic.monitor import Monitor, stopped

@@ -1,6 +1,6 @@
 """What one group of nodes pays with each of its members as the hub."""
 
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.compiling import inlined
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihs_core import Design
-from ihs_core.best_routes import best_routes
-from ihs_core.crisp import NO_CAP, Crisp
+from ihs_core.crisp.arrays import NO_CAP, Crisp
+from ihs_core.design import Design, allocation_to
+from ihs_core.routing.best_routes import best_routes
 from ihs_core.rules.rows import breach
 from ihs_core.support.arrays import Ints
 from ihs_core.support.clock import SolveClock
@@ -48,7 +48,7 @@ def search_hubs(
     if crisp.fewest_hubs <= len(search.possible) and len(search.fixed) <= crisp.p:
         with suppress(Abandoned):
             search.run(settings)
-    return None if search.best is None else Design(search.allocation(search.best))
+    return None if search.best is None else Design(allocation_to(len(crisp.access), search.best))
 
 
 class _HubSearch:
@@ -73,12 +73,6 @@ class _HubSearch:
                 hubs, score = trial, found
             if self.clock.expired:
                 return
-
-    def allocation(self, hubs: Ints) -> Ints:
-        """Any allocation to these hubs stands for them."""
-        hub_of = np.full(len(self.crisp.access), hubs[0])
-        hub_of[hubs] = hubs
-        return hub_of
 
     def _shaken(self, hubs: Ints, further_swap: float) -> Ints:
         """Replace two or more hubs. With a free p, their number may change by one."""
@@ -124,7 +118,7 @@ class _HubSearch:
     def _judge(self, hubs: Ints) -> Score:
         if (key := hubs.tobytes()) not in self.scores:
             found = best_routes(self.crisp, hubs)
-            broken = breach(self.crisp.rules, self.allocation(hubs))
+            broken = breach(self.crisp.rules, allocation_to(len(self.crisp.access), hubs))
             self.scores[key] = Score(broken, found.stranded, found.objective, found.time)
             if not broken and found.objective < self.least:
                 self.best, self.least, self.last_gain = hubs, found.objective, self.step

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ihs_core.crisp import NO_CAP, Crisp
+from ihs_core.crisp.arrays import NO_CAP, Crisp
 from ihs_core.support.compiling import inlined, lean
 from ihs_heuristic.paper.encoding import Roles
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihs_core.best_modes import best_cap
-from ihs_core.crisp import Crisp
-from ihs_core.path_time import path_time
+from ihs_core.crisp.arrays import Crisp
+from ihs_core.crisp.path_time import path_time
+from ihs_core.routing.best_modes import best_cap
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.compiling import inlined, lean
 

@@ -7,8 +7,8 @@ is never negative, so it is only computed for a move that could gain.
 
 import numpy as np
 
-from ihs_core.crisp import Crisp
-from ihs_core.path_time import path_time, path_within
+from ihs_core.crisp.arrays import Crisp
+from ihs_core.crisp.path_time import path_time, path_within
 from ihs_core.support.compiling import inlined, lean
 
 from .solution import Prices, Solution

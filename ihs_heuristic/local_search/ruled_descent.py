@@ -6,7 +6,7 @@ but breaks a rule is kept if one more move mends that for less.
 
 import numpy as np
 
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
 from ihs_core.rules.rows import RuleRows
 from ihs_core.support.arrays import Floats
 from ihs_core.support.compiling import inlined, lean

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihs_core.best_modes import best_modes
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
+from ihs_core.routing.best_modes import best_modes
 from ihs_core.rules.rows import breach
 from ihs_core.support.compiling import compiled, lean
 from ihs_heuristic.monitor import Monitor, stopped

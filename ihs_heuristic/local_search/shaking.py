@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
 from ihs_core.support.compiling import lean
 from ihs_heuristic.paper.encoding import Roles, pick
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.compiling import inlined, lean
 

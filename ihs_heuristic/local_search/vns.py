@@ -5,13 +5,13 @@ from contextlib import suppress
 import numpy as np
 
 from ihs_core import Design, DesignError, InputError, Problem, Result, evaluate
-from ihs_core.best_modes import best_modes
-from ihs_core.crisp import Crisp, sampled_modes
-from ihs_core.problem import broken_rules
+from ihs_core.crisp.arrays import Crisp, sampled_modes
+from ihs_core.problem import broken_rules, check_problem
 from ihs_core.result import make_result
+from ihs_core.routing.best_modes import best_modes
 from ihs_core.support import limits
 from ihs_core.support.clock import Listener, SolveClock
-from ihs_core.support.errors import check_integer, check_number, check_type
+from ihs_core.support.errors import check_integer, check_number
 from ihs_heuristic.hub_counts import best_design
 from ihs_heuristic.monitor import run_on_clock
 from ihs_heuristic.paper.annealing import Schedule, anneal, new_course
@@ -177,7 +177,7 @@ def vns(
     ['4', '8', '9']
     """
     given = locals().copy()
-    check_type(problem, Problem)
+    check_problem(problem, "vns")
     if problem.crisp.multiple:
         for name, default in (vns.__kwdefaults__ or {}).items():
             if given[name] != default and name not in FOR_HUBS_ALONE:

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihs_core import Design, InputError, Problem
-from ihs_core.crisp import Crisp
+from ihs_core import Design
+from ihs_core.crisp.arrays import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.compiling import inlined, lean
-from ihs_core.support.errors import check_type
 
 VIOLATIONS, OBJECTIVE, COST = 0, 1, 2  # the columns of a score
 BEST = -1  # the row of a pool in which a search leaves its best solution
@@ -30,20 +29,6 @@ class Pool(NamedTuple):
 class Roles(NamedTuple):
     may_open: Mask
     must_open: Mask
-
-
-def check_encodable(problem: Problem) -> None:
-    check_type(problem, Problem)
-    if problem.crisp.multiple:
-        raise InputError(
-            "HMSA and HGA give each node one hub, so they cannot search multiple allocation: use "
-            "vns or exact"
-        )
-    if problem.crisp.rules:
-        raise InputError(
-            "HMSA and HGA keep only rules that bar an allocation or limit the flow at a hub. The "
-            "paper's moves cannot mend the others: use vns or exact"
-        )
 
 
 def roles_of(crisp: Crisp) -> Roles:

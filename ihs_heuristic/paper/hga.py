@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ihs_core import Design, Problem, Result
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
+from ihs_core.problem import check_problem
 from ihs_core.result import make_result
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.clock import Listener, SolveClock
@@ -22,7 +23,6 @@ from .encoding import (
     Pool,
     Roles,
     better,
-    check_encodable,
     copy,
     decode,
     empty_pool,
@@ -112,7 +112,7 @@ def hga(
     >>> result.status, len(result.hubs)
     ('feasible', 3)
     """
-    check_encodable(problem)
+    check_problem(problem, "hga")
     nearest = min(MUTATION_BY_ALPHA, key=lambda alpha: abs(alpha - problem.alpha))
     population = check_integer("population", population, 2, 10_000)
     rates = Rates(

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ihs_core import Design, InputError, Problem, Result
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
+from ihs_core.problem import check_problem
 from ihs_core.result import make_result
 from ihs_core.support.clock import Listener, SolveClock
 from ihs_core.support.errors import check_integer, check_number
@@ -11,7 +12,7 @@ from ihs_heuristic.hub_counts import best_design
 from ihs_heuristic.monitor import run_on_clock
 
 from .annealing import REMEMBERED, Course, Schedule, anneal, new_course
-from .encoding import BEST, check_encodable, decode, empty_pool, randomise, roles_of
+from .encoding import BEST, decode, empty_pool, randomise, roles_of
 from .moves import EXCHANGE_CHANCE, MODE_CHANCE
 
 LARGE = 50  # nodes, from which the paper uses its settings for large networks
@@ -107,7 +108,7 @@ def hmsa(
     >>> hmsa(Problem(instances.load("rg10"), p=3), seed=1).hubs
     ['4', '8', '9']
     """
-    check_encodable(problem)
+    check_problem(problem, "hmsa")
     large = problem.n >= LARGE
     starts = check_integer("starts", (5 if large else 2) if starts is None else starts, 1, 10_000)
     schedule = Schedule(

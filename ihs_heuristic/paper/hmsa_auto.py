@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from ihs_core import Design, Problem, Result
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
+from ihs_core.problem import check_problem
 from ihs_core.result import make_result
 from ihs_core.support.clock import Listener, SolveClock
 from ihs_core.support.errors import check_integer
@@ -17,7 +18,6 @@ from .encoding import (
     BEST,
     OBJECTIVE,
     VIOLATIONS,
-    check_encodable,
     decode,
     empty_pool,
     randomise,
@@ -90,7 +90,7 @@ def hmsa_auto(
     >>> hmsa_auto(Problem(instances.load("rg10"), p=3), seed=1).hubs
     ['4', '8', '9']
     """
-    check_encodable(problem)
+    check_problem(problem, "hmsa-auto")
     given = None if iterations is None else check_integer("iterations", iterations, 1, 2**40)
     rng = np.random.default_rng(seed := check_integer("seed", seed))
 

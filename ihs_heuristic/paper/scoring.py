@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ihs_core.crisp import NO_CAP, Crisp
-from ihs_core.joint_time import joint_time
-from ihs_core.path_time import path_time, path_within
+from ihs_core.crisp.arrays import NO_CAP, Crisp
+from ihs_core.crisp.path_time import path_time, path_within
+from ihs_core.routing.joint_time import joint_time
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.compiling import compiled, inlined
 from ihs_heuristic.monitor import Monitor, log_best

@@ -6,21 +6,19 @@ import numpy as np
 from scipy import sparse
 
 from ihs_core import InputError, Problem
-from ihs_core.crisp import CAP_SLACK, Crisp, hub_values
-from ihs_core.crisp_file import MOST_CERTIFIED_NODES as MOST_NODES
-from ihs_core.problem import linear_rules_of
+from ihs_core.crisp.arrays import CAP_SLACK, Crisp, hub_values
+from ihs_core.problem import check_problem, linear_rules_of
 from ihs_core.rules.rows import scaled_rows
+from ihs_core.storage.crisp_file import MOST_CERTIFIED_NODES as MOST_NODES
 from ihs_core.support.arrays import Floats, Ints
 
 MOST_TERMS = 5e7  # the checker holds every row as a full matrix
 
 
 def check_certifiable(problem: Problem) -> None:
+    check_problem(problem, "certificate")
     rows = sum(len(rule.limit) for rule in linear_rules_of(problem))
     reasons = {
-        "multiple allocation, whose bound is of another kind": problem.crisp.multiple,
-        "joint service, whose optimum no method proves": problem.service == "joint",
-        "sampled times, because the checker knows only the formula of Theorem 2": problem.sampled,
         f"more than {MOST_NODES} nodes, because they would be too large": problem.n > MOST_NODES,
         f"rules of {rows:,} rows, which are too many to check": rows * problem.n**2 > MOST_TERMS,
     }

@@ -4,10 +4,10 @@ import threading
 
 import numpy as np
 
-from ihs_core.best_modes import best_modes
-from ihs_core.best_routes import best_routes
-from ihs_core.crisp import Crisp
-from ihs_core.loads import fewest_hubs
+from ihs_core.crisp.arrays import Crisp
+from ihs_core.design import allocation_to
+from ihs_core.routing.allocation import best_completion
+from ihs_core.routing.loads import fewest_hubs
 from ihs_core.rules.rows import breach
 from ihs_core.support.arrays import Floats, Ints, Modes
 from ihs_core.support.clock import SolveClock
@@ -36,33 +36,19 @@ class Incumbent:
         self._lawful_hubs: dict[bytes, Ints] = {}
 
     def offer(self, hub_of: Ints) -> tuple[float, float, Modes]:
-        """Keep this allocation if it is the best so far. Returns what `best_modes` does."""
+        """Keep this allocation if it is the best so far. Returns `best_completion`."""
         hubs = len(np.unique(hub_of))
         if (hub_of[hub_of] != hub_of).any() or not self.crisp.fewest_hubs <= hubs <= self.crisp.p:
             return np.inf, np.inf, NO_MODES
-        objective, time, modes = self._judge(hub_of)
+        objective, time, modes = best_completion(self.crisp, hub_of)
         with self.lock:
             if objective < self.objective:
                 self.modes, self.time, self.hub_of = modes, time, hub_of.copy()
                 self.objective = objective
         return objective, time, modes
 
-    def _judge(self, hub_of: Ints) -> tuple[float, float, Modes]:
-        crisp = self.crisp
-        if not crisp.multiple:
-            return best_modes(crisp, hub_of)
-        if crisp.access[np.arange(len(hub_of)), hub_of].max() == np.inf or breach(
-            crisp.rules, hub_of
-        ):
-            return np.inf, np.inf, NO_MODES
-        found = best_routes(crisp, np.unique(hub_of))
-        return found.objective, found.time, found.modes
-
     def offer_hubs(self, hubs: Ints) -> None:
-        """Under multiple allocation, where any allocation to these hubs stands for them."""
-        hub_of = np.full(len(self.crisp.access), hubs.min())
-        hub_of[hubs] = hubs
-        self.offer(hub_of)
+        self.offer(allocation_to(len(self.crisp.access), hubs))
 
     @property
     def cutoff(self) -> float:
@@ -74,7 +60,7 @@ class Incumbent:
         crisp, fewest = self.crisp, fewest_hubs(self.crisp)
         most = min(crisp.p, int((crisp.access.diagonal() < np.inf).sum()))
         for p in sorted({min(count, most) for count in (fewest, 2 * fewest + 1, 4 * fewest + 4)}):
-            for distance in (_access_costs(crisp), remoteness(crisp)):
+            for distance in (crisp.access, remoteness(crisp)):
                 if not clock.expired and p >= fewest:
                     hubs = self._roomy(_greedy_hubs(distance, p))
                     self._complete(
@@ -161,16 +147,6 @@ class Incumbent:
         new = (key := hash((hub_of.tobytes(), cap))) not in self._tried
         self._tried.add(key)
         return new
-
-
-def _access_costs(crisp: Crisp) -> Floats:
-    """``[i, k]`` as if all of i's freight went through hub k."""
-    if not crisp.multiple:
-        return crisp.access
-    sent, received = crisp.flow.sum(axis=1)[:, None], crisp.flow.sum(axis=0)[:, None]
-    linked = crisp.collect + crisp.deliver < np.inf
-    collect, deliver = (np.where(linked, unit, 0) for unit in (crisp.collect, crisp.deliver))
-    return np.where(linked, crisp.access + sent * collect + received * deliver, np.inf)
 
 
 def remoteness(crisp: Crisp) -> Floats:

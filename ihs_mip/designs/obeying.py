@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
 from ihs_core.rules.rows import as_matrix
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ihs_core.best_modes import NO_MODE
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
+from ihs_core.design import NO_MODE
 from ihs_core.support.arrays import Floats, Ints, Mask, Modes
 from ihs_core.support.clock import SolveClock
 

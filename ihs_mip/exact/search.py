@@ -3,7 +3,7 @@
 import time
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling.waiting import Abandoned
 from ihs_core.support.cores import thread_count

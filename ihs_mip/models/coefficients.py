@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ihs_core import InputError, Problem
-from ihs_core.cost import unit_path_cost
+from ihs_core.crisp.routes import route_costs, route_times
 from ihs_core.support.arrays import Floats, Mask
 
 MAX_PATH_VARIABLES = 1_500_000
@@ -28,8 +28,7 @@ def path_coefficients(problem: Problem, most: int = MAX_PATH_VARIABLES) -> Paths
             f"limit is {most:,}: use the method 'exact', which has the same optimum"
         )
     i, j, k, l, m = np.ix_(*[range(problem.n)] * 4, range(len(instance.modes)))
-    cost = crisp.flow[i, j] * unit_path_cost(instance, problem.cost_discount, i, k, l, j, m)
-    time = problem.critical_time(i, k, l, j, m)
+    cost, time = (figure(crisp, i, k, l, j, m) for figure in (route_costs, route_times))
     usable = time <= crisp.cap
     return Paths(
         np.where(usable, cost, 0), np.where(usable, time, 0), usable, np.diag(crisp.opening)

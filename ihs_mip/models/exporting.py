@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ihs_core import Problem
-from ihs_core.crisp_file import crisp_json
+from ihs_core.storage.crisp_file import crisp_json
 from ihs_core.support.errors import check_type
 from ihs_core.support.files import PathName, check_output, write_whole
 

@@ -17,11 +17,6 @@ from .coefficients import MAX_PATH_VARIABLES, Paths
 
 def flow_coefficients(problem: Problem) -> Paths:
     """Over ``[i, k, l, m]``. With a mode for each pair, only the cheapest of a link is usable."""
-    if problem.weight < 1 or problem.max_time is not None:
-        raise InputError(
-            "the flow formulation adds up the freight of all pairs with one origin, so it cannot "
-            "state the time of a pair. Use weight 1 and no max_time, or else tight or exact"
-        )
     crisp, n = problem.crisp, problem.n
     trunk = crisp.trunk.transpose(1, 2, 0)
     usable = (np.arange(trunk.shape[2]) == trunk.argmin(axis=2)[..., None]) & (trunk < np.inf)

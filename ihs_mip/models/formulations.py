@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ihs_core import InputError, Problem
-from ihs_core.crisp import hub_values
-from ihs_core.options import FREE
-from ihs_core.problem import linear_rules_of
+from ihs_core import Problem
+from ihs_core.crisp.arrays import hub_values
+from ihs_core.options.statement import FREE
+from ihs_core.problem import check_problem, linear_rules_of
 from ihs_core.support.arrays import Floats
-from ihs_core.support.errors import check_choice, check_type
+from ihs_core.support.errors import check_choice
 
 from .coefficients import Paths, path_coefficients
 from .flow import flow_coefficients, flow_routing
@@ -111,8 +111,7 @@ def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteMod
     Z[0,0] + Z[1,1] + Z[2,2]  ==  2
     """
     if formulation == "exact":
-        check_type(problem, Problem)
-        check_single(problem, "the formulation exact")
+        check_problem(problem, "solve_model")
         model = _allocation_model(problem, formulation)
         _allocation(model, problem)
     else:
@@ -128,20 +127,7 @@ def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteMod
 
 
 def check_formulation(problem: Problem, formulation: str) -> None:
-    check_type(problem, Problem)
-    check_choice("formulation", formulation, FORMULATIONS)
-    if problem.service == "joint":
-        raise InputError("the linear model promises each path's time, not the joint time")
-    if formulation != "tight":
-        check_single(problem, f"the formulation {formulation}")
-
-
-def check_single(problem: Problem, what: str) -> None:
-    if problem.crisp.multiple:
-        raise InputError(
-            f"{what} gives each node one hub. Multiple allocation has only the formulation tight, "
-            "and the methods exact, tight and vns"
-        )
+    check_problem(problem, check_choice("formulation", formulation, FORMULATIONS))
 
 
 def coefficients(problem: Problem, formulation: str) -> Paths:

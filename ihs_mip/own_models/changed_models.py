@@ -11,6 +11,7 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn import generate_standard_repn
 
 from ihs_core import Design, InputError, Problem, Result, evaluate
+from ihs_core.problem import check_problem
 from ihs_core.result import TOLERANCE, make_result
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.errors import check_choice, place
@@ -98,11 +99,7 @@ def solve_model(
     """
     if not isinstance(origin := getattr(model, "_origin", None), Origin):
         raise InputError("solve_model takes a model that build_model has made")
-    if origin.problem.crisp.multiple:
-        raise InputError(
-            "solve_model reads a design from each node's one hub, so it needs single allocation. "
-            "State your constraint on the hubs as a Rule, or export the model to another solver"
-        )
+    check_problem(origin.problem, "solve_model")
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if origin.formulation == "exact" or (method and check_choice("method", method, ["exact"])):
         return _solve_by_rules(model, origin, objectives, time_limit)

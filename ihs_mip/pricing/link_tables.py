@@ -8,7 +8,7 @@ import numpy as np
 from scipy.cluster import hierarchy
 from scipy.spatial.distance import squareform
 
-from ihs_core.path_time import Times
+from ihs_core.crisp.path_time import Times
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.compiling import inlined, lean
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihs_core.crisp import Crisp
-from ihs_core.path_time import Times, path_within
+from ihs_core.crisp.arrays import Crisp
+from ihs_core.crisp.path_time import Times, path_within
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.compiling import inlined, lean
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ihs_core import Distribution, FuzzyRandom, InputError, Problem
-from ihs_core.path_time import Times, path_time
+from ihs_core.crisp.path_time import Times, path_time
 from ihs_core.support.arrays import Floats, spread
 from ihs_core.support.compiling import lean
 from ihs_core.support.errors import check_choice

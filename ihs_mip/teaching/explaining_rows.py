@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ihs_core import Problem
-from ihs_core.options import FREE
+from ihs_core.options.statement import FREE
 from ihs_core.problem import linear_rules_of
 from ihs_mip.models.exporting import index_names
 from ihs_mip.solving import solve

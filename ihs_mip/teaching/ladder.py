@@ -4,7 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from ihs_core import InputError, Problem
+from ihs_core import Problem
+from ihs_core.crisp.arrays import features_of
+from ihs_core.options.features import SUPPORT, WORDS
 from ihs_core.support.clock import SolveClock
 from ihs_mip.designs.incumbent import Incumbent
 from ihs_mip.exact.multiple import cuts
@@ -77,16 +79,13 @@ def ladder(problem: Problem, *, time_limit: float | None = 5) -> pd.DataFrame:
 def _rung(problem: Problem, name: str, time_limit: float | None) -> dict[str, Any]:
     if name == "exact":
         return _exact(problem, time_limit)
-    if problem.crisp.multiple and name != "tight":
-        return {"note": "only for single allocation"}
+    for feature in features_of(problem.crisp) & ~SUPPORT[name].features:
+        return {"note": f"it cannot state {WORDS[feature]}"}
     modes, n = len(problem.instance.modes), problem.n
     size = n**3 * (modes if problem.crisp.by_link else 1) if name == "flow" else modes * n**4
     if size > SMALL:
         return {"note": f"not built: it has about {size:,} variables"}
-    try:
-        model = build_model(problem, name)
-    except InputError:
-        return {"note": "it cannot state time; try weight 1"}
+    model = build_model(problem, name)
     counts = {"variables": model.nvariables(), "constraints": model.nconstraints()}
     relaxation = relaxation_bound(problem, name)
     return counts | {"relaxation": relaxation} | _proof(problem, name, SolveClock(time_limit))

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from weakref import WeakSet
 
 from ihs_core import Instance, Problem, Result
-from ihs_core.crisp import hub_values
-from ihs_core.node_values import KINDS
+from ihs_core.crisp.arrays import hub_values
+from ihs_core.options.node_values import KINDS
 from ihs_core.result import TOLERANCE
 
 from .fetching import rows_of

@@ -6,7 +6,7 @@ Opening costs may follow, and then capacities. The file's p then means nothing.
 from typing import Any
 
 from ihs_core import Instance, Mode
-from ihs_core.node_values import KINDS
+from ihs_core.options.node_values import KINDS
 from ihs_core.support.errors import warn
 from instances.cells.sheets import Sheet
 from instances.generators import distances, numbered

@@ -19,7 +19,7 @@ import instances
 from compare.running import runs
 from compare.studies.journal import Journal
 from ihs_core import DataWarning, Design, InputError, Problem, ProofError, evaluate
-from ihs_core.fingerprints import pickled
+from ihs_core.storage.fingerprints import pickled
 from ihs_heuristic import hmsa
 
 THOUSAND_RUNS = ["compare", "rg10", "-p", "3,5", "--runs", "250"]

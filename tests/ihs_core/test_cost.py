@@ -1,4 +1,4 @@
-"""Every faster copy of the cost agrees with `ihs_core/cost.py`, and that with the definition."""
+"""Every faster copy of the cost agrees with `route_costs`, and that with the definition."""
 
 import itertools
 
@@ -8,7 +8,7 @@ import pytest
 from truth import random_case
 
 from ihs_core import Design, evaluate
-from ihs_core.best_modes import best_modes
+from ihs_core.routing.best_modes import best_modes
 from ihs_core.simulation.routes import Routes
 from ihs_core.uncertainty.theorems import expected_value
 from ihs_heuristic.local_search import links as hub_links

@@ -20,8 +20,8 @@ import ihs_mip
 import instances
 from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode, Problem, crisp_file
 from ihs_core import crisp as presolve
-from ihs_core.crisp_file import crisp_json
 from ihs_core.rules import linear
+from ihs_core.storage.crisp_file import crisp_json
 from ihs_mip.certificates import checker, writing
 from ihs_mip.certificates.checker import NotProven, check
 from ihs_mip.exact.regions import exploration

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp, features_of
+from ihs_core.options.features import supports
 from ihs_core.support.arrays import Ints
 from ihs_mip.pricing.simd import ALL_LANES
 
@@ -26,13 +27,10 @@ def possible_hubs(crisp: Crisp) -> int:
 
 def suits(crisp: Crisp) -> bool:
     """Whether this search applies. Its radii need all pairs, and times in closed form."""
-    p, others = crisp.p, ~np.eye(len(crisp.served), dtype=bool)
+    p = crisp.p
     return bool(
-        crisp.weight
-        and not crisp.multiple
-        and 2 <= crisp.fewest_hubs == p <= min(MOST_SLOTS, possible_hubs(crisp))
-        and not crisp.times.sampled.any()
-        and crisp.served[others].all()
+        supports("hub sets", features_of(crisp))
+        and 2 <= p <= min(MOST_SLOTS, possible_hubs(crisp))
         and math.comb(len(clusters_of_hubs(crisp).node) + p - 1, p) <= MOST_ROOTS
     )
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.cluster import hierarchy
 
-from ihs_core.crisp import NO_CAP, Crisp
-from ihs_core.path_time import Times
+from ihs_core.crisp.arrays import NO_CAP, Crisp
+from ihs_core.crisp.path_time import Times
 from ihs_core.support.arrays import Floats, Ints
 from ihs_mip.pricing.link_tables import NO_HUB, lanes_where, leg_table, neighbour_tree, trunk_table
 from ihs_mip.pricing.simd import LANES, empty_octets

@@ -5,7 +5,7 @@ Of a region's live allocations only the hubs count: which may open, and which mu
 
 import numpy as np
 
-from ihs_core.crisp import NO_CAP
+from ihs_core.crisp.arrays import NO_CAP
 from ihs_core.support.arrays import Floats, Ints
 from ihs_mip.designs.incumbent import PRECISION
 from ihs_mip.exact.regions.branching import (

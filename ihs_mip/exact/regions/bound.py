@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
 from ihs_core.support.arrays import Floats
 
 from .knapsack import add_capacity_duals

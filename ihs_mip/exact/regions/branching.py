@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ihs_core.crisp import NO_CAP, Crisp
+from ihs_core.crisp.arrays import NO_CAP, Crisp
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.compiling import lean
 from ihs_mip.pricing.transfer_prices import TransferPrices, mode_cost, pair_cost

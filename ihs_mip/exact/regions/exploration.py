@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.cluster import hierarchy
 
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
 from ihs_mip.designs.incumbent import PRECISION, Incumbent, remoteness
@@ -54,9 +54,8 @@ class Context(NamedTuple):
         if n > LANES:
             order = hierarchy.leaves_list(neighbour_tree(crisp.times.leg, order)).astype(np.int64)
         ordinary = worst = 0.0
-        legs = (
-            (prices, crisp.flow.sum()) for prices in (crisp.trunk, crisp.collect, crisp.deliver)
-        )
+        units = (crisp.trunk, crisp.collect, crisp.deliver) if crisp.multiple else (crisp.trunk,)
+        legs = ((prices, crisp.flow.sum()) for prices in units)
         for prices, count in ((crisp.access, n), *legs):
             if len(prices := prices[(prices > 0) & (prices < np.inf)]):
                 ordinary += count * np.quantile(prices, CHEAP)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ihs_core.crisp import Crisp
-from ihs_core.path_time import path_time, path_within
+from ihs_core.crisp.arrays import Crisp
+from ihs_core.crisp.path_time import path_time, path_within
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling import inlined, lean

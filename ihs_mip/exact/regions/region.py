@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihs_core.crisp import Crisp
-from ihs_core.loads import fewest_hubs
+from ihs_core.crisp.arrays import Crisp
+from ihs_core.routing.loads import fewest_hubs
 from ihs_core.support.arrays import Floats, Ints, Mask
 
 from .rows import Rows

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
 from ihs_mip.highs import Entries, Program

@@ -7,7 +7,7 @@ columns, but less precise. Nothing here needs to be right: `bound.py` is valid f
 
 import numpy as np
 
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling import compiled, lean

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ihs_core import InputError, Problem
-from ihs_core.fingerprints import case_digest
+from ihs_core.storage.fingerprints import case_digest
 from ihs_core.support.arrays import Mask
 from ihs_core.support.errors import place
 from ihs_core.support.files import PathName, check_output, read_bytes, write_whole

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ihs_core.crisp import Crisp
+from ihs_core.crisp.arrays import Crisp
 from ihs_core.support.arrays import Ints
 from ihs_core.support.clock import SolveClock
 from ihs_mip.designs.incumbent import Incumbent

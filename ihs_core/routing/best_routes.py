@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .best_modes import NO_MODE, sweep
-from .crisp import Crisp
-from .path_time import path_time
-from .support.arrays import Floats, Ints, Modes
-from .support.compiling import compiled, inlined, lean
+from ihs_core.crisp.arrays import Crisp
+from ihs_core.crisp.path_time import path_time
+from ihs_core.design import NO_HUB, NO_MODE
+from ihs_core.support.arrays import Floats, Ints, Modes
+from ihs_core.support.compiling import compiled, inlined, lean
 
-NO_HUB = -1
+from .best_modes import sweep
 
 
 class Routing(NamedTuple):

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .support.arrays import Floats, Ints, Mask, Noise
-from .support.compiling import compiled, inlined, lean
-from .uncertainty.theorems import critical_time
+from ihs_core.support.arrays import Floats, Ints, Mask, Noise
+from ihs_core.support.compiling import compiled, inlined, lean
+from ihs_core.uncertainty.theorems import critical_time
 
 
 class Times(NamedTuple):

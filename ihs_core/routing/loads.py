@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .crisp import Crisp
-from .design import Design
-from .support.arrays import Floats
-from .support.markup import number
+from ihs_core.crisp.arrays import Crisp
+from ihs_core.design import Design
+from ihs_core.support.arrays import Floats
+from ihs_core.support.markup import number
 
 
 def hub_loads(crisp: Crisp, design: Design) -> Floats:

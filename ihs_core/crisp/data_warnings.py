@@ -4,16 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .cost import access_and_trunk
-from .crisp import Crisp
-from .instance import Instance
-from .support.markup import number
-from .uncertainty.theorems import expected_value
+from ihs_core.instance import Instance
+from ihs_core.support.markup import number
+from ihs_core.uncertainty.theorems import expected_value
+
+from .arrays import Crisp
+from .cost import access_costs
 
 DEAREST, CHEAPEST = 50, 0.001  # beyond these multiples of the routing cost, a hub's cost is odd
 
 
-def doubts(instance: Instance, crisp: Crisp) -> Iterator[str]:
+def data_warnings(instance: Instance, crisp: Crisp) -> Iterator[str]:
     road = instance.modes[0]
     if not (links := road.links(instance.n)).any():
         return
@@ -23,7 +24,7 @@ def doubts(instance: Instance, crisp: Crisp) -> Iterator[str]:
     elif cause := _why_routing_is_free(instance, crisp):
         yield f"{cause}, so the cost of routing cannot tell which hubs are good."
     elif crisp.opening.any():
-        access, _ = access_and_trunk(instance, 0, crisp.flow, 0 * crisp.opening)
+        access = access_costs(instance, crisp.flow)
         routing = access[links].sum() / (links.sum() + instance.n) * instance.n
         yield from _of_opening_costs(crisp.opening, float(routing))
 

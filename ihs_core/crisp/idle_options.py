@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .instance import Instance, Mode
-from .options import Options
+from ihs_core.instance import Instance, Mode
+from ihs_core.options.statement import Options
 
 SERVICE_OPTIONS = {"alpha", "service", "samples", "sample_seed"}
 

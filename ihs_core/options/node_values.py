@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .support import limits
-from .support.arrays import Floats
-from .support.errors import InputError, check_choice, check_number
-from .support.markup import number
+from ihs_core.support import limits
+from ihs_core.support.arrays import Floats
+from ihs_core.support.errors import InputError, check_choice, check_number
+from ihs_core.support.markup import number
 
 KINDS = ("opening_cost", "capacity")
 

@@ -7,10 +7,10 @@ from weakref import WeakKeyDictionary
 import cloudpickle
 import numpy as np
 
-from .instance import Instance
-from .node_values import KINDS
-from .problem import Problem
-from .uncertainty.centers import Distribution
+from ihs_core.instance import Instance
+from ihs_core.options.node_values import KINDS
+from ihs_core.problem import Problem
+from ihs_core.uncertainty.centers import Distribution
 
 _digests: WeakKeyDictionary[Instance, str] = WeakKeyDictionary()
 

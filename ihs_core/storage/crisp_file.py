@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from .crisp import hub_values
-from .instance import Instance
-from .node_values import KINDS
-from .problem import Problem, linear_rules_of
-from .support.arrays import Floats
-from .support.errors import InputError
+from ihs_core.crisp.arrays import hub_values
+from ihs_core.instance import Instance
+from ihs_core.options.node_values import KINDS
+from ihs_core.problem import Problem, linear_rules_of
+from ihs_core.support.arrays import Floats
+from ihs_core.support.errors import InputError
 
 FORMAT = "ihs-crisp/1"
 MOST_SAMPLED = 20_000_000  # values, which take about 250 MB as text

@@ -6,17 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .cost import access_and_trunk, unit_access_costs
-from .instance import Instance
-from .node_values import KINDS, in_force
-from .options import MULTIPLE, Options
+from ihs_core.instance import Instance
+from ihs_core.options.features import Feature
+from ihs_core.options.node_values import KINDS, in_force
+from ihs_core.options.statement import FREE, MULTIPLE, Options
+from ihs_core.rules.linear import Linear, RuleSet
+from ihs_core.rules.rows import RuleRows, into_capacities, rule_rows
+from ihs_core.rules.rule import is_about_hubs
+from ihs_core.support import limits
+from ihs_core.support.arrays import Floats, Mask, Noise, spread
+from ihs_core.support.errors import InputError
+from ihs_core.uncertainty.theorems import credibility_offset, normal_quantile
+
+from .cost import access_costs, leg_costs
 from .path_time import Times
-from .rules.linear import Linear, RuleSet
-from .rules.rows import RuleRows, into_capacities, rule_rows
-from .support import limits
-from .support.arrays import Floats, Mask, Noise, spread
-from .support.errors import InputError
-from .uncertainty.theorems import credibility_offset, normal_quantile
 
 NO_CAP = sys.float_info.max  # finite, so that the infinite time of an absent link exceeds it
 CAP_SLACK = 1e-12  # a time or a load that equals its limit on paper may exceed it by rounding
@@ -25,12 +28,13 @@ TINY_NODES = 12
 
 
 class Crisp(NamedTuple):
-    """A design costs ``access[i, hub]`` for each node plus ``flow * trunk`` for each pair.
+    """`routes.py` gives the cost and the time of each route from these arrays.
 
-    Under multiple allocation, each pair pays for its own first and last leg. `access` then holds
-    only the opening costs, and an allocation stands for its set of hubs.
+    Under single allocation, a node's first and last legs depend only on its own hub. A design then
+    costs ``access[i, hub]`` for each node plus ``flow * trunk`` for each pair.
     """
 
+    features: int  # the value of a `Feature`
     p: int  # the most hubs
     fewest_hubs: int
     weight: float
@@ -39,7 +43,7 @@ class Crisp(NamedTuple):
     joint: bool
     served: Mask  # [i, j]
     flow: Floats  # [i, j] zero where not served
-    access: Floats  # [i, k] all first and last legs of i via k; infinite if not allowed
+    access: Floats  # [i, k] all legs of i via k, or the opening cost; infinite if not allowed
     trunk: Floats  # [m, k, l] discounted cost of one unit; infinite if the link is absent
     times: Times
     opening: Floats  # [k] which `access` includes
@@ -48,7 +52,7 @@ class Crisp(NamedTuple):
     demand: Floats  # [i] what the node adds to the load of its hub
     rules: RuleRows | None  # the user's own, as far as `access` and `capacity` do not hold them
     multiple: bool
-    collect: Floats  # [i, k] the cost of one unit on a first leg; empty unless `multiple`
+    collect: Floats  # [i, k] the cost of one unit on a first leg
     deliver: Floats  # [j, l] the same on a last leg, from l to j
 
 
@@ -64,6 +68,32 @@ def _served(instance: Instance, options: Options) -> Mask:
     elif options.pairs == "with-flow":
         served &= instance.flow > 0
     return served
+
+
+def stated_features(instance: Instance, options: Options) -> Feature:
+    """All features but `RULE_ROWS`, which shows only once the rules are expanded."""
+    capacity, own = hub_values("capacity", instance, options), np.eye(instance.n, dtype=bool)
+    present = {
+        Feature.TIME: options.weight < 1,
+        Feature.TIME_ALONE: options.weight == 0,
+        Feature.MAX_TIME: options.max_time is not None,
+        Feature.LINK_MODES: options.mode_choice == "link",
+        Feature.UNSERVED_PAIRS: not (_served(instance, options) | own).all(),
+        Feature.SAMPLED_TIMES: sampled_modes(instance, options).any(),
+        Feature.JOINT_SERVICE: options.service == "joint",
+        Feature.OPEN_OR_CLOSED: options.open or options.closed,
+        Feature.OPENING_COSTS: hub_values("opening_cost", instance, options) is not None,
+        Feature.FREE_P: options.p == FREE,
+        Feature.CAPACITIES: capacity is not None and (capacity < np.inf).any(),
+        Feature.HUB_RULES: any(map(is_about_hubs, options.rules)),
+        Feature.NODE_RULES: not all(map(is_about_hubs, options.rules)),
+        Feature.MULTIPLE: options.allocation == MULTIPLE,
+    }
+    return Feature(sum(feature.value for feature in Feature if present.get(feature)))
+
+
+def features_of(crisp: Crisp) -> Feature:
+    return Feature(crisp.features)
 
 
 def rule_set(instance: Instance, options: Options) -> RuleSet:
@@ -86,12 +116,14 @@ def make_crisp(instance: Instance, options: Options, rules: list[Linear]) -> Cri
     multiple = options.allocation == MULTIPLE
     allowed = (multiple | (present[0] & present[0].T)) & _permitted(instance, options) & fits
     rows, allowed = rule_rows(rules, allowed)
-    access, trunk = access_and_trunk(instance, options.cost_discount, flow, opening)
-    collect = deliver = np.empty((0, 0))
-    if multiple:
-        access, (collect, deliver) = np.diag(opening), unit_access_costs(instance, present[0])
+    legs = leg_costs(instance, options.cost_discount, present)
+    access = access_costs(instance, flow) + np.diag(opening)
+    features = stated_features(instance, options)
+    if rows:
+        features |= Feature.RULE_ROWS
     fewest, most = max(1, len(options.open)), n - len(options.closed)
     return Crisp(
+        features=features.value,
         p=most if isinstance(options.p, str) else options.p,
         fewest_hubs=fewest if isinstance(options.p, str) else options.p,
         weight=options.weight,
@@ -101,7 +133,6 @@ def make_crisp(instance: Instance, options: Options, rules: list[Linear]) -> Cri
         served=served,
         flow=flow,
         access=np.where(allowed, access, np.inf),
-        trunk=np.where(present, trunk, np.inf),
         times=_times(instance, options, links, present),
         opening=opening,
         capacitated=bool((capacity < demand.sum()).any()),
@@ -109,8 +140,7 @@ def make_crisp(instance: Instance, options: Options, rules: list[Linear]) -> Cri
         demand=demand,
         rules=rows,
         multiple=multiple,
-        collect=collect,
-        deliver=deliver,
+        **legs._asdict(),
     )
 
 

@@ -8,13 +8,12 @@ independent.
 
 import numpy as np
 
-from .crisp import Crisp
-from .path_time import path_time
-from .rules.rows import breach
-from .support.arrays import Floats, Ints, Modes
-from .support.compiling import compiled, inlined, lean
-
-NO_MODE = -1
+from ihs_core.crisp.arrays import Crisp
+from ihs_core.crisp.path_time import path_time
+from ihs_core.design import NO_MODE
+from ihs_core.rules.rows import breach
+from ihs_core.support.arrays import Floats, Ints, Modes
+from ihs_core.support.compiling import compiled, inlined, lean
 
 
 @compiled

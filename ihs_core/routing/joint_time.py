@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .crisp import Crisp
-from .path_time import Times, kth_smallest
-from .support.arrays import Floats, Ints, Modes
-from .support.compiling import compiled, lean
+from ihs_core.crisp.arrays import Crisp
+from ihs_core.crisp.path_time import Times, kth_smallest
+from ihs_core.support.arrays import Floats, Ints, Modes
+from ihs_core.support.compiling import compiled, lean
 
 MIXED = -2
 

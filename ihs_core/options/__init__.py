@@ -1,0 +1,1 @@
+"""The options of a problem, and which method supports which of them."""

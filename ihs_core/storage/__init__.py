@@ -1,0 +1,1 @@
+"""A problem outside this process: as a file for other programs, and as a fingerprint."""
