@@ -2,7 +2,7 @@
 
 from ihs_core.rules.rows import RuleRows
 from ihs_core.support.compiling import lean
-from ihs_mip.exact.regions.ruling import apply_rules
+from ihs_mip.exact.regions.rule_propagation import apply_rules
 from ihs_mip.pricing.simd import ALL_LANES, first_lane
 
 from .boxes import Boxes, Scratch, in_slot, lanes_of

@@ -21,7 +21,7 @@ from ihs_mip.exact.regions.exploration import VIOLATED, Context
 from ihs_mip.exact.regions.reduction import apply_structure
 from ihs_mip.exact.regions.region import Region
 from ihs_mip.exact.regions.rows import CONSTRAINT, Rows
-from ihs_mip.exact.regions.ruling import with_rules
+from ihs_mip.exact.regions.rule_propagation import with_rules
 
 from .cuts import group_count, routing_rows
 from .master import Master, hub_bound

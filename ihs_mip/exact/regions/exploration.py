@@ -22,7 +22,7 @@ from .reduction import apply_structure, drop_dear, drop_impossible, raise_low
 from .region import LinearOptimum, Region
 from .relaxation import Relaxation
 from .rows import CONSTRAINT, Rows
-from .ruling import with_rules
+from .rule_propagation import with_rules
 from .volume import estimate
 
 ROUNDS = 30

@@ -13,7 +13,7 @@ from ihs_mip.pricing.transfer_prices import TransferPrices, compatible, mode_cos
 
 from .bound import CostBound
 from .region import Columns, Region
-from .ruling import apply_rules
+from .rule_propagation import apply_rules
 from .slicing import slices
 
 CRITICS = 10  # nodes that each allocation is tested against,
