@@ -23,7 +23,7 @@ from ihs_core.support.clock import SolveClock
 from ihs_core.support.cluster import connected
 from ihs_mip.designs.incumbent import Incumbent
 from ihs_mip.exact.search import Search
-from ihs_mip.exact.sharing.crews import TASKS_PER_THREAD, ClusterCrew, Crew
+from ihs_mip.exact.sharing.executors import TASKS_PER_THREAD, ClusterExecutor, Executor
 from ihs_mip.exact.sharing.tasks import Outcome, Task
 
 LONG = [("plane50", "link"), ("ap100", "link"), ("turkey81", "pair")]
@@ -70,10 +70,10 @@ class Recorded(NamedTuple):
     needs: set[int]  # the tasks that made its parts
 
 
-class Recorder(Crew):
+class Recorder(Executor):
     """It is handed tasks as a large cluster would be, and does them one at a time."""
 
-    effort, batch = ClusterCrew.effort, ClusterCrew.batch
+    effort, batch = ClusterExecutor.effort, ClusterExecutor.batch
 
     def __init__(self) -> None:
         super().__init__(1)
@@ -82,12 +82,12 @@ class Recorder(Crew):
             int, tuple[int, object]
         ] = {}  # the part is kept, so its id is not reused
 
-    def muster(self, spent: float) -> None:
+    def update_size(self, spent: float) -> None:
         self.size = TASKS_PER_THREAD * max(WORKERS)
 
     def submit(self, task: Task) -> Future[Outcome]:
         start, done = time.perf_counter(), Future[Outcome]()
-        done.set_result(outcome := task.run(self._shop, self._clock, lambda: None))
+        done.set_result(outcome := task.run(self._worker, self._clock, lambda: None))
         given = map(id, (*task.parts.regions, *task.parts.boxes))
         needs = {self._makers[part][0] for part in given if part in self._makers}
         for part in (*outcome.left.regions, *outcome.left.boxes):
@@ -121,10 +121,10 @@ def task_overhead(address: str) -> float:
 def simulation(address: str) -> Iterator[list[object]]:
     overhead = task_overhead(address)
     for name, choice in LONG:
-        crisp, crew, one = case(name, choice).crisp, Recorder(), one_thread(name, choice)
-        Search(crisp, Incumbent(crisp), SolveClock(None), crew).run()
-        shares = (one / count / replay(crew.tasks, count, overhead) for count in WORKERS)
-        yield [name, choice, len(crew.tasks), *(f"{share:.0%}" for share in shares)]
+        crisp, executor, one = case(name, choice).crisp, Recorder(), one_thread(name, choice)
+        Search(crisp, Incumbent(crisp), SolveClock(None), executor).run()
+        shares = (one / count / replay(executor.tasks, count, overhead) for count in WORKERS)
+        yield [name, choice, len(executor.tasks), *(f"{share:.0%}" for share in shares)]
     print(f"\nA task costs {1000 * overhead:.1f} ms.")
 
 

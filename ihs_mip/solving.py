@@ -21,7 +21,7 @@ from .certificates.writing import certify
 from .designs.incumbent import Incumbent
 from .exact.search import Search
 from .exact.sharing.checkpoint import Checkpoint
-from .exact.sharing.crews import ClusterCrew, Crew
+from .exact.sharing.executors import ClusterExecutor, Executor
 
 METHODS = ("exact", "tight", "flow", "paper")
 DESIGN_SHARE = 1 / 3  # of the time limit, if a certificate is to follow
@@ -107,11 +107,11 @@ def solve(
     joint = problem.service == "joint"
     per_path = problem.replace(service="per-path") if joint else problem
     check_problem(per_path, method)
-    crew, notes = Crew(thread_count(threads)), [_NOT_JOINT] if joint else []
+    executor, notes = Executor(thread_count(threads)), [_NOT_JOINT] if joint else []
     with ExitStack() as stack:
         file = None if checkpoint is None else Checkpoint(checkpoint, per_path)
         if scheduler is not None:
-            crew = ClusterCrew(stack.enter_context(connected(scheduler)))
+            executor = ClusterExecutor(stack.enter_context(connected(scheduler)))
         clock = stack.enter_context(SolveClock(time_limit, progress, sigterm=bool(file)))
         best = Incumbent(per_path.crisp)
         with place("the starting design"):
@@ -121,7 +121,7 @@ def solve(
             try:
                 if known is not None:
                     best.offer(known)
-                bound, remarks = prove(per_path, method, best, first, crew, file)
+                bound, remarks = prove(per_path, method, best, first, executor, file)
                 notes += remarks
             except Abandoned:  # in the middle of a step, so only what was reported is certain
                 bound = (first.trace[-1].bound if first.trace else None) or 0.0
@@ -153,14 +153,14 @@ def prove(
     method: str,
     best: Incumbent,
     clock: SolveClock,
-    crew: Crew | None = None,
+    executor: Executor | None = None,
     checkpoint: Checkpoint | None = None,
 ) -> tuple[float, list[str]]:
     """Improve `best`. Returns a lower bound, and notes for the result."""
     if shortage(problem.crisp, problem.instance.nodes):
         return math.inf, []
     if method == "exact":
-        search = Search(problem.crisp, best, clock, crew, checkpoint)
+        search = Search(problem.crisp, best, clock, executor, checkpoint)
         return search.run(), search.notes
     from .models.model_solving import solve_formulation  # Pyomo is slow to import
 

@@ -12,8 +12,8 @@ from ihs_core.rules.rows import breach
 from ihs_core.support.arrays import Floats, Ints, Modes
 from ihs_core.support.clock import SolveClock
 
-from .obeying import lawful_hubs
 from .reallocating import reallocated, reallocated_by_rules, recentred
+from .repair import feasible_hubs
 
 PRECISION = 1e-9  # a design must beat the incumbent by this share to be worth finding
 NO_MODES = np.empty((0, 0), np.int8)
@@ -32,8 +32,8 @@ class Incumbent:
         self.modes = NO_MODES
         self.lock = threading.Lock()
         self._tried: set[int] = set()
-        self._mendings: float = FIRST_MENDINGS  # how many may still be done
-        self._lawful_hubs: dict[bytes, Ints] = {}
+        self._repairs: float = FIRST_MENDINGS  # how many may still be done
+        self._known_hubs: dict[bytes, Ints] = {}
 
     def offer(self, hub_of: Ints) -> tuple[float, float, Modes]:
         """Keep this allocation if it is the best so far. Returns `best_completion`."""
@@ -62,7 +62,7 @@ class Incumbent:
         for p in sorted({min(count, most) for count in (fewest, 2 * fewest + 1, 4 * fewest + 4)}):
             for distance in (crisp.access, remoteness(crisp)):
                 if not clock.expired and p >= fewest:
-                    hubs = self._roomy(_greedy_hubs(distance, p))
+                    hubs = self._with_enough_capacity(_greedy_hubs(distance, p))
                     self._complete(
                         hubs,
                         np.isin(np.arange(len(distance)), hubs).astype(float),
@@ -72,13 +72,13 @@ class Incumbent:
 
     def round(self, Z: Floats, cap: float) -> None:
         """Try the design that a fractional solution suggests."""
-        self._mendings += MENDINGS_PER_ROUND * (2 if self.hub_of is None else 1)
+        self._repairs += MENDINGS_PER_ROUND * (2 if self.hub_of is None else 1)
         crisp, order = self.crisp, np.argsort(-Z.diagonal(), kind="stable")
         enough = (crisp.capacity[order].cumsum() < crisp.demand.sum()).sum() + 1
         count = min(max(round(Z.trace()), crisp.fewest_hubs, enough), crisp.p)
         self._complete(order[:count], Z.diagonal(), Z, cap)
 
-    def _roomy(self, hubs: Ints) -> Ints:
+    def _with_enough_capacity(self, hubs: Ints) -> Ints:
         """These hubs, with the smallest ones replaced until their capacities suffice."""
         crisp = self.crisp
         capacity = np.where(crisp.access.diagonal() < np.inf, crisp.capacity, -1)
@@ -94,7 +94,7 @@ class Incumbent:
 
         If the rules forbid these hubs, others are chosen by their `merit`.
         """
-        if self.crisp.rules and (hubs := self._lawful(hubs, merit)).size == 0:
+        if self.crisp.rules and (hubs := self._feasible_hubs(hubs, merit)).size == 0:
             return
         if self.crisp.multiple:
             if self._is_new(np.sort(hubs)):
@@ -108,23 +108,23 @@ class Incumbent:
         moved, cost = reallocated(crisp, hub_of, cap)
         if not np.array_equal(moved, hub_of):
             self.offer(moved)
-        self.mend(moved, cost, cap)
+        self.repair(moved, cost, cap)
         while len(hub_of) >= LARGE and crisp.weight and cost < np.inf:
             hub_of = recentred(crisp, moved)
             if np.array_equal(hub_of, moved) or not self._is_new(hub_of):
                 break
             moved, cost = reallocated(crisp, hub_of, cap)
             self.offer(moved)
-            self.mend(moved, cost, cap)
+            self.repair(moved, cost, cap)
 
-    def _lawful(self, hubs: Ints, merit: Floats) -> Ints:
+    def _feasible_hubs(self, hubs: Ints, merit: Floats) -> Ints:
         """Empty if there are none. The answer for the same hubs is sought only once."""
-        if (key := np.sort(hubs).tobytes()) not in self._lawful_hubs:
-            found = lawful_hubs(self.crisp, hubs, merit)
-            self._lawful_hubs[key] = hubs[:0] if found is None else found
-        return self._lawful_hubs[key]
+        if (key := np.sort(hubs).tobytes()) not in self._known_hubs:
+            found = feasible_hubs(self.crisp, hubs, merit)
+            self._known_hubs[key] = hubs[:0] if found is None else found
+        return self._known_hubs[key]
 
-    def mend(self, hub_of: Ints, cost: float, cap: float) -> None:
+    def repair(self, hub_of: Ints, cost: float, cap: float) -> None:
         """If a design of this cost breaks a rule but is promising, try its hubs under the rules."""
         crisp = self.crisp
         if not crisp.rules or not breach(crisp.rules, hub_of):
@@ -138,10 +138,10 @@ class Incumbent:
                 else np.inf
             )
             room = room if cost < np.inf else 0.0
-        if room > 0 and self._mendings >= 1 and self._is_new(np.unique(hub_of), cap):
-            self._mendings -= 1
-            for mended in reallocated_by_rules(crisp, hub_of, cap, room):
-                self.offer(mended)
+        if room > 0 and self._repairs >= 1 and self._is_new(np.unique(hub_of), cap):
+            self._repairs -= 1
+            for repaired in reallocated_by_rules(crisp, hub_of, cap, room):
+                self.offer(repaired)
 
     def _is_new(self, hub_of: Ints, cap: float = 0.0) -> bool:
         new = (key := hash((hub_of.tobytes(), cap))) not in self._tried

@@ -17,8 +17,8 @@ from ihs_mip.pricing.transfer_prices import (
     pair_costs,
 )
 
-from .obeying import lawful_allocation
 from .packing import pack
+from .repair import feasible_allocation
 
 PASSES, RULED_PASSES = 6, 3
 CONFLICT_PRICE = (
@@ -52,7 +52,7 @@ def reallocated_by_rules(crisp: Crisp, hub_of: Ints, cap: float, room: float) ->
     for _ in range(RULED_PASSES):
         _tabulate(prices, crisp.access, hub_of, tables)
         price = cost + CONFLICT_PRICE * (cost.max() or 1) * conflicts
-        found = lawful_allocation(crisp, hubs, price, room)
+        found = feasible_allocation(crisp, hubs, price, room)
         if found is None or np.array_equal(found, hub_of):
             return
         yield (hub_of := found)

@@ -50,11 +50,11 @@ class SwapWalk:
         hub_of, cost = reallocated(crisp, hub_of, cap, modes)
         threshold = self.objective * (1 + rng.exponential(TOLERANCE))
         if cost < np.inf:
-            hopeful = crisp.weight * cost + (1 - crisp.weight) * HOPED_TIME * cap < threshold
+            promising = crisp.weight * cost + (1 - crisp.weight) * HOPED_TIME * cap < threshold
         else:
-            hopeful = crisp.by_link  # other modes than the drawn ones may suit the allocation
-        if hopeful:
-            best.mend(hub_of, cost, cap)
+            promising = crisp.by_link  # other modes than the drawn ones may suit the allocation
+        if promising:
+            best.repair(hub_of, cost, cap)
             objective, time, chosen = best.offer(hub_of)
             if objective < threshold:
                 self._move_to(hub_of, objective, time, chosen)
@@ -70,13 +70,13 @@ class SwapWalk:
         Left free, each two nodes would choose their own, and none would move to spare a fast link.
         """
         allowed, chosen = np.ones(crisp.trunk.shape, bool), self.link_modes.copy()
-        heirs = hub_of[np.unique(self.hub_of)]
+        successors = hub_of[np.unique(self.hub_of)]
         while self.rng.random() < REDRAW:
-            a, b = self.rng.integers(len(heirs), size=2)
+            a, b = self.rng.integers(len(successors), size=2)
             chosen[a, b] = chosen[b, a] = self.rng.integers(len(allowed))
-        free = (chosen == NO_MODE) | (heirs[:, None] == heirs)
+        free = (chosen == NO_MODE) | (successors[:, None] == successors)
         for m, links in enumerate(allowed):
-            links[np.ix_(heirs, heirs)] = free | (chosen == m)
+            links[np.ix_(successors, successors)] = free | (chosen == m)
         return allowed
 
     def _swapped(self, crisp: Crisp, nearness: Floats) -> Ints:

@@ -8,7 +8,7 @@ from truth import assert_proves, hub_case, random_case
 
 import ihs_mip
 from ihs_core.support.compiling import interpreter, kernels
-from ihs_mip.exact.sharing import plan
+from ihs_mip.exact.sharing import scheduler
 
 COMPILED = kernels._Entry.__call__
 
@@ -16,7 +16,7 @@ COMPILED = kernels._Entry.__call__
 @pytest.fixture(autouse=True)
 def one_route(monkeypatch):
     """The sets of hubs are never interpreted."""
-    monkeypatch.setattr(plan, "suits", lambda crisp: False)
+    monkeypatch.setattr(scheduler, "suits", lambda crisp: False)
 
 
 def flat(value):

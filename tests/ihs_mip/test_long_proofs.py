@@ -23,7 +23,7 @@ from ihs_core import InputError, Instance, Mode, Problem
 from ihs_core.support import cores
 from ihs_mip.exact.hub_sets.roots import suits
 from ihs_mip.exact.search import Search
-from ihs_mip.exact.sharing import checkpoint, crews, plan
+from ihs_mip.exact.sharing import checkpoint, executors, scheduler
 
 HARD = {"p": 5, "discount": 0.8, "alpha": 0.9}
 
@@ -42,9 +42,9 @@ def after_each_task(patch, action):
     collect = Search._collect
 
     def collected(search):
-        before = search.plan.effort
+        before = search.scheduler.effort
         collect(search)
-        if search.plan.effort > before:
+        if search.scheduler.effort > before:
             action(search)
 
     patch.setattr(Search, "_collect", collected)
@@ -66,7 +66,7 @@ def stop_and_resume(case, file, patch, **options):
 
 
 def test_regions_stopped_after_every_task_end_at_the_optimum(tmp_path, monkeypatch):
-    monkeypatch.setattr(crews, "ALONE_EFFORT", 0)
+    monkeypatch.setattr(executors, "ALONE_EFFORT", 0)
     runs = []
     for seed in range(45):
         case = (random_case, hub_case, ruled_case)[seed % 3](seed, [6])
@@ -92,8 +92,8 @@ def test_what_is_saved_while_tasks_are_out_is_complete(tmp_path, monkeypatch, op
     file, copies = tmp_path / "proof", []
 
     def copy(search):
-        if search.running and search.plan.effort > 0.3 * (len(copies) + 1):
-            search.checkpoint.save(search.plan.state())
+        if search.running and search.scheduler.effort > 0.3 * (len(copies) + 1):
+            search.checkpoint.save(search.scheduler.state())
             copies.append(shutil.copy(file, tmp_path / str(len(copies))))
 
     with monkeypatch.context() as patch:
@@ -180,14 +180,14 @@ def test_one_thread_takes_the_same_course_every_time(choice):
 def test_costs_that_follow_no_map_are_proven_by_sets_of_hubs(monkeypatch):
     cost, flow = np.random.default_rng(0).uniform(1, 100, (2, 40, 40))
     problem = Problem(Instance(range(40), [Mode("road", cost, 1)], flow=flow), 2, weight=1)
-    monkeypatch.setattr(plan, "COST_ROUNDS", 0)
-    monkeypatch.setattr(plan, "FIRST_EFFORT", 0.01)
-    monkeypatch.setattr(plan, "WIDE_GAP", 0.001)
+    monkeypatch.setattr(scheduler, "COST_ROUNDS", 0)
+    monkeypatch.setattr(scheduler, "FIRST_EFFORT", 0.01)
+    monkeypatch.setattr(scheduler, "WIDE_GAP", 0.001)
     problem, began = problem.replace(discount=0.75), []
-    after_each_task(monkeypatch, lambda search: began.append(bool(search.plan.passes)))
+    after_each_task(monkeypatch, lambda search: began.append(bool(search.scheduler.passes)))
     result = ihs_mip.solve(problem, threads=1)
     assert began[-1] and result.status == "optimal"
-    monkeypatch.setattr(plan, "FEW_SETS", 0)
+    monkeypatch.setattr(scheduler, "FEW_SETS", 0)
     assert result.objective == pytest.approx(ihs_mip.solve(problem).objective)
 
 
@@ -234,12 +234,12 @@ def test_bad_options(ihs, tmp_path, monkeypatch, arguments, reason):
 
 
 def test_a_cluster_that_loses_a_worker_and_then_its_scheduler(tmp_path, monkeypatch, optimum):
-    monkeypatch.setattr(crews.ClusterCrew, "effort", 0.05)
-    monkeypatch.setattr(crews, "COUNT_SECONDS", 0.2)
+    monkeypatch.setattr(executors.ClusterExecutor, "effort", 0.05)
+    monkeypatch.setattr(executors, "COUNT_SECONDS", 0.2)
 
     def solve(choice, victim, **options):
         def strike(search):
-            if search.plan.effort > 0.9 and search.running:
+            if search.scheduler.effort > 0.9 and search.running:
                 victim.kill()
 
         with monkeypatch.context() as patch:

@@ -24,10 +24,10 @@ from ihs_mip.exact.hub_sets.tables import clusters_of_hubs
 from ihs_mip.exact.regions import bound, classes, cuts, exploration, reduction, relaxation
 from ihs_mip.exact.regions.region import Region
 from ihs_mip.exact.regions.rows import Rows
-from ihs_mip.exact.sharing import crews, plan
-from ihs_mip.exact.sharing.cover import Cover
+from ihs_mip.exact.sharing import executors, scheduler
 from ihs_mip.exact.sharing.passes import Passes
-from ihs_mip.exact.sharing.tasks import Parts, Workshop
+from ihs_mip.exact.sharing.subproblems import OpenSubproblems
+from ihs_mip.exact.sharing.tasks import Subproblems, WorkerState
 from ihs_mip.pricing import simd
 
 seeds = st.integers(0, 10**9)
@@ -48,13 +48,15 @@ def link_case(seed, sizes):
 
 def only_hub_sets(patch):
     """No other route, no good design to start from, and tasks of very few steps."""
-    patch.setattr(plan.Plan, "_shares", lambda _: (plan.HUB_SETS, {plan.PASSES: 0.2}))
-    patch.setattr(plan.Plan, "_are_few", lambda _: True)
+    patch.setattr(
+        scheduler.Scheduler, "_shares", lambda _: (scheduler.HUB_SETS, {scheduler.PASSES: 0.2})
+    )
+    patch.setattr(scheduler.Scheduler, "_are_few", lambda _: True)
     patch.setattr(Incumbent, "construct", lambda *_: None)
-    patch.setattr(plan, "FIRST_EFFORT", 0)
-    patch.setattr(plan, "COST_ROUNDS", 0)
-    patch.setattr(crews, "ALONE_EFFORT", 0)
-    patch.setattr(crews.Crew, "effort", 1e-5)
+    patch.setattr(scheduler, "FIRST_EFFORT", 0)
+    patch.setattr(scheduler, "COST_ROUNDS", 0)
+    patch.setattr(executors, "ALONE_EFFORT", 0)
+    patch.setattr(executors.Executor, "effort", 1e-5)
     patch.setattr(searching, "SLICE_STEPS", 3)
 
 
@@ -97,7 +99,7 @@ def test_the_two_routes_agree_on_larger_networks(monkeypatch, seed):
     network = instances.generate_tradeoff(14, seed, noise=0.3 * (seed % 2))
     problem = Problem(network, 3, discount=0.7, alpha=0.25 + 0.1 * seed, mode_choice="link")
     with monkeypatch.context() as patch:
-        patch.setattr(plan, "suits", lambda crisp: False)
+        patch.setattr(scheduler, "suits", lambda crisp: False)
         by_regions = ihs_mip.solve(problem)
     only_hub_sets(monkeypatch)
     result = ihs_mip.solve(problem, start=Design([0, 1, *[2] * 12]))
@@ -107,14 +109,20 @@ def test_the_two_routes_agree_on_larger_networks(monkeypatch, seed):
 
 def test_a_pass_that_runs_late_claims_only_its_lowered_target():
     problem = Problem(instances.generate_tradeoff(25), 5, discount=0.8, mode_choice="link")
-    crisp, clock, crew = problem.crisp, SolveClock(None), crews.Crew(1)
+    crisp, clock, executor = problem.crisp, SolveClock(None), executors.Executor(1)
     (best := Incumbent(crisp)).construct(clock)
-    shop, clusters, crew.effort = Workshop(crisp, best, clock), clusters_of_hubs(crisp), 1e-5
-    bounds = Passes(Cover(best, Parts(roots=roots.all_roots(clusters, 5)), clusters))
+    worker, clusters, executor.effort = (
+        WorkerState(crisp, best, clock),
+        clusters_of_hubs(crisp),
+        1e-5,
+    )
+    bounds = Passes(
+        OpenSubproblems(best, Subproblems(roots=roots.all_roots(clusters, 5)), clusters)
+    )
     first_aim = (cover := bounds.current(np.inf)).target
     while not cover.done:
-        task = cover.hand_out(crew)
-        cover.take_back(task, task.run(shop, clock, None))
+        task = cover.hand_out(executor)
+        cover.take_back(task, task.run(worker, clock, None))
         bounds.current(effort_left=cover.effort)
     assert 0 < bounds.proven == cover.target < first_aim
 
@@ -128,11 +136,11 @@ def test_regions_as_on_a_large_network(seed, make_case, symmetric):
         patch.setattr(reduction, "CRITICS", 1)
         patch.setattr(reduction, "PAIR_TESTS", 0)
         patch.setattr(cuts, "PARALLEL_COLUMNS", 0)
-        patch.setattr(crews, "ALONE_EFFORT", 0)
-        patch.setattr(crews.Crew, "effort", 1e-3)
-        patch.setattr(plan, "QUICK_ROUNDS", 0)
-        patch.setattr(plan, "QUICK_EFFORT", 0)
-        patch.setattr(plan, "WALK_NODES", 0)
+        patch.setattr(executors, "ALONE_EFFORT", 0)
+        patch.setattr(executors.Executor, "effort", 1e-3)
+        patch.setattr(scheduler, "QUICK_ROUNDS", 0)
+        patch.setattr(scheduler, "QUICK_EFFORT", 0)
+        patch.setattr(scheduler, "WALK_NODES", 0)
         patch.setattr(incumbent, "LARGE", 0)
         for name, value in {"LEAST_NODES": 0, "LEAST_CLASSES": 2, "EFFORT": seed % 40}.items():
             patch.setattr(classes, name, value)

@@ -25,8 +25,8 @@ from ihs_mip.exact.regions.cuts import clusters
 from ihs_mip.exact.regions.region import Region
 from ihs_mip.exact.regions.rows import Rows
 
-from .plan import State
-from .tasks import Parts
+from .scheduler import State
+from .tasks import Subproblems
 
 FORMAT = "ihs-checkpoint/1"
 SAVE_SECONDS = 30.0
@@ -103,7 +103,7 @@ def _within(prefix: str, arrays: Arrays) -> Arrays:
     return {name[len(start) :]: x for name, x in arrays.items() if name.startswith(start)}
 
 
-def _packed(parts: Parts) -> Arrays:
+def _packed(parts: Subproblems) -> Arrays:
     """Regions that were split from one share its modes and its rows, which are stored once."""
     regions, arrays = parts.regions, {"roots": parts.roots}
     modes = {id(region.modes): region.modes for region in regions}
@@ -125,7 +125,7 @@ def _packed(parts: Parts) -> Arrays:
     }
 
 
-def _unpacked(arrays: Arrays, shape: tuple[int, ...], with_rows: bool) -> Parts:
+def _unpacked(arrays: Arrays, shape: tuple[int, ...], with_rows: bool) -> Subproblems:
     modes, regions = [_mask(bits, shape) for bits in arrays["modes"]], []
     starts: dict[int, Arrays] = {}
     for bits, limits, (modes_at, rows_at) in zip(
@@ -139,7 +139,7 @@ def _unpacked(arrays: Arrays, shape: tuple[int, ...], with_rows: bool) -> Parts:
             starts[rows_at] = {"rows": rows, "node_duals": arrays.get(f"rows{rows_at}.node_duals")}
         regions.append(replace(region, **starts.get(rows_at, {})))
     fields = [arrays.get(f"boxes.{name}", ()) for name in Box._fields]
-    return Parts(regions, [*map(Box._make, zip(*fields, strict=True))], arrays["roots"])
+    return Subproblems(regions, [*map(Box._make, zip(*fields, strict=True))], arrays["roots"])
 
 
 def _mask(bits: Any, shape: tuple[int, ...]) -> Mask:

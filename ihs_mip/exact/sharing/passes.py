@@ -7,11 +7,11 @@ pass proves a higher bound than the one before.
 
 import math
 
-from .cover import Cover
+from .subproblems import OpenSubproblems
 
 FIRST_GAP, LEAST_STEP, MOST_STEP = 0.18, 0.002, 0.04  # as shares of the incumbent's objective
 STEEPNESS = 55.0  # the usual rise in the logarithm of a pass's effort, for each unit of gap
-SAFETY = 0.95  # the share of the effort left that a pass may plan to use
+SAFETY = 0.95  # the share of the effort left that a pass may aim to use
 SAMPLE = 0.04  # after this share of its roots or of the effort left, a pass checks its pace
 TOO_EASY = 1.7  # it then starts again with a higher target if it could afford this many times more,
 YOUNG = 0.3  # unless it has done more than this, beside what it has left
@@ -20,13 +20,13 @@ YOUNG = 0.3  # unless it has done more than this, beside what it has left
 class Passes:
     """With a limit on the effort left, one pass is fitted to that limit."""
 
-    def __init__(self, proof: Cover, proven: float = 0.0) -> None:
+    def __init__(self, proof: OpenSubproblems, proven: float = 0.0) -> None:
         self.proof, self.proven = proof, proven
-        self._cover: Cover | None = None
+        self._cover: OpenSubproblems | None = None
         self._effort = 0.0  # of the last pass
         self._mark = (0.0, 0)  # the effort and the roots of the pass when it got its target
 
-    def current(self, effort_left: float) -> Cover | None:
+    def current(self, effort_left: float) -> OpenSubproblems | None:
         """The pass to work on, if another is worth while and can end within this effort."""
         self.collect()
         if self._cover is None:
@@ -50,10 +50,10 @@ class Passes:
         proof, step = self.proof, _step(effort_left, effort)
         target += step * proof.goal
         if step >= LEAST_STEP and target < proof.goal:
-            self._cover = Cover(proof.best, proof.parts(), proof.clusters, target)
+            self._cover = OpenSubproblems(proof.best, proof.parts(), proof.clusters, target)
             self._mark = (0.0, 0)
 
-    def _keep_pace(self, cover: Cover, effort_left: float) -> None:
+    def _keep_pace(self, cover: OpenSubproblems, effort_left: float) -> None:
         """A pass that would end too late lowers its target. What it has settled stays settled."""
         effort, roots = cover.effort - self._mark[0], cover.begun - self._mark[1]
         if roots < SAMPLE * cover.roots_left and effort < SAMPLE * effort_left:

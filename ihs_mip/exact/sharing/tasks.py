@@ -28,7 +28,7 @@ SWAP_EFFORT = 1.6e-5  # for each node
 
 
 @dataclass(frozen=True)
-class Parts:
+class Subproblems:
     """Sets of designs that are still to be searched. Of each kind, the last one comes first."""
 
     regions: list[Region] = field(default_factory=list)
@@ -38,13 +38,15 @@ class Parts:
 
 class Outcome(NamedTuple):
     effort: float
-    left: Parts = Parts()  # of the task's parts, what may still hold a design below its target
+    left: Subproblems = (
+        Subproblems()
+    )  # of the task's parts, what may still hold a design below its target
     regions: int = 0  # how many were explored
     walk: SwapWalk | None = None
     hub_of: Ints | None = None  # the best design of a worker in another process
 
 
-class Workshop:
+class WorkerState:
     """What the tasks of one proof share within one process."""
 
     def __init__(self, crisp: Crisp, best: Incumbent, clock: SolveClock) -> None:
@@ -59,11 +61,11 @@ class Workshop:
 @dataclass(eq=False, kw_only=True)
 class Task:
     effort: float  # it ends at the first good moment after this much
-    parts: Parts = field(default_factory=Parts)
+    parts: Subproblems = field(default_factory=Subproblems)
     target: float = np.inf  # show that no design of the parts is below this, or the incumbent
     bound: float = 0.0  # on the designs of its parts; a worker in this process keeps it fresh
 
-    def run(self, shop: Workshop, clock: SolveClock, moved: Callable[[], None]) -> Outcome:
+    def run(self, worker: WorkerState, clock: SolveClock, moved: Callable[[], None]) -> Outcome:
         """Do the work. `moved` is called whenever `bound` may have risen."""
         raise NotImplementedError
 
@@ -72,33 +74,33 @@ class Task:
 class RegionTask(Task):
     threads: int = 1  # for the cuts, if no other worker has anything to do
 
-    def run(self, shop: Workshop, clock: SolveClock, moved: Callable[[], None]) -> Outcome:
+    def run(self, worker: WorkerState, clock: SolveClock, moved: Callable[[], None]) -> Outcome:
         def report(bound: float) -> None:
             self.bound = max(self.bound, bound)
             moved()
 
-        tree, context = Tree(shop.crisp.weight, self.parts.regions), shop.context
+        tree, context = Tree(worker.crisp.weight, self.parts.regions), worker.context
         spent, count = 0.0, 0
-        while tree.bound < min(self.target, shop.best.cutoff):
+        while tree.bound < min(self.target, worker.best.cutoff):
             if clock.expired or spent > self.effort:
                 break
             spent += tree.explore(context._replace(clock=clock), self.threads, report)
             count += 1
-        return Outcome(spent, Parts(tree.below(min(self.target, shop.best.cutoff))), count)
+        return Outcome(spent, Subproblems(tree.below(min(self.target, worker.best.cutoff))), count)
 
 
 @dataclass(eq=False, kw_only=True)
 class BoxTask(Task):
     clusters: Clusters
 
-    def _search(self, shop: Workshop, clock: SolveClock) -> BoxSearch:
-        context = shop.context._replace(clock=clock)
-        return BoxSearch(context, shop.tables(self.clusters), self.target, self.effort)
+    def _search(self, worker: WorkerState, clock: SolveClock) -> BoxSearch:
+        context = worker.context._replace(clock=clock)
+        return BoxSearch(context, worker.tables(self.clusters), self.target, self.effort)
 
-    def run(self, shop: Workshop, clock: SolveClock, moved: Callable[[], None]) -> Outcome:
-        search = self._search(shop, clock)
+    def run(self, worker: WorkerState, clock: SolveClock, moved: Callable[[], None]) -> Outcome:
+        search = self._search(worker, clock)
         roots = search.search(self.parts.boxes, self.parts.roots)
-        return Outcome(search.spent, Parts(search.regions, search.boxes, roots))
+        return Outcome(search.spent, Subproblems(search.regions, search.boxes, roots))
 
 
 @dataclass(eq=False, kw_only=True)
@@ -107,10 +109,10 @@ class NeighbourTask(BoxTask):
 
     seed: int
 
-    def run(self, shop: Workshop, clock: SolveClock, moved: Callable[[], None]) -> Outcome:
-        search, rng = self._search(shop, clock), np.random.default_rng(self.seed)
-        while not search.over and shop.best.hub_of is not None:
-            search.run(neighbours(self.clusters, shop.best.hub_of, rng))
+    def run(self, worker: WorkerState, clock: SolveClock, moved: Callable[[], None]) -> Outcome:
+        search, rng = self._search(worker, clock), np.random.default_rng(self.seed)
+        while not search.over and worker.best.hub_of is not None:
+            search.run(neighbours(self.clusters, worker.best.hub_of, rng))
         return Outcome(search.spent)
 
 
@@ -120,7 +122,7 @@ class WalkTask(Task):
 
     walk: SwapWalk
 
-    def run(self, shop: Workshop, clock: SolveClock, moved: Callable[[], None]) -> Outcome:
-        steps = 1 + int(self.effort / (SWAP_EFFORT * len(shop.crisp.access)))
-        self.walk.walk(shop.best, steps, clock)
+    def run(self, worker: WorkerState, clock: SolveClock, moved: Callable[[], None]) -> Outcome:
+        steps = 1 + int(self.effort / (SWAP_EFFORT * len(worker.crisp.access)))
+        self.walk.walk(worker.best, steps, clock)
         return Outcome(self.effort, walk=self.walk)

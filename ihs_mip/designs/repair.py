@@ -15,7 +15,7 @@ SCALED_PRICE = 1e3
 Block = tuple[sparse.sparray, Floats | float, Floats | float]  # rows, with both their sides
 
 
-def lawful_hubs(crisp: Crisp, hubs: Ints, merit: Floats) -> Ints | None:
+def feasible_hubs(crisp: Crisp, hubs: Ints, merit: Floats) -> Ints | None:
     """These hubs if they can serve all nodes and keep the rules on hubs; or else the best such."""
     n, allowed = len(merit), crisp.access < np.inf
     blocks: list[Block] = [
@@ -34,7 +34,7 @@ def lawful_hubs(crisp: Crisp, hubs: Ints, merit: Floats) -> Ints | None:
     return None if found is None or not found.any() else np.flatnonzero(found)
 
 
-def lawful_allocation(crisp: Crisp, hubs: Ints, price: Floats, room: float) -> Ints | None:
+def feasible_allocation(crisp: Crisp, hubs: Ints, price: Floats, room: float) -> Ints | None:
     """A cheap one at fixed prices ``[i, a]``, which are infinite where i may not use hub a.
 
     It is of no use if it costs `room` more than each node at its cheapest hub.

@@ -16,7 +16,7 @@ from ihs_core.support.clock import SolveClock
 from ihs_core.support.cluster import Cluster
 from ihs_mip.designs.incumbent import Incumbent
 
-from .tasks import Outcome, Task, Workshop
+from .tasks import Outcome, Task, WorkerState
 
 THREADED_NODES = 30  # on smaller networks the threads would mostly wait for Python's lock,
 ALONE_EFFORT = 1.0  # so they start only after this much
@@ -31,11 +31,11 @@ T = TypeVar("T")
 log = logging.getLogger("ihs.proof")
 
 
-class CrewLost(Exception):
+class ExecutorLost(Exception):
     """No more tasks can be done. The message says why."""
 
 
-class Crew:
+class Executor:
     """Threads. A single one is the caller's own, which does each task as it is submitted."""
 
     effort, grace = THREAD_EFFORT, math.inf
@@ -44,13 +44,13 @@ class Crew:
     def __init__(self, threads: int) -> None:
         self.threads, self.size = threads, 1  # `size` tasks may be out at once
 
-    def begin(self, shop: Workshop, clock: SolveClock, moved: Callable[[], None]) -> None:
-        self._shop, self._clock, self._moved = shop, clock.part(math.inf), moved
+    def begin(self, worker: WorkerState, clock: SolveClock, moved: Callable[[], None]) -> None:
+        self._worker, self._clock, self._moved = worker, clock.part(math.inf), moved
         self._pool = ThreadPoolExecutor(self.threads)
 
-    def muster(self, spent: float) -> None:
+    def update_size(self, spent: float) -> None:
         """Renew `size`, once the proof has taken this much effort."""
-        crisp = self._shop.crisp
+        crisp = self._worker.crisp
         # With weight 0 many designs tie, and one thread makes the choice among them repeatable.
         large = len(crisp.access) >= THREADED_NODES and crisp.weight
         self.size = self.threads if large or spent >= ALONE_EFFORT else 1
@@ -58,9 +58,9 @@ class Crew:
     def submit(self, task: Task) -> Future[Outcome]:
         if self.size > 1:
             run = contextvars.copy_context().run
-            return self._pool.submit(run, task.run, self._shop, self._clock, _nothing)
+            return self._pool.submit(run, task.run, self._worker, self._clock, _nothing)
         done: Future[Outcome] = Future()
-        done.set_result(task.run(self._shop, self._clock, self._moved))
+        done.set_result(task.run(self._worker, self._clock, self._moved))
         return done
 
     def outcome(self, done: Future[Outcome]) -> Outcome | None:
@@ -72,7 +72,7 @@ class Crew:
         self._pool.shutdown()
 
 
-class ClusterCrew(Crew):
+class ClusterExecutor(Executor):
     """Dask places the tasks, and repeats those of a worker that dies."""
 
     effort, grace, batch = CLUSTER_EFFORT, GRACE_SECONDS, 4
@@ -82,11 +82,11 @@ class ClusterCrew(Crew):
         self._cluster, self._counted, self._deaths = cluster, -math.inf, 0
         self._proof, self._workers = secrets.token_hex(), 1
 
-    def begin(self, shop: Workshop, clock: SolveClock, moved: Callable[[], None]) -> None:
-        super().begin(shop, clock, moved)
-        self._crisp = self._cluster.share(pickle.dumps(shop.crisp))
+    def begin(self, worker: WorkerState, clock: SolveClock, moved: Callable[[], None]) -> None:
+        super().begin(worker, clock, moved)
+        self._crisp = self._cluster.share(pickle.dumps(worker.crisp))
 
-    def muster(self, spent: float) -> None:
+    def update_size(self, spent: float) -> None:
         if time.monotonic() < self._counted + COUNT_SECONDS:
             return
         before, self._workers = self._workers, self._unless_lost(self._cluster.threads)
@@ -95,15 +95,15 @@ class ClusterCrew(Crew):
         self.size, self._counted = TASKS_PER_THREAD * max(self._workers, 1), time.monotonic()
 
     def submit(self, task: Task) -> Future[Outcome]:
-        errand = _Errand(self._proof, task, self._shop.best.hub_of, self._clock.remaining)
-        return self._unless_lost(lambda: self._cluster.submit(_do, errand, self._crisp))
+        request = _Request(self._proof, task, self._worker.best.hub_of, self._clock.remaining)
+        return self._unless_lost(lambda: self._cluster.submit(_do, request, self._crisp))
 
     def outcome(self, done: Future[Outcome]) -> Outcome | None:
         if not isinstance(done.exception(), self._cluster.death):
             return self._unless_lost(done.result)
         self._deaths += 1
         if self._deaths > MOST_DEATHS:
-            raise CrewLost("The cluster's workers keep dying, perhaps for lack of memory.")
+            raise ExecutorLost("The cluster's workers keep dying, perhaps for lack of memory.")
         return None
 
     def _unless_lost(self, call: Callable[[], T]) -> T:
@@ -111,34 +111,34 @@ class ClusterCrew(Crew):
             return call()
         except Exception as error:
             if self._cluster.is_loss(error):
-                raise CrewLost("The Dask scheduler was lost.") from None
+                raise ExecutorLost("The Dask scheduler was lost.") from None
             raise
 
 
-class _Errand(NamedTuple):
+class _Request(NamedTuple):
     proof: str
     task: Task
     hub_of: Ints | None  # the incumbent, which so reaches every worker
     seconds: float
 
 
-_workshops: dict[str, Workshop] = {}
+_worker_states: dict[str, WorkerState] = {}
 _lock = threading.Lock()
 
 
-def _do(errand: _Errand, pickled_crisp: bytes) -> Outcome:
+def _do(request: _Request, pickled_crisp: bytes) -> Outcome:
     """This runs on a worker of the cluster."""
-    clock = SolveClock(errand.seconds if errand.seconds < math.inf else None)
+    clock = SolveClock(request.seconds if request.seconds < math.inf else None)
     with _lock:
-        if (shop := _workshops.pop(errand.proof, None)) is None:
+        if (worker := _worker_states.pop(request.proof, None)) is None:
             crisp = pickle.loads(pickled_crisp)
-            shop = Workshop(crisp, Incumbent(crisp), clock)
-        _workshops[errand.proof] = shop
-        for proof in [*_workshops][:-KEPT_WORKSHOPS]:
-            del _workshops[proof]
-    if errand.hub_of is not None:
-        shop.best.offer(errand.hub_of)
-    return errand.task.run(shop, clock, _nothing)._replace(hub_of=shop.best.hub_of)
+            worker = WorkerState(crisp, Incumbent(crisp), clock)
+        _worker_states[request.proof] = worker
+        for proof in [*_worker_states][:-KEPT_WORKSHOPS]:
+            del _worker_states[proof]
+    if request.hub_of is not None:
+        worker.best.offer(request.hub_of)
+    return request.task.run(worker, clock, _nothing)._replace(hub_of=worker.best.hub_of)
 
 
 def _nothing() -> None:

@@ -10,10 +10,10 @@ from ihs_mip.designs.swaps import SwapWalk
 from ihs_mip.exact.hub_sets.roots import all_roots, possible_hubs, suits
 from ihs_mip.exact.hub_sets.tables import Clusters, clusters_of_hubs
 
-from .cover import Cover
-from .crews import Crew
+from .executors import Executor
 from .passes import Passes
-from .tasks import SWAP_EFFORT, NeighbourTask, Outcome, Parts, Task, WalkTask, Workshop
+from .subproblems import OpenSubproblems
+from .tasks import SWAP_EFFORT, NeighbourTask, Outcome, Subproblems, Task, WalkTask, WorkerState
 from .tree import ROUND_EFFORT
 
 REGIONS, HUB_SETS, PASSES, WALK, NEIGHBOURS = "regions", "hub sets", "passes", "walk", "neighbours"
@@ -47,35 +47,46 @@ class State(NamedTuple):
 
     hub_of: Ints | None
     bound: float
-    regions: Parts
-    hub_sets: Parts
+    regions: Subproblems
+    hub_sets: Subproblems
     clusters: Clusters | None  # if the search over sets of hubs has begun
     effort: float
     fruitless: float  # the effort of the walk since the incumbent last improved
 
 
-class Plan:
+class Scheduler:
     """Each route bounds the whole problem by itself, so the larger of their bounds holds."""
 
     def __init__(
-        self, shop: Workshop, clock: SolveClock, state: State | None, resumable: bool
+        self, worker: WorkerState, clock: SolveClock, state: State | None, resumable: bool
     ) -> None:
         """A `resumable` proof never gives itself up for a better bound at the time limit."""
-        self.crisp, self.best, self.clock, self.resumable = shop.crisp, shop.best, clock, resumable
-        state = state or State(None, 0.0, Parts([shop.context.whole()]), Parts(), None, 0.0, 0.0)
+        self.crisp, self.best, self.clock, self.resumable = (
+            worker.crisp,
+            worker.best,
+            clock,
+            resumable,
+        )
+        state = state or State(
+            None, 0.0, Subproblems([worker.context.whole()]), Subproblems(), None, 0.0, 0.0
+        )
         if state.hub_of is not None:
             self.best.offer(state.hub_of)
         self.proven, self.effort, self.fruitless = state.bound, state.effort, state.fruitless
-        self.regions, self.explored = Cover(self.best, state.regions), 0
+        self.regions, self.explored = OpenSubproblems(self.best, state.regions), 0
         self.passes: Passes | None = None  # with the cover of the sets of hubs
         self._credit = dict.fromkeys((REGIONS, HUB_SETS, PASSES, WALK, NEIGHBOURS), 0.0)
-        self._out: dict[Task, tuple[str, Cover | None, float]] = {}  # with the credit it took
+        self._out: dict[
+            Task, tuple[str, OpenSubproblems | None, float]
+        ] = {}  # with the credit it took
         self._walks: list[SwapWalk] = []
         self._seeds = itertools.count(int(state.effort / SWAP_EFFORT))
         self._record, self._earlier, self._suits = self.best.objective, state.effort, True
         self._mark = (self.best.objective, 0.0, 0)  # the incumbent, effort and roots of a forecast
         if state.clusters:
-            self.passes = Passes(Cover(self.best, state.hub_sets, state.clusters), state.bound)
+            self.passes = Passes(
+                OpenSubproblems(self.best, state.hub_sets, state.clusters), state.bound
+            )
 
     @property
     def bound(self) -> float:
@@ -89,18 +100,22 @@ class Plan:
 
     def state(self) -> State:
         bound, regions, proof = self.bound, self.regions.parts(), self.passes and self.passes.proof
-        sets = (proof.parts(), proof.clusters) if proof else (Parts(), None)
+        sets = (proof.parts(), proof.clusters) if proof else (Subproblems(), None)
         # The incumbent is read last: a thread may have dropped a part because of a new one.
         return State(self.best.hub_of, bound, regions, *sets, self.effort, self.fruitless)
 
-    def next(self, crew: Crew) -> Task | None:
+    def next(self, executor: Executor) -> Task | None:
         self._consider_hub_sets()
         leader, shares = self._shares()
         owed = (name for name, share in shares.items() if share and self._credit[name] > 0)
         for activity in (*owed, leader):
             cover = self._cover(activity, leads=activity == leader)
-            if task := cover.hand_out(crew) if cover else self._aside(activity, crew.effort):
-                paid = 0.0 if activity == leader else crew.effort
+            if (
+                task := cover.hand_out(executor)
+                if cover
+                else self._aside(activity, executor.effort)
+            ):
+                paid = 0.0 if activity == leader else executor.effort
                 self._out[task] = activity, cover, paid
                 self._credit[activity] -= paid
                 return task
@@ -142,7 +157,7 @@ class Plan:
         self._suits = (crisp.by_link or self._are_few()) and suits(crisp)
         if self._suits:
             clusters = clusters_of_hubs(crisp)
-            proof = Cover(best, Parts(roots=all_roots(clusters, crisp.p)), clusters)
+            proof = OpenSubproblems(best, Subproblems(roots=all_roots(clusters, crisp.p)), clusters)
             self.passes = Passes(proof, self.bound)
             self._credit[WALK] = self._credit[NEIGHBOURS] = HEAD_START
 
@@ -180,7 +195,7 @@ class Plan:
         seconds = self.clock.seconds
         return (self.effort - self._earlier) / seconds * self.clock.remaining if seconds else 0.0
 
-    def _out_of_reach(self, proof: Cover) -> bool:
+    def _out_of_reach(self, proof: OpenSubproblems) -> bool:
         if self.best.objective < (1 - NEW_FORECAST) * self._mark[0]:
             self._mark = self.best.objective, proof.effort, proof.begun
         seconds, left = self.clock.seconds, self.clock.remaining
@@ -190,7 +205,7 @@ class Plan:
         effort, roots = proof.effort - self._mark[1], proof.begun - self._mark[2]
         return effort * proof.roots_left > margin * self._effort_left() * max(roots, 1)
 
-    def _cover(self, activity: str, leads: bool) -> Cover | None:
+    def _cover(self, activity: str, leads: bool) -> OpenSubproblems | None:
         if activity == REGIONS:
             return self.regions
         if self.passes and activity == PASSES:
