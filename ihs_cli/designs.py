@@ -127,9 +127,11 @@ def solve(
     from instances.benchmarks.optima import published_notes
 
     if output:
-        check_output(output, [".json"] if output.suffix else [], [instance, against, options.rules])
+        check_output(
+            output, [".json"] if output.suffix else [], [instance, against, *options.files]
+        )
     for path in report or []:
-        check_output(path, report_writers.WRITERS, [instance, start, against, options.rules])
+        check_output(path, report_writers.WRITERS, [instance, start, against, *options.files])
         if output and output.resolve() == path.resolve():
             raise InputError(f"{path} cannot be both the result and the report")
     if (checkpoint or scheduler is not None) and method != "exact":
@@ -150,7 +152,7 @@ def solve(
         flag = "--start" if start else "--certificate"
         raise InputError(f"{flag} is for the methods that prove: {', '.join(METHODS)}")
     if certificate:
-        read = instance, start, against, options.rules, options.opening_cost, options.capacity
+        read = instance, start, against, *options.files
         check_output(certificate, inputs=read)
         settings["certificate"] = certificate
     problem = options.problem(instance, reading)

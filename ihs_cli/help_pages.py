@@ -1,9 +1,14 @@
 """A command's help: its options in groups, the common ones first, and then its examples."""
 
 import inspect
+import math
 from typing import Any
 
 from typer.core import TyperCommand
+
+from ihs_core.options.statement import ARGUMENTS
+
+from .options import flag
 
 GROUPS = {
     "The network": """--cost --time --flow --coordinates --data --nodes --noise --times --mode
@@ -21,10 +26,10 @@ GROUPS = {
         --caption --label --plot-convergence --plot-profile --plot-time-to-target --target
         --certificate --certificates --help""",
 }
-_PLACES = {
-    flag: (title, position)
+_PLACES = {flag(key): ("The problem", math.inf) for key in ARGUMENTS} | {  # unless listed above
+    name: (title, position)
     for title, flags in GROUPS.items()
-    for position, flag in enumerate(flags.split())
+    for position, name in enumerate(flags.split())
 }
 
 
@@ -40,7 +45,7 @@ class GroupedCommand(TyperCommand):
         """Each title, with the names and the explanation of each of its options."""
         found: dict[str, list[Any]] = {title: [] for title in ("Arguments", *GROUPS)}
         for parameter in self.get_params(context):
-            places = (_PLACES[flag] for flag in parameter.opts if flag in _PLACES)
+            places = (_PLACES[name] for name in parameter.opts if name in _PLACES)
             title, position = next(places, ("Arguments", 0))
             if panel := getattr(parameter, "rich_help_panel", None):
                 title, position = panel, len(_PLACES)

@@ -16,6 +16,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
+from ihs_core.options.statement import ARGUMENTS, Form, of_form
+
 if TYPE_CHECKING:
     from ihs_core import Instance
     from instances.cells.reading import Reading
@@ -24,10 +26,7 @@ RANGE = re.compile(r"\s*([\d.]+(?:e-?\d+)??)\s*(?:-|–|\.\.)\s*([\d.]+(?:e-?\d+
 MOST_VALUES = 10_000  # in one range
 CHOICES = {  # so that a wrong word is refused before the solvers are imported, which is slow
     "method": ("exact", "tight", "flow", "paper", "hmsa", "hmsa-auto", "hga", "vns"),
-    "pairs": ("all", "distinct", "with-flow"),
-    "mode_choice": ("pair", "link"),
-    "allocation": ("single", "multiple"),
-    "service": ("per-path", "joint"),
+    **{key: ARGUMENTS[key].choices for key in of_form(Form.CHOICE)},
 }
 BY_NAME = "rg10 for the paper's network of 10 nodes, or a benchmark such as ap100 or cab25."
 
@@ -98,21 +97,6 @@ Threads = Annotated[
 AsJson = Annotated[
     bool, Option("--json", help="Print the answer as JSON, for another program to read.")
 ]
-Seed = Annotated[
-    int,
-    Option(
-        metavar="N",
-        help="Start the random numbers from this seed. The same seed gives the same numbers.",
-    ),
-]
-Samples = Annotated[
-    int,
-    Option(
-        metavar="N",
-        help="Draw each link's time this many times, if no formula gives the time of a route. "
-        "That is so under joint service, and for times that are neither normal nor certain.",
-    ),
-]
 TimeLimit = Annotated[
     float | None,
     Option(
@@ -126,14 +110,6 @@ Plot = Annotated[
     Option(
         metavar="FILE",
         help="Draw a picture of the answer in this file. Its name must end in .png, .svg or .pdf.",
-    ),
-]
-ModeChoice = Annotated[
-    str,
-    Option(
-        metavar="pair|link",
-        help="Choose a mode for each origin and destination (pair), or one mode for each hub "
-        "link (link).",
     ),
 ]
 Data = Annotated[
@@ -158,22 +134,18 @@ def text_option(*names: str, metavar: str, help: str) -> Any:
     return Option(*names, metavar=metavar, help=help, show_default=False)
 
 
-OpeningCost = Annotated[
-    str | None,
-    text_option(
-        metavar="SRC",
-        help="What it costs to make a node a hub. Give one number, or a file or FILE#SHEET with a "
-        "value for each node: in order, or as rows of name and value.",
-    ),
-]
-Capacity = Annotated[
-    str | None,
-    text_option(
-        metavar="SRC",
-        help="The most flow that may start at a hub's nodes, the hub included. Give it in the same "
-        "way as --opening-cost. The word null means unlimited.",
-    ),
-]
+def problem_option(key: str) -> Any:
+    """The flag for an option of `Problem`."""
+    stated, names = ARGUMENTS[key], ("-p", "--hubs") if key == "p" else ()
+    shown = stated.default not in (None, ())
+    return Option(*names, metavar=stated.metavar, help=stated.help, show_default=shown)
+
+
+Seed = Annotated[int, problem_option("sample_seed")]
+Samples = Annotated[int, problem_option("samples")]
+ModeChoice = Annotated[str, problem_option("mode_choice")]
+OpeningCost = Annotated[str | None, problem_option("opening_cost")]
+Capacity = Annotated[str | None, problem_option("capacity")]
 
 
 @dataclass

@@ -66,7 +66,7 @@ def report(
     from ihs_core.support.files import check_output
 
     for path in output or []:
-        check_output(path, WRITERS, [instance, result, against, options.rules])
+        check_output(path, WRITERS, [instance, result, against, *options.files])
     network = options.load(instance, reading)
     found = compare.report(
         network,
@@ -116,9 +116,7 @@ def sweep(
 
     check_plot(plot)
     for path in output or []:
-        check_output(
-            path, WRITERS, [instance, options.opening_cost, options.capacity, options.rules]
-        )
+        check_output(path, WRITERS, [instance, *options.files])
     cases, reporter = options.cases(options.load(instance, reading), reading), console.Reporter()
     done = compare.sweep(
         _in_steps(cases),

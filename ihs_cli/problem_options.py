@@ -2,18 +2,16 @@
 
 import itertools
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, make_dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Option
 
+from ihs_core.options.statement import ARGUMENTS, NODE_VALUES, Form, of_form
+
 from .options import (
-    CHOICES,
-    Capacity,
-    ModeChoice,
-    OpeningCost,
     ReadingOptions,
     Samples,
     Seed,
@@ -22,7 +20,7 @@ from .options import (
     node_list,
     number_or_file,
     numbers,
-    text_option,
+    problem_option,
 )
 
 if TYPE_CHECKING:
@@ -30,118 +28,25 @@ if TYPE_CHECKING:
     from instances.cells.reading import Reading
 
 IGNORED_BY = {"opening_cost": "no_opening_costs", "capacity": "no_capacities"}
-NODE_LISTS = ("open", "closed")
+NODE_LISTS = of_form(Form.NODES)
+SAMPLING = ("samples", "sample_seed")
+TYPES = {Form.CHOICE: str, Form.NODES: list[str] | None, Form.RULES: Path | None}  # or else text
 NUMBERS = re.compile(r"(?:[\d.,:e –-]|null)+")  # a list or a range, as against the name of a file
+
+_Stated: Any = make_dataclass(
+    "_Stated",
+    [
+        (key, Annotated[TYPES.get(x.form, str | None), problem_option(key)], x.default or None)
+        for key, x in ARGUMENTS.items()
+        if key not in SAMPLING
+    ],
+)
 
 
 @dataclass
-class ModelOptions:
+class ModelOptions(_Stated):
     """Kept as text, because some commands take lists and ranges where others take one value."""
 
-    p: Annotated[
-        str | None,
-        text_option(
-            "-p",
-            "--hubs",
-            metavar="N|free",
-            help="Choose this many hubs, or with 'free' the best number. You must give it, unless "
-            "the network's file does, or there are opening costs; it is then free.",
-        ),
-    ] = None
-    weight: Annotated[
-        str | None,
-        text_option(
-            metavar="W",
-            help="How much cost counts against time: 1 minimises cost alone, and 0 the longest "
-            "travel time alone. The default is 0.5, unless the network's file gives another.",
-        ),
-    ] = None
-    discount: Annotated[
-        str | None,
-        text_option(
-            metavar="D",
-            help="Multiply the cost and the time of each link between two hubs by this factor. The "
-            "default is 0.2, unless the network's file gives another.",
-        ),
-    ] = None
-    cost_discount: Annotated[
-        str | None,
-        text_option(
-            metavar="D",
-            help="Use this factor, instead of --discount, for the cost between two hubs. The paper "
-            "calls it d1.",
-        ),
-    ] = None
-    time_discount: Annotated[
-        str | None,
-        text_option(
-            metavar="D",
-            help="Use this factor, instead of --discount, for the time between two hubs. The paper "
-            "calls it d2.",
-        ),
-    ] = None
-    alpha: Annotated[
-        str | None,
-        text_option(
-            metavar="A",
-            help="The service level, between 0 and 1: how sure it must be that a route takes no "
-            "longer than the reported time. The default is 0.85, unless the network's file "
-            "gives another.",
-        ),
-    ] = None
-    pairs: Annotated[
-        str,
-        Option(
-            metavar="all|distinct|with-flow",
-            help="Serve every pair of nodes, including the round trip from a node to itself (all), "
-            "only pairs of two different nodes (distinct), or only pairs with a flow above 0 "
-            "(with-flow).",
-        ),
-    ] = "all"
-    mode_choice: ModeChoice = "pair"
-    allocation: Annotated[
-        str,
-        Option(
-            metavar="single|multiple",
-            help="Send all of a node's freight through one hub (single), or let each origin and "
-            "destination take the best way through the open hubs (multiple).",
-        ),
-    ] = "single"
-    max_time: Annotated[
-        str | None,
-        text_option(metavar="T", help="Allow only designs whose longest travel time is at most T."),
-    ] = None
-    service: Annotated[
-        str,
-        Option(
-            metavar="per-path|joint",
-            help="Whether each route (per-path) or all routes together (joint) must be on time "
-            "with probability alpha.",
-        ),
-    ] = "per-path"
-    open: Annotated[
-        list[str] | None,
-        text_option(
-            metavar="NODES",
-            help="These nodes must be hubs. Separate their names with commas, as in --open 1,4.",
-        ),
-    ] = None
-    closed: Annotated[
-        list[str] | None,
-        text_option(
-            metavar="NODES", help="These nodes must not be hubs. Separate their names with commas."
-        ),
-    ] = None
-    rules: Annotated[
-        Path | None,
-        text_option(
-            metavar="FILE",
-            help="Allow only designs that keep the rules in this JSON file or table, such as 'at "
-            "most one hub in the north'. The manual's page on rules lists the kinds.",
-        ),
-    ] = None
-    opening_cost: OpeningCost = None
-    capacity: Capacity = None
     no_opening_costs: Annotated[
         bool, Option("--no-opening-costs", help="Ignore the opening costs in the network's file.")
     ] = False
@@ -152,18 +57,23 @@ class ModelOptions:
     def __post_init__(self) -> None:
         self._plain_axes()  # a mistake shows at once, and not after the network is loaded
 
+    @property
+    def files(self) -> list[Any]:
+        """What the options may read, so that no output overwrites it."""
+        return [getattr(self, key) for key in of_form(Form.RULES, Form.NODE_VALUES)]
+
     def _plain_axes(self) -> dict[str, list[Any]]:
         """The values of the options that do not depend on the network."""
         axes: dict[str, list[Any]] = {}
         for key, text in vars(self).items():
-            if key == "p" and text:
+            if key == "p" and text is not None:
                 words = (word.strip().lower() for word in text.split(","))
                 axes[key] = [p for w in words for p in ([w] if w == "free" else numbers("-p", w))]
-            elif key in CHOICES:
+            elif key in of_form(Form.CHOICE):
                 axes[key] = [choice(key, word.strip()) for word in text.split(",")]
             elif key in ("samples", "seed"):
                 axes[key.replace("seed", "sample_seed")] = [text]
-            elif isinstance(text, str) and key not in IGNORED_BY:
+            elif key in of_form(Form.NUMBER) and text is not None:
                 axes[key] = numbers(flag(key), text)
         return axes
 
@@ -179,15 +89,15 @@ class ModelOptions:
             axes[key] = [
                 [x for item in getattr(self, key) or [] for x in node_list(item, instance)]
             ]
-        files = reading.reading()  # one for both kinds, which may be columns of one table
-        axes |= {key: self._node_values(key, instance, files) for key in IGNORED_BY}
+        files = reading.reading()  # one for all, because they may be columns of one table
+        axes |= {key: self._node_values(key, instance, files) for key in NODE_VALUES}
         files.record.close()
         return axes
 
     def _node_values(self, kind: str, instance: "Instance", reading: "Reading") -> list[Any]:
         from instances.importing import node_values
 
-        text, ignored = getattr(self, kind), getattr(self, IGNORED_BY[kind])
+        text, ignored = getattr(self, kind), kind in IGNORED_BY and getattr(self, IGNORED_BY[kind])
         if ignored and text is not None:
             raise typer.BadParameter(
                 f"it contradicts {flag(IGNORED_BY[kind])}", param_hint=flag(kind)
@@ -210,10 +120,10 @@ class ModelOptions:
 
         axes = self._axes(instance, reading)
         axes |= {key: axes[key][0] for key in (*NODE_LISTS, "rules") if key in axes}
-        of_hubs = itertools.product(*(axes.pop(kind) for kind in IGNORED_BY))
+        of_hubs = itertools.product(*(axes.pop(kind) for kind in NODE_VALUES))
         grids = [
-            compare.grid(instance, **axes, opening_cost=opening, capacity=capacity)
-            for opening, capacity in of_hubs
+            compare.grid(instance, **axes, **dict(zip(NODE_VALUES, values, strict=True)))
+            for values in of_hubs
         ]
         return [case for alike in zip(*grids, strict=True) for case in alike]
 

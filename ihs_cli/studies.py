@@ -42,7 +42,7 @@ def run_study(
     cases = options.cases_of(instance, reading)
     if study.methods is None and any(case.allocation == "multiple" for case in cases):
         study.methods = "vns"
-    study.run(compare.study, [*instance, options.rules], problems=cases, seed=options.seed)
+    study.run(compare.study, [*instance, *options.files], problems=cases, seed=options.seed)
 
 
 def rg(study: StudyOptions, mode_choice: ModeChoice = "pair", seed: Seed = 0) -> None:

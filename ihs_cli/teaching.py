@@ -107,7 +107,7 @@ def export(
     import ihs_mip
     from ihs_core.support.files import check_output
 
-    check_output(output, inputs=[instance, options.rules])
+    check_output(output, inputs=[instance, *options.files])
     problem = options.problem(instance, reading)
     ihs_mip.export(problem, output, formulation)
     what = "crisp problem" if output.suffix.lower() == ".json" else f"{formulation} formulation"

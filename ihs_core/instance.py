@@ -8,19 +8,12 @@ from typing import Any
 import numpy as np
 
 from .options.node_values import per_node
-from .options.statement import FREE
+from .options.statement import FALLBACKS, FREE, OPTIONS
 from .support import limits
 from .support.arrays import Floats, Mask, as_value, check_value, refuse, spread
 from .support.errors import InputError, check_choice, check_integer, check_number
 from .uncertainty.fuzzy import FuzzyRandom
 from .uncertainty.theorems import expected_value
-
-OPTION_RANGES = {
-    "weight": (0, 1),
-    "alpha": (0, 1),
-    "cost_discount": (0, limits.MAGNITUDE),
-    "time_discount": (0, limits.MAGNITUDE),
-}
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -336,10 +329,10 @@ def _coordinates(data: Any, n: int) -> Floats:
 
 def _defaults(given: Mapping[str, Any], n: int) -> dict[str, Any]:
     for key in given:
-        check_choice("default", key, ["p", *OPTION_RANGES])
+        check_choice("default", key, ["p", *FALLBACKS])
     return {
         key: check_hub_count("the default p", value, n)
         if key == "p"
-        else check_number(f"the default {key}", value, *OPTION_RANGES[key])
+        else check_number(f"the default {key}", value, *OPTIONS[key].span)
         for key, value in given.items()
     }

@@ -1,9 +1,9 @@
 """An instance together with the options that make it one optimisation problem."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
@@ -19,20 +19,30 @@ from .crisp.arrays import (
 from .crisp.data_warnings import data_warnings
 from .crisp.idle_options import idle_options
 from .crisp.routes import route_times
-from .instance import OPTION_RANGES, Instance, check_hub_count, link_costs
+from .instance import Instance, check_hub_count, link_costs
 from .options.features import Feature, check_combination, check_support
-from .options.node_values import KINDS, as_option, summary
-from .options.statement import ALLOCATIONS, FREE, MULTIPLE, SINGLE, Options
+from .options.node_values import as_option, summary
+from .options.statement import (
+    ALWAYS_STORED,
+    FALLBACKS,
+    FREE,
+    NODE_VALUES,
+    OPTIONS,
+    SINGLE,
+    STORED_ORDER,
+    Form,
+    Options,
+    is_on,
+    option_text,
+)
 from .rules.linear import Linear, RuleSet
 from .rules.rule import Rule, as_dict, checked_rules, is_about_hubs
-from .support import limits
 from .support.arrays import Floats, Ints
 from .support.errors import InputError, check_choice, check_integer, check_number, check_type, warn
 from .support.markup import plain
 from .support.text import plain_spaces
 
 NAMED_RULES = 4
-FALLBACKS = {"weight": 0.5, "alpha": 0.85, "cost_discount": 0.2, "time_discount": 0.2}
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -139,40 +149,22 @@ class Problem(Options):
         rules: Iterable[Rule | Mapping[str, Any]] = (),
         allocation: str = SINGLE,
     ) -> None:
+        arguments = dict(locals())
         if not isinstance(instance, Instance):
             raise InputError("a Problem takes an Instance; read one with instances.load")
+        given = {key: arguments[key] for key in OPTIONS}
+        stated = dict(instance.defaults)
         if discount is not None:
             check_number("discount", discount)
-        given = {
-            "p": p,
-            "weight": weight,
-            "alpha": alpha,
-            "cost_discount": discount if cost_discount is None else cost_discount,
-            "time_discount": discount if time_discount is None else time_discount,
-        }
-        stated = instance.defaults | {k: v for k, v in given.items() if v is not None}
-        chosen, vars(self)["_assumed"] = FALLBACKS | stated, frozenset(FALLBACKS.keys() - stated)
-        for kind, data in zip(KINDS, (opening_cost, capacity), strict=True):
-            vars(self)[kind] = as_option(kind, data, instance.nodes)
-        if hub_values("opening_cost", instance, self) is not None:
-            chosen.setdefault("p", FREE)
-        if "p" not in chosen:
-            raise InputError(f"{instance.name} has no default number of hubs: give p (-p)")
-        vars(self).update(
-            {key: check_number(key, chosen[key], *span) for key, span in OPTION_RANGES.items()},
-            instance=instance,
-            p=check_hub_count("p", chosen["p"], instance.n),
-            pairs=check_choice("pairs", pairs, ["all", "distinct", "with-flow"]),
-            mode_choice=check_choice("mode choice", mode_choice, ["pair", "link"]),
-            max_time=None if max_time is None else check_number("max_time", max_time),
-            open=_nodes("open", open, instance),
-            closed=_nodes("closed", closed, instance),
-            service=check_choice("service", service, ["per-path", "joint"]),
-            samples=check_integer("samples", samples, 1, limits.SAMPLES),
-            sample_seed=check_integer("seed", sample_seed),
-            rules=checked_rules(rules, instance.nodes),
-            allocation=check_choice("allocation", allocation, ALLOCATIONS),
-        )
+            stated |= {"cost_discount": discount, "time_discount": discount}
+        stated |= {key: given[key] for key in ("p", *FALLBACKS) if given[key] is not None}
+        vars(self).update(instance=instance, _assumed=frozenset(FALLBACKS.keys() - stated))
+        chosen = given | FALLBACKS | stated
+        vars(self).update({key: _checked(key, chosen[key], instance) for key in STORED_ORDER})
+        if self.p is None:
+            if hub_values("opening_cost", instance, self) is None:
+                raise InputError(f"{instance.name} has no default number of hubs: give p (-p)")
+            vars(self)["p"] = FREE
         self._check_alpha()
         of_nodes = [f"the rule {rule.name!r}" for rule in self.rules if not is_about_hubs(rule)]
         causes = {Feature.NODE_RULES: of_nodes[0]} if of_nodes else {}
@@ -215,11 +207,8 @@ class Problem(Options):
         ``opening_cost`` and ``capacity`` are listed only if they replace the instance's own,
         ``rules`` only if there are any, and ``allocation`` only if it is ``multiple``.
         """
-        every = {field.name: getattr(self, field.name) for field in fields(Options)}
-        every["rules"] = [*map(as_dict, self.rules)] or None
-        every["allocation"] = MULTIPLE if self.allocation == MULTIPLE else None
-        optional = (*KINDS, "rules", "allocation")
-        return {key: x for key, x in every.items() if x is not None or key not in optional}
+        every = every_option(self).items()
+        return {key: x for key, x in every if key in ALWAYS_STORED or is_on(self, key)}
 
     @property
     def sampled(self) -> bool:
@@ -336,18 +325,10 @@ class Problem(Options):
         without = {*without, *idle_options(self.instance)}
         if not self.sampled:
             without |= {"service", "samples", "sample_seed"}
-        shown = {key: value for key, value in self.parameters.items() if key not in without}
-        if "rules" in shown:
-            shown["rules"] = rule_names(self)
         parts = [self.instance.name]
-        for key, value in shown.items():
-            if value is not None and value != () and key not in KINDS:
-                text = f"{value:.10g}" if isinstance(value, float) else value
-                text = " / ".join(value) if isinstance(value, tuple) else text
-                parts.append(f"{key.replace('_', ' ')} {text}")
-        for kind in KINDS:
-            if kind not in without and (text := summary(hub_values(kind, self.instance, self))):
-                parts.append(f"{kind.replace('_', ' ')} {text}")
+        for key, value in readable_options(self).items():
+            if key not in without and value not in (None, ()):
+                parts.append(f"{key.replace('_', ' ')} {option_text(value)}")
         return plain(", ".join(parts))
 
 
@@ -365,6 +346,23 @@ def linear_rules_of(problem: Problem) -> list[Linear]:
     return problem._rule_set.every()
 
 
+def every_option(problem: Problem) -> dict[str, Any]:
+    """As `Problem.parameters`, but also those that are off."""
+    every = {key: getattr(problem, key) for key in STORED_ORDER}
+    return every | {"rules": [*map(as_dict, problem.rules)]}
+
+
+def readable_options(problem: Problem) -> dict[str, Any]:
+    """The options in force, with a short text for rules and for the values of nodes."""
+    shown = {key: x for key, x in problem.parameters.items() if key not in NODE_VALUES}
+    if problem.rules:
+        shown["rules"] = rule_names(problem)
+    for key in NODE_VALUES:
+        if text := summary(hub_values(key, problem.instance, problem)):
+            shown[key] = text
+    return shown
+
+
 def rule_names(problem: Problem) -> str:
     """For a table or a heading."""
     names = [rule.name for rule in problem.rules]
@@ -375,6 +373,29 @@ def rule_names(problem: Problem) -> str:
 def is_assumed(problem: Problem, option: str) -> bool:
     """Whether the option has its fallback value only because nobody chose another."""
     return option in problem._assumed
+
+
+def _checked(key: str, value: Any, instance: Instance) -> Any:
+    """The value as a problem keeps it, which can be compared and hashed."""
+    option = OPTIONS[key]
+    if value is None and option.default is None:
+        return None
+    match option.form:
+        case Form.HUB_COUNT:
+            return check_hub_count(key, value, instance.n)
+        case Form.NUMBER:
+            return check_number(key, value, *option.span)
+        case Form.WHOLE_NUMBER:
+            return check_integer(key.removeprefix("sample_"), value, *option.span)
+        case Form.CHOICE:
+            return check_choice(key.replace("_", " "), value, option.choices)
+        case Form.NODES:
+            return _nodes(key, value, instance)
+        case Form.NODE_VALUES:
+            return as_option(key, value, instance.nodes)
+        case Form.RULES:
+            return checked_rules(value, instance.nodes)
+    assert_never(option.form)
 
 
 def _nodes(option: str, names: Iterable[str], instance: Instance) -> tuple[str, ...]:

@@ -11,7 +11,8 @@ from pydantic import BaseModel, ConfigDict
 from ihs_core import Design, DesignError, InputError, Instance, Problem, evaluate
 from ihs_core.breaches import Measured, breaches, measure
 from ihs_core.evaluation import Evaluation
-from ihs_core.options.statement import FREE, MULTIPLE, SINGLE, Options
+from ihs_core.options.statement import FREE, MULTIPLE, SINGLE, STORED_ORDER, Form, of_form
+from ihs_core.problem import every_option
 from ihs_core.result import FORMAT
 from ihs_core.support.errors import check_choice, check_type, place, warn
 from ihs_core.support.files import PathName
@@ -211,7 +212,7 @@ def _parse(text: str) -> Claim:
 
 def _check_options(options: Mapping[str, Any]) -> None:
     for key in options:
-        check_choice("option", key, ["discount", *Options.__annotations__])
+        check_choice("option", key, ["discount", *STORED_ORDER])
 
 
 def stated_problem(
@@ -226,9 +227,9 @@ def stated_problem(
         problem = Problem(instance, **given)
     if not problem.rules:  # a design from anywhere may be held against one's own rules
         problem = problem.replace(rules=options.get("rules", ()))
-    stated, asked = problem.parameters, problem.replace(**options)
-    for key, value in (asked.parameters | {"allocation": asked.allocation}).items():
-        if value != stated.get(key, problem.allocation if key == "allocation" else None):
+    stated, asked = every_option(problem), problem.replace(**options)
+    for key, value in every_option(asked).items():
+        if value != stated[key] and key in (*asked.parameters, *of_form(Form.CHOICE)):
             raise InputError(
                 f"it states another {key.replace('_', ' ')}. A result file has its own options; "
                 "give problem options only with a table of node and hub"

@@ -8,6 +8,7 @@ import pandas as pd
 
 from compare.reports.documents import Block
 from ihs_core.crisp.idle_options import idle_for_objective, idle_options
+from ihs_core.options.statement import OPTIONS, option_text
 from ihs_core.support.markup import figure
 
 from .best_known_notes import best_known_notes, has_gaps, lacks_proofs
@@ -23,28 +24,10 @@ FAILED = (
 )
 UNEQUAL = 3  # a note says so if one heuristic ran this many times as long as another
 _FURTHER = ["median %", "worst %", "sd %", "median dev %", "worst dev %", "after Holm"]
-_CASE_HEADINGS = {
-    "instance": "instance",
-    "p": "p",
-    "weight": "weight",
-    "cost_discount": "d1",
-    "time_discount": "d2",
-    "alpha": "alpha",
-    "pairs": "pairs",
-    "mode_choice": "mode choice",
-    "allocation": "allocation",
-    "max_time": "max time",
-    "open": "open",
-    "closed": "closed",
-    "opening_cost": "opening cost",
-    "capacity": "capacity",
-    "rules": "rules",
-    "service": "service",
-    "samples": "samples",
-    "sample_seed": "sample seed",
-    "method": "method",
-    "runs": "runs",
-}
+_LAST_OPTIONS = ["rules", "service", "samples", "sample_seed"]
+_CASE_COLUMNS = ["instance", *(key for key in OPTIONS if key not in _LAST_OPTIONS), *_LAST_OPTIONS]
+_CASE_HEADINGS = {key: key.replace("_", " ") for key in [*_CASE_COLUMNS, "method", "runs"]}
+_CASE_HEADINGS |= {"cost_discount": "d1", "time_discount": "d2"}
 
 
 def blocks(study: StudyTables) -> list[Block]:
@@ -194,7 +177,7 @@ def case_columns(study: StudyTables) -> tuple[dict[str, pd.Series], list[str]]:
     for key, heading in _CASE_HEADINGS.items():
         if key not in table:
             continue
-        text = _text(table[key], lambda x: f"{x:.10g}" if isinstance(x, float) else str(x))
+        text = _text(table[key], option_text)
         if text.nunique() > 1:
             cells[heading] = text
         elif text[0] and key not in idle:

@@ -16,10 +16,8 @@ from compare.checking.gap_parts import PARTS, UNPROVEN
 from compare.checking.gaps import gap_to
 from compare.running.run_record import Run
 from ihs_core import Problem
-from ihs_core.crisp.arrays import hub_values
-from ihs_core.options.node_values import KINDS, summary
-from ihs_core.options.statement import SINGLE
-from ihs_core.problem import rule_names
+from ihs_core.options.statement import OPTIONS, Form, of_form
+from ihs_core.problem import readable_options
 from ihs_core.result import TOLERANCE
 from ihs_core.support.errors import check_choice
 from instances.benchmarks.optima import published
@@ -278,17 +276,11 @@ def _frame(rows: Iterable[dict[str, Any]]) -> pd.DataFrame:
     for key in {"seed", "sample_seed"} & set(table):
         if any((row[key] or 0) > 2**sys.float_info.mant_dig for row in listed):
             table[key] = pd.Series([row[key] for row in listed], dtype=object)
-    return table.fillna({"allocation": SINGLE})  # a column only if some case has another
+    return table.fillna({key: OPTIONS[key].default for key in of_form(Form.CHOICE)})
 
 
 def _case_columns(problem: Problem) -> dict[str, Any]:
-    columns = {"instance": problem.instance.name, **problem.parameters}
-    for kind in KINDS:
-        columns.pop(kind, None)
-        if text := summary(hub_values(kind, problem.instance, problem)):
-            columns[kind] = text
-    if problem.rules:
-        columns["rules"] = rule_names(problem)
+    columns = {"instance": problem.instance.name, **readable_options(problem)}
     if not problem.sampled:
         columns |= {"samples": None, "sample_seed": None}
     return columns | {"open": " ".join(problem.open), "closed": " ".join(problem.closed)}

@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from compare.reports.plots import COLOURS, axes, legend
+from ihs_core.options.statement import option_text
 from ihs_core.support.markup import amount, plain
 
-from .sweep_table import SweepTable, label, option_text
+from .sweep_table import SweepTable, label
 
 LABELLED_STEPS = 15  # a longer sweep gets neither a tick nor a gain at each value
 

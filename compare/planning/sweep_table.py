@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ihs_core import Problem, Result
-from ihs_core.options.node_values import KINDS
-from ihs_core.problem import rule_names
+from ihs_core.options.statement import NODE_VALUES, option_text
+from ihs_core.problem import every_option, rule_names
 
 FIGURES = ["objective", "cost", "time", "bound"]
 GAINS = {"gain": "objective", "cost_saved": "cost", "time_saved": "time"}
@@ -38,8 +38,8 @@ class SweepTable:
 def swept_options(problems: Sequence[Problem]) -> list[dict[str, Any]]:
     """Each problem's values of the options that differ. The one that changes fastest is last."""
     rows = [
-        {"instance": x.instance.name, **dict.fromkeys(KINDS), **x.parameters}
-        | {"rules": rule_names(x) or None, "allocation": x.allocation}
+        {"instance": x.instance.name, **dict.fromkeys(NODE_VALUES), **every_option(x)}
+        | {"rules": rule_names(x) or None}
         for x in problems
     ]
     if all(row[DISCOUNTS[0]] == row[DISCOUNTS[1]] for row in rows):
@@ -55,12 +55,6 @@ def swept_options(problems: Sequence[Problem]) -> list[dict[str, Any]]:
 def label(values: dict[str, Any]) -> str:
     """Such as ``weight 0.5, p 3``."""
     return ", ".join(f"{key.replace('_', ' ')} {option_text(x)}" for key, x in values.items())
-
-
-def option_text(value: Any) -> str:
-    if isinstance(value, tuple):
-        return " / ".join(map(option_text, value)) or "none"
-    return "none" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _table(results: Sequence[Result], swept: Sequence[dict[str, Any]]) -> pd.DataFrame:

@@ -8,9 +8,10 @@ import pandas as pd
 from compare.reports import documents, spreadsheets
 from compare.reports.documents import Block, Gallery, Notes, Picture
 from ihs_core.advice import discount_advice
+from ihs_core.options.statement import option_text
 
 from .frames import block, json_text, records
-from .sweep_table import DISCOUNTS, SweepTable, label, option_text
+from .sweep_table import DISCOUNTS, SweepTable, label
 
 
 def as_text(done: SweepTable) -> str:

@@ -6,8 +6,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from ihs_core import InputError, Instance, Problem
-from ihs_core.options.node_values import KINDS
+from ihs_core.options.statement import Form, of_form
 from ihs_core.support import limits
+
+LISTS = of_form(Form.NODES, Form.NODE_VALUES, Form.RULES)  # a list is one value of these
 
 
 def grid(instances: Instance | Iterable[Instance], **options: Any) -> list[Problem]:
@@ -47,11 +49,7 @@ def grid(instances: Instance | Iterable[Instance], **options: Any) -> list[Probl
     axes = {}
     for key, value in options.items():
         several = isinstance(value, Iterable) and not isinstance(value, str)
-        axes[key] = (
-            [*dict.fromkeys(value)]
-            if several and key not in ("open", "closed", "rules", *KINDS)
-            else [value]
-        )
+        axes[key] = [*dict.fromkeys(value)] if several and key not in LISTS else [value]
     if (size := len(networks) * math.prod(map(len, axes.values()))) > limits.CASES:
         raise InputError(f"the grid has {size:,} cases, and the limit is {limits.CASES:,}")
     return [

@@ -10,6 +10,7 @@ import pandas as pd
 
 from compare.checking.best_known import Told
 from ihs_core import InputError
+from ihs_core.options.statement import ARGUMENTS, Form, of_form
 from ihs_core.support.errors import place
 from ihs_core.support.files import PathName
 from instances.cells.headings import normalised
@@ -29,7 +30,7 @@ VALUES = (  # the first of these that a row has filled in is its value
     *("upper_bound", "ub", "z"),
 )
 CLAIMS = ("proven", "proved", "is_optimal", "optimal", "status")
-OPTIONS = {  # each option, with its other headings
+OTHER_HEADINGS = {
     "instance": ("network", "file", "benchmark", "dataset", "data", "name", "problem"),
     "n": ("nodes", "size"),
     "p": ("number_of_hubs",),
@@ -38,23 +39,11 @@ OPTIONS = {  # each option, with its other headings
     "cost_discount": ("d1",),
     "time_discount": ("d2",),
     "alpha": ("\N{GREEK SMALL LETTER ALPHA}",),
-    "max_time": (),
-    "samples": (),
-    "sample_seed": (),
     "opening_cost": ("opening_costs", "fixed_cost", "fixed_costs"),
     "capacity": ("capacities",),
-    "pairs": (),
-    "mode_choice": (),
-    "allocation": (),
-    "service": (),
-    "open": (),
-    "closed": (),
-    "rules": (),
 }
-NUMERIC_OPTIONS = (
-    *("n", "p", "weight", "discount", "cost_discount", "time_discount", "alpha", "max_time"),
-    *("samples", "sample_seed"),
-)
+OPTIONS = {key: OTHER_HEADINGS.get(key, ()) for key in ("instance", "n", *ARGUMENTS)}
+NUMERIC_OPTIONS = ("n", *of_form(Form.HUB_COUNT, Form.NUMBER, Form.WHOLE_NUMBER))
 
 
 class Row(NamedTuple):

@@ -14,7 +14,7 @@ from compare.checking.best_known import Told
 from ihs_core import InputError, Problem
 from ihs_core.crisp.arrays import hub_values
 from ihs_core.options.node_values import KINDS, summary
-from ihs_core.options.statement import ALLOCATIONS, FREE
+from ihs_core.options.statement import ALLOCATIONS, FALLBACKS, FREE, NODE_VALUES, Form, of_form
 from ihs_core.problem import rule_names
 from ihs_core.storage.fingerprints import case_digest
 from ihs_core.support.errors import warn
@@ -131,14 +131,15 @@ def _fits(option: str, stated: str | float, problem: Problem, folder: Path) -> b
             isinstance(value, int | float) and math.isclose(value, stated)
             for value in _numbers(option, problem)
         )
-    if option in KINDS:
+    if option in NODE_VALUES:
         return _has_hub_values(option, stated, problem, folder)
-    if option in ("open", "closed"):
+    if option in of_form(Form.NODES):
         own = " ".join(getattr(problem, option))
         return set(re.findall(r"[^\s,]+", stated)) == set(re.findall(r"[^\s,]+", own))
     if option == "rules":
         return stated == rule_names(problem)
-    if option in ("p", "max_time"):  # the cell is blank
+    if option in of_form(Form.HUB_COUNT, Form.NUMBER) and option not in ("discount", *FALLBACKS):
+        # The cell is blank, which says that the option is off.
         return getattr(problem, option) in (FREE, None)
     if option == "allocation" and stated.lower() not in ALLOCATIONS:  # the hub of each node
         return True

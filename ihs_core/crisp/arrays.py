@@ -9,7 +9,7 @@ import numpy as np
 from ihs_core.instance import Instance
 from ihs_core.options.features import Feature
 from ihs_core.options.node_values import KINDS, in_force
-from ihs_core.options.statement import FREE, MULTIPLE, Options
+from ihs_core.options.statement import FREE, MULTIPLE, NODE_VALUES, OPTIONS, Options, is_on
 from ihs_core.rules.linear import Linear, RuleSet
 from ihs_core.rules.rows import RuleRows, into_capacities, rule_rows
 from ihs_core.rules.rule import is_about_hubs
@@ -76,20 +76,24 @@ def stated_features(instance: Instance, options: Options) -> Feature:
     present = {
         Feature.TIME: options.weight < 1,
         Feature.TIME_ALONE: options.weight == 0,
-        Feature.MAX_TIME: options.max_time is not None,
-        Feature.LINK_MODES: options.mode_choice == "link",
         Feature.UNSERVED_PAIRS: not (_served(instance, options) | own).all(),
         Feature.SAMPLED_TIMES: sampled_modes(instance, options).any(),
-        Feature.JOINT_SERVICE: options.service == "joint",
-        Feature.OPEN_OR_CLOSED: options.open or options.closed,
-        Feature.OPENING_COSTS: hub_values("opening_cost", instance, options) is not None,
         Feature.FREE_P: options.p == FREE,
         Feature.CAPACITIES: capacity is not None and (capacity < np.inf).any(),
         Feature.HUB_RULES: any(map(is_about_hubs, options.rules)),
         Feature.NODE_RULES: not all(map(is_about_hubs, options.rules)),
-        Feature.MULTIPLE: options.allocation == MULTIPLE,
     }
-    return Feature(sum(feature.value for feature in Feature if present.get(feature)))
+    features = Feature(sum(feature.value for feature in Feature if present.get(feature)))
+    for key, option in OPTIONS.items():
+        if option.feature and _is_in_force(key, instance, options):
+            features |= option.feature
+    return features
+
+
+def _is_in_force(key: str, instance: Instance, options: Options) -> bool:
+    if key in NODE_VALUES:
+        return hub_values(key, instance, options) is not None
+    return is_on(options, key)
 
 
 def features_of(crisp: Crisp) -> Feature:
@@ -145,8 +149,8 @@ def make_crisp(instance: Instance, options: Options, rules: list[Linear]) -> Cri
 
 
 def hub_values(kind: str, instance: Instance, options: Options) -> Floats | None:
-    """The ``opening_cost`` or ``capacity`` of each node, if the problem has them."""
-    return in_force(kind, getattr(options, kind), getattr(instance, kind), instance.nodes)
+    """Each node's value of an option such as ``capacity``, if the problem has them."""
+    return in_force(kind, getattr(options, kind), getattr(instance, kind, None), instance.nodes)
 
 
 def _permitted(instance: Instance, options: Options) -> Mask:

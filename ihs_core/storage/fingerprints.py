@@ -8,7 +8,7 @@ import cloudpickle
 import numpy as np
 
 from ihs_core.instance import Instance
-from ihs_core.options.node_values import KINDS
+from ihs_core.options.statement import NODE_VALUES
 from ihs_core.problem import Problem
 from ihs_core.uncertainty.centers import Distribution
 
@@ -52,8 +52,8 @@ def case_digest(problem: Problem) -> str:
 def _instance_digest(instance: Instance) -> str:
     parts: list[object] = [instance.nodes, instance.flow, instance.coordinates]
     parts += [instance.collection, instance.distribution]
-    for kind in KINDS:  # only where given, so that journals without them still resume
-        parts += [kind, values] if (values := getattr(instance, kind)) is not None else []
+    for kind in NODE_VALUES:  # only where given, so that journals without them still resume
+        parts += [kind, values] if (values := getattr(instance, kind, None)) is not None else []
     for mode in instance.modes:
         for number in (mode.cost, mode.time):
             parts += [mode.name, *number.widths.values()]

@@ -10,8 +10,6 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-import numpy as np
-
 _places: ContextVar[str] = ContextVar("places", default="")
 
 
@@ -128,9 +126,9 @@ def check_choice(name: str, value: object, choices: Iterable[str]) -> str:
 
 
 def check_number(name: str, value: Any, low: float = 0, high: float = math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"{name} must be a number, not {value!r}")
-    number: Any = value.item() if isinstance(value, np.generic) else value
+    number: Any = value.item() if hasattr(value, "item") else value  # NumPy's are narrower
     if not low <= number <= min(high, 1e300):
         allowed = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
         raise InputError(f"{name} must be a finite number {allowed}, not {value}")
