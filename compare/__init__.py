@@ -1,7 +1,8 @@
 """Judging: gap studies, the paper's experiments, the frontier, reports, sweeps and pictures."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from ihs_core.support.lazy_names import lazy_names
 
 from .checking.design_files import read_design
 from .checking.gaps import gap
@@ -55,15 +56,5 @@ _HOMES = {
     "plot_network": ".reports.network_plot",
     "plot_sweep": ".planning.sweep_plot",
 }
-
-
-def __getattr__(name: str) -> Any:
-    """Import Matplotlib, which takes a second, only for those who ask for a picture."""
-    if name in _HOMES:
-        return getattr(importlib.import_module(_HOMES[name], __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    """List the names that are imported on first use too, for `dir` and `help`."""
-    return sorted({*globals(), *__all__})
+# Matplotlib takes a second to import, so only those who ask for a picture wait for it.
+__getattr__, __dir__ = lazy_names(__name__, _HOMES)

@@ -130,10 +130,6 @@ Times = Annotated[
 ]
 
 
-def text_option(*names: str, metavar: str, help: str) -> Any:
-    return Option(*names, metavar=metavar, help=help, show_default=False)
-
-
 def problem_option(key: str) -> Any:
     """The flag for an option of `Problem`."""
     stated, names = ARGUMENTS[key], ("-p", "--hubs") if key == "p" else ()
@@ -154,7 +150,7 @@ class ReadingOptions:
 
     encoding: Annotated[
         str | None,
-        text_option(
+        Option(
             metavar="NAME",
             help="Read text files in this character encoding, such as cp1254. Use it if names look "
             "wrong. By default the encoding is guessed.",
@@ -162,7 +158,7 @@ class ReadingOptions:
     ] = None
     decimal: Annotated[
         str | None,
-        text_option(
+        Option(
             metavar=".|,",
             help="Say whether your tables use a point or a comma as the decimal mark. Use it if a "
             "number such as 1,234 could be read in two ways.",
@@ -171,7 +167,7 @@ class ReadingOptions:
 
     column: Annotated[
         list[str] | None,
-        text_option(
+        Option(
             metavar="ROLE=HEADING",
             help="Say which of your table's columns has a role, as in --column cost=km. The roles "
             "include from, to, cost, time, flow, mode, name, lat, lon, node and hub. Repeat the "
@@ -180,7 +176,7 @@ class ReadingOptions:
     ] = None
     access_mode: Annotated[
         str | None,
-        text_option(
+        Option(
             metavar="NAME",
             help="Use this mode between a node and its hub. By default it is the one that is "
             "called road, truck or the like, or else the first.",

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from typer import BadParameter, Option
 
 from . import console
-from .options import AsJson, InstanceNames, Jobs, ReadingOptions, Threads, text_option
+from .options import AsJson, InstanceNames, Jobs, ReadingOptions, Threads
 from .problem_options import ProblemOptions
 from .study_options import Journal, ReferenceTimeLimit, Scheduler, chosen_methods
 
@@ -16,7 +16,7 @@ def tune(
     reading: ReadingOptions,
     method: Annotated[
         str | None,
-        text_option(
+        Option(
             metavar="NAME",
             help="Tune this method: hmsa, hga, vns, or a function of your own as "
             "package.module:function. The default is hmsa.",
@@ -24,7 +24,7 @@ def tune(
     ] = None,
     program: Annotated[
         str | None,
-        text_option(
+        Option(
             metavar="NAME=COMMAND",
             help="Tune this program instead. Write {steps} in the command for a setting called "
             "steps, and give its default with --set.",
@@ -32,7 +32,7 @@ def tune(
     ] = None,
     vary: Annotated[
         list[str] | None,
-        text_option(
+        Option(
             metavar="NAME[=VALUES]",
             help="Search this setting in a range, such as cooling=0.9..0.99, or in a list, such as "
             "starts=1,2,5. A range holds whole numbers if neither end has a decimal point. Repeat "
@@ -42,7 +42,7 @@ def tune(
     ] = None,
     setting: Annotated[
         list[str] | None,
-        text_option(
+        Option(
             "--set",
             metavar="NAME=VALUE",
             help="Give a setting this default. It keeps it, unless --vary names it too.",
@@ -50,7 +50,7 @@ def tune(
     ] = None,
     unseen: Annotated[
         list[str] | None,
-        text_option(
+        Option(
             metavar="INSTANCE",
             help="Judge the outcome on this network. Repeat the option to name several. By default "
             "every second network is kept for that, or else half of the cases.",

@@ -1,7 +1,9 @@
 """The problem: uncertain quantities, the network, designs, their evaluation and simulation."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from .support.errors import DataWarning, DesignError, InputError, ProofError
+from .support.lazy_names import lazy_names
 
 if TYPE_CHECKING:
     from .design import Design
@@ -11,7 +13,6 @@ if TYPE_CHECKING:
     from .result import Result
     from .rules.rule import Rule
     from .simulation.algorithms import simulate
-    from .support.errors import DataWarning, DesignError, InputError, ProofError
     from .uncertainty.centers import Distribution, Observed
     from .uncertainty.fuzzy import FuzzyRandom
 
@@ -33,26 +34,17 @@ __all__ = [
     "simulate",
 ]
 _HOMES = {
-    ".design": ["Design"],
-    ".evaluation": ["evaluate"],
-    ".instance": ["Instance", "Mode"],
-    ".problem": ["Problem"],
-    ".result": ["Result"],
-    ".rules.rule": ["Rule"],
-    ".simulation.algorithms": ["simulate"],
-    ".support.errors": ["DataWarning", "DesignError", "InputError", "ProofError"],
-    ".uncertainty.centers": ["Distribution", "Observed"],
-    ".uncertainty.fuzzy": ["FuzzyRandom"],
+    "Design": ".design",
+    "Distribution": ".uncertainty.centers",
+    "FuzzyRandom": ".uncertainty.fuzzy",
+    "Instance": ".instance",
+    "Mode": ".instance",
+    "Observed": ".uncertainty.centers",
+    "Problem": ".problem",
+    "Result": ".result",
+    "Rule": ".rules.rule",
+    "evaluate": ".evaluation",
+    "simulate": ".simulation.algorithms",
 }
-
-
-def __getattr__(name: str) -> Any:
-    """Import on first use, so that the command's help can read the options without NumPy."""
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(importlib.import_module(home, __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+# The command's help reads the options, and must not wait for NumPy.
+__getattr__, __dir__ = lazy_names(__name__, _HOMES)

@@ -1,7 +1,8 @@
 """Proving: the Pyomo formulations, the large-scale exact method, and HiGHS under both."""
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from ihs_core.support.lazy_names import lazy_names
 
 from .diagnosis import diagnose
 from .solving import solve
@@ -32,15 +33,5 @@ _HOMES = {
     "relaxation_bound": ".models.model_solving",
     "solve_model": ".own_models.changed_models",
 }
-
-
-def __getattr__(name: str) -> Any:
-    """Import Pyomo, which takes a second, only for those who ask for a model."""
-    if name in _HOMES:
-        return getattr(importlib.import_module(_HOMES[name], __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    """List the names that are imported on first use too, for `dir` and `help`."""
-    return sorted({*globals(), *__all__})
+# Pyomo takes a second to import, so only those who ask for a model wait for it.
+__getattr__, __dir__ = lazy_names(__name__, _HOMES)
