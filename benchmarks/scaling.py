@@ -23,7 +23,8 @@ from ihs_core.support.clock import SolveClock
 from ihs_core.support.cluster import connected
 from ihs_mip.designs.incumbent import Incumbent
 from ihs_mip.exact.search import Search
-from ihs_mip.exact.sharing.executors import TASKS_PER_THREAD, ClusterExecutor, Executor
+from ihs_mip.exact.sharing.executors import ClusterExecutor, Executor
+from ihs_mip.exact.sharing.settings import TASKS
 from ihs_mip.exact.sharing.tasks import Outcome, Task
 
 LONG = [("plane50", "link"), ("ap100", "link"), ("turkey81", "pair")]
@@ -83,7 +84,7 @@ class Recorder(Executor):
         ] = {}  # the part is kept, so its id is not reused
 
     def update_size(self, spent: float) -> None:
-        self.size = TASKS_PER_THREAD * max(WORKERS)
+        self.size = TASKS.per_thread * max(WORKERS)
 
     def submit(self, task: Task) -> Future[Outcome]:
         start, done = time.perf_counter(), Future[Outcome]()

@@ -14,12 +14,10 @@ from ihs_core.support.clock import SolveClock
 
 from .reallocating import reallocated, reallocated_by_rules, recentred
 from .repair import feasible_hubs
+from .settings import DESIGNS
 
 PRECISION = 1e-9  # a design must beat the incumbent by this share to be worth finding
 NO_MODES = np.empty((0, 0), np.int8)
-FIRST_MENDINGS = 4  # making a design keep the rules is slow, so after this many times
-MENDINGS_PER_ROUND = 0.15  # it is done only so often, and twice as often without an incumbent
-LARGE = 60  # from this many nodes on, moving the hubs of a rounded design pays
 
 
 class Incumbent:
@@ -32,7 +30,7 @@ class Incumbent:
         self.modes = NO_MODES
         self.lock = threading.Lock()
         self._tried: set[int] = set()
-        self._repairs: float = FIRST_MENDINGS  # how many may still be done
+        self._repairs: float = DESIGNS.first_repairs  # how many may still be done
         self._known_hubs: dict[bytes, Ints] = {}
 
     def offer(self, hub_of: Ints) -> tuple[float, float, Modes]:
@@ -63,16 +61,12 @@ class Incumbent:
             for distance in (crisp.access, remoteness(crisp)):
                 if not clock.expired and p >= fewest:
                     hubs = self._with_enough_capacity(_greedy_hubs(distance, p))
-                    self._complete(
-                        hubs,
-                        np.isin(np.arange(len(distance)), hubs).astype(float),
-                        -distance,
-                        crisp.cap,
-                    )
+                    merit = np.isin(np.arange(len(distance)), hubs).astype(float)
+                    self._complete(hubs, merit, -distance, crisp.cap)
 
     def round(self, Z: Floats, cap: float) -> None:
         """Try the design that a fractional solution suggests."""
-        self._repairs += MENDINGS_PER_ROUND * (2 if self.hub_of is None else 1)
+        self._repairs += DESIGNS.repairs_per_round * (2 if self.hub_of is None else 1)
         crisp, order = self.crisp, np.argsort(-Z.diagonal(), kind="stable")
         enough = (crisp.capacity[order].cumsum() < crisp.demand.sum()).sum() + 1
         count = min(max(round(Z.trace()), crisp.fewest_hubs, enough), crisp.p)
@@ -109,7 +103,7 @@ class Incumbent:
         if not np.array_equal(moved, hub_of):
             self.offer(moved)
         self.repair(moved, cost, cap)
-        while len(hub_of) >= LARGE and crisp.weight and cost < np.inf:
+        while len(hub_of) >= DESIGNS.recentre_nodes and crisp.weight and cost < np.inf:
             hub_of = recentred(crisp, moved)
             if np.array_equal(hub_of, moved) or not self._is_new(hub_of):
                 break
@@ -130,14 +124,11 @@ class Incumbent:
         if not crisp.rules or not breach(crisp.rules, hub_of):
             return
         room = np.inf
-        if self.hub_of is not None:
+        if self.hub_of is not None and cost == np.inf:
+            room = 0.0
+        elif self.hub_of is not None and crisp.weight:
             time = min(cap, self.time) if crisp.weight < 1 else 0.0
-            room = (
-                (self.cutoff - (1 - crisp.weight) * time) / crisp.weight - cost
-                if crisp.weight
-                else np.inf
-            )
-            room = room if cost < np.inf else 0.0
+            room = (self.cutoff - (1 - crisp.weight) * time) / crisp.weight - cost
         if room > 0 and self._repairs >= 1 and self._is_new(np.unique(hub_of), cap):
             self._repairs -= 1
             for repaired in reallocated_by_rules(crisp, hub_of, cap, room):

@@ -17,13 +17,10 @@ from ihs_mip.pricing.transfer_prices import (
     pair_costs,
 )
 
-from .packing import pack
 from .repair import feasible_allocation
+from .settings import DESIGNS
 
-PASSES, RULED_PASSES = 6, 3
-CONFLICT_PRICE = (
-    10  # under capacities or rules, a conflict counts as this many times the dearest node
-)
+GAIN = 1 - 1e-12  # a move must gain more than rounding error
 
 
 def reallocated(
@@ -47,11 +44,8 @@ def reallocated_by_rules(crisp: Crisp, hub_of: Ints, cap: float, room: float) ->
     """
     hubs = np.unique(hub_of)
     prices = make_prices(crisp, hubs, cap)
-    tables = empty_octets(2, len(hub_of), len(prices.hubs))
-    conflicts, cost = tables.reshape(2, len(hub_of), -1)[:, :, : len(hubs)]
-    for _ in range(RULED_PASSES):
-        _tabulate(prices, crisp.access, hub_of, tables)
-        price = cost + CONFLICT_PRICE * (cost.max() or 1) * conflicts
+    for _ in range(DESIGNS.sweeps_under_rules):
+        price = _node_prices(crisp, prices, hub_of, len(hubs))[0]
         found = feasible_allocation(crisp, hubs, price, room)
         if found is None or np.array_equal(found, hub_of):
             return
@@ -76,12 +70,10 @@ def recentred(crisp: Crisp, hub_of: Ints) -> Ints:
 
 
 def _packed(crisp: Crisp, prices: TransferPrices, hubs: Ints, hub_of: Ints) -> tuple[Ints, float]:
-    """Price each node at each hub with the others staying put, pack them, and repeat."""
+    """Price each node at each hub with the others staying put, _pack them, and repeat."""
     nodes, best, least_cost = np.arange(len(hub_of)), hub_of, np.inf
-    tables = empty_octets(2, len(nodes), len(prices.hubs))
-    conflicts, cost = tables.reshape(2, len(nodes), -1)[:, :, : len(hubs)]
-    for _ in range(PASSES):
-        _tabulate(prices, crisp.access, hub_of, tables)
+    for _ in range(DESIGNS.sweeps):
+        price, conflicts, cost = _node_prices(crisp, prices, hub_of, len(hubs))
         slot = np.searchsorted(hubs, hub_of)
         room = crisp.capacity[hubs] - np.bincount(slot, crisp.demand)
         if room.min() >= 0 and not conflicts[nodes, slot].any():
@@ -89,11 +81,18 @@ def _packed(crisp: Crisp, prices: TransferPrices, hubs: Ints, hub_of: Ints) -> t
             if total >= least_cost:
                 break
             best, least_cost = hub_of, total
-        price = cost + CONFLICT_PRICE * (cost.max() or 1) * conflicts
-        if not pack(price, crisp.demand, room, slot) or np.array_equal(hubs[slot], hub_of):
+        if not _pack(price, crisp.demand, room, slot) or np.array_equal(hubs[slot], hub_of):
             break
         hub_of = hubs[slot]
     return best, least_cost
+
+
+def _node_prices(crisp: Crisp, prices: TransferPrices, hub_of: Ints, p: int) -> tuple[Floats, ...]:
+    """``[i, a]`` each node's price at each hub, and the conflicts and the cost that make it up."""
+    tables = empty_octets(2, len(hub_of), len(prices.hubs))
+    _tabulate(prices, crisp.access, hub_of, tables)
+    conflicts, cost = tables.reshape(2, len(hub_of), -1)[:, :, :p]
+    return cost + DESIGNS.conflict_price * (cost.max() or 1) * conflicts, conflicts, cost
 
 
 @lean
@@ -108,7 +107,7 @@ def _tabulate(prices: TransferPrices, access: Floats, hub_of: Ints, tables: Floa
 @lean
 def _reallocate(prices: TransferPrices, access: Floats, hub_of: Ints) -> float:
     """Give each spoke in turn the hub with the fewest conflicts, then the least cost."""
-    for _ in range(PASSES):
+    for _ in range(DESIGNS.sweeps):
         moved, total = False, 0.0
         for j in range(len(hub_of)):
             k, conflicts, cost = _best_hub(prices, access, hub_of, j)
@@ -151,3 +150,76 @@ def _node_at_hubs(
             conflicts = conflicts + where(costs < np.inf, 0.0, 1.0)
             cost = cost + finite_prices(prices, i, hub_of[i], j, octet, costs)
     return conflicts, cost
+
+
+@lean
+def _pack(price: Floats, demand: Floats, room: Floats, slot: Ints) -> bool:
+    """Move nodes until no `room` is negative, then while that saves. False if they do not fit.
+
+    ``price[i, a]`` is infinite where node i may not use slot a.
+    """
+    for _ in range(2 * len(slot)):
+        if room[_fullest(room)] >= 0:
+            break
+        if not _relieve(price, demand, room, slot, _fullest(room)):
+            return False
+    for i in range(len(slot)):
+        for a in range(len(room)):
+            if price[i, a] < GAIN * price[i, slot[i]]:
+                _enter(price, demand, room, slot, i, a)
+    return room[_fullest(room)] >= 0
+
+
+@lean
+def _fullest(room: Floats) -> int:
+    fullest = 0
+    for a in range(len(room)):
+        fullest = a if room[a] < room[fullest] else fullest
+    return fullest
+
+
+@lean
+def _put(demand: Floats, room: Floats, slot: Ints, i: int, a: int) -> None:
+    room[slot[i]] += demand[i]
+    room[a] -= demand[i]
+    slot[i] = a
+
+
+@lean
+def _relieve(price: Floats, demand: Floats, room: Floats, slot: Ints, over: int) -> bool:
+    """Make the move, or else the swap, that costs least for each unit of overload removed."""
+    rate, leaving, target, entering = np.inf, -1, -1, -1
+    for i in range(len(slot)):
+        for a in range(len(room) if slot[i] == over else 0):
+            if 0 < demand[i] <= room[a]:
+                loss = (price[i, a] - price[i, over]) / min(demand[i], -room[over])
+                if loss < rate:
+                    rate, leaving, target = loss, i, a
+    for i in range(len(slot) if leaving < 0 else 0):
+        for j in range(len(slot) if slot[i] == over else 0):
+            a, net = slot[j], demand[i] - demand[j]
+            if 0 < net <= room[a]:
+                loss = price[i, a] - price[i, over] + price[j, over] - price[j, a]
+                if loss / min(net, -room[over]) < rate:
+                    rate, leaving, target, entering = loss / min(net, -room[over]), i, a, j
+    if leaving >= 0:
+        _put(demand, room, slot, leaving, target)
+    if entering >= 0:
+        _put(demand, room, slot, entering, over)
+    return leaving >= 0
+
+
+@lean
+def _enter(price: Floats, demand: Floats, room: Floats, slot: Ints, i: int, a: int) -> None:
+    """Move node i to the cheaper slot a. If that is full, one node must leave it for less."""
+    old, lack = slot[i], demand[i] - room[a]
+    most, leaving, target = GAIN * price[i, old] - price[i, a], -1, -1
+    for j in range(len(slot) if lack > 0 else 0):
+        for b in range(len(room) if slot[j] == a and demand[j] >= lack else 0):
+            fits = b != a and demand[j] <= room[b] + demand[i] * (b == old)
+            if fits and price[j, b] - price[j, a] < most:
+                most, leaving, target = price[j, b] - price[j, a], j, b
+    if leaving >= 0:
+        _put(demand, room, slot, leaving, target)
+    if leaving >= 0 or lack <= 0:
+        _put(demand, room, slot, i, a)

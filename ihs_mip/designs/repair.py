@@ -9,8 +9,8 @@ from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
 from ihs_mip.highs import Entries, Program
 
-SECONDS = 0.1  # for one program
-CHOICES = 40  # beside those of the relaxation's optimum, the integer program keeps the cheapest
+from .settings import DESIGNS
+
 SCALED_PRICE = 1e3
 Block = tuple[sparse.sparray, Floats | float, Floats | float]  # rows, with both their sides
 
@@ -70,15 +70,16 @@ def _cheapest(
         made.add_rows(Entries(matrix.row, matrix.col, matrix.data), low, high)
         return made
 
-    (relaxed := program(upper, None)).solve_linear(SolveClock(SECONDS))
+    (relaxed := program(upper, None)).solve_linear(SolveClock(DESIGNS.repair_seconds))
     if (values := relaxed.values) is None or relaxed.objective * unit >= most:
         return None
     if np.allclose(values, values.round()):
         return values.round()
     reduced = np.where((values > 0) | (upper == 0), np.inf, price / unit - relaxed.duals @ matrix)
-    kept = (values > 0) | (reduced <= np.sort(reduced)[:CHOICES].max())
+    kept = (values > 0) | (reduced <= np.sort(reduced)[: DESIGNS.repair_columns].max())
     for allowed in [upper * kept, upper] if most == np.inf else [upper * kept]:
-        (whole := program(allowed, np.ones(len(price), bool))).solve_roughly(SolveClock(SECONDS))
+        whole = program(allowed, np.ones(len(price), bool))
+        whole.solve_roughly(SolveClock(DESIGNS.repair_seconds))
         if (found := whole.values) is not None:
             return found.round()
     return None

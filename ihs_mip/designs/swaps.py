@@ -9,15 +9,7 @@ from ihs_core.support.clock import SolveClock
 
 from .incumbent import Incumbent, remoteness
 from .reallocating import reallocated
-
-KEEP_HUBS = 0.2  # the chance that a step tries only another cap
-RECOUNT = 0.2  # the chance that any other step opens or closes a hub, if p is free
-NEAR = 6  # the mean rank, by distance from the old hub, of the node that replaces it
-CAP_CHANGE = 0.03  # the standard deviation of a step's cap, as a share of the current time
-HOPED_TIME = 0.98  # a design is judged only if it could be accepted with this share of its cap
-REDRAW = 0.6  # with one mode on each link, the chance that yet another link gets a random one
-TOLERANCE = 0.005  # the mean loss that a step accepts, as a share of the objective
-PATIENCE = 1000  # steps, after which the walk goes back to the incumbent
+from .settings import WALK
 
 
 class SwapWalk:
@@ -37,20 +29,21 @@ class SwapWalk:
         rng, crisp = self.rng, best.crisp
         if best.hub_of is None:
             return
-        if best.objective < self.record or self.steps % PATIENCE == 0:
+        if best.objective < self.record or self.steps % WALK.restart_steps == 0:
             with best.lock:
                 self._move_to(best.hub_of, best.objective, best.time, best.modes)
             self.record = self.objective
         self.steps += 1
-        hub_of = self.hub_of if rng.random() < KEEP_HUBS else self._swapped(crisp, nearness)
+        hub_of = self.hub_of if rng.random() < WALK.keep_hubs else self._swapped(crisp, nearness)
         cap = crisp.cap
         if crisp.weight < 1:
-            cap = min(cap, self.time * (1 + CAP_CHANGE * rng.normal()))
+            cap = min(cap, self.time * (1 + WALK.cap_change * rng.normal()))
         modes = self._drawn_modes(crisp, hub_of) if crisp.by_link else None
         hub_of, cost = reallocated(crisp, hub_of, cap, modes)
-        threshold = self.objective * (1 + rng.exponential(TOLERANCE))
+        threshold = self.objective * (1 + rng.exponential(WALK.tolerance))
         if cost < np.inf:
-            promising = crisp.weight * cost + (1 - crisp.weight) * HOPED_TIME * cap < threshold
+            time = WALK.assumed_time * cap
+            promising = crisp.weight * cost + (1 - crisp.weight) * time < threshold
         else:
             promising = crisp.by_link  # other modes than the drawn ones may suit the allocation
         if promising:
@@ -71,7 +64,7 @@ class SwapWalk:
         """
         allowed, chosen = np.ones(crisp.trunk.shape, bool), self.link_modes.copy()
         successors = hub_of[np.unique(self.hub_of)]
-        while self.rng.random() < REDRAW:
+        while self.rng.random() < WALK.redraw:
             a, b = self.rng.integers(len(successors), size=2)
             chosen[a, b] = chosen[b, a] = self.rng.integers(len(allowed))
         free = (chosen == NO_MODE) | (successors[:, None] == successors)
@@ -82,10 +75,10 @@ class SwapWalk:
     def _swapped(self, crisp: Crisp, nearness: Floats) -> Ints:
         hub_of, old = self.hub_of, self.rng.choice(np.unique(self.hub_of))
         distance = np.where(hub_of == np.arange(len(hub_of)), np.inf, nearness[old])
-        new = np.argsort(distance)[int(self.rng.exponential(NEAR)) % len(hub_of)]
+        new = np.argsort(distance)[int(self.rng.exponential(WALK.mean_rank)) % len(hub_of)]
         if distance[new] == np.inf:
             return hub_of
-        if crisp.fewest_hubs < crisp.p and self.rng.random() < RECOUNT:
+        if crisp.fewest_hubs < crisp.p and self.rng.random() < WALK.recount:
             return self._recounted(np.unique(hub_of), old, nearness)
         hub_of = np.where(hub_of == old, new, hub_of)
         hub_of[new] = new

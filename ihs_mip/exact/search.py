@@ -29,10 +29,8 @@ class Search:
         checkpoint: Checkpoint | None = None,
     ) -> None:
         self.best, self.clock, self.checkpoint = best, clock, checkpoint
-        self.executor, self.worker = (
-            executor or Executor(thread_count()),
-            WorkerState(crisp, best, clock),
-        )
+        self.executor = executor or Executor(thread_count())
+        self.worker = WorkerState(crisp, best, clock)
         state = checkpoint.state if checkpoint else None
         self.scheduler = Scheduler(self.worker, clock, state, resumable=bool(checkpoint))
         self.running: dict[Future[Outcome], Task] = {}
@@ -53,10 +51,9 @@ class Search:
         self._report()
         if self.checkpoint:
             self.checkpoint.save(self.scheduler.state())
-            going_on = (
-                "" if self.scheduler.done else "The same command goes on from the checkpoint."
-            )
-            self.notes += filter(None, [self.checkpoint.fault or going_on])
+            if self.checkpoint.fault or not self.scheduler.done:
+                going_on = "The same command goes on from the checkpoint."
+                self.notes.append(self.checkpoint.fault or going_on)
         return self.scheduler.bound
 
     def _work(self) -> None:

@@ -21,9 +21,10 @@ import ihs_mip
 import instances
 from ihs_core import InputError, Instance, Mode, Problem
 from ihs_core.support import cores
-from ihs_mip.exact.hub_sets.roots import suits
+from ihs_mip.exact.hub_sets.tables import suits
 from ihs_mip.exact.search import Search
-from ihs_mip.exact.sharing import checkpoint, executors, scheduler
+from ihs_mip.exact.sharing import checkpoint, executors
+from ihs_mip.exact.sharing.settings import SCHEDULE, TASKS
 
 HARD = {"p": 5, "discount": 0.8, "alpha": 0.9}
 
@@ -66,7 +67,7 @@ def stop_and_resume(case, file, patch, **options):
 
 
 def test_regions_stopped_after_every_task_end_at_the_optimum(tmp_path, monkeypatch):
-    monkeypatch.setattr(executors, "ALONE_EFFORT", 0)
+    monkeypatch.setattr(TASKS, "alone_effort", 0)
     runs = []
     for seed in range(45):
         case = (random_case, hub_case, ruled_case)[seed % 3](seed, [6])
@@ -180,14 +181,14 @@ def test_one_thread_takes_the_same_course_every_time(choice):
 def test_costs_that_follow_no_map_are_proven_by_sets_of_hubs(monkeypatch):
     cost, flow = np.random.default_rng(0).uniform(1, 100, (2, 40, 40))
     problem = Problem(Instance(range(40), [Mode("road", cost, 1)], flow=flow), 2, weight=1)
-    monkeypatch.setattr(scheduler, "COST_ROUNDS", 0)
-    monkeypatch.setattr(scheduler, "FIRST_EFFORT", 0.01)
-    monkeypatch.setattr(scheduler, "WIDE_GAP", 0.001)
+    monkeypatch.setattr(SCHEDULE, "cost_rounds", 0)
+    monkeypatch.setattr(SCHEDULE, "first_effort", 0.01)
+    monkeypatch.setattr(SCHEDULE, "wide_gap", 0.001)
     problem, began = problem.replace(discount=0.75), []
     after_each_task(monkeypatch, lambda search: began.append(bool(search.scheduler.passes)))
     result = ihs_mip.solve(problem, threads=1)
     assert began[-1] and result.status == "optimal"
-    monkeypatch.setattr(scheduler, "FEW_SETS", 0)
+    monkeypatch.setattr(SCHEDULE, "few_sets", 0)
     assert result.objective == pytest.approx(ihs_mip.solve(problem).objective)
 
 
@@ -235,7 +236,7 @@ def test_bad_options(ihs, tmp_path, monkeypatch, arguments, reason):
 
 def test_a_cluster_that_loses_a_worker_and_then_its_scheduler(tmp_path, monkeypatch, optimum):
     monkeypatch.setattr(executors.ClusterExecutor, "effort", 0.05)
-    monkeypatch.setattr(executors, "COUNT_SECONDS", 0.2)
+    monkeypatch.setattr(TASKS, "count_seconds", 0.2)
 
     def solve(choice, victim, **options):
         def strike(search):

@@ -23,7 +23,7 @@ from ihs_core import (
 from ihs_heuristic import hga, hmsa, hmsa_auto, vns
 from ihs_heuristic.local_search.hub_costs import HubCosts
 from ihs_mip.exact.multiple import cuts
-from ihs_mip.exact.sharing import executors
+from ihs_mip.exact.sharing.settings import TASKS
 
 pytestmark = pytest.mark.filterwarnings("ignore:All flows are 0")
 seeds = st.integers(0, 10**9)
@@ -35,7 +35,7 @@ def test_exact_equals_enumeration(seed):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(cuts, "PARALLEL_WORK", 0)
         patch.setattr(cuts, "GROUPS", 1 + seed % 7)
-        patch.setattr(executors, "ALONE_EFFORT", 0)
+        patch.setattr(TASKS, "alone_effort", 0)
         case = multiple_case(seed)
         result = ihs_mip.solve(case.problem(), threads=(1, 2, 7)[seed % 3])
     assert_proves(case, result)

@@ -19,14 +19,14 @@ from ihs_core.support.clock import SolveClock
 from ihs_mip.designs import incumbent
 from ihs_mip.designs.incumbent import Incumbent
 from ihs_mip.designs.swaps import SwapWalk
-from ihs_mip.exact.hub_sets import roots, searching
-from ihs_mip.exact.hub_sets.tables import clusters_of_hubs
+from ihs_mip.exact.hub_sets import depth_first
+from ihs_mip.exact.hub_sets.tables import all_roots, clusters_of_hubs, suits
 from ihs_mip.exact.regions import bound, classes, cuts, exploration, reduction, relaxation
 from ihs_mip.exact.regions.region import Region
 from ihs_mip.exact.regions.rows import Rows
 from ihs_mip.exact.sharing import executors, scheduler
-from ihs_mip.exact.sharing.passes import Passes
-from ihs_mip.exact.sharing.subproblems import OpenSubproblems
+from ihs_mip.exact.sharing.settings import SCHEDULE, TASKS
+from ihs_mip.exact.sharing.subproblems import OpenSubproblems, Passes
 from ihs_mip.exact.sharing.tasks import Subproblems, WorkerState
 from ihs_mip.pricing import simd
 
@@ -46,6 +46,11 @@ def link_case(seed, sizes):
     return case
 
 
+def tune_boxes(patch, **settings):
+    """Only for the settings that no kernel reads."""
+    patch.setattr(depth_first, "SEARCH", depth_first.SEARCH._replace(**settings))
+
+
 def only_hub_sets(patch):
     """No other route, no good design to start from, and tasks of very few steps."""
     patch.setattr(
@@ -53,11 +58,11 @@ def only_hub_sets(patch):
     )
     patch.setattr(scheduler.Scheduler, "_are_few", lambda _: True)
     patch.setattr(Incumbent, "construct", lambda *_: None)
-    patch.setattr(scheduler, "FIRST_EFFORT", 0)
-    patch.setattr(scheduler, "COST_ROUNDS", 0)
-    patch.setattr(executors, "ALONE_EFFORT", 0)
+    patch.setattr(SCHEDULE, "first_effort", 0)
+    patch.setattr(SCHEDULE, "cost_rounds", 0)
+    patch.setattr(TASKS, "alone_effort", 0)
     patch.setattr(executors.Executor, "effort", 1e-5)
-    patch.setattr(searching, "SLICE_STEPS", 3)
+    tune_boxes(patch, slice_steps=3)
 
 
 def any_design(case):
@@ -68,7 +73,7 @@ def any_design(case):
 
 def search_hub_sets(case, threads=1):
     """Every bound on the way must be true."""
-    if not (start := any_design(case)) or not roots.suits(case.problem().crisp):
+    if not (start := any_design(case)) or not suits(case.problem().crisp):
         return False
     with pytest.MonkeyPatch.context() as patch:
         only_hub_sets(patch)
@@ -81,8 +86,7 @@ def search_hub_sets(case, threads=1):
 @pytest.mark.parametrize("threads", [1, 2, 7])
 @pytest.mark.parametrize("set_steps", [10**5, 1], ids=["boxes", "handed to regions"])
 def test_sets_of_hubs(monkeypatch, threads, set_steps):
-    monkeypatch.setattr(searching, "SET_STEPS", set_steps)
-    monkeypatch.setattr(searching, "PAIR_SET_STEPS", set_steps)
+    tune_boxes(monkeypatch, set_steps=set_steps, set_steps_by_pair=set_steps)
     first = 1000 * threads + set_steps
     cases = [link_case(seed, [4, 5, 6]) for seed in range(first, first + 50)]
     for case in cases[::4]:
@@ -116,15 +120,13 @@ def test_a_pass_that_runs_late_claims_only_its_lowered_target():
         clusters_of_hubs(crisp),
         1e-5,
     )
-    bounds = Passes(
-        OpenSubproblems(best, Subproblems(roots=roots.all_roots(clusters, 5)), clusters)
-    )
-    first_aim = (cover := bounds.current(np.inf)).target
-    while not cover.done:
-        task = cover.hand_out(executor)
-        cover.take_back(task, task.run(worker, clock, None))
-        bounds.current(effort_left=cover.effort)
-    assert 0 < bounds.proven == cover.target < first_aim
+    bounds = Passes(OpenSubproblems(best, Subproblems(roots=all_roots(clusters, 5)), clusters))
+    first_aim = (running := bounds.current(np.inf)).target
+    while not running.done:
+        task = running.hand_out(executor)
+        running.take_back(task, task.run(worker, clock, None))
+        bounds.current(effort_left=running.effort)
+    assert 0 < bounds.proven == running.target < first_aim
 
 
 @given(seeds, st.sampled_from([random_case, hub_case]), st.booleans())
@@ -136,12 +138,12 @@ def test_regions_as_on_a_large_network(seed, make_case, symmetric):
         patch.setattr(reduction, "CRITICS", 1)
         patch.setattr(reduction, "PAIR_TESTS", 0)
         patch.setattr(cuts, "PARALLEL_COLUMNS", 0)
-        patch.setattr(executors, "ALONE_EFFORT", 0)
+        patch.setattr(TASKS, "alone_effort", 0)
         patch.setattr(executors.Executor, "effort", 1e-3)
-        patch.setattr(scheduler, "QUICK_ROUNDS", 0)
-        patch.setattr(scheduler, "QUICK_EFFORT", 0)
-        patch.setattr(scheduler, "WALK_NODES", 0)
-        patch.setattr(incumbent, "LARGE", 0)
+        patch.setattr(SCHEDULE, "quick_rounds", 0)
+        patch.setattr(SCHEDULE, "quick_effort", 0)
+        patch.setattr(SCHEDULE, "walk_nodes", 0)
+        patch.setattr(incumbent, "DESIGNS", incumbent.DESIGNS._replace(recentre_nodes=0))
         for name, value in {"LEAST_NODES": 0, "LEAST_CLASSES": 2, "EFFORT": seed % 40}.items():
             patch.setattr(classes, name, value)
         patch.setattr(cuts, "CLUSTERS", 2)

@@ -1,13 +1,14 @@
-"""The bound on a box's cost.
+"""A lower bound on the cost of a box's designs. docs/exact.md has an example.
 
-Two nodes pay their flow times a unit price that depends only on their hubs k and l. Any
-*potentials* with ``u[k] + v[l] <= price[k, l]`` split that between them, and one pair of
-potentials serves all pairs of nodes from the same two classes. Each node then has a price for each
-candidate, and each slot opens the candidate that is cheapest for its nodes.
+Two nodes pay their flow times a unit price that depends only on their hubs k and l. *Potentials*
+are dual values with ``u[k] + v[l] <= price[k, l]``. If one node pays u and the other v, the cost is
+never overstated, and each node's price depends on its own hub alone.
 
-Potentials cannot charge both nodes of a pair the full price of leaving their slots. So a *loose*
-node, which is likely to leave, gets *bold* potentials, which do. Its *firm* partner gets *shy*
-ones. Two nodes of one rank get *even* ones.
+One pair of potentials serves all pairs of nodes from the same two classes. A class is a guess: the
+node's slot, or *home*, and whether it is *loose* (likely to leave it) or *firm*. A wrong guess only
+weakens the bound. Potentials cannot charge both nodes the full price of leaving home. So a loose
+node gets *full* potentials, which do, and its firm partner gets the *residual* ones, which are what
+remains valid. Two nodes of one rank get *even* ones.
 """
 
 import numpy as np
@@ -28,17 +29,19 @@ from ihs_mip.pricing.simd import (
 )
 
 from .boxes import FIRM, FIXED, LOOSE, Boxes, Scratch, first_slot, in_slot, lanes_of, renew_picks
+from .settings import SEARCH
 from .tables import ACCESS, Tables
 
-U, V, BOLD_U = range(3)  # the rows of `Scratch.duals`
-SHY, EVEN, BOLD = range(3)
-FIRMNESS = 0.25  # a node is firm if leaving home costs it this share of its exposure
-LOYALTY = 1.5  # how strongly flow within its slot keeps a node's guess there
+U, V, FULL_U = range(3)  # the rows of `Scratch.duals`
+RESIDUAL, EVEN, FULL = range(3)
 
 
 @lean
 def cost_bound(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> float:
-    """The bound on a box that has just been reduced. It also renews the box's guesses."""
+    """Classify the nodes, find potentials, charge each node, and open each slot's cheapest lane.
+
+    The box must just have been reduced. Its guesses are renewed on the way.
+    """
     p, decided = len(boxes.cluster), 0
     renew_picks(boxes, s)
     for a in range(p):
@@ -47,10 +50,10 @@ def cost_bound(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> float:
     _classify(tables, boxes, scratch, s)
     for a in range(p):
         for direction in range(len(tables.flow) if scratch.home_live[a] else 0):
-            _split_price_at_home(boxes, scratch, s, a, direction)
+            _home_duals(boxes, scratch, s, a, direction)
             for b in range(a + 1, p):
                 if scratch.home_live[b]:
-                    _split_price(boxes, scratch, s, a, b, direction)
+                    _link_duals(boxes, scratch, s, a, b, direction)
     for i in range(boxes.live.shape[1]):
         _charge(tables, boxes, scratch, s, i, decided)
     bound = 0.0
@@ -64,7 +67,7 @@ def cost_bound(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> float:
 
 
 @lean
-def drop_dear(boxes: Boxes, scratch: Scratch, s: int, slack: float) -> int:
+def fix_by_reduced_cost(boxes: Boxes, scratch: Scratch, s: int, slack: float) -> int:
     """Drop what adds `slack` or more to the bound. Returns how many choices of nodes shrank."""
     boxes.candidates[s] = shrunk = 0
     for a in range(len(boxes.cluster)):
@@ -104,7 +107,7 @@ def _classify(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> None:
 
 
 @inlined
-def _split_price(boxes: Boxes, scratch: Scratch, s: int, a: int, b: int, direction: int) -> None:
+def _link_duals(boxes: Boxes, scratch: Scratch, s: int, a: int, b: int, direction: int) -> None:
     """Potentials for the homes a and b that lose little where both nodes stay at home.
 
     Of each two that are used together, the later is the largest that suits the earlier on all live
@@ -125,42 +128,41 @@ def _split_price(boxes: Boxes, scratch: Scratch, s: int, a: int, b: int, directi
     potential = scratch.potential
     for slot in range(p):
         if lanes_of(live_b | own_b, slot):
-            bold = _largest(scratch, reverse, own_a, U, slot)
-            store(duals, (V, slot), bold)
-            store(potential, (b, slot, reverse, a, BOLD), bold)
+            in_full = _largest(scratch, reverse, own_a, U, slot)
+            store(duals, (V, slot), in_full)
+            store(potential, (b, slot, reverse, a, FULL), in_full)
     for slot in range(p):
         if lanes_of(live_a, slot):
-            bold = _largest(scratch, direction, own_b, V, slot)
-            shy = _largest(scratch, direction, live_b, V, slot)
-            store(duals, (U, slot), (bold + shy) * 0.5)
-            store(duals, (BOLD_U, slot), bold)
-            store(potential, (a, slot, direction, b, SHY), shy)
-            store(potential, (a, slot, direction, b, EVEN), (bold + shy) * 0.5)
-            store(potential, (a, slot, direction, b, BOLD), bold)
+            in_full = _largest(scratch, direction, own_b, V, slot)
+            residual = _largest(scratch, direction, live_b, V, slot)
+            store(duals, (U, slot), (in_full + residual) * 0.5)
+            store(duals, (FULL_U, slot), in_full)
+            store(potential, (a, slot, direction, b, RESIDUAL), residual)
+            store(potential, (a, slot, direction, b, EVEN), (in_full + residual) * 0.5)
+            store(potential, (a, slot, direction, b, FULL), in_full)
     for slot in range(p):
         if lanes_of(live_b, slot):
-            shy = _largest(scratch, reverse, live_a, BOLD_U, slot)
-            store(potential, (b, slot, reverse, a, SHY), shy)
-            store(
-                potential, (b, slot, reverse, a, EVEN), _largest(scratch, reverse, live_a, U, slot)
-            )
+            residual = _largest(scratch, reverse, live_a, FULL_U, slot)
+            store(potential, (b, slot, reverse, a, RESIDUAL), residual)
+            even = _largest(scratch, reverse, live_a, U, slot)
+            store(potential, (b, slot, reverse, a, EVEN), even)
 
 
 @inlined
-def _split_price_at_home(boxes: Boxes, scratch: Scratch, s: int, a: int, direction: int) -> None:
+def _home_duals(boxes: Boxes, scratch: Scratch, s: int, a: int, direction: int) -> None:
     """The same for two nodes whose home is a. Their even potentials are zero."""
     duals, reverse = scratch.duals, len(scratch.unit_price) - 1 - direction
     own, live = boxes.candidates[s] & in_slot(ALL_LANES, a), scratch.home_live[a]
     store(duals, (V, a), full(0.0))
     for slot in range(len(boxes.cluster)):
         if lanes_of(live, slot):
-            bold = _largest(scratch, direction, own, V, slot)
-            store(duals, (U, slot), bold)
-            store(scratch.potential, (a, slot, direction, a, BOLD), bold)
+            in_full = _largest(scratch, direction, own, V, slot)
+            store(duals, (U, slot), in_full)
+            store(scratch.potential, (a, slot, direction, a, FULL), in_full)
     for slot in range(len(boxes.cluster)):
         if lanes_of(live, slot):
-            shy = _largest(scratch, reverse, live, U, slot)
-            store(scratch.potential, (a, slot, reverse, a, SHY), shy)
+            residual = _largest(scratch, reverse, live, U, slot)
+            store(scratch.potential, (a, slot, reverse, a, RESIDUAL), residual)
 
 
 @inlined
@@ -178,14 +180,14 @@ def _largest(scratch: Scratch, direction: int, others: int, side: int, slot: int
 def _charge(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, i: int, decided: int) -> None:
     """Charge node i to its cheapest slot: each lane's price, but at most the next slot's."""
     live = todo = boxes.live[s, i]
-    first, second, cheapest, rival = np.inf, np.inf, 0, 0
+    first, second, cheapest, other = np.inf, np.inf, 0, 0
     while todo:
         a = first_slot(todo)
         todo &= ~in_slot(ALL_LANES, a)
         price = where(lanes_of(live, a), _price(tables, boxes, scratch, s, i, a, decided), np.inf)
         store(scratch.price, (i, a), price)
         lowest = least(price)
-        rival = cheapest if lowest < first else a if lowest < second else rival
+        other = cheapest if lowest < first else a if lowest < second else other
         cheapest = a if lowest < first else cheapest
         first, second = min(first, lowest), min(second, max(first, lowest))
     charge = minimum(load(scratch.price, (i, cheapest)), second)
@@ -193,31 +195,31 @@ def _charge(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, i: int, deci
     scratch.paid[i] = -least(where(lanes_of(boxes.candidates[s], cheapest), 0.0 - charge, np.inf))
     scratch.cheapest[i] = cheapest
     if boxes.rank[s, i] != FIXED:
-        _guess_again(boxes, scratch, s, i, rival if cheapest == boxes.home[s, i] else cheapest)
+        _reclassify(boxes, scratch, s, i, other if cheapest == boxes.home[s, i] else cheapest)
 
 
 @inlined
-def _guess_again(boxes: Boxes, scratch: Scratch, s: int, i: int, rival: int) -> None:
+def _reclassify(boxes: Boxes, scratch: Scratch, s: int, i: int, other: int) -> None:
     """Renew node i's home and rank, from what it would pay at its best other slot.
 
-    Its *exposure* is the true price of parting from the other nodes of its home. The potentials
+    `parting_cost` is the true price of parting from the other nodes of its home. The potentials
     charge another, and a guess that believed them would swing back and forth.
     """
-    p, home, exposure = len(boxes.cluster), boxes.home[s, i], 0.0
-    if rival == home or not lanes_of(boxes.live[s, i], rival):
+    p, home, parting_cost = len(boxes.cluster), boxes.home[s, i], 0.0
+    if other == home or not lanes_of(boxes.live[s, i], other):
         boxes.rank[s, i] = FIRM
         return
-    regret = least(load(scratch.price, (i, rival))) - least(load(scratch.price, (i, home)))
+    regret = least(load(scratch.price, (i, other))) - least(load(scratch.price, (i, home)))
     leaves, k = regret < 0, LANES * home + boxes.pick[s, home]
     for direction in range(len(scratch.class_flow)):
-        unit = scratch.unit_price[direction, k, rival, boxes.pick[s, rival]]
+        unit = scratch.unit_price[direction, k, other, boxes.pick[s, other]]
         loose = scratch.class_flow[direction, LOOSE * p + home, i]
         firm = scratch.class_flow[direction, FIRM * p + home, i]
-        exposure += unit * (loose + firm)
+        parting_cost += unit * (loose + firm)
         regret += unit * (loose if boxes.rank[s, i] == FIRM else -firm)
-    if leaves and regret + LOYALTY * exposure < 0:
-        boxes.home[s, i] = rival
-    boxes.rank[s, i] = FIRM if not leaves and regret > FIRMNESS * exposure else LOOSE
+    if leaves and regret + SEARCH.home_inertia * parting_cost < 0:
+        boxes.home[s, i] = other
+    boxes.rank[s, i] = FIRM if not leaves and regret > SEARCH.firm_share * parting_cost else LOOSE
 
 
 @inlined
@@ -227,7 +229,7 @@ def _price(
     """What node i pays at each lane of slot a. Flow with a node whose hub is known is exact."""
     p, home, rank, flow = len(boxes.cluster), boxes.home[s, i], boxes.rank[s, i], scratch.class_flow
     price, exact = load(tables.legs, (i, boxes.cluster[a], ACCESS)), full(0.0)
-    kind = EVEN if rank == LOOSE else SHY  # with a loose node; it is one bolder with a firm one
+    kind = EVEN if rank == LOOSE else RESIDUAL  # if the partner is loose; else the next kind
     for direction in range(len(flow)):
         for b in range(p if rank != FIXED else 0):
             loose = load(scratch.potential, (home, a, direction, b, kind))

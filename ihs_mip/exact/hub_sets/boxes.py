@@ -15,7 +15,6 @@ from ihs_mip.pricing.simd import ALL_LANES, LANES, empty_octets, first_lane, loa
 
 from .tables import Tables
 
-MOST_SLOTS = 8  # their lanes fill one 64-bit integer
 DEPTH = 256
 RANKS = LOOSE, FIRM, FIXED = range(3)  # how surely a node keeps its home; a fixed one has its hub
 TIME_FIELDS = BACK_SPREAD + 1
@@ -37,20 +36,7 @@ class Boxes(NamedTuple):
     pick: Ints  # [s, a] a guess of the slot's lane
 
 
-class Box(NamedTuple):
-    """One box off the stack, which any worker can search. Its fields are those of `Boxes`."""
-
-    cluster: Ints
-    twin: Ints
-    candidates: int
-    live: Ints
-    radius: Floats
-    low: float
-    high: float
-    cost: float
-    home: Ints
-    rank: Ints
-    pick: Ints
+Box = Boxes  # one box off the stack, which any worker can search: the same fields, without [s]
 
 
 class Scratch(NamedTuple):

@@ -1,9 +1,10 @@
-"""Splitting the box on top of the stack into two that together hold all of its designs."""
+"""Making boxes: a root, or two that together hold all designs of the box on top of the stack."""
 
 import math
 
 import numpy as np
 
+from ihs_core.support.arrays import Ints
 from ihs_core.support.compiling import inlined, lean
 from ihs_mip.pricing.link_tables import BACK, BACK_COST, OUT, OUT_COST
 from ihs_mip.pricing.simd import (
@@ -15,11 +16,13 @@ from ihs_mip.pricing.simd import (
     least,
     load,
     maximum,
+    store,
     where,
 )
 
 from .boxes import (
     DEPTH,
+    LOOSE,
     TIME_FIELDS,
     Boxes,
     Scratch,
@@ -30,19 +33,8 @@ from .boxes import (
     renew_picks,
     widen,
 )
+from .settings import BRANCHING
 from .tables import ACCESS, Tables
-
-WINDOW, WIDEST_WINDOW = 0.055, 0.075  # what is cut off a wider interval of time, beside its top
-RADIUS_URGENCY = 5.0  # a slot whose radius is the whole cap counts as this much wider
-REMOTE_WIDTHS = 1.75  # a node goes first if it lies this many widths of a slot outside all radii,
-REMOTE_SHARE = 0.15  # and this share of the cap further,
-SET_SHARE = 0.3  # or this share once the hubs are known
-TIME_SHARE = 0.5  # halving the interval of time pays if it explains this share of the slack,
-WIDE = 0.2  # and either it is this large beside its upper end,
-RADIUS_SHARE = 0.5  # or the radii explain less than this share
-LATE_PRICE = 1.5  # a link that no mode serves in time counts as this many times its dearest mode
-PATH_GROWTH = 0.55  # what a path gains from a radius that grows by 1, out and back together
-OVERSHOOT = 0.4  # how far to split a radius past the point at which a mode becomes too slow
 
 
 @lean
@@ -55,9 +47,10 @@ def widest_slot(tables: Tables, boxes: Boxes, s: int) -> tuple[float, int, int]:
     for a in range(len(boxes.cluster)):
         lanes = lanes_of(boxes.candidates[s], a)
         radius = boxes.radius[s, a, OUT, first_lane(lanes)]
-        urgency = 1 + RADIUS_URGENCY * radius / boxes.high[s] if 0 < radius < boxes.high[s] else 1.0
+        cap = boxes.high[s]
+        priority = 1 + BRANCHING.radius_priority * radius / cap if 0 < radius < cap else 1.0
         for lane in range(first_lane(lanes), LANES - 1):
-            width = urgency * tables.distance[boxes.cluster[a], lane]
+            width = priority * tables.distance[boxes.cluster[a], lane]
             if lanes >> (lane + 1) and (slot < 0 or width > widest):
                 widest, slot, cut = width, a, lane
     return widest, slot, cut
@@ -79,19 +72,15 @@ def split_for_time(tables: Tables, boxes: Boxes, s: int, slack: float, widest: f
     A remote node makes some slot's links fast and dear. Deciding which slot, before the hubs are
     known, settles many sets of hubs at once.
     """
-    weight, high = tables.weight, boxes.high[s]
+    high = boxes.high[s]
     if high >= tables.longest or s >= DEPTH // 2:
         return False
-    width = high - boxes.low[s]
-    if width > WIDEST_WINDOW * high and (1 - weight) * width > TIME_SHARE * weight * slack:
+    if high - boxes.low[s] > BRANCHING.widest_window * high and _time_pays(tables, boxes, s, slack):
         duplicate(boxes, s)
-        boxes.low[s] = boxes.high[s + 1] = (1 - WINDOW) * high
+        boxes.low[s] = boxes.high[s + 1] = (1 - BRANCHING.window) * high
         return True
-    most, pivot, slot = (
-        REMOTE_WIDTHS * widest + (REMOTE_SHARE if widest else SET_SHARE) * high,
-        -1,
-        0,
-    )
+    share = BRANCHING.remote_share if widest else BRANCHING.remote_share_in_set
+    most, pivot, slot = BRANCHING.remote_widths * widest + share * high, -1, 0
     for i in range(boxes.live.shape[1]):
         excess, a = _nearest_slot(tables, boxes, s, i, most)
         if excess > most:
@@ -100,6 +89,12 @@ def split_for_time(tables: Tables, boxes: Boxes, s: int, slack: float, widest: f
         duplicate(boxes, s)
         _part_at(tables, boxes, s, slot, pivot)
     return pivot >= 0
+
+
+@inlined
+def _time_pays(tables: Tables, boxes: Boxes, s: int, slack: float) -> bool:
+    weight, width = tables.weight, boxes.high[s] - boxes.low[s]
+    return (1 - weight) * width > BRANCHING.time_share * weight * slack
 
 
 @inlined
@@ -140,19 +135,19 @@ def split_allocation(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, sla
     slot = -1
     for a in range(len(boxes.cluster)):
         for b in range(a):
-            assumed, needed, link_time, share = _judge_link(tables, boxes, scratch, s, a, b)
+            assumed, needed, link_time, share = _estimate_link(tables, boxes, scratch, s, a, b)
             flow = (scratch.link_flow[a, b] + scratch.link_flow[b, a]) / 2
             cost, time = cost + flow * needed, max(time, link_time)
             hidden += flow * (needed - assumed)
             if flow * (needed - assumed) > most_hidden:
                 most_hidden = flow * (needed - assumed)
                 slot = a if scratch.excess[a] > scratch.excess[b] else b
-                split_at = scratch.excess[slot] * (share + OVERSHOOT * (1 - share))
+                split_at = scratch.excess[slot] * (share + BRANCHING.overshoot * (1 - share))
 
     duplicate(boxes, s)
     weight, width = tables.weight, boxes.high[s] - boxes.low[s]
-    time_pays = (1 - weight) * width > TIME_SHARE * weight * slack
-    if time_pays and (width > WIDE * boxes.high[s] or hidden < RADIUS_SHARE * slack):
+    wide = width > BRANCHING.wide_interval * boxes.high[s]
+    if _time_pays(tables, boxes, s, slack) and (wide or hidden < BRANCHING.radius_share * slack):
         boxes.low[s] = boxes.high[s + 1] = boxes.low[s] + width / 2
     elif slot < 0 or not _split_radius(tables, boxes, s, slot, split_at):
         _split_node(boxes, scratch, s)
@@ -187,7 +182,7 @@ def _measure_guess(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> fl
 
 
 @inlined
-def _judge_link(
+def _estimate_link(
     tables: Tables, boxes: Boxes, scratch: Scratch, s: int, a: int, b: int
 ) -> tuple[float, float, float, float]:
     """Estimates for the link between two slots. They only guide the search.
@@ -197,7 +192,7 @@ def _judge_link(
     """
     k, l, radius = boxes.pick[s, a], boxes.pick[s, b], boxes.radius[s]
     link = tables.trunks[tables.node[boxes.cluster[b], l], boxes.cluster[a]]
-    growth, cap = PATH_GROWTH * (scratch.excess[a] + scratch.excess[b]), boxes.high[s]
+    growth, cap = BRANCHING.path_growth * (scratch.excess[a] + scratch.excess[b]), boxes.high[s]
     assumed, needed, dearest, needed_time, share = np.inf, np.inf, 0.0, cap, 0.0
     for m in range(len(link)):
         time, price = 0.0, (link[m, OUT_COST, k] + link[m, BACK_COST, k]) / 2
@@ -211,7 +206,8 @@ def _judge_link(
                 share = max(share, (cap - time) / growth)
             elif price < needed:
                 needed, needed_time = price, time + growth
-    return assumed, needed if needed < np.inf else LATE_PRICE * dearest, needed_time, share
+    needed = needed if needed < np.inf else BRANCHING.late_price * dearest
+    return assumed, needed, needed_time, share
 
 
 @inlined
@@ -241,3 +237,25 @@ def _split_node(boxes: Boxes, scratch: Scratch, s: int) -> None:
     live, a = boxes.live[s, node], boxes.home[s, node]
     likely = in_slot(ALL_LANES, a if lanes_of(live, a) else first_slot(live))
     boxes.live[s, node], boxes.live[s + 1, node] = live & ~likely, live & likely
+
+
+@lean
+def put_root(tables: Tables, boxes: Boxes, clusters: Ints, lanes: Ints, cap: float) -> None:
+    """Put the box of these candidates at the bottom of the stack."""
+    p, candidates = len(clusters), 0
+    for a in range(p):
+        boxes.cluster[a], boxes.pick[0, a] = clusters[a], 0
+        boxes.twin[a] = a + 1 < p and clusters[a] == clusters[a + 1] and lanes[a] == lanes[a + 1]
+        for field in range(TIME_FIELDS):
+            store(boxes.radius, (0, a, field), full(0.0))
+    for i in range(boxes.live.shape[1]):
+        live, nearest = 0, np.inf
+        for a in range(p):
+            allowed = tables.allowed[i, clusters[a]] & lanes[a]
+            live |= in_slot(allowed, a)
+            access = least(where(allowed, load(tables.legs, (i, clusters[a], ACCESS)), np.inf))
+            if access < nearest:
+                nearest, boxes.home[0, i] = access, a
+        boxes.live[0, i], boxes.rank[0, i] = live, LOOSE
+        candidates |= live
+    boxes.candidates[0], boxes.cost[0], boxes.low[0], boxes.high[0] = candidates, 0.0, 0.0, cap

@@ -1,4 +1,4 @@
-"""The compiled search of a list of boxes. It pauses whenever Python has something to do."""
+"""The search of boxes: a compiled loop, and `BoxSearch`, which acts whenever that pauses."""
 
 from typing import NamedTuple
 
@@ -6,26 +6,22 @@ import numpy as np
 
 from ihs_core.rules.rows import RuleRows, breach
 from ihs_core.support.arrays import Ints
-from ihs_core.support.compiling import lean
-from ihs_mip.pricing.simd import first_lane, full, is_single, least, load, store, where
+from ihs_core.support.compiling import interpreter, lean
+from ihs_mip.exact.regions.exploration import Context
+from ihs_mip.exact.regions.region import Region
+from ihs_mip.pricing.simd import ALL_LANES, LANES
 
-from .bound import cost_bound, drop_dear
-from .boxes import DEPTH, LOOSE, TIME_FIELDS, Boxes, Scratch, first_slot, in_slot, lanes_of
-from .branching import split_allocation, split_for_time, split_slot, widest_slot
-from .reduction import EMPTY, pin_nodes, reduce
-from .ruling import narrowed_by_rules
-from .tables import ACCESS, Tables
+from .bound import cost_bound, fix_by_reduced_cost
+from .boxes import DEPTH, Box, Boxes, Scratch, box_at, empty_boxes, empty_scratch, put_first
+from .branching import put_root, split_allocation, split_for_time, split_slot, widest_slot
+from .reduction import EMPTY, has_empty_slot, is_one_design, narrowed_by_rules, pin_nodes, reduce
+from .settings import SEARCH
+from .tables import Clusters, Tables
 
-FINISHED, PAUSED, DESIGN, STUBBORN = range(4)  # why `search` returns
-WORTH_A_ROUND = 0.1  # the share of the interval of time that a new bound must have removed,
-WORTH_DROPPING = 20  # or the number of choices of nodes
-DESIGN_STEPS = 10  # judging a design takes as long as this many bounds
-CURSOR = np.dtype(
-    [
-        (name, np.int64)
-        for name in ("root", "height", "steps", "root_since", "set_height", "set_since")
-    ]
-)
+FINISHED, PAUSED, DESIGN, SET_LIMIT = range(4)  # why `search` returns
+UNLIMITED = 2**62
+COUNTERS = ("root", "height", "steps", "root_since", "set_height", "set_since")
+CURSOR = np.dtype([(name, np.int64) for name in COUNTERS])
 
 
 class Job(NamedTuple):
@@ -40,8 +36,9 @@ class Goal(NamedTuple):
     target: float  # prove that no design has a smaller objective
     best: float  # offer designs that may beat this
     cap: float
-    dearest: float
-    set_steps: int  # after this many bounds, one set of hubs is `STUBBORN`
+    top_price: float
+    set_steps: int  # after this many bounds, one set of hubs is handed to the regions
+    slice_steps: int  # after this many, `search` pauses
 
 
 @lean
@@ -53,31 +50,30 @@ def search(
     job: Job,
     goal: Goal,
     cursor: np.ndarray,
-    steps: int,
 ) -> int:
     """Go on from the cursor. After `DESIGN`, ``scratch.hub_of`` holds a design.
 
-    After `STUBBORN`, the caller must take the boxes of one set of hubs off the stack. They begin
+    After `SET_LIMIT`, the caller must take the boxes of one set of hubs off the stack. They begin
     with the one at ``set_height``.
     """
     at = cursor[0]
-    pause = at.steps + steps
+    pause = at.steps + goal.slice_steps
     while at.steps < pause:
         if at.height and at.steps - at.root_since > job.root_steps:
             at.height = 0
         if not at.height:
             if at.root == len(job.lanes):
                 return FINISHED
-            _begin(tables, boxes, job.clusters[at.root], job.lanes[at.root], goal.cap)
+            put_root(tables, boxes, job.clusters[at.root], job.lanes[at.root], goal.cap)
             at.root, at.height, at.root_since, at.set_height = at.root + 1, 1, at.steps, 0
         s = at.height - 1
         if at.height < at.set_height:
             at.set_height = 0
         if at.set_height and (at.height == DEPTH or at.steps - at.set_since > goal.set_steps):
-            return STUBBORN
+            return SET_LIMIT
         slack, rounds = _tighten(tables, boxes, scratch, s, goal)
         at.steps += rounds
-        if slack <= 0 or pin_nodes(tables, boxes, s) == EMPTY or _has_empty_slot(boxes, s):
+        if slack <= 0 or pin_nodes(tables, boxes, s) == EMPTY or has_empty_slot(boxes, s):
             at.height -= 1
             continue
         widest, slot, cut = widest_slot(tables, boxes, s)
@@ -87,7 +83,7 @@ def search(
             at.height += 1
         elif narrowed_by_rules(rules, tables, boxes, scratch, s):
             continue  # the same box is tightened again, or found to be empty
-        elif _is_one_design(tables, boxes, scratch, s):
+        elif is_one_design(tables, boxes, scratch, s):
             at.height -= 1
             return DESIGN
         else:
@@ -97,30 +93,9 @@ def search(
             if not split_for_time(tables, boxes, s, slack, widest):
                 estimate = split_allocation(tables, boxes, scratch, s, slack)
                 if estimate < goal.best and not breach(rules, scratch.hub_of):
-                    at.steps += DESIGN_STEPS
+                    at.steps += SEARCH.design_steps
                     return DESIGN
     return PAUSED
-
-
-@lean
-def _begin(tables: Tables, boxes: Boxes, clusters: Ints, lanes: Ints, cap: float) -> None:
-    p, candidates = len(clusters), 0
-    for a in range(p):
-        boxes.cluster[a], boxes.pick[0, a] = clusters[a], 0
-        boxes.twin[a] = a + 1 < p and clusters[a] == clusters[a + 1] and lanes[a] == lanes[a + 1]
-        for field in range(TIME_FIELDS):
-            store(boxes.radius, (0, a, field), full(0.0))
-    for i in range(boxes.live.shape[1]):
-        live, nearest = 0, np.inf
-        for a in range(p):
-            allowed = tables.allowed[i, clusters[a]] & lanes[a]
-            live |= in_slot(allowed, a)
-            access = least(where(allowed, load(tables.legs, (i, clusters[a], ACCESS)), np.inf))
-            if access < nearest:
-                nearest, boxes.home[0, i] = access, a
-        boxes.live[0, i], boxes.rank[0, i] = live, LOOSE
-        candidates |= live
-    boxes.candidates[0], boxes.cost[0], boxes.low[0], boxes.high[0] = candidates, 0.0, 0.0, cap
 
 
 @lean
@@ -133,17 +108,16 @@ def _tighten(
     _lower_cap(boxes, s, weight, goal.target)
     while True:
         rounds += 1
-        if boxes.high[s] < boxes.low[s] or not reduce(tables, boxes, scratch, s, goal.dearest):
+        if boxes.high[s] < boxes.low[s] or not reduce(tables, boxes, scratch, s, goal.top_price):
             return 0.0, rounds
         bound = cost_bound(tables, boxes, scratch, s)
         boxes.cost[s] = max(boxes.cost[s], bound)
         if boxes.cost[s] >= budget:
             return 0.0, rounds
-        shrunk, width = drop_dear(boxes, scratch, s, budget - bound), boxes.high[s] - boxes.low[s]
-        if (
-            _lower_cap(boxes, s, weight, goal.target) <= WORTH_A_ROUND * width
-            and shrunk < WORTH_DROPPING
-        ):
+        shrunk = fix_by_reduced_cost(boxes, scratch, s, budget - bound)
+        width = boxes.high[s] - boxes.low[s]
+        fall = _lower_cap(boxes, s, weight, goal.target)
+        if fall <= SEARCH.repeat_if_cap_falls * width and shrunk < SEARCH.repeat_if_dropped:
             return budget - bound, rounds
 
 
@@ -156,20 +130,75 @@ def _lower_cap(boxes: Boxes, s: int, weight: float, target: float) -> float:
     return before - boxes.high[s]
 
 
-@lean
-def _is_one_design(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> bool:
-    for i in range(boxes.live.shape[1]):
-        live = boxes.live[s, i]
-        if not is_single(live):
-            return False
-        a = first_slot(live)
-        scratch.hub_of[i] = tables.node[boxes.cluster[a], first_lane(lanes_of(live, a))]
-    return True
+class BoxSearch:
+    """It needs an incumbent. What it does not settle, it leaves in `boxes` and `regions`."""
+
+    def __init__(self, context: Context, tables: Tables, target: float, effort: float) -> None:
+        self.context, self.tables, self.target = context, tables, target
+        n, p = len(context.crisp.access), context.crisp.p
+        self.stack, self.scratch = empty_boxes(n, p), empty_scratch(tables, p)
+        self.step_effort, self.allowed, self.spent = SEARCH.step_effort * n * p, effort, 0.0
+        self.boxes: list[Box] = []
+        self.regions: list[Region] = []
+
+    @property
+    def over(self) -> bool:
+        return self.spent >= self.allowed or self.context.clock.expired
+
+    def search(self, boxes: list[Box], roots: Ints) -> Ints:
+        """Search the boxes, the last one first, and then the roots. Returns the roots left."""
+        self.boxes = boxes.copy()
+        job = Job(roots.astype(np.int64), np.full(roots.shape, ALL_LANES), UNLIMITED)
+        no_roots = Job(job.clusters[:0], job.lanes[:0], UNLIMITED)
+        while self.boxes and not self.over:
+            put_first(self.stack, self.boxes.pop())
+            self.run(no_roots, height=1)
+        return roots[self.run(job) :]
+
+    @interpreter.preferred(False)  # even a tiny network takes too many steps for plain Python
+    def run(self, job: Job, height: int = 0) -> int:
+        """Returns how many roots were begun. A set of hubs is left half done only at the end."""
+        crisp, best, cursor = self.context.crisp, self.context.best, np.zeros(1, CURSOR)
+        at, clock = cursor[0], self.context.clock
+        at["height"] = height
+        top_price = SEARCH.top_price * best.objective / crisp.weight / (crisp.flow.sum() or 1)
+        set_steps = SEARCH.set_steps_under_rules if crisp.rules else SEARCH.set_steps
+        set_steps = set_steps if crisp.by_link else SEARCH.set_steps_by_pair
+        limits = crisp.cap, top_price, set_steps, SEARCH.slice_steps
+        while not self.over or (0 < at["set_height"] <= at["height"] and not clock.expired):
+            goal = Goal(min(self.target, best.cutoff), best.cutoff, *limits)
+            before = int(at["steps"])
+            outcome = search(crisp.rules, self.tables, self.stack, self.scratch, job, goal, cursor)
+            self.spent += (int(at["steps"]) - before + 1) * self.step_effort
+            if outcome == FINISHED:
+                break
+            if outcome == DESIGN:
+                best.offer(self.scratch.hub_of)
+            elif outcome == SET_LIMIT:
+                self.regions.append(self._as_region(at["set_height"] - 1, at["height"]))
+                at["height"] = at["set_height"] - 1
+        self.boxes += [box_at(self.stack, s) for s in range(at["height"])]
+        return int(at["root"])
+
+    def _as_region(self, first: int, last: int) -> Region:
+        """A region that holds these boxes of the stack."""
+        stack, region = self.stack, self.context.whole()
+        live = np.bitwise_or.reduce(stack.live[first:last] & stack.candidates[first:last, None])
+        hubs = self.tables.node[stack.cluster].ravel()
+        node, candidate = np.nonzero(live[:, None] >> np.arange(LANES * len(stack.cluster)) & 1)
+        region.live = np.zeros_like(region.live)
+        region.live[node, hubs[candidate]] = True
+        region.low, region.high = stack.low[first:last].min(), stack.high[first:last].max()
+        return region
 
 
-@lean
-def _has_empty_slot(boxes: Boxes, s: int) -> bool:
-    empty = False
-    for a in range(len(boxes.cluster)):
-        empty |= not lanes_of(boxes.candidates[s], a)
-    return empty
+def neighbours(clusters: Clusters, hub_of: Ints, rng: np.random.Generator) -> Job:
+    """Boxes that keep most of a design's hubs: some may move nearby, and one anywhere."""
+    cluster, lane = np.nonzero(np.isin(clusters.node, hub_of))
+    count = len(clusters.node)
+    chosen, lanes = np.tile(cluster, (count, 1)), np.tile(1 << lane, (count, 1))
+    freed = rng.permutation(len(cluster))[: rng.geometric(SEARCH.stop_freeing)]
+    chosen[:, freed[0]], lanes[:, freed] = np.arange(count), ALL_LANES
+    if len(freed) > 1 and rng.random() < SEARCH.second_jump:
+        chosen[:, freed[1]] = rng.integers(count)
+    return Job(chosen, lanes, SEARCH.neighbour_steps)

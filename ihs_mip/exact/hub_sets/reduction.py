@@ -1,8 +1,10 @@
-"""Shrinking a box by its cap on time, and pricing its hub links on the way."""
+"""Shrinking a box by its cap on time and the user's rules, and pricing its hub links on the way."""
 
 import numpy as np
 
+from ihs_core.rules.rows import RuleRows
 from ihs_core.support.compiling import inlined, lean
+from ihs_mip.exact.regions.rule_propagation import apply_rules
 from ihs_mip.pricing.link_tables import (
     BACK,
     BACK_COST,
@@ -32,17 +34,17 @@ EMPTY, UNCHANGED, CHANGED = range(3)
 
 
 @lean
-def reduce(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, dearest: float) -> bool:
+def reduce(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, top_price: float) -> bool:
     """Draw consequences until none is left. False if the box is empty.
 
-    No unit of flow is priced above `dearest`, which is also the price of an impossible link.
+    No unit of flow is priced above `top_price`, which is also the price of an impossible link.
     """
     outcome = pin_nodes(tables, boxes, s)
     while outcome != EMPTY:
         if not _order_twins(tables, boxes, s):
             return False
         for a in range(len(boxes.cluster)):
-            if not _price_links(tables, boxes, scratch, s, a, dearest):
+            if not _price_links(tables, boxes, scratch, s, a, top_price):
                 return False
             _drop_slow_nodes(tables, boxes, scratch, s, a)
         outcome = pin_nodes(tables, boxes, s)
@@ -93,7 +95,7 @@ def _order_twins(tables: Tables, boxes: Boxes, s: int) -> bool:
 
 @inlined
 def _price_links(
-    tables: Tables, boxes: Boxes, scratch: Scratch, s: int, a: int, dearest: float
+    tables: Tables, boxes: Boxes, scratch: Scratch, s: int, a: int, top_price: float
 ) -> bool:
     """Price the links of slot a in the cheapest modes that are on time from radius to radius."""
     radius, trunks, c, cap = boxes.radius, tables.trunks, boxes.cluster[a], boxes.high[s]
@@ -112,7 +114,7 @@ def _price_links(
         while lanes:
             lane, lanes = first_lane(lanes), lanes & (lanes - 1)
             l = tables.node[boxes.cluster[b], lane]
-            price = back_price = where(1 << lane if a == b else 0, 0.0, dearest)
+            price = back_price = where(1 << lane if a == b else 0, 0.0, top_price)
             for m in range(0 if a == b else trunks.shape[2]):
                 onward = load(trunks, (l, c, m, BACK)) + radius[s, b, BACK, lane]
                 spread = load(trunks, (l, c, m, BACK_SPREAD)) + radius[s, b, BACK_SPREAD, lane]
@@ -165,3 +167,46 @@ def _drop_slow_nodes(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, a: 
         if tables.round_trips:
             possible &= on_time(out + back, out_spread + back_spread, cap)
         boxes.live[s, i] &= ~in_slot(ALL_LANES ^ possible, a)
+
+
+@lean
+def narrowed_by_rules(
+    rules: RuleRows | None, tables: Tables, boxes: Boxes, scratch: Scratch, s: int
+) -> bool:
+    """Drop what the rules forbid, as in a region. Returns whether there was anything."""
+    if rules is None:
+        return False
+    live, options, p = scratch.live, scratch.options, len(boxes.cluster)
+    live[:], options[:] = False, 0
+    for a in range(p):
+        k = tables.node[boxes.cluster[a], first_lane(lanes_of(boxes.candidates[s], a))]
+        for i in range(len(live)):
+            if lanes_of(boxes.live[s, i], a) and not live[i, k]:
+                live[i, k], options[i] = True, options[i] + 1
+    possible, narrowed = apply_rules(rules, live, options), False
+    for a in range(p):
+        k = tables.node[boxes.cluster[a], first_lane(lanes_of(boxes.candidates[s], a))]
+        for i in range(len(live)):
+            if lanes_of(boxes.live[s, i], a) and not (possible and live[i, k]):
+                boxes.live[s, i] &= ~in_slot(ALL_LANES, a)
+                narrowed = True
+    return narrowed
+
+
+@lean
+def is_one_design(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> bool:
+    for i in range(boxes.live.shape[1]):
+        live = boxes.live[s, i]
+        if not is_single(live):
+            return False
+        a = first_slot(live)
+        scratch.hub_of[i] = tables.node[boxes.cluster[a], first_lane(lanes_of(live, a))]
+    return True
+
+
+@lean
+def has_empty_slot(boxes: Boxes, s: int) -> bool:
+    empty = False
+    for a in range(len(boxes.cluster)):
+        empty |= not lanes_of(boxes.candidates[s], a)
+    return empty

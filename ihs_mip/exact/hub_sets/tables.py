@@ -1,16 +1,22 @@
-"""What the search reads and never changes: clusters of possible hubs, and their links."""
+"""What the search reads and never changes: clusters of possible hubs, their links, and roots."""
 
-from typing import NamedTuple
+import itertools
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.cluster import hierarchy
 
-from ihs_core.crisp.arrays import NO_CAP, Crisp
+from ihs_core.crisp.arrays import NO_CAP, Crisp, features_of
 from ihs_core.crisp.path_time import Times
+from ihs_core.options.features import supports
 from ihs_core.support.arrays import Floats, Ints
 from ihs_mip.pricing.link_tables import NO_HUB, lanes_where, leg_table, neighbour_tree, trunk_table
 from ihs_mip.pricing.simd import LANES, empty_octets
 
+from .settings import SEARCH
+
+MOST_SLOTS = 8  # their lanes fill one 64-bit integer
 ACCESS = 4  # the field of `Tables.legs` after the times
 
 
@@ -90,3 +96,26 @@ def make_tables(crisp: Crisp, clusters: Clusters) -> Tables:
         trunk_table(times, cost, every, node),
         flows,
     )
+
+
+def set_count(crisp: Crisp) -> int:
+    """How many sets of p hubs there are."""
+    return math.comb(int((crisp.access.diagonal() < np.inf).sum()), crisp.p)
+
+
+def suits(crisp: Crisp) -> bool:
+    """Whether this search applies. Its radii need all pairs, and times in closed form."""
+    p = crisp.p
+    return bool(
+        supports("hub sets", features_of(crisp))
+        and 2 <= p <= MOST_SLOTS
+        and set_count(crisp)
+        and math.comb(len(clusters_of_hubs(crisp).node) + p - 1, p) <= SEARCH.most_roots
+    )
+
+
+def all_roots(clusters: Clusters, p: int) -> Ints:
+    """``[root, a]`` every way to choose p clusters. Their order is random, for fair forecasts."""
+    ways = itertools.combinations_with_replacement(range(len(clusters.node)), p)
+    roots: Any = np.fromiter(ways, np.dtype((np.int16, p)))
+    return roots[np.random.default_rng(0).permutation(len(roots))]

@@ -53,7 +53,7 @@ class Checkpoint:
 
     def save(self, state: State) -> None:
         """A full disk must not end a long proof, so a failure is only reported."""
-        arrays: Arrays = {"figures": [state.bound, state.effort, state.fruitless]}
+        arrays: Arrays = {"figures": [state.bound, state.effort, state.stall_effort]}
         arrays |= {"cut_clusters": clusters(self._crisp)}
         arrays |= {} if state.hub_of is None else {"hub_of": state.hub_of}
         arrays |= _named("clusters", state.clusters._asdict()) if state.clusters else {}
@@ -89,9 +89,9 @@ class Checkpoint:
             _unpacked(_within(name, arrays), self._crisp.trunk.shape, same_cuts)
             for name in ("regions", "hub_sets")
         )
-        bound, effort, fruitless = arrays["figures"].tolist()
+        bound, effort, stall_effort = arrays["figures"].tolist()
         grouped = Clusters(**named) if (named := _within("clusters", arrays)) else None
-        return State(arrays.get("hub_of"), bound, regions, hub_sets, grouped, effort, fruitless)
+        return State(arrays.get("hub_of"), bound, regions, hub_sets, grouped, effort, stall_effort)
 
 
 def _named(prefix: str, arrays: Arrays) -> Arrays:

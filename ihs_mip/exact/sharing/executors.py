@@ -16,16 +16,8 @@ from ihs_core.support.clock import SolveClock
 from ihs_core.support.cluster import Cluster
 from ihs_mip.designs.incumbent import Incumbent
 
+from .settings import TASKS
 from .tasks import Outcome, Task, WorkerState
-
-THREADED_NODES = 30  # on smaller networks the threads would mostly wait for Python's lock,
-ALONE_EFFORT = 1.0  # so they start only after this much
-THREAD_EFFORT, CLUSTER_EFFORT = 0.05, 0.4  # of one task
-TASKS_PER_THREAD = 2  # on a cluster, so that a worker's next task is already waiting
-COUNT_SECONDS = 2.0  # between two counts of a cluster's workers
-GRACE_SECONDS = 1.0  # the wait for a cluster's last tasks after the search has been stopped
-MOST_DEATHS = 3  # so many times, a task that Dask has given up is sent out again
-KEPT_WORKSHOPS = 2  # a worker remembers this many proofs
 
 T = TypeVar("T")
 log = logging.getLogger("ihs.proof")
@@ -38,7 +30,7 @@ class ExecutorLost(Exception):
 class Executor:
     """Threads. A single one is the caller's own, which does each task as it is submitted."""
 
-    effort, grace = THREAD_EFFORT, math.inf
+    effort, grace = TASKS.thread_effort, math.inf
     batch = 1  # the most regions in one task
 
     def __init__(self, threads: int) -> None:
@@ -52,8 +44,8 @@ class Executor:
         """Renew `size`, once the proof has taken this much effort."""
         crisp = self._worker.crisp
         # With weight 0 many designs tie, and one thread makes the choice among them repeatable.
-        large = len(crisp.access) >= THREADED_NODES and crisp.weight
-        self.size = self.threads if large or spent >= ALONE_EFFORT else 1
+        large = len(crisp.access) >= TASKS.threaded_nodes and crisp.weight
+        self.size = self.threads if large or spent >= TASKS.alone_effort else 1
 
     def submit(self, task: Task) -> Future[Outcome]:
         if self.size > 1:
@@ -75,7 +67,7 @@ class Executor:
 class ClusterExecutor(Executor):
     """Dask places the tasks, and repeats those of a worker that dies."""
 
-    effort, grace, batch = CLUSTER_EFFORT, GRACE_SECONDS, 4
+    effort, grace, batch = TASKS.cluster_effort, TASKS.grace_seconds, 4
 
     def __init__(self, cluster: Cluster) -> None:
         super().__init__(1)
@@ -87,12 +79,12 @@ class ClusterExecutor(Executor):
         self._crisp = self._cluster.share(pickle.dumps(worker.crisp))
 
     def update_size(self, spent: float) -> None:
-        if time.monotonic() < self._counted + COUNT_SECONDS:
+        if time.monotonic() < self._counted + TASKS.count_seconds:
             return
         before, self._workers = self._workers, self._unless_lost(self._cluster.threads)
         if before and not self._workers:
             log.warning("The cluster has no worker left. The proof goes on when one joins.")
-        self.size, self._counted = TASKS_PER_THREAD * max(self._workers, 1), time.monotonic()
+        self.size, self._counted = TASKS.per_thread * max(self._workers, 1), time.monotonic()
 
     def submit(self, task: Task) -> Future[Outcome]:
         request = _Request(self._proof, task, self._worker.best.hub_of, self._clock.remaining)
@@ -102,7 +94,7 @@ class ClusterExecutor(Executor):
         if not isinstance(done.exception(), self._cluster.death):
             return self._unless_lost(done.result)
         self._deaths += 1
-        if self._deaths > MOST_DEATHS:
+        if self._deaths > TASKS.most_deaths:
             raise ExecutorLost("The cluster's workers keep dying, perhaps for lack of memory.")
         return None
 
@@ -134,7 +126,7 @@ def _do(request: _Request, pickled_crisp: bytes) -> Outcome:
             crisp = pickle.loads(pickled_crisp)
             worker = WorkerState(crisp, Incumbent(crisp), clock)
         _worker_states[request.proof] = worker
-        for proof in [*_worker_states][:-KEPT_WORKSHOPS]:
+        for proof in [*_worker_states][: -TASKS.kept_proofs]:
             del _worker_states[proof]
     if request.hub_of is not None:
         worker.best.offer(request.hub_of)

@@ -1,4 +1,9 @@
-"""Which task comes next. One activity leads, and each other gets a share of its effort."""
+"""Which task comes next: a deficit round robin among five activities.
+
+One activity *leads*. Each other has a *share*, and earns that share of the leader's effort as
+*credit*. The next task goes to the first activity that has credit and work, or else to the leader.
+A task is paid from its activity's credit. docs/exact.md has a table of the leaders and shares.
+"""
 
 import itertools
 import math
@@ -7,39 +12,15 @@ from typing import NamedTuple
 from ihs_core.support.arrays import Ints
 from ihs_core.support.clock import SolveClock
 from ihs_mip.designs.swaps import SwapWalk
-from ihs_mip.exact.hub_sets.roots import all_roots, possible_hubs, suits
-from ihs_mip.exact.hub_sets.tables import Clusters, clusters_of_hubs
+from ihs_mip.exact.hub_sets.tables import Clusters, all_roots, clusters_of_hubs, set_count, suits
 
 from .executors import Executor
-from .passes import Passes
-from .subproblems import OpenSubproblems
-from .tasks import SWAP_EFFORT, NeighbourTask, Outcome, Subproblems, Task, WalkTask, WorkerState
+from .settings import SCHEDULE, TASKS
+from .subproblems import OpenSubproblems, Passes
+from .tasks import NeighbourTask, Outcome, Subproblems, Task, WalkTask, WorkerState
 from .tree import ROUND_EFFORT
 
 REGIONS, HUB_SETS, PASSES, WALK, NEIGHBOURS = "regions", "hub sets", "passes", "walk", "neighbours"
-
-FIRST_EFFORT = 0.5  # for the regions alone, in which most small problems are proven,
-COST_ROUNDS = 60  # and at least this many rounds where time hardly counts
-TIME_MATTERS = 0.05  # from this share of time in the objective, the sets of hubs lead
-WIDE_GAP, FEW_SETS = 0.03, 5e6  # they also lead if the regions leave such a gap, and they are few
-
-# The shares of the leader's effort.
-SECOND_ROUTE = 0.2  # for the route that does not lead,
-OUTCLASSED = 0.02  # but for the regions where modes are shared and time matters
-BLIND = 1.0  # unless capacities or rules decide, which the bounds on boxes leave out
-PASS_SHARE = 0.06
-WALK_SHARE, NEIGHBOUR_SHARE = 0.27, 0.15  # while better designs are still being found,
-STALE = 0.1  # and this part of that afterwards, or for the walk under rules
-LONG_WALK = 0.1  # the least for the walk if the proof is out of reach
-
-QUICK_ROUNDS, WALK_GAP = 20, 0.001  # a proof with fewer rounds or a smaller gap gets no walk,
-QUICK_EFFORT = 0.25  # and neither does one that has taken less than this
-WALK_NODES = 15  # on fewer, the proof finds the best design sooner than a walk or the neighbours
-HEAD_START = 0.1  # the effort of the walk and of the neighbours before the sets of hubs begin
-HOPE = 40  # swaps for each node, after which the incumbent counts as stale
-TOO_SLOW = 1.15  # a proof is out of reach if it needs this many times the effort that is left,
-SURE_FORECAST = 0.2  # and before this share of the time limit, only if it needs far more
-NEW_FORECAST = 0.003  # an incumbent that gains this share makes the effort so far a poor guide
 
 
 class State(NamedTuple):
@@ -48,10 +29,10 @@ class State(NamedTuple):
     hub_of: Ints | None
     bound: float
     regions: Subproblems
-    hub_sets: Subproblems
-    clusters: Clusters | None  # if the search over sets of hubs has begun
-    effort: float
-    fruitless: float  # the effort of the walk since the incumbent last improved
+    hub_sets: Subproblems = Subproblems()
+    clusters: Clusters | None = None  # if the search over sets of hubs has begun
+    effort: float = 0.0
+    stall_effort: float = 0.0  # the effort of the walk since the incumbent last improved
 
 
 class Scheduler:
@@ -61,32 +42,23 @@ class Scheduler:
         self, worker: WorkerState, clock: SolveClock, state: State | None, resumable: bool
     ) -> None:
         """A `resumable` proof never gives itself up for a better bound at the time limit."""
-        self.crisp, self.best, self.clock, self.resumable = (
-            worker.crisp,
-            worker.best,
-            clock,
-            resumable,
-        )
-        state = state or State(
-            None, 0.0, Subproblems([worker.context.whole()]), Subproblems(), None, 0.0, 0.0
-        )
+        self.crisp, self.best = worker.crisp, worker.best
+        self.clock, self.resumable = clock, resumable
+        state = state or State(None, 0.0, Subproblems([worker.context.whole()]))
         if state.hub_of is not None:
             self.best.offer(state.hub_of)
-        self.proven, self.effort, self.fruitless = state.bound, state.effort, state.fruitless
+        self.proven, self.effort, self.stall_effort = state.bound, state.effort, state.stall_effort
         self.regions, self.explored = OpenSubproblems(self.best, state.regions), 0
-        self.passes: Passes | None = None  # with the cover of the sets of hubs
+        self.passes: Passes | None = None  # with the open subproblems of the sets of hubs
         self._credit = dict.fromkeys((REGIONS, HUB_SETS, PASSES, WALK, NEIGHBOURS), 0.0)
-        self._out: dict[
-            Task, tuple[str, OpenSubproblems | None, float]
-        ] = {}  # with the credit it took
+        self._out: dict[Task, tuple[str, OpenSubproblems | None, float]] = {}  # and what it paid
         self._walks: list[SwapWalk] = []
-        self._seeds = itertools.count(int(state.effort / SWAP_EFFORT))
+        self._seeds = itertools.count(int(state.effort / TASKS.swap_effort))
         self._record, self._earlier, self._suits = self.best.objective, state.effort, True
-        self._mark = (self.best.objective, 0.0, 0)  # the incumbent, effort and roots of a forecast
+        self._forecast_for = self.best.objective
         if state.clusters:
-            self.passes = Passes(
-                OpenSubproblems(self.best, state.hub_sets, state.clusters), state.bound
-            )
+            proof = OpenSubproblems(self.best, state.hub_sets, state.clusters)
+            self.passes = Passes(proof, state.bound)
 
     @property
     def bound(self) -> float:
@@ -102,38 +74,36 @@ class Scheduler:
         bound, regions, proof = self.bound, self.regions.parts(), self.passes and self.passes.proof
         sets = (proof.parts(), proof.clusters) if proof else (Subproblems(), None)
         # The incumbent is read last: a thread may have dropped a part because of a new one.
-        return State(self.best.hub_of, bound, regions, *sets, self.effort, self.fruitless)
+        return State(self.best.hub_of, bound, regions, *sets, self.effort, self.stall_effort)
 
     def next(self, executor: Executor) -> Task | None:
+        """``None`` if there is nothing to do until a task comes back."""
         self._consider_hub_sets()
         leader, shares = self._shares()
-        owed = (name for name, share in shares.items() if share and self._credit[name] > 0)
-        for activity in (*owed, leader):
-            cover = self._cover(activity, leads=activity == leader)
-            if (
-                task := cover.hand_out(executor)
-                if cover
-                else self._aside(activity, executor.effort)
-            ):
+        with_credit = (name for name, share in shares.items() if share and self._credit[name] > 0)
+        for activity in (*with_credit, leader):
+            pool = self._subproblems_of(activity, leads=activity == leader)
+            if task := pool.hand_out(executor) if pool else self._heuristic(activity, executor):
                 paid = 0.0 if activity == leader else executor.effort
-                self._out[task] = activity, cover, paid
+                self._out[task] = activity, pool, paid
                 self._credit[activity] -= paid
                 return task
         return None
 
     def take(self, task: Task, outcome: Outcome) -> None:
+        """Keep what a task found, and correct its activity's credit by its true effort."""
         if outcome.hub_of is not None:
             self.best.offer(outcome.hub_of)
-        activity, cover, paid = self._out.pop(task)
-        if cover:
-            cover.take_back(task, outcome)
+        activity, pool, paid = self._out.pop(task)
+        if pool:
+            pool.take_back(task, outcome)
         if self.passes:
             self.passes.collect()
         self._walks += [outcome.walk] if outcome.walk else []
         self.effort, self.explored = self.effort + outcome.effort, self.explored + outcome.regions
-        self.fruitless += outcome.effort if activity == WALK else 0
+        self.stall_effort += outcome.effort if activity == WALK else 0
         if self.best.objective < self._record:
-            self._record, self.fruitless = self.best.objective, 0.0
+            self._record, self.stall_effort = self.best.objective, 0.0
         if paid:
             self._credit[activity] += paid - outcome.effort
         else:
@@ -146,49 +116,60 @@ class Scheduler:
 
     @property
     def _time_matters(self) -> bool:
-        return (1 - self.crisp.weight) * self.best.time >= TIME_MATTERS * self.best.objective
+        return (1 - self.crisp.weight) * self.best.time >= SCHEDULE.time_share * self.best.objective
 
     def _consider_hub_sets(self) -> None:
-        crisp, best = self.crisp, self.best
-        if self.passes or not self._suits or best.hub_of is None or self.effort < FIRST_EFFORT:
+        """Start the second route once the regions have had their chance, if it applies."""
+        crisp, best, early = self.crisp, self.best, self.effort < SCHEDULE.first_effort
+        if self.passes or not self._suits or best.hub_of is None or early:
             return
-        if not (crisp.by_link and self._time_matters) and self._rounds < COST_ROUNDS:
+        if not (crisp.by_link and self._time_matters) and self._rounds < SCHEDULE.cost_rounds:
             return
         self._suits = (crisp.by_link or self._are_few()) and suits(crisp)
         if self._suits:
             clusters = clusters_of_hubs(crisp)
             proof = OpenSubproblems(best, Subproblems(roots=all_roots(clusters, crisp.p)), clusters)
             self.passes = Passes(proof, self.bound)
-            self._credit[WALK] = self._credit[NEIGHBOURS] = HEAD_START
+            self._credit[WALK] = self._credit[NEIGHBOURS] = SCHEDULE.head_start
 
     def _are_few(self) -> bool:
         """Whether trying the sets of hubs is the better way, although no modes are shared."""
         crisp = self.crisp
         return (
             not (self._time_matters or crisp.capacitated or crisp.rules)
-            and self.regions.bound < (1 - WIDE_GAP) * self.best.objective
-            and math.comb(possible_hubs(crisp), crisp.p) <= FEW_SETS
+            and self.regions.bound < (1 - SCHEDULE.wide_gap) * self.best.objective
+            and set_count(crisp) <= SCHEDULE.few_sets
         )
 
     def _shares(self) -> tuple[str, dict[str, float]]:
-        """The leader, and the shares of the others."""
-        crisp, n = self.crisp, len(self.crisp.access)
-        hope = 1.0 if self.fruitless < HOPE * n * SWAP_EFFORT * n else STALE
-        hope *= n >= WALK_NODES
-        slow = self._rounds > QUICK_ROUNDS and self.effort > QUICK_EFFORT
-        far = slow and self.bound < (1 - WALK_GAP) * self.best.objective
-        walks = (far or self.passes) and self.best.hub_of is not None and not crisp.multiple
-        shares = {WALK: WALK_SHARE * (min(STALE, hope) if crisp.rules else hope) if walks else 0.0}
+        """The leader, and the shares of the others in their order of priority."""
+        crisp, (walk, neighbours) = self.crisp, self._heuristic_shares()
         if not self.passes:
-            return REGIONS, shares
+            return REGIONS, {WALK: walk}
         if crisp.by_link and not self._time_matters:
-            return REGIONS, shares | {HUB_SETS: SECOND_ROUTE, PASSES: SECOND_ROUTE * PASS_SHARE}
-        regions = OUTCLASSED if crisp.by_link else SECOND_ROUTE
-        regions = BLIND if crisp.capacitated or crisp.rules else regions
-        shares |= {NEIGHBOURS: NEIGHBOUR_SHARE * hope, REGIONS: regions}
-        if self._out_of_reach(self.passes.proof) and self._cover(PASSES, leads=True):
-            return PASSES, shares | {WALK: max(shares[WALK], LONG_WALK)}
-        return HUB_SETS, shares | {PASSES: PASS_SHARE}
+            share = SCHEDULE.second_route
+            return REGIONS, {WALK: walk, HUB_SETS: share, PASSES: share * SCHEDULE.pass_share}
+        if crisp.capacitated or crisp.rules:
+            regions = SCHEDULE.share_if_constrained
+        else:
+            regions = SCHEDULE.share_if_dominated if crisp.by_link else SCHEDULE.second_route
+        shares = {WALK: walk, NEIGHBOURS: neighbours, REGIONS: regions}
+        if self._out_of_reach(self.passes.proof) and self._subproblems_of(PASSES, leads=True):
+            return PASSES, shares | {WALK: max(walk, SCHEDULE.least_walk_share)}
+        return HUB_SETS, shares | {PASSES: SCHEDULE.pass_share}
+
+    def _heuristic_shares(self) -> tuple[float, float]:
+        """Those of the walk and of the neighbours. Both shrink once the incumbent stalls."""
+        crisp, n = self.crisp, len(self.crisp.access)
+        if n < SCHEDULE.walk_nodes:
+            return 0.0, 0.0
+        stalled = self.stall_effort >= SCHEDULE.stall_swaps * n * TASKS.swap_effort * n
+        scale = SCHEDULE.stall_scale if stalled else 1.0
+        slow = self._rounds > SCHEDULE.quick_rounds and self.effort > SCHEDULE.quick_effort
+        far = slow and self.bound < (1 - SCHEDULE.walk_gap) * self.best.objective
+        walks = (far or self.passes) and self.best.hub_of is not None and not crisp.multiple
+        walk = SCHEDULE.walk_share * (SCHEDULE.stall_scale if crisp.rules else scale)
+        return walk if walks else 0.0, SCHEDULE.neighbour_share * scale
 
     def _effort_left(self) -> float:
         """What the workers will do before the time limit, at their pace so far."""
@@ -196,27 +177,28 @@ class Scheduler:
         return (self.effort - self._earlier) / seconds * self.clock.remaining if seconds else 0.0
 
     def _out_of_reach(self, proof: OpenSubproblems) -> bool:
-        if self.best.objective < (1 - NEW_FORECAST) * self._mark[0]:
-            self._mark = self.best.objective, proof.effort, proof.begun
+        """Whether the sets of hubs, at their pace so far, would end after the time limit."""
+        if self.best.objective < (1 - SCHEDULE.new_forecast) * self._forecast_for:
+            self._forecast_for = self.best.objective
+            proof.restart_forecast()
         seconds, left = self.clock.seconds, self.clock.remaining
         if self.resumable or left == math.inf or not seconds:
             return False
-        margin = TOO_SLOW * max(1, SURE_FORECAST * (seconds + left) / seconds) ** 2
-        effort, roots = proof.effort - self._mark[1], proof.begun - self._mark[2]
-        return effort * proof.roots_left > margin * self._effort_left() * max(roots, 1)
+        doubt = max(1, SCHEDULE.sure_forecast * (seconds + left) / seconds) ** 2
+        return proof.effort_needed > SCHEDULE.too_slow * doubt * self._effort_left()
 
-    def _cover(self, activity: str, leads: bool) -> OpenSubproblems | None:
+    def _subproblems_of(self, activity: str, leads: bool) -> OpenSubproblems | None:
         if activity == REGIONS:
             return self.regions
         if self.passes and activity == PASSES:
             return self.passes.current(self._effort_left() if leads else math.inf)
         return self.passes.proof if self.passes and activity == HUB_SETS else None
 
-    def _aside(self, activity: str, effort: float) -> Task | None:
+    def _heuristic(self, activity: str, executor: Executor) -> Task | None:
         """A task that only looks for better designs."""
         if activity == WALK:
             walk = self._walks.pop() if self._walks else SwapWalk(next(self._seeds))
-            return WalkTask(effort=effort, walk=walk)
+            return WalkTask(effort=executor.effort, walk=walk)
         if activity == NEIGHBOURS and self.passes and (clusters := self.passes.proof.clusters):
-            return NeighbourTask(effort=effort, clusters=clusters, seed=next(self._seeds))
+            return NeighbourTask(effort=executor.effort, clusters=clusters, seed=next(self._seeds))
         return None

@@ -16,15 +16,13 @@ from ihs_core.support.clock import SolveClock
 from ihs_mip.designs.incumbent import Incumbent
 from ihs_mip.designs.swaps import SwapWalk
 from ihs_mip.exact.hub_sets.boxes import Box
-from ihs_mip.exact.hub_sets.roots import neighbours
-from ihs_mip.exact.hub_sets.searching import BoxSearch
+from ihs_mip.exact.hub_sets.depth_first import BoxSearch, neighbours
 from ihs_mip.exact.hub_sets.tables import Clusters, Tables, make_tables
 from ihs_mip.exact.regions.exploration import Context
 from ihs_mip.exact.regions.region import Region
 
+from .settings import TASKS
 from .tree import Tree
-
-SWAP_EFFORT = 1.6e-5  # for each node
 
 
 @dataclass(frozen=True)
@@ -123,6 +121,6 @@ class WalkTask(Task):
     walk: SwapWalk
 
     def run(self, worker: WorkerState, clock: SolveClock, moved: Callable[[], None]) -> Outcome:
-        steps = 1 + int(self.effort / (SWAP_EFFORT * len(worker.crisp.access)))
+        steps = 1 + int(self.effort / (TASKS.swap_effort * len(worker.crisp.access)))
         self.walk.walk(worker.best, steps, clock)
         return Outcome(self.effort, walk=self.walk)
