@@ -24,6 +24,7 @@ nav:
       - Paper: paper.md
       - Formulations: formulations.md
       - Exact method: exact.md
+      - Glossary: glossary.md
       - Heuristics: heuristics.md
       - Uncertainty: uncertainty.md
   - Results:
