@@ -8,6 +8,7 @@ from compare.running.methods import Method, known_settings
 from ihs_core import InputError
 from ihs_core.support import limits
 from ihs_core.support.errors import check_choice, check_number
+from ihs_heuristic.local_search.settings import TUNED, TUNED_UNDER_MULTIPLE
 
 WIDE = 10  # a range whose ends differ by this factor is searched on a logarithmic scale
 DIGITS = 3  # a value is rounded to these, so that the printed one is the one that was tried
@@ -33,18 +34,8 @@ USUAL: dict[str, dict[str, Any]] = {
         "exchange": (0.0, 0.9),
         "mode_move": (0.0, 0.5),
     },
-    "vns": {
-        "tolerance": (0.002, 0.3),
-        "keep_hubs": (0.0, 0.8),
-        "further_swap": (0.0, 0.8),
-        "scatter": (1, 8),
-        "attract": CHANCE,
-        "cost_descent": CHANCE,
-        "capped_descent": CHANCE,
-        "cap_step": (0.03, 0.6),
-    },
+    "vns": TUNED,
 }
-VNS_OF_HUBS = {"further_swap": (0.0, 0.8), "restart_after": (3, 300)}  # under multiple allocation
 
 
 class Range(NamedTuple):
@@ -74,7 +65,7 @@ def search_space(
 ) -> Space:
     """Without `vary`, the usual settings of one of our methods, unless the user has fixed them."""
     usual = USUAL.get(method.source, {}) if isinstance(method.source, str) else {}
-    usual = VNS_OF_HUBS if multiple and method.source == "vns" else usual
+    usual = TUNED_UNDER_MULTIPLE if multiple and method.source == "vns" else usual
     if vary is None:
         vary = [name for name in usual if name not in method.settings]
     if not isinstance(vary, Mapping):

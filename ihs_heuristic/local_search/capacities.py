@@ -4,32 +4,23 @@ import numpy as np
 
 from ihs_core.crisp.arrays import Crisp
 from ihs_core.support.compiling import inlined, lean
-from ihs_heuristic.paper.encoding import pick
+from ihs_heuristic.encoding import pick
 
-from .penalties import measure_reach, penalty
+from .penalties import node_price, tabulate_prices
 from .solution import GAIN, Prices, Solution, fits, node_cost, reassign, room
 
 MOST_RANK = 30  # a pushed node is the best of a sample that holds at least one node in this many
 
 
-@inlined
-def _price(crisp: Crisp, prices: Prices, solution: Solution, i: int, a: int, cap: float) -> float:
-    k = solution.hub[a]
-    return node_cost(prices, solution, i, k) + penalty(crisp, prices, solution, i, k, cap, np.inf)
-
-
 @lean
 def _tabulate_losses(crisp: Crisp, prices: Prices, solution: Solution, cap: float) -> None:
     """What each move of one spoke would cost. It is infinite for a node that may not move."""
-    measure_reach(crisp, solution)
+    tabulate_prices(crisp, prices, solution, cap)
     for i in range(len(solution.group)):
-        own = solution.group[i]
-        present = GAIN * _price(crisp, prices, solution, i, own, cap)
+        own, price = solution.group[i], solution.price[i]
+        present, stays = GAIN * price[own], solution.hub[own] == i or solution.pinned[i]
         for a in range(len(solution.hub)):
-            stays = a == own or solution.hub[own] == i or solution.pinned[i]
-            solution.price[i, a] = (
-                np.inf if stays else _price(crisp, prices, solution, i, a, cap) - present
-            )
+            price[a] = np.inf if stays or a == own else price[a] - present
 
 
 @lean
@@ -54,7 +45,9 @@ def _relieve_once(crisp: Crisp, solution: Solution) -> bool:
     least, node, target = np.inf, -1, -1
     for i in range(len(solution.group)):
         excess, demand = -room(crisp, solution, solution.group[i]), crisp.demand[i]
-        for b in range(len(solution.hub) if excess > 0 else 0):
+        if excess <= 0:
+            continue
+        for b in range(len(solution.hub)):
             relief = min(demand, excess) - max(demand - max(room(crisp, solution, b), 0.0), 0.0)
             if relief > 0 and solution.price[i, b] / relief < least:
                 least, node, target = solution.price[i, b] / relief, i, b
@@ -101,8 +94,8 @@ def _try_chain(
     """Move i to group b and j from there to c. Undo it if their own flow spoils the gain."""
     a, before, after = solution.group[i], 0.0, 0.0
     for node, old, new in ((i, a, b), (j, b, c)):
-        before += _price(crisp, prices, solution, node, old, cap)
-        after += _price(crisp, prices, solution, node, new, cap)
+        before += node_price(crisp, prices, solution, node, old, cap)
+        after += node_price(crisp, prices, solution, node, new, cap)
         reassign(crisp, solution, node, new)
     if after >= GAIN * before:
         reassign(crisp, solution, j, b)

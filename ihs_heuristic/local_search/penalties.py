@@ -11,10 +11,10 @@ from ihs_core.crisp.arrays import Crisp
 from ihs_core.crisp.path_time import path_time, path_within
 from ihs_core.support.compiling import inlined, lean
 
-from .solution import Prices, Solution
+from .solution import Prices, Solution, node_cost
 
 COST_ONLY = np.inf  # as a cap: ignore penalty
-LEAST_VIOLATION = 0.01  # so that even a path that is barely too slow is worth mending
+LEAST_VIOLATION = 0.01  # so that even a path that is barely too slow is worth repairing
 
 
 @lean
@@ -29,6 +29,26 @@ def extend_reach(crisp: Crisp, solution: Solution, i: int) -> None:
     b, legs = solution.group[i], crisp.times.leg_ceiling
     solution.reach[0, b] = max(solution.reach[0, b], legs[i, solution.hub[b]])
     solution.reach[1, b] = max(solution.reach[1, b], legs[solution.hub[b], i])
+
+
+@inlined
+def node_price(
+    crisp: Crisp, prices: Prices, solution: Solution, i: int, a: int, cap: float
+) -> float:
+    """The cost and the penalty of node i as a member of group a."""
+    k = solution.hub[a]
+    return node_cost(prices, solution, i, k) + penalty(crisp, prices, solution, i, k, cap, np.inf)
+
+
+@lean
+def tabulate_prices(crisp: Crisp, prices: Prices, solution: Solution, cap: float) -> None:
+    """Each spoke's price in each group. It is infinite for a hub."""
+    measure_reach(crisp, solution)
+    for i in range(len(solution.group)):
+        is_hub = solution.hub[solution.group[i]] == i
+        for a in range(len(solution.hub)):
+            price = np.inf if is_hub else node_price(crisp, prices, solution, i, a, cap)
+            solution.price[i, a] = price
 
 
 @inlined

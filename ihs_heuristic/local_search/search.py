@@ -9,21 +9,20 @@ from ihs_core.crisp.arrays import Crisp
 from ihs_core.routing.best_modes import best_modes
 from ihs_core.rules.rows import breach
 from ihs_core.support.compiling import compiled, lean
+from ihs_heuristic.encoding import BEST, OBJECTIVE, VIOLATIONS, Pool, Roles, better, copy
 from ihs_heuristic.monitor import Monitor, stopped
-from ihs_heuristic.paper.encoding import OBJECTIVE, VIOLATIONS, Pool, Roles, better, copy
-from ihs_heuristic.paper.scoring import keep_best, overload
+from ihs_heuristic.scoring import keep_best, overload
 
 from .capacities import push_spokes, relieve
 from .descent import descend
-from .link_descent import descend_by_link, descend_on_time
-from .links import Links
+from .links import Links, descend_by_link, descend_on_time
 from .penalties import COST_ONLY, measure_reach, penalty
-from .ruled_descent import mend_by_rules
+from .rules import breaks_rules
 from .settings import Settings
 from .shaking import draw_cap, draw_swaps, scatter_spokes, shift_hub, swap_hub
 from .solution import GAIN, Prices, Solution, adopt, recount, total_cost
 
-CURRENT, TRIAL, KEPT = 0, 1, 2  # the rows of the pool; the best solution is kept in the last
+CURRENT, TRIAL = 0, 1  # the rows of the pool, before `BEST`
 
 
 class Search(NamedTuple):
@@ -46,10 +45,10 @@ def run(monitor: Monitor, search: Search, rng: np.random.Generator) -> None:
     step = last_best = last_record = 0
     recount(search.crisp, search.solution)
     best_time = np.inf
-    if scores[KEPT, VIOLATIONS] == 0:  # a design to beat was given
-        adopt(search.crisp, search.solution, pool.group[KEPT], pool.hub[KEPT])
+    if scores[BEST, VIOLATIONS] == 0:  # a design to beat was given
+        adopt(search.crisp, search.solution, pool.group[BEST], pool.hub[BEST])
         best_time = _judge(search.crisp, search.prices, search.solution, pool)
-        copy(pool, TRIAL, KEPT)
+        copy(pool, TRIAL, BEST)
     while step - last_best < settings.patience and not (step and stopped(monitor)):
         restart = step == 0 or step - last_record > settings.restart_after
         step += 1
@@ -58,12 +57,12 @@ def run(monitor: Monitor, search: Search, rng: np.random.Generator) -> None:
         if settings.polish and best_time < np.inf and rng.random() < settings.polish:
             if _polish(monitor, search, best_time, rng):
                 trial_time = _judge(search.crisp, search.prices, search.solution, pool)
-                if keep_best(monitor, pool, TRIAL, KEPT, step):
+                if keep_best(monitor, pool, TRIAL, step):
                     last_best, best_time = step, trial_time
             continue
         threshold = _acceptance_threshold(search, rng)
         if settings.link_steps and _is_valid(pool) and rng.random() < settings.link_steps:
-            promising = _link_step(search, time, threshold, rng)
+            promising = _link_step(monitor, search, time, threshold, rng)
         else:
             swapped = _shake(monitor, search, time, restart, rng)
             promising = _descend(monitor, search, time, threshold, swapped, rng)
@@ -75,7 +74,7 @@ def run(monitor: Monitor, search: Search, rng: np.random.Generator) -> None:
         if _is_accepted(pool, threshold):
             copy(pool, TRIAL, CURRENT)
             time = trial_time
-            if keep_best(monitor, pool, CURRENT, KEPT, step):
+            if keep_best(monitor, pool, CURRENT, step):
                 last_best, best_time = step, time if _is_valid(pool) else np.inf
 
 
@@ -99,33 +98,26 @@ def _shake(
     swaps = crisp.p if restart else draw_swaps(settings, rng)
     attract = by_cost or rng.random() < settings.attract
     adopt(crisp, solution, pool.group[CURRENT], pool.hub[CURRENT])
-    if not swaps:
-        _scatter(search, rng)
+    if not swaps and crisp.capacitated and rng.random() < 0.5:
+        push_spokes(crisp, prices, solution, settings.scatter, rng)
+    elif not swaps:
+        scatter_spokes(crisp, solution, settings.scatter, rng)
     for _ in range(swaps):
         swap_hub(crisp, prices, roles, solution, attract, rng)
     if swaps and by_cost:
-        descend(monitor, crisp, prices, roles, solution, COST_ONLY, pool.scratch)
+        descend(monitor, crisp.rules, crisp, prices, roles, solution, COST_ONLY)
     return swaps > 0
-
-
-@lean
-def _scatter(search: Search, rng: np.random.Generator) -> None:
-    crisp, prices, _, settings, solution, _, _ = search
-    if crisp.capacitated and rng.random() < 0.5:
-        push_spokes(crisp, prices, solution, settings.scatter, rng)
-    else:
-        scatter_spokes(crisp, solution, settings.scatter, rng)
 
 
 @lean
 def _polish(monitor: Monitor, search: Search, time: float, rng: np.random.Generator) -> bool:
     """Pack the best solution in another way. Returns whether that is worth judging."""
     crisp, prices, roles, settings, solution, _, pool = search
-    adopt(crisp, solution, pool.group[KEPT], pool.hub[KEPT])
+    adopt(crisp, solution, pool.group[BEST], pool.hub[BEST])
     before = total_cost(prices, solution)
     push_spokes(crisp, prices, solution, settings.scatter, rng)
     cap = time if crisp.weight < 1 else crisp.cap
-    descend(monitor, crisp, prices, roles, solution, cap, pool.scratch)
+    descend(monitor, crisp.rules, crisp, prices, roles, solution, cap)
     return total_cost(prices, solution) < GAIN * before and not _is_overloaded(search)
 
 
@@ -152,13 +144,15 @@ def _descend(
     if swapped and weight * total_cost(prices, solution) > budget:
         return False
     if rng.random() < settings.capped_descent:
-        descend(monitor, crisp, prices, roles, solution, cap, pool.scratch)
+        descend(monitor, crisp.rules, crisp, prices, roles, solution, cap)
     too_dear = weight * total_cost(prices, solution) > budget
     return not (too_dear or (valid and (_is_current(solution, pool) or _is_overloaded(search))))
 
 
 @lean
-def _link_step(search: Search, time: float, threshold: float, rng: np.random.Generator) -> bool:
+def _link_step(
+    monitor: Monitor, search: Search, time: float, threshold: float, rng: np.random.Generator
+) -> bool:
     """Shake and descend with one mode on each link. Returns whether it is worth judging."""
     crisp, prices, roles, settings, solution, links, pool = search
     adopt(crisp, solution, pool.group[CURRENT], pool.hub[CURRENT])
@@ -175,8 +169,9 @@ def _link_step(search: Search, time: float, threshold: float, rng: np.random.Gen
     else:
         scatter_spokes(crisp, solution, settings.scatter, rng)
         estimate, cap = descend_on_time(crisp, solution, links, rng), min(time, crisp.cap)
-    if estimate <= threshold:  # those two descents know no rules
-        mend_by_rules(crisp.rules, crisp, prices, roles, solution, cap, pool.scratch)
+    # Those two descents know no rules.
+    if estimate <= threshold and breaks_rules(crisp.rules, crisp, solution):
+        descend(monitor, crisp.rules, crisp, prices, roles, solution, cap)
     return estimate <= threshold and not _is_current(solution, pool)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ihs_core.crisp.arrays import Crisp
 from ihs_core.support.compiling import lean
-from ihs_heuristic.paper.encoding import Roles, pick
+from ihs_heuristic.encoding import Roles, pick
 
 from .settings import Settings
 from .solution import Prices, Solution, reassign
@@ -71,7 +71,9 @@ def shift_hub(prices: Prices, roles: Roles, solution: Solution, rng: np.random.G
     """Replace a random hub by one of its own spokes, most likely a near one."""
     a = pick(rng, len(solution.hub))
     old, least = solution.hub[a], np.inf
-    for k in range(0 if roles.must_open[old] else len(solution.group)):
+    if roles.must_open[old]:
+        return
+    for k in range(len(solution.group)):
         if solution.group[k] == a and k != old and roles.may_open[k]:
             distance = prices.access[old, k] * rng.random()
             if distance < least:

@@ -27,6 +27,7 @@ class Solution(NamedTuple):
     received: Floats  # [b, i] and from them
     reach: Floats  # [2, b] ceilings on the legs from group b to its hub, and back
     members: Ints  # room for the nodes of one group
+    member_flow: Floats  # [2, b] and for their flows to and from each group
     load: Floats  # [a]
     price: Floats  # [i, a] room for what each node would pay in each group
     pinned: Mask  # [i] nodes that may not be moved to relieve a hub
@@ -45,10 +46,11 @@ def prices_of(crisp: Crisp) -> Prices:
 
 def empty_solution(crisp: Crisp) -> Solution:
     n, p = len(crisp.access), crisp.p
-    group, hub = np.zeros(n, np.int64), np.zeros(p, np.int64)
-    flows, for_capacities = np.zeros((2, p, n)), (np.zeros(p), np.zeros((n, p)), np.zeros(n, bool))
-    reach, sums = np.zeros((2, p)), np.zeros(len(crisp.rules.limit) if crisp.rules else 0)
-    return Solution(group, hub, flows[0], flows[1], reach, group.copy(), *for_capacities, sums)
+    group, hub, members = np.zeros(n, np.int64), np.zeros(p, np.int64), np.zeros(n, np.int64)
+    (sent, received), (reach, member_flow) = np.zeros((2, p, n)), np.zeros((2, 2, p))
+    for_capacities = np.zeros(p), np.zeros((n, p)), np.zeros(n, bool)
+    sums = np.zeros(len(crisp.rules.limit) if crisp.rules else 0)
+    return Solution(group, hub, sent, received, reach, members, member_flow, *for_capacities, sums)
 
 
 @lean
@@ -74,6 +76,19 @@ def _add_flows(crisp: Crisp, solution: Solution, j: int, b: int, sign: float) ->
         solution.received[b, i] += sign * crisp.flow[j, i]
     solution.sent[b, j], solution.received[b, j] = own_sent, own_received
     solution.load[b] += sign * crisp.demand[j]
+
+
+@inlined
+def list_members(solution: Solution, a: int) -> int:
+    """Fill in `members` and `member_flow` for group a. Returns the number of its nodes."""
+    solution.member_flow[:], size = 0.0, 0
+    for i in range(len(solution.group)):
+        if solution.group[i] == a:
+            solution.members[size], size = i, size + 1
+            for b in range(len(solution.hub)):
+                solution.member_flow[0, b] += solution.sent[b, i]
+                solution.member_flow[1, b] += solution.received[b, i]
+    return size
 
 
 @inlined

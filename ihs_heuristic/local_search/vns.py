@@ -9,26 +9,18 @@ from ihs_core.crisp.arrays import Crisp, sampled_modes
 from ihs_core.problem import broken_rules, check_problem
 from ihs_core.result import make_result
 from ihs_core.routing.best_modes import best_modes
-from ihs_core.support import limits
 from ihs_core.support.clock import Listener, SolveClock
-from ihs_core.support.errors import check_integer, check_number
+from ihs_core.support.errors import check_integer
+from ihs_heuristic.annealing import Schedule, anneal, new_statistics
+from ihs_heuristic.encoding import BEST, VIOLATIONS, decode, empty_pool, encode, randomise, roles_of
 from ihs_heuristic.hub_counts import best_design
 from ihs_heuristic.monitor import run_on_clock
-from ihs_heuristic.paper.annealing import Schedule, anneal, new_course
-from ihs_heuristic.paper.encoding import (
-    BEST,
-    VIOLATIONS,
-    decode,
-    empty_pool,
-    encode,
-    randomise,
-    roles_of,
-)
+from ihs_heuristic.ranges import checked
 
 from .hub_search import search_hubs
 from .links import empty_links
 from .search import CURRENT, Search, run
-from .settings import Settings
+from .settings import USED_UNDER_MULTIPLE, Settings
 from .solution import empty_solution, prices_of
 
 TIME_LIMIT = 60
@@ -45,7 +37,6 @@ LEAST_SCAN = 120_000  # steps times nodes, so that a small network is searched i
 FINALS = ((0.1, 0.02), (1.0, 0.003))  # then each share, for the numbers this near to the best
 PER_PATH_SHARE = 0.5  # of the time limit, under joint service
 JOINT_MOVES = 10  # for each node and temperature, on large networks
-FOR_HUBS_ALONE = ("time_limit", "progress", "patience", "restart_after", "further_swap")
 JOINT_SCHEDULE = Schedule(
     start_temperature=100.0,
     final_temperature=0.1,
@@ -104,9 +95,9 @@ def vns(
         Seconds; by default 60.
     patience
         Stop after this many steps without a new best design. By default ``100 n p``, which tries
-        each swap of a hub about 100 times, and at least 5,000 (20,000 under capacities).
-        On sampled times the default is a
-        tenth of that, because each step is slower. At weight 0 it is six times as large.
+        each swap of a hub about 100 times, and at least 5,000 (20,000 under capacities). On
+        sampled times the default is a tenth of that, because each step is slower. At weight 0 it
+        is six times as large.
     restart_after
         Start again from random hubs after this many steps without progress. By default ``2 n p``,
         which tries most swaps of a hub, and at least 50. At weight 0 it is six times as large.
@@ -179,42 +170,27 @@ def vns(
     given = locals().copy()
     check_problem(problem, "vns")
     if problem.crisp.multiple:
-        for name, default in (vns.__kwdefaults__ or {}).items():
-            if given[name] != default and name not in FOR_HUBS_ALONE:
+        for name in Settings._fields:
+            if name not in USED_UNDER_MULTIPLE and given[name] != (vns.__kwdefaults__ or {})[name]:
                 raise InputError(f"the setting {name} of vns is only for single allocation")
-    if link_steps is None:
-        plain = problem.n >= SMALL and not problem.crisp.rules
-        link_steps = LINK_STEPS if plain else SMALL_LINK_STEPS
-    link_steps = check_number("link_steps", link_steps, 0, 1)
-    if problem.weight and not problem.crisp.by_link:
-        link_steps = 0.0
-    center = problem.weight == 0 and link_steps > 0
-    speed = CENTER_SPEED if center else 1
-    if tolerance is None:
-        tolerance = CENTER_TOLERANCE if center else TOLERANCE
-    if keep_hubs is None:
-        timed = problem.weight < 1 or problem.max_time is not None
-        keep_hubs = KEEP_HUBS if timed else KEEP_HUBS_UNTIMED
-    settings = Settings(
-        0 if patience is None else check_integer("patience", patience, 1, 2**40),
-        0 if restart_after is None else check_integer("restart_after", restart_after, 1, 2**40),
-        check_number("tolerance", tolerance),
-        check_number("keep_hubs", keep_hubs, 0, 1),
-        check_number("further_swap", further_swap, 0, 0.99),
-        check_integer("scatter", scatter, 0, limits.NODES),
-        check_number("attract", attract, 0, 1),
-        check_number("cost_descent", cost_descent, 0, 1),
-        check_number("cost_descent_drop", cost_descent_drop, 0, 1),
-        check_number("capped_descent", capped_descent, 0, 1),
-        check_number("cap_step", cap_step, 0, 1),
-        check_number("cap_step_range", cap_step_range, 1),
-        check_number("cap_down", cap_down, 0, 1),
-        check_number("hoped_time", hoped_time, 0, 1),
-        link_steps,
-        check_number("mode_noise", mode_noise, 0, 1),
-        check_number("near_swap", near_swap, 0, 1),
-        check_number("polish", polish, 0, 1) * problem.crisp.capacitated,
+    timed = problem.weight < 1 or problem.max_time is not None
+    values = checked(
+        Settings,
+        given,
+        patience=0,  # the defaults of these two depend on p, which may be free
+        restart_after=0,
+        tolerance=TOLERANCE,
+        keep_hubs=KEEP_HUBS if timed else KEEP_HUBS_UNTIMED,
+        link_steps=SMALL_LINK_STEPS if problem.n < SMALL or problem.crisp.rules else LINK_STEPS,
     )
+    if problem.weight and not problem.crisp.by_link:
+        values["link_steps"] = 0.0
+    if not problem.crisp.capacitated:
+        values["polish"] = 0.0
+    center = problem.weight == 0 and values["link_steps"] > 0
+    if center and tolerance is None:
+        values["tolerance"] = CENTER_TOLERANCE
+    settings, speed = Settings(**values), CENTER_SPEED if center else 1
     rng = np.random.default_rng(seed := check_integer("seed", seed))
     least_patience = CAPACITATED_PATIENCE if problem.crisp.capacitated else LEAST_PATIENCE
     slowdown = SAMPLED_SLOWDOWN if sampled_modes(problem.instance, problem).any() else 1
@@ -276,16 +252,9 @@ def _joint(
     schedule = JOINT_SCHEDULE._replace(
         iterations=max(JOINT_SCHEDULE.iterations, JOINT_MOVES * problem.n)
     )
-    run_on_clock(
-        clock.part(clock.remaining) if crisp.rules else clock,
-        anneal,
-        crisp,
-        roles_of(crisp),
-        pool,
-        schedule,
-        new_course(),
-        rng,
-    )
+    if crisp.rules:  # annealing ignores them, so its progress is not recorded
+        clock = clock.part(clock.remaining)
+    run_on_clock(clock, anneal, crisp, roles_of(crisp), pool, schedule, new_statistics(), rng)
     if (second := decode(pool, BEST)) and not broken_rules(problem, second.hub_of):
         found.append(evaluate(problem, second))
     return min(found, key=lambda item: item.objective).design if found else None

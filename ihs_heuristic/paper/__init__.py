@@ -1,1 +1,1 @@
-"""The paper's heuristics, HMSA and HGA, with their encoding and moves."""
+"""The paper's heuristics, HMSA and HGA."""

@@ -3,7 +3,7 @@
 The paper gives its encoding, selection and rates. The operators are ours, and ordinary.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -14,11 +14,8 @@ from ihs_core.result import make_result
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.clock import Listener, SolveClock
 from ihs_core.support.compiling import compiled, lean
-from ihs_core.support.errors import check_integer, check_number
-from ihs_heuristic.hub_counts import best_design
-from ihs_heuristic.monitor import Monitor, run_on_clock, stopped
-
-from .encoding import (
+from ihs_core.support.errors import check_integer
+from ihs_heuristic.encoding import (
     BEST,
     Pool,
     Roles,
@@ -32,19 +29,22 @@ from .encoding import (
     roles_of,
     tally,
 )
-from .moves import EXCHANGE_CHANCE, MODE_CHANCE, draw_move, make_move
-from .scoring import keep_best, score
+from ihs_heuristic.hub_counts import best_design
+from ihs_heuristic.monitor import Monitor, run_on_clock, stopped
+from ihs_heuristic.moves import EXCHANGE_CHANCE, MODE_CHANCE, draw_move, make_move
+from ihs_heuristic.ranges import Range, Share, checked
+from ihs_heuristic.scoring import keep_best, score
 
 MUTATION_BY_ALPHA = {0.85: 0.2, 0.90: 0.3, 0.95: 0.4}
 
 
 class Rates(NamedTuple):
-    generations: int
-    crossover: float
-    mutation: float
-    rank_decay: float
-    exchange: float
-    mode_move: float
+    generations: Annotated[int, Range(0, 2**40)]
+    crossover: Share
+    mutation: Share
+    rank_decay: Share
+    exchange: Share
+    mode_move: Share
 
 
 def hga(
@@ -112,19 +112,11 @@ def hga(
     >>> result.status, len(result.hubs)
     ('feasible', 3)
     """
+    given = locals().copy()
     check_problem(problem, "hga")
     nearest = min(MUTATION_BY_ALPHA, key=lambda alpha: abs(alpha - problem.alpha))
     population = check_integer("population", population, 2, 10_000)
-    rates = Rates(
-        check_integer("generations", generations, 0, 2**40),
-        check_number("crossover", crossover, 0, 1),
-        MUTATION_BY_ALPHA[nearest]
-        if mutation is None
-        else check_number("mutation", mutation, 0, 1),
-        check_number("rank_decay", rank_decay, 0, 1),
-        check_number("exchange", exchange, 0, 1),
-        check_number("mode_move", mode_move, 0, 1),
-    )
+    rates = Rates(**checked(Rates, given, mutation=MUTATION_BY_ALPHA[nearest]))
     rng = np.random.default_rng(seed := check_integer("seed", seed))
 
     def run(crisp: Crisp, clock: SolveClock, *_: object) -> Design | None:
@@ -143,18 +135,18 @@ def _evolve(
 ) -> None:
     """The two halves of the pool take turns as parents and children."""
     size = len(pool.group) // 2
-    best, wheel = 2 * size, np.empty(size)
+    wheel = np.empty(size)
     hubs, group_of = np.empty(crisp.p, np.int64), np.empty(len(crisp.access), np.int64)
     for s in range(size):
         tally(crisp, pool, s)
         score(crisp, pool, s, np.inf)
-        keep_best(monitor, pool, s, best, 0)
+        keep_best(monitor, pool, s, 0)
         if stopped(monitor):
             return
     for generation in range(rates.generations):
         parents, children = size * (generation % 2), size * (1 - generation % 2)
         _set_wheel(pool, parents, rates.rank_decay, wheel)
-        copy(pool, best, children)
+        copy(pool, BEST, children)
         for child in range(children + 1, children + size):
             if stopped(monitor):
                 return
@@ -167,7 +159,7 @@ def _evolve(
                 make_move(crisp, pool, child, move)
             if crossed or mutated:
                 score(crisp, pool, child, np.inf)
-                keep_best(monitor, pool, child, best, generation + 1)
+                keep_best(monitor, pool, child, generation + 1)
 
 
 @lean

@@ -7,13 +7,13 @@ from ihs_core.crisp.arrays import Crisp
 from ihs_core.problem import check_problem
 from ihs_core.result import make_result
 from ihs_core.support.clock import Listener, SolveClock
-from ihs_core.support.errors import check_integer, check_number
+from ihs_core.support.errors import check_integer
+from ihs_heuristic.annealing import REMEMBERED, Schedule, Statistics, anneal, new_statistics
+from ihs_heuristic.encoding import BEST, decode, empty_pool, randomise, roles_of
 from ihs_heuristic.hub_counts import best_design
 from ihs_heuristic.monitor import run_on_clock
-
-from .annealing import REMEMBERED, Course, Schedule, anneal, new_course
-from .encoding import BEST, decode, empty_pool, randomise, roles_of
-from .moves import EXCHANGE_CHANCE, MODE_CHANCE
+from ihs_heuristic.moves import EXCHANGE_CHANCE, MODE_CHANCE
+from ihs_heuristic.ranges import checked
 
 LARGE = 50  # nodes, from which the paper uses its settings for large networks
 EVIDENCE = 100  # uphill moves; from fewer, nothing is said about the temperatures
@@ -108,20 +108,11 @@ def hmsa(
     >>> hmsa(Problem(instances.load("rg10"), p=3), seed=1).hubs
     ['4', '8', '9']
     """
+    given = locals().copy()
     check_problem(problem, "hmsa")
     large = problem.n >= LARGE
     starts = check_integer("starts", (5 if large else 2) if starts is None else starts, 1, 10_000)
-    schedule = Schedule(
-        check_number("start_temperature", start_temperature),
-        check_number("final_temperature", final_temperature),
-        check_number("cooling", cooling, 0, 1),
-        check_integer("iterations", iterations, 1, 2**40),
-        check_integer("patience", patience, 1, 2**40),
-        check_number("boltzmann", boltzmann),
-        check_number("exchange", exchange, 0, 1),
-        check_number("mode_move", mode_move, 0, 1),
-        bool(scaled),
-    )
+    schedule = Schedule(**checked(Schedule, given), scaled=bool(scaled))
     if final_temperature > start_temperature:
         raise InputError("final_temperature must not exceed start_temperature")
     rng = np.random.default_rng(seed := check_integer("seed", seed))
@@ -129,10 +120,10 @@ def hmsa(
     notes: set[str] = set()
 
     def run(crisp: Crisp, clock: SolveClock, *_: object) -> Design | None:
-        pool, course = empty_pool(crisp, starts + 2), new_course()
+        pool, stats = empty_pool(crisp, starts + 2), new_statistics()
         randomise(crisp, pool, starts, rng)
-        run_on_clock(clock, anneal, crisp, roles_of(crisp), pool, schedule, course, rng)
-        notes.update(_misfit(course))
+        run_on_clock(clock, anneal, crisp, roles_of(crisp), pool, schedule, stats, rng)
+        notes.update(_misfit(stats))
         return decode(pool, BEST)
 
     limit = (100 if large else 10) if time_limit is None else time_limit
@@ -141,11 +132,11 @@ def hmsa(
         return make_result(problem, "hmsa", design, clock, seed=seed, notes=sorted(notes))
 
 
-def _misfit(course: Course) -> list[str]:
+def _misfit(stats: Statistics) -> list[str]:
     """What is wrong with the temperatures, judged by the first and the last uphill moves."""
-    judged = min(int(course.uphill[0]), REMEMBERED)
+    judged = min(int(stats.uphill[0]), REMEMBERED)
     if judged < EVIDENCE:
         return []
-    if course.refused[0] >= judged:
+    if stats.refused[0] >= judged:
         return [TOO_COLD]
-    return [TOO_HOT] if course.accepted.sum() > judged / 2 else []
+    return [TOO_HOT] if stats.accepted.sum() > judged / 2 else []

@@ -10,11 +10,8 @@ from ihs_core.problem import check_problem
 from ihs_core.result import make_result
 from ihs_core.support.clock import Listener, SolveClock
 from ihs_core.support.errors import check_integer
-from ihs_heuristic.hub_counts import best_design
-from ihs_heuristic.monitor import Monitor, run_on_clock
-
-from .annealing import REMEMBERED, Schedule, anneal, new_course
-from .encoding import (
+from ihs_heuristic.annealing import REMEMBERED, Schedule, anneal, new_statistics
+from ihs_heuristic.encoding import (
     BEST,
     OBJECTIVE,
     VIOLATIONS,
@@ -24,7 +21,9 @@ from .encoding import (
     roles_of,
     rows_of,
 )
-from .moves import EXCHANGE_CHANCE, MODE_CHANCE
+from ihs_heuristic.hub_counts import best_design
+from ihs_heuristic.monitor import Monitor, run_on_clock
+from ihs_heuristic.moves import EXCHANGE_CHANCE, MODE_CHANCE
 
 TIME_LIMIT = 100
 USUAL_MOVES = 4000  # for each of the n p pairs of a node and a hub, if no effort is given
@@ -113,7 +112,7 @@ class _Annealing:
         self, crisp: Crisp, clock: SolveClock, allowed: float, rng: np.random.Generator
     ) -> None:
         self.crisp, self.clock, self.allowed, self.rng = crisp, clock, allowed, rng
-        self.roles, self.course, self.pool = roles_of(crisp), new_course(), empty_pool(crisp, 3)
+        self.roles, self.stats, self.pool = roles_of(crisp), new_statistics(), empty_pool(crisp, 3)
         self.tried, self.limit = 0, clock.remaining
         randomise(crisp, self.pool, 1, rng)
 
@@ -150,11 +149,11 @@ class _Annealing:
             (SETTLING_MOVES * len(self.crisp.access), False),
             (MEASURED_MOVES, True),
         ):
-            self.course.uphill[0] = 0
+            self.stats.uphill[0] = 0
             most_tried, most_spent = self.tried + moves, min(self.spent + PROBE_SHARE, 1)
             while self.tried < most_tried and self.spent < most_spent and not monitor.stop[0]:
                 self._anneal(monitor, 0.0, min(PROBE_MOVES, PROBE_SHARE * self.allowed), measuring)
-        if not len(sizes := self.course.sizes[: min(self.course.uphill[0], REMEMBERED)]):
+        if not len(sizes := self.stats.sizes[: min(self.stats.uphill[0], REMEMBERED)]):
             return 0.0, 0.0
         hot, cold = np.quantile(sizes, [HOT_QUANTILE, COLD_QUANTILE]).tolist()
         return HOT_SHARE * hot, COLD_SHARE * cold
@@ -184,7 +183,7 @@ class _Annealing:
             mode_move=MODE_CHANCE,
             measuring=measuring,
         )
-        anneal(monitor, self.crisp, self.roles, self.pool, one_stage, self.course, self.rng)
+        anneal(monitor, self.crisp, self.roles, self.pool, one_stage, self.stats, self.rng)
         self.tried += each * self.starts
 
     def _keep_best(self, count: int) -> None:

@@ -11,9 +11,9 @@ from ihs_core import Design, evaluate
 from ihs_core.routing.best_modes import best_modes
 from ihs_core.simulation.routes import Routes
 from ihs_core.uncertainty.theorems import expected_value
+from ihs_heuristic import encoding, scoring
 from ihs_heuristic.local_search import links as hub_links
 from ihs_heuristic.local_search import solution as local
-from ihs_heuristic.paper import encoding, scoring
 from ihs_mip.models.coefficients import path_coefficients
 from ihs_mip.pricing.transfer_prices import make_prices, pair_cost
 

@@ -121,6 +121,10 @@ def test_a_limit_of_zero_still_gives_a_design(heuristic):
         (hga, {"population": 1}),
         (hga, {"mutation": np.nan}),
         (vns, {"seed": -1}),
+        (vns, {"patience": 0}),
+        (vns, {"attract": None}),
+        (vns, {"scatter": 1.5}),
+        (vns, {"further_swap": 1}),
     ],
 )
 def test_a_bad_setting_is_named(rg10, heuristic, setting):

@@ -1,4 +1,4 @@
-"""A floor on the objective after a move, which spares making and scoring most bad moves."""
+"""A lower bound on the objective after a move, which spares making and scoring most bad moves."""
 
 import numpy as np
 
@@ -11,22 +11,22 @@ from .moves import EXCHANGE, HYBRID, MODE, SHIFT, Move
 
 
 @inlined
-def floor_after(crisp: Crisp, pool: Pool, s: int, move: Move) -> float:
-    """The exact cost, with the time of the pair that is now the slowest; or 0 if in doubt.
+def bound_after(crisp: Crisp, pool: Pool, s: int, move: Move) -> float:
+    """The exact cost, with the time of the pair that is now the slowest; or 0 if that is unknown.
 
-    Solution `s` must be valid. An absent link makes a sum infinite or NaN, which is such a doubt.
+    Solution `s` must be valid. An absent link makes a sum infinite or NaN, and so unknown.
     """
     if move.kind == HYBRID:
         return 0.0
-    floor = crisp.weight * (pool.score[s, COST] + _added_cost(crisp, pool, s, move))
+    bound = crisp.weight * (pool.score[s, COST] + _added_cost(crisp, pool, s, move))
     i, j = pool.slowest[s, 0], pool.slowest[s, 1]
     if crisp.weight < 1 and crisp.served[i, j]:
         a, k = _place_after(pool, s, move, i)
         b, l = _place_after(pool, s, move, j)
         changed = move.kind == MODE and a + b == move.a + move.b and move.a in (a, b)
         m = move.mode if changed else pool.mode[s, a, b]
-        floor += (1 - crisp.weight) * path_time(crisp.times, i, k, l, j, m)
-    return floor if floor < np.inf else 0.0
+        bound += (1 - crisp.weight) * path_time(crisp.times, i, k, l, j, m)
+    return bound if bound < np.inf else 0.0
 
 
 @inlined
@@ -39,14 +39,8 @@ def _place_after(pool: Pool, s: int, move: Move, i: int) -> tuple[int, int]:
 @inlined
 def _added_cost(crisp: Crisp, pool: Pool, s: int, move: Move) -> float:
     kind, a, b, node, m = move
-    group, hub, mode, flow, trunk = (
-        pool.group[s],
-        pool.hub[s],
-        pool.mode[s],
-        pool.flow[s],
-        crisp.trunk,
-    )
-    added, k = 0.0, hub[a]
+    group, hub, mode, flow = pool.group[s], pool.hub[s], pool.mode[s], pool.flow[s]
+    added, k, trunk = 0.0, hub[a], crisp.trunk
     if kind == MODE:
         l, old = hub[b], mode[a, b]
         added += flow[a, b] * (trunk[m, k, l] - trunk[old, k, l])

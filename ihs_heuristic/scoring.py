@@ -7,9 +7,9 @@ from ihs_core.crisp.path_time import path_time, path_within
 from ihs_core.routing.joint_time import joint_time
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.compiling import compiled, inlined
-from ihs_heuristic.monitor import Monitor, log_best
 
-from .encoding import COST, OBJECTIVE, VIOLATIONS, Pool, better, copy
+from .encoding import BEST, COST, OBJECTIVE, VIOLATIONS, Pool, better, copy
+from .monitor import Monitor, log_best
 
 
 @inlined
@@ -62,11 +62,11 @@ def overload(crisp: Crisp, group: Ints, hub: Ints, load: Floats) -> float:
 
 
 @inlined
-def keep_best(monitor: Monitor, pool: Pool, s: int, best: int, step: int) -> bool:
-    """Copy solution `s` to row `best` if it is better than the one there."""
-    if not better(pool.score, s, best):
+def keep_best(monitor: Monitor, pool: Pool, s: int, step: int) -> bool:
+    """Copy solution `s` to the row `BEST` if it is better than the one there."""
+    if not better(pool.score, s, BEST):
         return False
-    copy(pool, s, best)
+    copy(pool, s, BEST)
     if not pool.score[s, VIOLATIONS]:
         log_best(monitor, step, pool.score[s, OBJECTIVE])
     return True

@@ -1,4 +1,4 @@
-"""The paper's encoding, shared by HMSA and HGA: groups of nodes, their hubs, a mode matrix."""
+"""The paper's encoding, which all heuristics use: groups of nodes, their hubs, a mode matrix."""
 
 from typing import NamedTuple
 
