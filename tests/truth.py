@@ -5,7 +5,7 @@ Nothing here uses the toolkit's arithmetic. It only builds the `Problem` that is
 
 import csv
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
 
@@ -36,13 +36,16 @@ class Case:
     def n(self):
         return len(self.flow)
 
+    def center(self, mean, sd):
+        return Distribution("normal", mean=mean, sd=sd)
+
     def problem(self, cost_scale=1.0, time_scale=1.0):
         modes = []
         for m, present in enumerate(self.present):
             mean, left, right = cost_scale * self.cost[:, m]
             cost = FuzzyRandom(np.where(present, mean, np.inf), left, right)
             mean, left, right, core, sd = time_scale * self.time[:, m]
-            time = FuzzyRandom(Distribution("normal", mean=mean, sd=sd), left, right, core)
+            time = FuzzyRandom(self.center(mean, sd), left, right, core)
             modes.append(Mode(f"mode{m}", cost, time))
         factors = dict(zip(["collection", "distribution"], self.factors, strict=True))
         options = dict(self.options)
@@ -186,6 +189,53 @@ class Case:
         path = i, j, *(hubs[i, j] for hubs in design.pair_hubs), design.modes[i, j].clip(0)
         cost = self.paths[0][path].sum() + self.opening_cost(design.hub_of)
         return cost, self.paths[1][path].max(initial=0)
+
+
+class SampledCase(Case):
+    """Uniform times. Of the toolkit it takes the draws, on which the optimum is defined."""
+
+    def center(self, mean, sd):
+        return Distribution("uniform", low=mean - sd, high=mean + sd)
+
+    @cached_property
+    def draws(self):
+        """The time of every ``[i, j, k, l, m]`` in each sample."""
+        certain = Case(**{x.name: getattr(self, x.name) for x in fields(self)})
+        certain.time = np.array([*self.time[:4], 0 * self.time[4]])
+        noise = self.problem().crisp.times.noise.astype(float)
+        i, j, k, l, m = np.ix_(*[range(self.n)] * 4, range(len(self.present)))
+        middle = self.options["time_discount"] * noise[m, k, l]
+        return certain.paths[1][..., None] + noise[0, i, k] + middle + noise[0, l, j]
+
+    def quantile(self, times):
+        return np.sort(times)[..., int(self.options["alpha"] * times.shape[-1] + 1e-9) - 1]
+
+    @cached_property
+    def paths(self):
+        return Case.paths.func(self)[0], self.quantile(self.draws)
+
+
+class JointCase(SampledCase):
+    """Normal times under joint service, for single allocation with a mode for each pair."""
+
+    center = Case.center
+
+    def joint(self, hub_of, modes):
+        """The cost and the time of each row of ``modes[choice, served pair]``."""
+        i, j = np.nonzero(self.served)
+        path = i, j, hub_of[i], hub_of[j], modes
+        cost = self.paths[0][path].sum(axis=-1) + self.opening_cost(hub_of)
+        return cost, self.quantile(self.draws[path].max(axis=-2))
+
+    def outcomes(self):
+        found, (i, j) = [], np.nonzero(self.served)
+        for hub_of in map(np.array, self.allocations()):
+            choices = (range(len(self.present) if x else 1) for x in hub_of[i] != hub_of[j])
+            found.append(np.c_[self.joint(hub_of, np.array([*itertools.product(*choices)]))])
+        return np.concatenate(found)
+
+    def figures(self, design):
+        return self.joint(design.hub_of, design.modes[self.served].clip(0))
 
 
 def random_case(seed, sizes=(4, 5, 6), **fixed):

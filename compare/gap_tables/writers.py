@@ -1,11 +1,12 @@
 """A study in each file format."""
 
-from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
-from compare.reports import documents, spreadsheets
-from compare.reports.documents import Notes
+from compare.reports import documents
+from compare.reports.documents import Document, Notes
+from compare.reports.writers import writers
 
 from .display import blocks, deviation_cells, gap_texts, notes
 from .failure_marks import OF_VALID_RUNS, failures_by_method, failures_by_row
@@ -14,21 +15,21 @@ from .study_tables import StudyTables
 
 
 def as_text(study: StudyTables) -> str:
-    return documents.as_text([*blocks(study), Notes(notes(study))])
+    return documents.as_text(_parts(study))
 
 
-def as_markdown(study: StudyTables) -> str:
-    return documents.as_markdown([*blocks(study), Notes(notes(study))])
+def _parts(study: StudyTables) -> list[documents.Block | Notes]:
+    return [*blocks(study), Notes(notes(study))]
 
 
-def as_html(study: StudyTables) -> str:
+def _page(study: StudyTables) -> Document:
     from .study_pictures import galleries  # Matplotlib is slow to import
 
-    gaps, *others = blocks(study)
-    return documents.as_page([*others, gaps, Notes(notes(study)), *galleries(study)], study.title)
+    gaps, *others, remarks = _parts(study)
+    return [*others, gaps, remarks, *galleries(study)], study.title
 
 
-def as_csv(study: StudyTables) -> str:
+def _flat_table(study: StudyTables) -> pd.DataFrame:
     """One flat table, so each row repeats its method's averages and tests."""
     averages = study.summary.set_index("method")[["gap_percent", "mean_gap_percent", "seconds"]]
     averages = averages.add_prefix("average_").assign(wilcoxon_p=_opponents(study, "p_value"))
@@ -47,7 +48,7 @@ def as_csv(study: StudyTables) -> str:
             "mean_deviation_percent": deviations["mean dev %"],
         }.items():
             table[f"{column}_marked"] = texts
-    return spreadsheets.as_csv(table)
+    return table
 
 
 def _opponents(study: StudyTables, column: str) -> list[str]:
@@ -59,31 +60,20 @@ def _opponents(study: StudyTables, column: str) -> list[str]:
     return [*map("; ".join, against.values())]
 
 
-def as_workbook(study: StudyTables) -> bytes:
-    return spreadsheets.as_workbook(
-        {
-            "gaps": study.table,
-            "averages": study.summary,
-            "wilcoxon": study.tests,
-            "runs": study.runs,
-            "notes": pd.DataFrame({"note": notes(study)}),
-            "friedman": study.friedman,
-        },
-        failed={
-            "gaps": _failed_cells(failures_by_row(study)),
-            "averages": _failed_cells(failures_by_method(study)),
-        },
-    )
+def _sheets(study: StudyTables) -> dict[str, Any]:
+    tables = {
+        "gaps": study.table,
+        "averages": study.summary,
+        "wilcoxon": study.tests,
+        "runs": study.runs,
+        "notes": pd.DataFrame({"note": notes(study)}),
+        "friedman": study.friedman,
+    }
+    counts = {"gaps": failures_by_row(study), "averages": failures_by_method(study)}
+    failed = {name: pd.DataFrame(dict.fromkeys(OF_VALID_RUNS, x > 0)) for name, x in counts.items()}
+    return {"tables": tables, "failed": failed}
 
 
-def _failed_cells(failures: pd.Series) -> pd.DataFrame:
-    return pd.DataFrame(dict.fromkeys(OF_VALID_RUNS, failures > 0))
-
-
-WRITERS: dict[str, Callable[[StudyTables], str | bytes]] = {
-    ".csv": as_csv,
-    ".md": as_markdown,
-    ".tex": as_latex,
-    ".xlsx": as_workbook,
-    ".html": as_html,
-}
+WRITERS = writers(
+    csv=_flat_table, md=lambda study: (_parts(study), ""), tex=as_latex, xlsx=_sheets, html=_page
+)

@@ -1,6 +1,5 @@
-"""A planner's frames as tables of text, and as JSON."""
+"""A planner's frames as tables of text, and as plain records."""
 
-import json
 from typing import Any
 
 import pandas as pd
@@ -19,10 +18,6 @@ def block(caption: str, table: pd.DataFrame) -> Block:
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("records")
-
-
-def json_text(content: dict[str, Any]) -> str:
-    return json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def _heading(name: str) -> str:

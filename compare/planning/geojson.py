@@ -9,12 +9,12 @@ from compare.checking.breakdown import Breakdown
 from compare.reports.positions import is_geographic
 from ihs_core import InputError
 
-from .frames import json_text, records
+from .frames import records
 
 Position = list[float]
 
 
-def as_geojson(design: Breakdown, other: Breakdown | None = None) -> str:
+def as_geojson(design: Breakdown, other: Breakdown | None = None) -> dict[str, Any]:
     """Of an `other` network it has only the hubs, with their loads."""
     network = design.problem.instance
     if network.coordinates is None or not is_geographic(network):
@@ -30,7 +30,7 @@ def as_geojson(design: Breakdown, other: Breakdown | None = None) -> str:
         {"type": "Feature", "geometry": geometry, "properties": properties}
         for geometry, properties in chain(_features(design, places), _other_hubs(other, places))
     ]
-    return json_text({"type": "FeatureCollection", "features": features})
+    return {"type": "FeatureCollection", "features": features}
 
 
 def _features(design: Breakdown, places: dict[str, Position]) -> Iterator[tuple[Any, Any]]:

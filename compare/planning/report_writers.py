@@ -2,19 +2,21 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
+from functools import partial
 from itertools import islice
 from typing import Any
 
 import pandas as pd
 
 from compare.checking.breakdown import Breakdown
-from compare.reports import documents, spreadsheets
-from compare.reports.documents import Block, Gallery, Notes, Picture
+from compare.reports import documents
+from compare.reports.documents import Block, Document, Gallery, Notes, Picture
+from compare.reports.writers import writers
 from ihs_core.advice import shares, shares_text
 from ihs_core.support.markup import amount, labelled
 
 from .failures import FIGURES
-from .frames import block, json_text, records
+from .frames import block, records
 from .geojson import as_geojson
 from .report_tables import ReportTables
 
@@ -30,9 +32,9 @@ _FAILURES = "If a hub fails, and its nodes move to the other hubs in the best wa
 
 def overview(report: ReportTables) -> list[tuple[str, str]]:
     found, weight = report.found, report.problem.weight
-    rows = [("problem", str(report.problem))] + [("status", str(report.status))] * bool(
-        report.status
-    )
+    rows = [("problem", str(report.problem))]
+    if report.status:
+        rows.append(("status", str(report.status)))
     rows += [(key, amount(getattr(found, key))) for key in ("objective", "cost", "time")]
     if 0 < weight < 1 and (split := shares(weight, found.cost, found.time)):
         rows.append(("shares", shares_text(split)))
@@ -114,14 +116,14 @@ def _printed(
             yield _first(rows, caption, table, rest)
 
 
-def _parts(report: ReportTables, draw: Callable[[Breakdown, str], Picture]) -> list[documents.Part]:
+def _document(report: ReportTables, draw: Callable[[Breakdown, str], Picture]) -> Document:
     maps = [draw(report, "This design")]
-    maps += (
-        [draw(report.against, "The other network, with its own scale")] if report.against else []
-    )
+    if report.against:
+        maps.append(draw(report.against, "The other network, with its own scale"))
     summary = Block("Summary", pd.DataFrame(overview(report), columns=["figure", "value"]))
     blocks = [_fitted(caption, table) for _, caption, table in _tables(report) if len(table)]
-    return [summary, Notes(report.notes), Gallery("Map", maps), *blocks]
+    title = f"Hub network for {report.problem.instance.name}"
+    return [summary, Notes(report.notes), Gallery("Map", maps), *blocks], title
 
 
 def _fitted(caption: str, table: pd.DataFrame) -> Block:
@@ -135,10 +137,6 @@ def _fitted(caption: str, table: pd.DataFrame) -> Block:
     whole = block(caption, table.head(PAGE_ROWS))
     rows = int((whole.cells.map(size).sum(axis=1).cumsum() <= PAGE_BYTES).sum())
     return _first(rows, caption, table, "the workbook has all")
-
-
-def _title(report: ReportTables) -> str:
-    return f"Hub network for {report.problem.instance.name}"
 
 
 def _png(parts: Breakdown, caption: str) -> Picture:
@@ -157,15 +155,15 @@ def _svg(parts: Breakdown, caption: str) -> Picture:
     return Picture(f"{caption}. {hint}", svg=hover_map(parts.problem, parts.found, caption))
 
 
-def as_workbook(report: ReportTables) -> bytes:
+def _sheets(report: ReportTables) -> dict[str, Any]:
     figures = {key: getattr(report.found, key) for key in FIGURES}  # as numbers, not as text
     rows = [(key, figures.get(key, text)) for key, text in overview(report)]
     summary = pd.DataFrame(rows + [("note", x) for x in report.notes], columns=["figure", "value"])
     maps = {"map": report, "other map": report.against}
-    return spreadsheets.as_workbook(
-        {"summary": summary} | {name: table for name, _, table in _tables(report)},
-        {name: _png(parts, name).png for name, parts in maps.items() if parts},
-    )
+    return {
+        "tables": {"summary": summary} | {name: table for name, _, table in _tables(report)},
+        "pictures": {name: _png(parts, name).png for name, parts in maps.items() if parts},
+    }
 
 
 def as_dict(report: ReportTables) -> dict[str, Any]:
@@ -199,10 +197,10 @@ def _figures(parts: Breakdown) -> dict[str, Any]:
     return totals | {"costs": costs, "hubs": records(parts.hubs)}
 
 
-WRITERS: dict[str, Callable[[ReportTables], str | bytes]] = {
-    ".html": lambda report: documents.as_page(_parts(report, _svg), _title(report)),
-    ".md": lambda report: documents.as_markdown(_parts(report, _png), _title(report)),
-    ".xlsx": as_workbook,
-    ".json": lambda report: json_text(as_dict(report)),
-    ".geojson": lambda report: as_geojson(report, report.against),
-}
+WRITERS = writers(
+    html=partial(_document, draw=_svg),
+    md=partial(_document, draw=_png),
+    xlsx=_sheets,
+    json=as_dict,
+    geojson=lambda report: as_geojson(report, report.against),
+)

@@ -1,16 +1,16 @@
 """A sweep as text, or as a file."""
 
-from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 
-from compare.reports import documents, spreadsheets
-from compare.reports.documents import Block, Gallery, Notes, Picture
+from compare.reports import documents
+from compare.reports.documents import Block, Document, Gallery, Notes, Picture
+from compare.reports.writers import writers
 from ihs_core.advice import discount_advice
 from ihs_core.options.statement import option_text
 
-from .frames import block, json_text, records
+from .frames import block, records
 from .sweep_table import DISCOUNTS, SweepTable, label
 
 
@@ -47,22 +47,22 @@ def _parts(done: SweepTable) -> list[Block | Notes]:
     return [block(f"Sweep of {common}", table), Notes(_notes(done))]
 
 
-def _page(done: SweepTable) -> str:
+def _page(done: SweepTable) -> Document:
     from compare.reports.plots import picture  # Matplotlib is slow to import
 
     from .sweep_plot import plot_sweep
 
     png = picture(lambda ax: plot_sweep(done, ax))
     gallery = Gallery("Picture", [Picture("The figures of each solve", png)])
-    return documents.as_page([*_parts(done), gallery], "Sweep")
+    return [*_parts(done), gallery], "Sweep"
 
 
-WRITERS: dict[str, Callable[[SweepTable], str | bytes]] = {
-    ".csv": lambda done: spreadsheets.as_csv(done.table),
-    ".xlsx": lambda done: spreadsheets.as_workbook(
-        {"sweep": done.table, "notes": pd.DataFrame({"note": _notes(done)})}
-    ),
-    ".md": lambda done: documents.as_markdown(_parts(done)),
-    ".html": _page,
-    ".json": lambda done: json_text(as_dict(done)),
-}
+WRITERS = writers(
+    csv=lambda done: done.table,
+    xlsx=lambda done: {
+        "tables": {"sweep": done.table, "notes": pd.DataFrame({"note": _notes(done)})}
+    },
+    md=lambda done: (_parts(done), ""),
+    html=_page,
+    json=as_dict,
+)

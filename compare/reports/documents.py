@@ -46,6 +46,7 @@ class Notes(NamedTuple):
 
 
 Part = Block | Gallery | Notes
+Document = tuple[Sequence[Part], str]  # with its title
 
 
 def as_text(parts: Sequence[Block | Notes]) -> str:

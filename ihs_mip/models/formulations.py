@@ -146,11 +146,14 @@ def assemble(
         if problem.crisp.by_link:
             _link_modes(model)
         flow_routing(model, problem, paths)
-    elif problem.crisp.multiple:
-        multiple_routing(model, problem, paths)
     else:
-        _path_variables(model, problem, paths)
-        (_paper_routing if formulation == "paper" else _tight_routing)(model, paths)
+        served = [(i, j) for i, j in np.argwhere(problem.crisp.served).tolist()]
+        model.pairs = pyo.Set(initialize=served, dimen=2)
+        if problem.crisp.multiple:
+            multiple_routing(model, problem, paths)
+        else:
+            _path_variables(model, paths)
+            (_paper_routing if formulation == "paper" else _tight_routing)(model, paths)
     model.objective = pyo.Objective(expr=weighted_sum(model, paths, weights))
     _allocation(model, problem)
     if problem.mode_choice == "link" and formulation != "flow":
@@ -170,9 +173,7 @@ def _allocation_model(problem: Problem, name: str) -> pyo.ConcreteModel:
     return model
 
 
-def _path_variables(model: pyo.ConcreteModel, problem: Problem, paths: Paths) -> None:
-    served = [(i, j) for i, j in np.argwhere(problem.crisp.served).tolist()]
-    model.pairs = pyo.Set(initialize=served, dimen=2)
+def _path_variables(model: pyo.ConcreteModel, paths: Paths) -> None:
     model.X = pyo.Var(model.pairs, model.N, model.N, model.M, domain=pyo.Binary)
     model.T = pyo.Var(domain=pyo.NonNegativeReals)
     for path, X in model.X.items():

@@ -27,8 +27,6 @@ def route_coefficients(problem: Problem) -> Paths:
 
 def multiple_routing(model: pyo.ConcreteModel, problem: Problem, paths: Paths) -> None:
     """Where time does not count, a pair gains nothing by splitting, so ``X`` is not binary."""
-    served = [(i, j) for i, j in np.argwhere(problem.crisp.served).tolist()]
-    model.pairs = pyo.Set(initialize=served, dimen=2)
     model.routes = pyo.Set(initialize=[*map(tuple, np.argwhere(paths.usable).tolist())], dimen=5)
     model.X = X = pyo.Var(
         model.routes, domain=pyo.Binary if problem.weight < 1 else pyo.UnitInterval

@@ -17,13 +17,12 @@ from ihs_core.support.clock import SolveClock
 from ihs_core.support.errors import check_choice, place
 from ihs_mip.models.formulations import Origin, coefficients, weighted_sum
 from ihs_mip.models.matrix_form import MatrixForm, matrix_form
+from ihs_mip.models.model_solving import RESCALE, SCALED_OBJECTIVE
 from ihs_mip.solving import solve
 
 from .added_rows import added_rows, check_solution, hollow_rows
 from .model_rules import problem_with_rules
 
-SCALED_OBJECTIVE = 1e3  # far above HiGHS's absolute tolerances
-RESCALE = 100  # solve again if the optimum is this much smaller than the scale assumed
 REACH = 1e9  # scaled costs are cut back to this, which can only lower a bound
 INTEGRAL = 1e-5  # how far from 0 or 1 a binary variable may be
 SAME_COEFFICIENT = 1e-9
@@ -134,10 +133,8 @@ def solve_model(
             with place("the model's solution"):
                 found = evaluate(problem, design)
             if hollow := hollow_rows(rows, model, found):
-                bound, notes = (
-                    None,
-                    [_HOLLOW.format(hollow[0]), *(x for x in notes if x != _OWN_MODEL)],
-                )
+                bound = None
+                notes = [_HOLLOW.format(hollow[0]), *(x for x in notes if x != _OWN_MODEL)]
             if bound is not None and found.objective < bound * (1 - TOLERANCE):
                 bound, notes = None, [_OTHER_VALUE.format(pyo.value(objective))]
             clock.record(

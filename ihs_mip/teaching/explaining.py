@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ihs_core import Distribution, FuzzyRandom, InputError, Problem
-from ihs_core.crisp.path_time import Times, path_time
+from ihs_core.crisp.routes import route_times
 from ihs_core.support.arrays import Floats, spread
-from ihs_core.support.compiling import lean
 from ihs_core.support.errors import check_choice
 from ihs_core.uncertainty.theorems import credibility_offset, expected_value
 from ihs_mip.models.formulations import check_formulation
@@ -95,19 +94,13 @@ class _Path(NamedTuple):
 
     @property
     def time(self) -> float:
-        i, k, l, j = self.nodes
-        return _critical_time(self.problem.crisp.times, i, k, l, j, self.m)
+        return route_times(self.problem.crisp, *np.array([*self.nodes, self.m])).item()
 
     def values(self, kind: str, value: Callable[[FuzzyRandom], Floats | None]) -> list[float]:
         """Some value of each leg's ``cost`` or ``time``. A node to itself is a crisp zero."""
         modes, n = self.problem.instance.modes, self.problem.n
         found = ((value(getattr(modes[m], kind)), a, b) for m, a, b in self.legs)
         return [0.0 if a == b or x is None else spread(kind, x, n).item(a, b) for x, a, b in found]
-
-
-@lean
-def _critical_time(times: Times, i: int, k: int, l: int, j: int, m: int) -> float:
-    return path_time(times, i, k, l, j, m)
 
 
 def _choose(problem: Problem, names: Sequence[str] | None, mode: str | None) -> _Path:

@@ -1,4 +1,4 @@
-"""Edge cases that all six methods must get right."""
+"""Edge cases that all methods must get right."""
 
 import signal
 
@@ -8,17 +8,25 @@ import pytest
 import instances
 from compare.running.methods import solve_by_name
 from ihs_core import Distribution, FuzzyRandom, Instance, Mode, Problem
+from ihs_core.options.features import METHODS, Feature, supports
+from ihs_mip.solving import METHODS as PROVING
 
-PROVING = ["exact", "tight", "paper"]
 
-
-@pytest.fixture(params=[*PROVING, "hmsa", "hga", "vns"])
+@pytest.fixture(params=METHODS)
 def method(request):
     return request.param
 
 
-def assert_finds(method, problem, objective):
-    result = solve_by_name(problem, method, seed=0)
+def solve(problem, method, **options):
+    """A method that cannot state a time minimises the cost alone."""
+    if not supports(method, Feature.TIME):
+        problem = problem.replace(weight=1)
+    return solve_by_name(problem, method, seed=0, **options)
+
+
+def assert_finds(method, problem, cost, time):
+    result = solve(problem, method)
+    objective = result.problem.weight * cost + (1 - result.problem.weight) * time
     assert result.status == ("optimal" if method in PROVING else "feasible")
     assert result.objective == pytest.approx(objective)
 
@@ -30,22 +38,22 @@ def islands():
 
 @pytest.mark.parametrize("p", [1, 2])
 def test_two_islands_cannot_be_joined(method, p):
-    result = solve_by_name(Problem(islands(), p), method, seed=0)
+    result = solve(Problem(islands(), p), method)
     assert result.status == ("infeasible" if method in PROVING else "no_solution")
     assert result.objective is result.design is result.bound is None
 
 
 def test_two_islands_can_each_serve_themselves(method):
-    assert_finds(method, Problem(islands(), 2, pairs="with-flow"), (2 * 4 * 3 + 10) / 2)
+    assert_finds(method, Problem(islands(), 2, pairs="with-flow"), 2 * 4 * 3, 10)
 
 
 @pytest.mark.parametrize("pairs", ["all", "distinct"])
 def test_one_node(method, pairs):
-    assert_finds(method, Problem(instances.generate_random(1), 1, pairs=pairs), 0)
+    assert_finds(method, Problem(instances.generate_random(1), 1, pairs=pairs), 0, 0)
 
 
 def test_no_flow_at_all(method):
-    assert_finds(method, Problem(islands().replace(flow=0), 2, pairs="with-flow"), 0)
+    assert_finds(method, Problem(islands().replace(flow=0), 2, pairs="with-flow"), 0, 0)
 
 
 @pytest.mark.parametrize(
@@ -54,15 +62,14 @@ def test_no_flow_at_all(method):
 def test_widths_of_zero_and_a_peak_at_one_end(method, left, right, cost, time):
     number = FuzzyRandom(Distribution("normal", mean=8, sd=0), left, right)
     problem = Problem(Instance("abc", [Mode("road", number, number)]), 1)
-    assert_finds(method, problem, (12 * cost + 2 * time) / 2)
+    assert_finds(method, problem, 12 * cost, 2 * time)
 
 
 @pytest.mark.parametrize(("peak", "mean"), [(3, 4), (6, 5)])
 def test_a_triangular_centre_with_its_peak_at_one_end(method, peak, mean):
     center = Distribution("triangular", low=3, mode=peak, high=6)
-    assert_finds(
-        method, Problem(Instance("abc", [Mode("road", center, center)]), 1, weight=1), 12 * mean
-    )
+    problem = Problem(Instance("abc", [Mode("road", center, center)]), 1, weight=1)
+    assert_finds(method, problem, 12 * mean, 0)
 
 
 def test_p_8_and_then_p_5(method):
@@ -70,7 +77,7 @@ def test_p_8_and_then_p_5(method):
     network = Instance(range(8), [Mode("road", 1, 1)])
     options = {"weight": 1, "discount": 0, "open": range(4)}
     for p in (8, 5):
-        assert_finds(method, Problem(network, p, **options, closed=range(p, 8)), (8 - p) * 16)
+        assert_finds(method, Problem(network, p, **options, closed=range(p, 8)), (8 - p) * 16, 0)
 
 
 def test_ctrl_c_keeps_the_best_design(method):
@@ -78,10 +85,10 @@ def test_ctrl_c_keeps_the_best_design(method):
         if point.objective is not None and not sent:
             sent.append(signal.raise_signal(signal.SIGINT))
 
-    network, sent = instances.generate_random(8 if method in ("tight", "paper") else 60), []
+    network, sent = instances.generate_random(8 if method in ("tight", "paper", "flow") else 60), []
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        result = solve_by_name(Problem(network, 4, weight=0.001), method, 0, progress=interrupt)
+        result = solve(Problem(network, 4, weight=0.001), method, progress=interrupt)
     finally:
         signal.signal(signal.SIGINT, previous)
     assert (result.status, result.interrupted) == ("feasible", True)
