@@ -34,6 +34,7 @@ docs: $(VENV)/.installed-docs
 
 options: $(VENV)/.installed
 	$(BIN)/python tests/project/options_page.py
+	$(BIN)/python tests/project/features_table.py
 
 $(VENV)/.installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'

@@ -37,9 +37,12 @@ def run_study(
         ihs compare ap200 -p 5,10 --methods vns --reference none --known published.csv
     """
     import compare
+    from ihs_core.crisp.arrays import stated_features
+    from ihs_core.options.features import supports
 
     cases = options.cases_of(instance, reading)
-    if study.methods is None and any(case.allocation == "multiple" for case in cases):
+    features = (stated_features(case.instance, case) for case in cases)
+    if study.methods is None and not all(supports("hmsa", x) for x in features):
         study.methods = "vns"
     study.run(compare.study, [*instance, *options.files], problems=cases, seed=options.seed)
 

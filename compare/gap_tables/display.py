@@ -203,13 +203,11 @@ def gap_texts(study: StudyTables) -> tuple[dict[str, pd.Series], dict[str, pd.Se
 
 
 def _gap_cells(table: pd.DataFrame, unproven: pd.Series, failed: pd.Series) -> dict[str, pd.Series]:
+    keys = {"gap": "gap", "mean gap": "mean_gap", "median": "median_gap", "worst": "worst_gap"}
     cells = {
-        "gap %": _gap_text(table["gap_percent"], unproven),
-        "mean gap %": _gap_text(table["mean_gap_percent"], unproven),
-        "median %": _gap_text(table["median_gap_percent"], unproven),
-        "worst %": _gap_text(table["worst_gap_percent"], unproven),
+        f"{heading} %": marked(_gap_text(table[f"{key}_percent"], unproven), failed)
+        for heading, key in keys.items()
     }
-    cells = {heading: marked(texts, failed) for heading, texts in cells.items()}
     return cells | {"sd %": _text(table["sd_gap_percent"], "{:.3f}".format)}
 
 
@@ -239,18 +237,19 @@ def _gaps(study: StudyTables) -> Block:
 
 
 def _averages(study: StudyTables) -> Block:
-    summary = study.summary
-    cells = {
-        "method": summary["method"],
-        "cases": _text(summary["cases"]),
-        "proven": _text(summary["proven"]),
-        "at optimum": _text(summary["at_optimum"]),
-        "hits": _text(summary["hits"]) + "/" + _text(summary["runs"]),
-        "failed": _text(summary["failed"]),
-        **gap_texts(study)[1],
-        "run s": _text(summary["seconds"], "{:.3f}".format),
-    }
-    return Block("Averages over the cases", pd.DataFrame(cells))
+    cells = _average_cells(study.summary, "at_optimum", "hits", gap_texts(study)[1])
+    return Block("Averages over the cases", cells)
+
+
+def _average_cells(
+    summary: pd.DataFrame, at_best: str, hits: str, figures: dict[str, pd.Series]
+) -> pd.DataFrame:
+    """`at_best` and `hits` name the columns that count the cases and the runs at the best value."""
+    counts = ("method", "cases", "proven", at_best)
+    cells = {key.replace("_", " "): _text(summary[key]) for key in counts}
+    cells["hits"] = _text(summary[hits]) + "/" + _text(summary["runs"])
+    cells["failed"] = _text(summary["failed"])
+    return pd.DataFrame(cells | figures | {"run s": _text(summary["seconds"], "{:.3f}".format)})
 
 
 def deviation_cells(table: pd.DataFrame, failed: pd.Series) -> dict[str, pd.Series]:
@@ -283,15 +282,6 @@ def _deviations(study: StudyTables) -> Block:
 
 
 def _average_deviations(study: StudyTables) -> Block:
-    summary = study.summary
-    cells = {
-        "method": summary["method"],
-        "cases": _text(summary["cases"]),
-        "proven": _text(summary["proven"]),
-        "at best known": _text(summary["at_best_known"]),
-        "hits": _text(summary["best_known_hits"]) + "/" + _text(summary["runs"]),
-        "failed": _text(summary["failed"]),
-        **deviation_cells(summary, failures_by_method(study)),
-        "run s": _text(summary["seconds"], "{:.3f}".format),
-    }
-    return Block("Average deviations from the best known values", pd.DataFrame(cells))
+    figures = deviation_cells(study.summary, failures_by_method(study))
+    cells = _average_cells(study.summary, "at_best_known", "best_known_hits", figures)
+    return Block("Average deviations from the best known values", cells)

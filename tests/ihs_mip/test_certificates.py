@@ -238,7 +238,7 @@ def test_what_cannot_be_certified_is_refused_before_solving(rg10, file):
         (Problem(rg10.replace(modes=[Mode("road", rg10.modes[0].cost, uniform)]), 3), "sampled"),
         (Problem(instances.generate_random(201), 3), "more than 200 nodes"),
     ]:
-        with pytest.raises(InputError, match=f"there are no certificates for {reason}"):
+        with pytest.raises(InputError, match=f"(does not go with|no certificates for) {reason}"):
             ihs_mip.solve(problem, certificate=file)
     assert not file.exists()
 

@@ -80,7 +80,7 @@ def test_flow_is_exact_without_the_triangle_inequality(seed):
 
 def test_flow_refuses_time(rg10):
     for options in ({"weight": 0.5}, {"weight": 1, "max_time": 90}):
-        with pytest.raises(InputError, match="cannot state the time"):
+        with pytest.raises(InputError, match="cannot state a pair's time"):
             ihs_mip.solve(Problem(rg10, 3, **options), "flow")
 
 
@@ -149,7 +149,7 @@ def test_the_papers_heuristics_keep_a_rule_or_refuse_it(rg10, heuristic):
     rules = [Rule("a", kind="uses", nodes=1, hubs=2), Rule("b", kind="flow per hub", at_most=40)]
     result = solve(Problem(rg10, 3, rules=rules))
     assert result.allocation["1"] == "2" and max(result.loads.values()) <= 40
-    with pytest.raises(InputError, match="use vns or exact"):
+    with pytest.raises(InputError, match=r"cannot repair a broken rule\. Use exact .* or vns"):
         solve(Problem(rg10, 3, rules=[Rule("c", kind="together", nodes=[1, 2])]))
 
 
