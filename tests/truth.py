@@ -218,14 +218,15 @@ class SampledCase(Case):
 class JointCase(SampledCase):
     """Normal times under joint service, for single allocation with a mode for each pair."""
 
-    center = Case.center
+    center, paths = Case.center, Case.paths
 
     def joint(self, hub_of, modes):
         """The cost and the time of each row of ``modes[choice, served pair]``."""
         i, j = np.nonzero(self.served)
         path = i, j, hub_of[i], hub_of[j], modes
         cost = self.paths[0][path].sum(axis=-1) + self.opening_cost(hub_of)
-        return cost, self.quantile(self.draws[path].max(axis=-2))
+        sampled = self.quantile(self.draws[path].max(axis=-2))
+        return cost, np.maximum(sampled, self.paths[1][path].max(axis=-1))  # never below one path's
 
     def outcomes(self):
         found, (i, j) = [], np.nonzero(self.served)
