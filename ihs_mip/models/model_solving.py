@@ -8,6 +8,8 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from ihs_core import Design, Problem, evaluate
+from ihs_core.crisp.arrays import features_of
+from ihs_core.options.features import supports
 from ihs_core.support.arrays import Floats
 from ihs_core.support.clock import SolveClock
 from ihs_mip.designs.incumbent import Incumbent
@@ -28,7 +30,8 @@ def solve_formulation(
     """Improve `best`, and return a lower bound on every design's objective."""
     check_formulation(problem, formulation)
     paths = coefficients(problem, formulation)
-    best.construct(clock)
+    if supports("exact", features_of(problem.crisp)):  # the construction knows no other features
+        best.construct(clock)
     scale, bound = min(best.objective, _worst(paths, problem.weight)) or 1.0, 0.0
     while not clock.expired:
         bound = _solve_scaled(problem, formulation, paths, scale, best, clock)
