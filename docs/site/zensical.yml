@@ -40,6 +40,7 @@ nav:
       - compare: reference/compare.md
       - ihs_cli: reference/ihs_cli.md
   - Architecture: architecture.md
+  - Adding a variant: variants.md
 
 validation:
   invalid_links: true

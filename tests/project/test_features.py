@@ -44,7 +44,7 @@ CASES = {
     F.LINK_MODES: {"mode_choice": "link"},
     F.UNSERVED_PAIRS: {"pairs": "with-flow"},
     F.SAMPLED_TIMES: {"truth": SampledCase},
-    F.JOINT_SERVICE: {"truth": JointCase, "service": "joint"},
+    F.JOINT_SERVICE: {"truth": JointCase, "service": "joint", "sample_seed": 2},
     F.OPEN_OR_CLOSED: {"open": [0], "closed": [1]},
     F.OPENING_COSTS: {"opening": np.array([50.0, 900, 400, 10])},
     F.FREE_P: {"p": "free"},
