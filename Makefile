@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: table verdict test test-lowest lint docs options notebooks
+.PHONY: table verdict test test-bounds test-lowest lint docs options notebooks
 
 table: $(VENV)/.installed
 	@$(BIN)/ihs reproduce rg $(ARGS)
@@ -14,7 +14,11 @@ verdict: $(VENV)/.installed
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
-# The same tests, with each dependency at the lowest version that pyproject.toml allows.
+# Compile the kernels anew, with a check of every index, and run each kind of solve.
+test-bounds: $(VENV)/.installed-test
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/project/test_bounds.py $(ARGS)
+
+# All tests, with each dependency at the lowest version that pyproject.toml allows.
 test-lowest:
 	mkdir -p $(VENV)-lowest
 	sed -n 's/^ *"\([a-z0-9-]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > $(VENV)-lowest/pins.txt

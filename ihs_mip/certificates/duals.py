@@ -11,13 +11,12 @@ import numpy as np
 
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.compiling import lean
-from ihs_mip.exact.regions.bound import CostBound, cost_bound
-from ihs_mip.exact.regions.knapsack import capacity_dual
+from ihs_mip.exact.regions.bound import CostBound, capacity_dual, cost_bound
 from ihs_mip.exact.regions.region import Columns, Region
 from ihs_mip.exact.regions.rows import CONSTRAINT, NO_RULE, Rows
 from ihs_mip.pricing.link_tables import lanes_where
 from ihs_mip.pricing.simd import empty_octets, full, load, minimum, store, where
-from ihs_mip.pricing.transfer_prices import TransferPrices, lawful_lanes, pair_costs
+from ihs_mip.pricing.transfer_prices import TransferPrices, consistent_lanes, pair_costs
 
 from .statement import Statement
 
@@ -154,8 +153,8 @@ def _add_rests(
                 v = full(np.inf)
                 for a in range(columns.start[i], columns.start[i + 1] if lanes[j, octet] else 0):
                     k = columns.hub[a]
-                    lawful = lawful_lanes(prices, i, k, j, octet, lanes[j, octet])
-                    price = pair_costs(prices, i, k, j, octet, lawful)
+                    consistent = consistent_lanes(prices, i, k, j, octet, lanes[j, octet])
+                    price = pair_costs(prices, i, k, j, octet, consistent)
                     price = where(price < np.inf, 0.0, price) if costless else price
-                    v = minimum(v, where(lawful, price - u[j, a], np.inf))
+                    v = minimum(v, where(consistent, price - u[j, a], np.inf))
                 store(rests, (j, octet), load(rests, (j, octet)) + v)

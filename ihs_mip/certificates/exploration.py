@@ -5,13 +5,11 @@ from typing import Any
 import numpy as np
 
 from ihs_core.support.arrays import Floats, Mask
-from ihs_mip.exact.regions.bound import CostBound, cost_bound
-from ihs_mip.exact.regions.branching import by_mode
+from ihs_mip.exact.regions.bound import cost_bound
 from ihs_mip.exact.regions.cuts import cluster_cuts, cut_groups, pair_slopes
 from ihs_mip.exact.regions.exploration import Context, Exploration
 from ihs_mip.exact.regions.region import Region
 from ihs_mip.exact.regions.rows import CONSTRAINT, Rows
-from ihs_mip.pricing.transfer_prices import TransferPrices
 
 from .duals import Duals, Slopes, Sources, bound_step, cut_keys
 from .statement import Statement
@@ -38,54 +36,54 @@ class CertifiedExploration(Exploration):
     def _split_by_cost(self) -> list[Region]:
         return []
 
-    def _prune(self, prices: TransferPrices) -> bool:
+    def _prune(self) -> bool:
         def state() -> tuple[float, ...]:
             return self.region.live.sum(), self.region.modes.sum(), self.region.low
 
-        before, left = state(), super()._prune(prices)
+        before, left = state(), super()._prune()
         self._pruned = state() != before or not left
         if self._pruned:
             self.steps.append({"step": "prune"})
         return left
 
-    def _finish(self, prices: TransferPrices) -> list[Region] | None:
+    def _finish(self) -> list[Region] | None:
         """The cost of the cheapest modes lowers the cap, which rules some of them out."""
-        region, weight = self.region, self.crisp.weight
+        region = self.region
         self.best.offer(hub_of := region.live.argmax(axis=1))
-        if weight:
-            self._take(*bound_step(self.statement, region, prices, None, 0.0))
-        settled = region.bound(weight) >= self.best.cutoff or not region.live.any(axis=1).all()
+        if self.crisp.weight:
+            self._write_bound(None, 0.0)
+        settled = self._is_fathomed() or not region.live.any(axis=1).all()
         if settled or self._pruned or self.context.top(region) < region.high:
             return [] if settled else None
-        return (by_mode(region, hub_of, prices) if prices.by_link else []) or [region]
+        return self._by_mode(hub_of) or [region]
 
-    def _is_refuted(self, prices: TransferPrices) -> bool:
+    def _is_refuted(self) -> bool:
         if not self.relaxation or not (ray := self.relaxation.ray):
             return False
         rows = ray[0].only(ray[0].group == CONSTRAINT)
         costless = self.crisp._replace(access=np.zeros(self.Z.shape))
         slack = SLACK * abs(cost_bound(self.region, rows, costless, ray[1]).value)
         duals = self._duals(rows, ray[1])
-        step, bound = bound_step(self.statement, self.region, prices, duals, slack, costless=True)
+        step, bound = bound_step(self.statement, self.region, self.prices, duals, slack, True)
         if refuted := bound.value > 0:
             self.steps.append(step)
         return bool(refuted)
 
-    def _raise_cost(self, prices: TransferPrices, node_duals: Floats) -> None:
+    def _raise_cost(self, node_duals: Floats) -> None:
         region, budget = self.region, self.context.budget(self.region)
-        hoped = cost_bound(region, region.rows, self.crisp, node_duals)
-        gap = min(budget, 2 * abs(hoped.value)) - region.cost_bound
-        dropped = (region.live & (hoped.if_allocated >= budget)).sum()
+        unrounded = cost_bound(region, region.rows, self.crisp, node_duals)
+        gap = min(budget, 2 * abs(unrounded.value)) - region.cost_bound
+        dropped = (region.live & (unrounded.if_allocated >= budget)).sum()
         if (
             dropped >= WORTH_DROPPING * (region.live.sum() - len(region.live))
-            or hoped.value - region.cost_bound > WORTH_RAISING * gap
+            or unrounded.value - region.cost_bound > WORTH_RAISING * gap
         ):
-            slack = max(SLACK * abs(budget - hoped.value), LEAST_SLACK * abs(hoped.value))
-            slack = min(slack, SLACK**2 * abs(hoped.value))
-            duals = self._duals(region.rows, node_duals)
-            self._take(*bound_step(self.statement, region, prices, duals, slack))
+            slack = max(SLACK * abs(budget - unrounded.value), LEAST_SLACK * abs(unrounded.value))
+            slack = min(slack, SLACK**2 * abs(unrounded.value))
+            self._write_bound(self._duals(region.rows, node_duals), slack)
 
-    def _take(self, step: dict[str, Any], bound: CostBound) -> None:
+    def _write_bound(self, duals: Duals | None, slack: float) -> None:
+        step, bound = bound_step(self.statement, self.region, self.prices, duals, slack)
         self.steps.append(step)
         self.context.apply(self.region, bound)
 
@@ -93,9 +91,9 @@ class CertifiedExploration(Exploration):
         groups, rules = cut_groups(self.context.cluster), len(self.statement.units)
         return Duals.of(self.region, rows, nodes, self.sources, groups, rules)
 
-    def _cuts(self, prices: TransferPrices, live: Mask, threads: int) -> Rows:
+    def _cuts(self, live: Mask, threads: int) -> Rows:
         cluster = self.context.cluster
-        slopes = pair_slopes(prices, live, self.Z, np.arange(len(live)), threads, self.clock)
+        slopes = pair_slopes(self.prices, live, self.Z, np.arange(len(live)), threads, self.clock)
         members = np.arange(cluster.max() + 1)[:, None] == cluster
         cuts = cluster_cuts(live, members @ slopes, cluster)
         source = Slopes(np.flatnonzero(live), slopes)

@@ -1,13 +1,12 @@
 """A second, simpler search, which writes down each step. It starts from the best design known."""
 
 import gzip
-import heapq
 import itertools
 import json
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from ihs_core.support.files import PathName, write_whole
 from ihs_mip.designs.incumbent import Incumbent
 from ihs_mip.exact.regions.exploration import Context
 from ihs_mip.exact.regions.region import Region
-from ihs_mip.exact.regions.rows import Rows
+from ihs_mip.exact.sharing.tree import Tree
 
 from .duals import Sources, cut_keys
 from .exploration import CertifiedExploration
@@ -51,27 +50,42 @@ class Part:
     children: list["Part"] = field(default_factory=list)
 
 
+@dataclass
+class OpenRegion(Region):
+    """A region with the terms of its cuts, and its place in the proof's tree."""
+
+    sources: Sources = field(default_factory=dict)
+    part: Part = field(default_factory=Part)
+
+    @property
+    def stored(self) -> int:
+        return sum({id(slopes): slopes.value.size for slopes in self.sources.values()}.values())
+
+    def without_rows(self) -> Self:
+        return replace(super().without_rows(), sources={})
+
+
 class Certificate:
     def __init__(self, problem: Problem, best: Incumbent, clock: SolveClock) -> None:
         self.problem, self.best, self.clock = problem, best, clock
         self.statement = Statement.of(problem)
         crisp, self.root = self.statement.crisp, Part()
         self.context = Context.of(crisp, best, clock)
-        self._open: list[tuple[float, int, Region, Sources, Part]] = []
-        self._order, self._stored, self._bytes = itertools.count(), 0, 0
+        whole = OpenRegion(**vars(Region.whole(crisp)), part=self.root)
+        whole.fewest = crisp.fewest_hubs
+        self._open, self._bytes = Tree(problem.weight, [whole], STORED_SLOPES), 0
         self._stuck = math.inf  # the least bound of the regions that could not be settled or split
-        self._push(replace(Region.whole(crisp), fewest=crisp.fewest_hubs), {}, self.root)
 
     @property
     def bound(self) -> float:
         """What the certificate claims."""
-        return CLAIMED * min(self.best.cutoff, self._stuck, *(x[0] for x in self._open[:1]))
+        return CLAIMED * min(self.best.cutoff, self._stuck, self._open.bound)
 
     def search(self, threads: int) -> list[str]:
         """Returns notes for the result."""
         for explored in itertools.count():
             self.clock.record(explored, self.best.objective, self.bound)
-            if not self._open or self._open[0][0] >= self.best.cutoff or self.clock.expired:
+            if self._open.bound >= self.best.cutoff or self.clock.expired:
                 break
             if self._bytes > MOST_BYTES:
                 return [TOO_LARGE]
@@ -82,14 +96,12 @@ class Certificate:
         return []
 
     def _explore(self, threads: int) -> None:
-        _, _, region, sources, part = self._open[0]
-        exploration = CertifiedExploration(self.statement, self.context, region.child(), sources)
+        region, part = self._open.first.child(), self._open.first.part
+        exploration = CertifiedExploration(self.statement, self.context, region, region.sources)
         while (regions := exploration.step(threads)) is None:
             pass
-        heapq.heappop(self._open)
-        self._stored -= _size(sources)
+        self._open.pop()
         part.packed += map(self._pack, exploration.steps)
-        region = exploration.region
         sources = {key: exploration.sources[key] for key in cut_keys(region.rows).values()}
         if len(regions) == 1:
             self._stuck = min(self._stuck, region.bound(self.problem.weight))
@@ -98,14 +110,7 @@ class Certificate:
             part.packed.append(self._pack(step))
             part.children = [Part(), Part()]
             for child, its_part in zip(regions, part.children, strict=True):
-                self._push(child, sources, its_part)
-
-    def _push(self, region: Region, sources: Sources, part: Part) -> None:
-        if self._stored > STORED_SLOPES:
-            region, sources = replace(region, rows=Rows.none(), node_duals=None), {}
-        self._stored += _size(sources)
-        bound = region.bound(self.problem.weight)
-        heapq.heappush(self._open, (bound, -next(self._order), region, sources, part))
+                self._open.push(OpenRegion(**vars(child) | {"sources": sources, "part": its_part}))
 
     def _pack(self, content: dict[str, Any]) -> bytes:
         """One line. Pieces in the format gzip may simply be joined."""
@@ -131,10 +136,6 @@ class Certificate:
             claim["objective"] = found.objective
             claim["design"] = {"allocation": self.best.hub_of.tolist(), "modes": modes}
         write_whole(path, b"".join([self._pack(claim), *steps]))
-
-
-def _size(sources: Sources) -> int:
-    return sum({id(slopes): slopes.value.size for slopes in sources.values()}.values())
 
 
 def _as_split(whole: Region, regions: list[Region]) -> tuple[dict[str, Any], Region, Region]:

@@ -2,7 +2,8 @@
 
 Numba vectorises only long loops, and the loops over hubs are short. An `Octet`
 supports ``+``, ``-`` and ``*``, also with a number. A comparison gives an integer with one bit
-for each of the eight *lanes*. These functions exist only inside compiled code, and check no index.
+for each of the eight *lanes*. These functions exist only inside compiled code. Like Numba, they
+check an index only if ``NUMBA_BOUNDSCHECK`` is set. An index must not be negative.
 """
 
 import math
@@ -123,6 +124,9 @@ def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
     given = zip(cgutils.unpack_tuple(builder, values[1]), kinds[1], strict=True)
     index = [context.cast(builder, value, kind, types.intp) for value, kind in given]
     shape = cgutils.unpack_tuple(builder, array.shape)
+    if context.enable_boundscheck:
+        for position, size in zip([*index, shape[-1].type(LANES - 1)], shape, strict=True):
+            cgutils.do_boundscheck(context, builder, position, size)
     offset = index[0]
     for size, position in zip(shape[1:], index[1:], strict=False):
         offset = builder.add(builder.mul(offset, size), position)

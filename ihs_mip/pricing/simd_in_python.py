@@ -43,12 +43,18 @@ def full(number: float) -> Octet:
     return Octet(_lanes(number))
 
 
+def _checked(index: tuple[int, ...]) -> tuple[int, ...]:
+    if min(index) < 0:  # NumPy would count from the end, and machine code does not
+        raise IndexError(f"the index {index} of an octet is negative")
+    return index
+
+
 def load(array: Floats, index: tuple[int, ...]) -> Octet:
-    return Octet(array[index].tolist())
+    return Octet(array[_checked(index)].tolist())
 
 
 def store(array: Floats, index: tuple[int, ...], octet: Octet) -> None:
-    array[index] = octet.lanes
+    array[_checked(index)] = octet.lanes
 
 
 def where(bits: int, x: Any, y: Any) -> Octet:

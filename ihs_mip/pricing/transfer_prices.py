@@ -125,12 +125,12 @@ def finite_prices(
 @inlined
 def compatible(prices: TransferPrices, i: int, k: int, j: int, octet: int, lanes: int) -> int:
     """Those of the `lanes` that j can use in a design that has another node, i, at hub k."""
-    lanes = lawful_lanes(prices, i, k, j, octet, lanes)
+    lanes = consistent_lanes(prices, i, k, j, octet, lanes)
     return lanes & (pair_costs(prices, i, k, j, octet, lanes) < np.inf)
 
 
 @inlined
-def lawful_lanes(prices: TransferPrices, i: int, k: int, j: int, octet: int, lanes: int) -> int:
+def consistent_lanes(prices: TransferPrices, i: int, k: int, j: int, octet: int, lanes: int) -> int:
     """The same, but only as far as a hub must be its own hub."""
     if k == j:
         lanes &= _own_lane(prices, j, octet)

@@ -59,7 +59,9 @@ def file(tmp_path):
 @pytest.mark.parametrize("first", range(0, 150, 30))
 def test_the_optimum_of_enumeration_is_certified(monkeypatch, file, first):
     if first == 0:  # as on a large network
-        monkeypatch.setattr(exploration, "SIMPLEX_COLUMNS", 0)
+        monkeypatch.setattr(
+            exploration.Exploration, "settings", exploration.LOOP._replace(simplex_columns=0)
+        )
         monkeypatch.setattr(checker, "BLOCK", 1)
         monkeypatch.setattr(writing, "STORED_SLOPES", 0)
     for case in map(case_of, range(first, first + 30)):

@@ -33,8 +33,7 @@ seeds = st.integers(0, 10**9)
 @settings(max_examples=120)
 def test_exact_equals_enumeration(seed):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(cuts, "PARALLEL_WORK", 0)
-        patch.setattr(cuts, "GROUPS", 1 + seed % 7)
+        patch.setattr(cuts, "BENDERS", cuts.BENDERS._replace(parallel_work=0, groups=1 + seed % 7))
         patch.setattr(TASKS, "alone_effort", 0)
         case = multiple_case(seed)
         result = ihs_mip.solve(case.problem(), threads=(1, 2, 7)[seed % 3])

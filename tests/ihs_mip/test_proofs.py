@@ -8,7 +8,7 @@ from truth import assert_proves, known, random_case
 
 import ihs_mip
 import instances
-from ihs_core import Design, DesignError, Problem, ProofError
+from ihs_core import Design, DesignError, Problem, ProofError, evaluate
 from ihs_core.result import make_result
 from ihs_core.support.clock import SolveClock
 
@@ -98,9 +98,13 @@ def test_ap_center(data, row):
 
 
 def test_the_printed_model_keeps_a_true_bound_at_its_time_limit(rg10):
-    result = ihs_mip.solve(Problem(rg10, 3), "paper", time_limit=4)
-    assert result.status == "feasible"
-    assert 0 <= result.bound < 1745.92 < result.objective
+    """With a start there is a design to report, however much or little HiGHS has done."""
+    problem = Problem(rg10, 3)
+    start = Design([0, 1, 2] + [0] * 7)
+    result = ihs_mip.solve(problem, "paper", start=start, time_limit=1)
+    assert result.status in ("feasible", "optimal")
+    assert 0 <= result.bound <= 1745.93
+    assert 1745.91 <= result.objective <= evaluate(problem, start).objective
 
 
 @pytest.mark.parametrize("limit", [0, 0.01, 0.05, 0.2])

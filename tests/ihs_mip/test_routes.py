@@ -132,21 +132,21 @@ def test_a_pass_that_runs_late_claims_only_its_lowered_target():
 @given(seeds, st.sampled_from([random_case, hub_case]), st.booleans())
 @settings(max_examples=250)
 def test_regions_as_on_a_large_network(seed, make_case, symmetric):
-    """With estimated programs, classes, few critics, several threads and the walk of swaps."""
+    """With estimated programs, classes, few remote nodes, several threads and the walk of swaps."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(exploration, "SIMPLEX_COLUMNS", 0)
-        patch.setattr(reduction, "CRITICS", 1)
-        patch.setattr(reduction, "PAIR_TESTS", 0)
-        patch.setattr(cuts, "PARALLEL_COLUMNS", 0)
+        patch.setattr(
+            exploration.Exploration, "settings", exploration.LOOP._replace(simplex_columns=0)
+        )
+        pairs = cuts.PAIRS._replace(remote_nodes=1, pair_tests=0, parallel_columns=0, clusters=2)
+        pairs = pairs._replace(class_nodes=0, least_classes=2, class_effort=seed % 40)
+        for module in (classes, cuts, reduction):
+            patch.setattr(module, "PAIRS", pairs)
         patch.setattr(TASKS, "alone_effort", 0)
         patch.setattr(executors.Executor, "effort", 1e-3)
         patch.setattr(SCHEDULE, "quick_rounds", 0)
         patch.setattr(SCHEDULE, "quick_effort", 0)
         patch.setattr(SCHEDULE, "walk_nodes", 0)
         patch.setattr(incumbent, "DESIGNS", incumbent.DESIGNS._replace(recentre_nodes=0))
-        for name, value in {"LEAST_NODES": 0, "LEAST_CLASSES": 2, "EFFORT": seed % 40}.items():
-            patch.setattr(classes, name, value)
-        patch.setattr(cuts, "CLUSTERS", 2)
         case = make_case(seed)
         if symmetric:  # and with no cap that binds, so that classes share their cuts
             case.cost = (case.cost + case.cost.swapaxes(2, 3)) / 2

@@ -31,7 +31,9 @@ def test_exact_equals_enumeration(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_estimated_duals_and_no_good_designs_change_nothing(monkeypatch, seed):
-    monkeypatch.setattr(exploration, "SIMPLEX_COLUMNS", 12)
+    monkeypatch.setattr(
+        exploration.Exploration, "settings", exploration.LOOP._replace(simplex_columns=12)
+    )
     monkeypatch.setattr(exploration.Incumbent, "round", lambda *_: None)
     case = ruled_case(seed)
     assert_proves(case, ihs_mip.solve(case.problem()))

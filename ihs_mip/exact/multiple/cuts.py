@@ -9,27 +9,23 @@ The pairs of a few origins add up to one cut. If every route within the cap coun
 level is 1, the same inequality says that the pair needs some open hubs: a *covering row*.
 """
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling import inlined, lean
+from ihs_mip.exact.regions.cuts import SUPPORT, in_threads
 from ihs_mip.exact.regions.rows import CONSTRAINT, Rows
+from ihs_mip.exact.regions.settings import BENDERS
 
 from .pair_program import Simplex, empty_simplex, solve_pair
 from .prices import RoutePrices, as_first, as_last, price
 
-GROUPS = 100  # the most cuts in one round
-SUPPORT = 1e-7
 SHRINK = 1 - 1e-6  # on y; where duals tie, this picks those that price the closing of a hub too
-UNCOVERED = 1e-4  # the share of a pair that must lack a route before it gets a covering row
-PARALLEL_WORK = 1e5  # pairs times hubs
 
 
 def group_count(n: int) -> int:
-    return min(n, GROUPS)
+    return min(n, BENDERS.groups)
 
 
 def routing_rows(
@@ -50,12 +46,8 @@ def routing_rows(
             if not clock.expired:
                 _add_origin(prices, lp, y, used, i, budget, scratch, cuts[i], covers[i])
 
-    threads = threads if n * n * count >= PARALLEL_WORK else 1
-    with ThreadPoolExecutor(threads) as pool:
-        others = pool.map(share, range(1, threads))
-        share(0)
-        list(others)
-
+    threads = threads if n * n * count >= BENDERS.parallel_work else 1
+    in_threads(share, threads)
     groups = group_count(n)
     cuts = np.add.reduceat(cuts, np.arange(groups) * n // groups)
     covers = np.unique(covers[covers[:, -1] > 0], axis=0)
@@ -80,9 +72,9 @@ def _add_origin(
     cover: Floats,
 ) -> None:
     """Add the pairs of origin i to its cut. The one that is least covered gives its row."""
-    rebate, worst, most_missing = scratch[0], -1, UNCOVERED
+    rebate, worst, most_missing = scratch[0], -1, BENDERS.uncovered
     for j in range(len(prices.served)):
-        flow, stranded = prices.flow[i, j], prices.served[i, j]
+        flow, may_lack_route = prices.flow[i, j], prices.served[i, j]
         if flow > 0:
             most = min(prices.dearest, budget / flow)
             rows = solve_pair(prices, lp, y, used, i, j, most, False)
@@ -90,8 +82,8 @@ def _add_origin(
             cut[-1] += flow * level
             for a in range(len(rebate)):
                 cut[a] += flow * rebate[a]
-            stranded = level >= SHRINK * most
-        if stranded:
+            may_lack_route = level >= SHRINK * most
+        if may_lack_route:
             rows = solve_pair(prices, lp, y, used, i, j, 1.0, True)
             missing = lp.dual[0]
             for r in range(1, rows):
@@ -133,10 +125,10 @@ def _valid_duals(
     for a in range(len(rebate)):
         if as_first(prices, i, a, j) >= (enough if free else level - rebate[a]):
             continue
-        room, trunk, suspects = level - rebate[a] - prices.collect[i, a], prices.cheapest[a], 0
+        room, trunk, too_cheap = level - rebate[a] - prices.collect[i, a], prices.cheapest[a], 0
         for b in range(len(rebate)):
-            suspects += trunk[b] + ending[b] < room
-        for b in range(len(rebate) if suspects or free else 0):
+            too_cheap += trunk[b] + ending[b] < room
+        for b in range(len(rebate) if too_cheap or free else 0):
             if b != a and ending[b] < np.inf and (free or trunk[b] + ending[b] < room):
                 half = _lack(prices, i, a, b, j, level - rebate[a] - rebate[b], free) / 2
                 rebate[a], rebate[b] = rebate[a] + half, rebate[b] + half

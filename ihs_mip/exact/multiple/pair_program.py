@@ -11,11 +11,10 @@ import numpy as np
 
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.compiling import inlined, lean
+from ihs_mip.exact.regions.settings import BENDERS
 
 from .prices import RoutePrices, as_first, as_last, price
 
-NEW_HUBS = 3  # that join the program at once
-PIVOTS = 20  # for each hub, after which the method gives up
 GAIN, PIVOT = 1e-12, 1e-9  # the least reduced cost, beside the pair's price; the least pivot
 
 
@@ -56,14 +55,14 @@ def solve_pair(
         lp.hub[r] = a = used[r - 1]
         lp.reach[r] = min(as_first(prices, i, a, j), as_last(prices, i, a, j))
     lp.inverse[0, 0], lp.value[0], lp.dual[0], rows = 1.0, 1.0, most, 1
-    for _ in range(PIVOTS * (len(used) + 1)):
+    for _ in range(BENDERS.pivots * (len(used) + 1)):
         reduced, r, s = _entering(lp, rows, most)
         if reduced < -GAIN * abs(lp.dual[0]):
             if not _pivot(lp, rows, reduced, r, s):
                 break
             continue
         before = rows
-        while rows < before + NEW_HUBS and rows <= len(used):
+        while rows < before + BENDERS.new_hubs and rows <= len(used):
             if not _choose_next(lp, rows, len(used), np.inf if free else lp.dual[0]):
                 break
             _join(prices, lp, rows, y[lp.hub[rows]], i, j, most, free)

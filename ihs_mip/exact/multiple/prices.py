@@ -46,7 +46,7 @@ def route_prices(crisp: Crisp, hubs: Ints, cap: float) -> RoutePrices:
     return RoutePrices(
         hubs,
         crisp.served,
-        crisp.flow * bool(crisp.weight),
+        crisp.flow if crisp.weight else np.zeros_like(crisp.flow),
         collect,
         deliver,
         trunk,

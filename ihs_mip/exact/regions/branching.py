@@ -1,5 +1,7 @@
 """Splitting a region into parts that together hold all of its designs."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ihs_core.crisp.arrays import NO_CAP, Crisp
@@ -8,41 +10,42 @@ from ihs_core.support.compiling import lean
 from ihs_mip.pricing.transfer_prices import TransferPrices, mode_cost, pair_cost
 
 from .region import Region
-
-FRACTIONAL = 1e-4
-WHOLE = 0.1  # a number of hubs this near to a whole one is not worth a split
-TIME_SHARE = 0.65  # halving the interval of time pays if it explains this share of the gap
-WIDE = 0.02  # an interval this large, beside its upper end, is halved before anything else
+from .settings import BRANCHING
 
 
 def branch(
-    region: Region, Z: Floats, prices: TransferPrices, crisp: Crisp, gap: float
+    region: Region, Z: Floats, crisp: Crisp, gap: float, by_modes: Callable[[Ints], list[Region]]
 ) -> list[Region]:
-    """The parts of a region that has more than one allocation, the most promising last."""
+    """The parts of a region that has more than one allocation, the most promising last.
+
+    `by_modes` gives the parts for the modes of a hub link, if an allocation calls for that split.
+    """
     undecided = region.live & (region.live.sum(axis=1) > 1)[:, None]
-    doubt = np.where(undecided, np.minimum(Z, 1 - Z), 0)
+    fraction = np.where(undecided, np.minimum(Z, 1 - Z), 0)
+    integral = fraction.max() <= BRANCHING.fractional
     width = region.high - region.low if region.high < NO_CAP else 0.0
-    time_pays = width > 1e-9 * region.high and (1 - crisp.weight) * width > TIME_SHARE * gap
-    load = Z.sum(axis=0)
-    if time_pays and width > WIDE * region.high:
+    time_pays = width > 1e-9 * region.high
+    time_pays &= (1 - crisp.weight) * width > BRANCHING.time_share * gap
+    if time_pays and (width > BRANCHING.wide_time * region.high or (crisp.multiple and integral)):
         return by_time(region)
-    if (
-        region.fewest + WHOLE < (count := Z.trace()) < region.most - WHOLE
-        and abs(count - round(count)) > WHOLE
-    ):
+    count, margin, load = Z.trace(), BRANCHING.whole_count, Z.sum(axis=0)
+    if region.fewest + margin < count < region.most - margin and abs(count - round(count)) > margin:
         return by_count(region, int(count))
-    if doubt.diagonal().max() > FRACTIONAL:
-        k = int((doubt.diagonal() * load).argmax())
+    if crisp.multiple:
+        k = int(np.where(undecided, fraction + BRANCHING.fractional * Z, -1).diagonal().argmax())
         return by_allocation(region, k, k)
-    modes = by_mode(region, Z.argmax(axis=1), prices) if prices.by_link else []
-    if time_pays and not modes and doubt.max() <= FRACTIONAL:
+    if fraction.diagonal().max() > BRANCHING.fractional:
+        k = int((fraction.diagonal() * load).argmax())
+        return by_allocation(region, k, k)
+    modes = by_modes(Z.argmax(axis=1))
+    if time_pays and not modes and integral:
         return by_time(region)
     if (uncertain_hubs := undecided.diagonal() & (Z.diagonal() > 0.5)).any():
         k = int((uncertain_hubs * load).argmax())
         return by_allocation(region, k, k)
     if crisp.capacitated:  # a large node decides most about the room that is left
-        doubt *= 1 + crisp.demand[:, None] / crisp.demand.mean()
-    i, k = divmod(int(np.where(undecided, doubt + 1e-6 * Z, -1).argmax()), len(Z))
+        fraction *= 1 + crisp.demand[:, None] / crisp.demand.mean()
+    i, k = divmod(int(np.where(undecided, fraction + 1e-6 * Z, -1).argmax()), len(Z))
     return modes or by_allocation(region, i, k)
 
 
@@ -68,6 +71,8 @@ def by_allocation(region: Region, i: int, k: int) -> list[Region]:
 
 def by_mode(region: Region, hub_of: Ints, prices: TransferPrices) -> list[Region]:
     """One part for each mode of the hub link whose pairs gain most by mixing modes."""
+    if not prices.by_link:
+        return []
     shared, mixed = np.zeros(region.modes.shape), np.zeros(region.live.shape)
     _link_costs(prices, hub_of, shared, mixed)
     open_choice = (region.modes.sum(axis=0) > 1) & (mixed < np.inf)

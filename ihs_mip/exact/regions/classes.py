@@ -13,10 +13,7 @@ from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.compiling import compiled
 from ihs_mip.pricing.transfer_prices import CHEAPEST, CHEAPEST_BACK, TransferPrices
 
-LEAST_NODES = 60  # on fewer, forming the classes takes longer than it saves
-EFFORT = 4000  # the most work for a round, in steps for each live allocation
-LEAST_CLASSES = 32
-LANDMARKS = 24  # nodes are alike if their hubs are equally far from this many hubs
+from .settings import PAIRS
 
 
 class Classes(NamedTuple):
@@ -35,14 +32,15 @@ def form_classes(prices: TransferPrices, live: Mask, Z: Floats, cluster: Ints) -
     n = len(Z)
     symmetric = np.array_equal(prices.units[CHEAPEST], prices.units[CHEAPEST_BACK])
     flow = prices.flow + prices.flow.T
-    if n < LEAST_NODES or prices.binding or not (symmetric or (flow == 2 * prices.flow).all()):
+    one_price = symmetric or (flow == 2 * prices.flow).all()
+    if n < PAIRS.class_nodes or prices.binding or not one_price:
         return Classes(np.arange(n), np.arange(n + 1), cluster, np.ones((n, n)), live, Z, prices)
 
     hubs = np.flatnonzero(live.any(axis=0))
-    landmarks = hubs[np.linspace(0, len(hubs) - 1, min(LANDMARKS, len(hubs))).astype(int)]
+    landmarks = hubs[np.linspace(0, len(hubs) - 1, min(PAIRS.landmarks, len(hubs))).astype(int)]
     place = Z[:, hubs] @ prices.trunk[:, hubs[:, None], landmarks].min(axis=0)
     choices = live.sum(axis=1)
-    most = max(LEAST_CLASSES, int(np.sqrt(EFFORT * n / choices.mean())))
+    most = max(PAIRS.least_classes, int(np.sqrt(PAIRS.class_effort * n / choices.mean())))
     if most >= n:  # only nodes that have one hub left, and the same one
         label = np.where(choices == 1, live.argmax(axis=1), n + np.arange(n))
     else:

@@ -14,11 +14,10 @@ from ihs_mip.pricing.simd import LANES
 from ihs_mip.pricing.transfer_prices import TransferPrices, compatible
 
 from .cuts import SUPPORT
-from .region import Columns
+from .region import Columns, slices
 from .rows import CONSTRAINT, Rows
-from .slicing import slices
+from .settings import PAIRS
 
-VIOLATION = 0.02
 MOST_HUBS = 63  # of one node's hubs in use are looked at, as bits of one integer
 
 
@@ -56,7 +55,7 @@ def _separate(
     sets: Mask,
 ) -> None:
     for i in nodes:
-        ks, worst = used.hub[used.start[i] : used.start[i + 1]], 1 + VIOLATION
+        ks, worst = used.hub[used.start[i] : used.start[i + 1]], 1 + PAIRS.conflict_violation
         for j in range(len(Z)):
             if j == i or partner[j] == i:
                 continue

@@ -9,7 +9,10 @@ into clusters, and the pairs between two clusters are summed into one cut.
 """
 
 import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import reduce
+from typing import TypeVar
 
 import numpy as np
 
@@ -38,21 +41,27 @@ from ihs_mip.pricing.transfer_prices import (
 )
 
 from .classes import Classes, form_classes
-from .region import Columns
+from .region import Columns, slices
 from .rows import Rows
-from .slicing import slices
+from .settings import PAIRS
 from .transport import transport_duals
 
-CLUSTERS = 8
-SUPPORT = 1e-7
-PARALLEL_COLUMNS = 2000
+SUPPORT = 1e-7  # a smaller value of a variable counts as zero
 ROW, SECOND_V, U, V, FIRST_ROW_IN_USE = range(5)  # what the scratch space holds
+T = TypeVar("T")
+
+
+def in_threads(work: Callable[[int], T], threads: int) -> list[T]:
+    """Call `work` with the number of each thread. The calling thread is number 0."""
+    with ThreadPoolExecutor(threads) as pool:
+        others = pool.map(work, range(1, threads))
+        return [work(0), *others]
 
 
 def clusters(crisp: Crisp) -> Ints:
     """Split the nodes into a few clusters of neighbours. Any split is valid."""
     distance, seeds = crisp.trunk.min(axis=0), [0]
-    for _ in range(min(CLUSTERS, len(distance)) - 1):
+    for _ in range(min(PAIRS.clusters, len(distance)) - 1):
         seeds.append(int(distance[:, seeds].min(axis=1).argmax()))
     return np.unique(distance[:, seeds].argmin(axis=1), return_inverse=True)[1]
 
@@ -85,7 +94,7 @@ def pair_slopes(
     n, count, classes = len(cluster), cluster.max() + 1, form_classes(prices, live, Z, cluster)
     columns, shared, used = map(Columns.of, (live, classes.live, classes.Z > SUPPORT))
     lanes = lanes_where(classes.live, prices.hubs)
-    threads = threads if len(columns.hub) >= PARALLEL_COLUMNS else 1
+    threads = threads if len(columns.hub) >= PAIRS.parallel_columns else 1
 
     def share(thread: int) -> Floats:
         slopes = empty_octets(count, n, len(prices.hubs))
@@ -94,9 +103,7 @@ def pair_slopes(
             _add_pairs(classes.prices, classes, shared, lanes, used, some, scratch, slopes)
         return slopes
 
-    with ThreadPoolExecutor(threads) as pool:
-        others = pool.map(share, range(1, threads))
-        slopes = sum(others, share(0)).reshape(count, n, -1)
+    slopes = np.reshape(reduce(np.add, in_threads(share, threads)), (count, n, -1))
     return slopes[:, columns.node, prices.position[columns.hub]]
 
 

@@ -15,7 +15,7 @@ from ihs_mip.pricing.simd import LANES
 from ihs_mip.pricing.transfer_prices import TransferPrices, make_prices
 
 from .bound import CostBound, cost_bound
-from .branching import branch
+from .branching import branch, by_mode
 from .conflicts import conflict_rows
 from .cuts import cluster_cuts, clusters, group_count, pair_slopes
 from .reduction import apply_structure, drop_dear, drop_impossible, raise_low
@@ -23,17 +23,10 @@ from .region import LinearOptimum, Region
 from .relaxation import Relaxation
 from .rows import CONSTRAINT, Rows
 from .rule_propagation import with_rules
+from .settings import LOOP
 from .volume import estimate
 
-ROUNDS = 30
-WORTH_A_ROUND = 0.4  # the share of the gap that new cuts, or a lower cap, must promise to close
-REBUILD = 0.7  # the linear program is built anew when only this share of its columns is live,
-REBUILD_COLUMNS = 100  # if it has more columns than this
-SIMPLEX_COLUMNS = 400  # a larger region gets only an estimate of its linear optimum,
-SIMPLEX_GAP = 0.002  # unless its gap, as a share of the cost, is too small for an estimate
 VIOLATED = PRECISION / 100  # a cut is kept if it adds this share of the bound
-CHEAP = 0.1  # the quantile of the prices that is taken as surely ordinary
-COST_RANGE = 1e3  # the factor by which the costs within one region may differ
 
 
 class Context(NamedTuple):
@@ -58,7 +51,7 @@ class Context(NamedTuple):
         legs = ((prices, crisp.flow.sum()) for prices in units)
         for prices, count in ((crisp.access, n), *legs):
             if len(prices := prices[(prices > 0) & (prices < np.inf)]):
-                ordinary += count * np.quantile(prices, CHEAP)
+                ordinary += count * np.quantile(prices, LOOP.cheap_quantile)
                 worst += count * prices.max()
         guide = crisp.access if crisp.weight else remoteness(crisp)
         return cls(crisp, best, clock, clusters(crisp), order, guide, ordinary, worst)
@@ -92,48 +85,38 @@ class Context(NamedTuple):
 
 
 class Exploration:
+    """The cut loop. Multiple allocation and certificates each replace some of its steps."""
+
+    settings = LOOP
+    prices: TransferPrices  # as the latest reduction left them
+
     def __init__(self, context: Context, region: Region) -> None:
         self.context, self.region = context, region
         self.crisp, self.best, self.clock = context.crisp, context.best, context.clock
         self.relaxation: Relaxation | None = None
         self.Z = region.live / region.live.sum(axis=1, keepdims=True).clip(1)
-        self.rounds_left = ROUNDS
+        self.rounds_left = self.settings.rounds
 
     def step(self, threads: int) -> list[Region] | None:
         """Do one round. Returns what is left of the region to search, or ``None`` to go on."""
-        region, weight = self.region, self.crisp.weight
+        region = self.region
         if parts := self._split_by_cost():
             return parts
-        if (prices := self._reduce()) is None:
+        if not self._reduce():
             return []
         if region.live.sum() == len(region.live):
-            return self._finish(prices)
+            return self._finish()
         if self.clock.expired:
             return [region]
         if not self.rounds_left:
-            return branch(
-                region, self.Z, prices, self.crisp, self.best.cutoff - region.bound(weight)
-            )
+            gap = self.best.cutoff - region.bound(self.crisp.weight)
+            return branch(region, self.Z, self.crisp, gap, self._by_mode)
         if (solution := self._solve()) is None:
-            if self._is_refuted(prices):
-                return []
             self.rounds_left = 0  # out of time, or of precision: branching needs no optimum
-            return None
-
-        self.Z, region.node_duals, region.rows = solution
-        live, before = region.live.copy(), region.cost_bound
-        self.best.round(self.Z, region.high)
-        if weight:
-            self._raise_cost(prices, solution.node_duals)
-        if region.bound(weight) >= self.best.cutoff:
+            return [] if self._is_refuted() else None
+        if (promising := self._tighten(solution, threads)) is None:
             return []
-        rows, promising = self._separate(prices, live & (region.live | (self.Z > 0)), threads)
-        if not self.relaxation:  # an estimate that still climbs fast is not yet the optimum
-            promising |= region.cost_bound - before > WORTH_A_ROUND * self._gap()
-        region.rows = region.rows.plus(rows)
         self.rounds_left = self.rounds_left - 1 if promising else 0
-        if self.rounds_left and self.relaxation:
-            self.relaxation.add(rows)
         return None
 
     def _split_by_cost(self) -> list[Region]:
@@ -142,84 +125,78 @@ class Exploration:
         Such a link then exceeds the budget of the cheaper part, where it acts as an absent one.
         """
         region, context = self.region, self.context
-        limit = COST_RANGE * max(region.cost_bound, context.ordinary_cost)
-        if not self.crisp.weight or not 0 < limit < min(
-            self.context.budget(self.region), context.worst_cost
-        ):
+        limit = self.settings.cost_range * max(region.cost_bound, context.ordinary_cost)
+        if not self.crisp.weight or not 0 < limit < min(context.budget(region), context.worst_cost):
             return []
         cheap, dear = region.child(), region.child()
         cheap.cost_limit = dear.cost_bound = limit
         return [dear, cheap]
 
-    def _reduce(self) -> TransferPrices | None:
-        """The region's prices after reduction, or ``None`` if that settles it."""
+    def _reduce(self) -> bool:
+        """False if that settles the region."""
         crisp, region, order = self.crisp, self.region, self.context.order
-        region.high, budget = self.context.top(self.region), self.context.budget(self.region)
+        region.high, budget = self.context.top(region), self.context.budget(region)
         region.live &= crisp.access <= budget
         if region.low > region.high or not apply_structure(region, crisp):
-            return None
-        hubs = order[region.live.diagonal()[order]]
-        prices = make_prices(
-            crisp, hubs, region.high, budget, region.modes if crisp.by_link else None
-        )
-        if not self._prune(prices):
-            return None
-        if region.low > region.high or region.bound(crisp.weight) >= self.best.cutoff:
-            return None
-        return (
-            make_prices(crisp, hubs, region.high, budget, region.modes)
-            if prices.by_link
-            else prices
-        )
+            return False
+        hubs, modes = order[region.live.diagonal()[order]], region.modes if crisp.by_link else None
+        self.prices = make_prices(crisp, hubs, region.high, budget, modes)
+        if not self._prune() or region.low > region.high or self._is_fathomed():
+            return False
+        if crisp.by_link:
+            self.prices = make_prices(crisp, hubs, region.high, budget, region.modes)
+        return True
 
-    def _prune(self, prices: TransferPrices) -> bool:
+    def _prune(self) -> bool:
         """False if no design is left."""
-        left = drop_impossible(self.region, prices, self.crisp, self.clock)
+        left = drop_impossible(self.region, self.prices, self.crisp, self.clock)
         if left and self.crisp.weight < 1:
-            raise_low(self.region, prices, self.clock)
+            raise_low(self.region, self.prices, self.clock)
         return left
 
-    def _finish(self, prices: TransferPrices) -> list[Region] | None:
+    def _finish(self) -> list[Region] | None:
         """One allocation is left, and the sweep settles its modes exactly."""
         self.best.offer(self.region.live.argmax(axis=1))
         return []
 
-    def _is_refuted(self, prices: TransferPrices) -> bool:
+    def _by_mode(self, hub_of: Ints) -> list[Region]:
+        return by_mode(self.region, hub_of, self.prices)
+
+    def _is_fathomed(self) -> bool:
+        return self.region.bound(self.crisp.weight) >= self.best.cutoff
+
+    def _is_refuted(self) -> bool:
         return self.relaxation is not None and self.relaxation.refutes(self.region, self.crisp)
-
-    def _raise_cost(self, prices: TransferPrices, node_duals: Floats) -> None:
-        bound = cost_bound(self.region, self.region.rows, self.crisp, node_duals)
-        self.context.apply(self.region, bound)
-
-    def _cuts(self, prices: TransferPrices, live: Mask, threads: int) -> Rows:
-        cluster = self.context.cluster
-        slopes = pair_slopes(prices, live, self.Z, cluster, threads, self.clock)
-        return cluster_cuts(live, slopes, cluster)
 
     def _solve(self) -> LinearOptimum | None:
         crisp, region, columns = self.crisp, self.region, self.region.live.sum()
         budget = min(self.context.budget(region), self.context.cost_limit)
-        wide = budget - region.cost_bound > SIMPLEX_GAP * region.cost_bound
-        if self.relaxation is None and crisp.weight and columns > SIMPLEX_COLUMNS and wide:
-            likeliest = region.live & (
-                np.where(region.live, self.Z, 0).max(axis=1, keepdims=True) <= self.Z
-            )
-            guess = np.where(likeliest, crisp.access, np.inf).argmin(axis=1)
+        wide = budget - region.cost_bound > self.settings.simplex_gap * region.cost_bound
+        large = columns > self.settings.simplex_columns
+        if self.relaxation is None and crisp.weight and large and wide:
+            most = np.where(region.live, self.Z, 0).max(axis=1, keepdims=True)
+            guess = np.where(region.live & (most <= self.Z), crisp.access, np.inf).argmin(axis=1)
             known = self.best.hub_of
             hubs = region.fewest if known is None else len(np.unique(known))
             region.rows = with_rules(region.rows, crisp.rules, region.live)
             return estimate(region, crisp, guess, hubs, budget, self.clock)
-        size = self.relaxation.size if self.relaxation else 0
-        if self.relaxation is None or (size > REBUILD_COLUMNS and columns < REBUILD * size):
-            groups = group_count(self.context.cluster)
-            region.rows = with_rules(region.rows, crisp.rules, region.live)
-            self.relaxation = Relaxation(region, self.context.guide, crisp, groups, self._scale())
-        return self.relaxation.solve(region.live, self.clock)
+        groups = group_count(self.context.cluster)
+        if (solution := self._solve_exactly(columns, self.context.guide, groups)) is None:
+            return None
+        Z, _, rows = solution
+        tight = rows.at(Z) > rows.limit - self.settings.nearly_binding
+        kept = (rows.duals > 0) | (tight & (rows.group == CONSTRAINT))
+        return solution._replace(rows=rows.only(kept))
 
-    def _gap(self) -> float:
-        return min(
-            self.context.budget(self.region) - self.region.cost_bound, self.region.cost_bound
-        )
+    def _solve_exactly(self, columns: int, cost: Floats, groups: int) -> LinearOptimum | None:
+        """Solve the linear program. It is built anew if its live `columns` are few."""
+        region, settings = self.region, self.settings
+        size = self.relaxation.size if self.relaxation else 0
+        shrunk = size > settings.rebuild_columns and columns < settings.rebuild_share * size
+        if self.relaxation is None or shrunk:
+            region.rows = with_rules(region.rows, self.crisp.rules, region.live)
+            self.relaxation = Relaxation(region, cost, self.crisp, groups, self._scale())
+        return self.relaxation.solve(region.live, self.clock)
 
     def _scale(self) -> float:
         """The order of magnitude of the linear program's optimum."""
@@ -228,19 +205,53 @@ class Exploration:
             return guide[guide < np.inf].mean() * len(guide) or 1.0
         return min(self.context.worst_cost, self.context.budget(self.region)) or 1.0
 
-    def _separate(self, prices: TransferPrices, live: Mask, threads: int) -> tuple[Rows, bool]:
-        """The rows that `Z` violates, and whether another round looks worth its time."""
-        region, Z = self.region, self.Z
-        rows = conflict_rows(prices, live, Z, self.clock)
-        lowered = region.high - self.context.top(self.region)
-        promising = lowered > WORTH_A_ROUND * (region.high - region.low)
-        promising |= len(rows.group) > 0 and self.relaxation is not None
+    def _tighten(self, solution: LinearOptimum, threads: int) -> bool | None:
+        """Raise the bound, and add the rows that the solution violates.
+
+        Returns whether another round looks worth its time, or ``None`` if the region is settled.
+        """
+        region = self.region
+        self.Z, region.node_duals, region.rows = solution
+        live, before = region.live.copy(), region.cost_bound
+        self.best.round(self.Z, region.high)
         if self.crisp.weight:
-            cuts = self._cuts(prices, live, threads)
-            known, is_cut = np.zeros(len(cuts.group)), region.rows.group != CONSTRAINT
-            np.maximum.at(known, region.rows.group[is_cut], region.rows.at(Z)[is_cut])
-            missed = cuts.at(Z) - known
+            self._raise_cost(solution.node_duals)
+        if self._is_fathomed():
+            return None
+        live &= region.live | (self.Z > 0)
+        rows = conflict_rows(self.prices, live, self.Z, self.clock)
+        worth = self._worth_a_round(self.context.budget(region))
+        if self.relaxation:
+            promising = len(rows.group) > 0
+        else:  # an estimate that still climbs fast is not yet the optimum
+            promising = region.cost_bound - before > worth
+        promising |= self._cap_falls()
+        if self.crisp.weight:
+            cuts = self._cuts(live, threads)
+            missed = cuts.at(self.Z) - region.rows.by_group(region.rows.at(self.Z), len(cuts.group))
             violated = missed > VIOLATED * region.cost_bound
             rows = rows.plus(cuts.only(violated))
-            promising |= missed[violated].sum() > WORTH_A_ROUND * self._gap()
-        return rows, promising
+            promising |= missed[violated].sum() > worth
+        region.rows = region.rows.plus(rows)
+        if promising and self.rounds_left > 1 and self.relaxation:
+            self.relaxation.add(rows)
+        return bool(promising)
+
+    def _raise_cost(self, node_duals: Floats) -> None:
+        bound = cost_bound(self.region, self.region.rows, self.crisp, node_duals)
+        self.context.apply(self.region, bound)
+
+    def _cuts(self, live: Mask, threads: int) -> Rows:
+        cluster = self.context.cluster
+        slopes = pair_slopes(self.prices, live, self.Z, cluster, threads, self.clock)
+        return cluster_cuts(live, slopes, cluster)
+
+    def _worth_a_round(self, budget: float) -> float:
+        """The rise of the bound on cost that is worth another round."""
+        bound = self.region.cost_bound
+        return self.settings.worth_a_round * min(budget - bound, bound)
+
+    def _cap_falls(self) -> bool:
+        """Whether the cap on time is about to fall by enough for another round."""
+        low, high = self.region.low, self.region.high
+        return high - self.context.top(self.region) > self.settings.worth_a_round * (high - low)

@@ -12,12 +12,9 @@ from ihs_mip.pricing.simd import LANES, full, least, load, minimum, where
 from ihs_mip.pricing.transfer_prices import TransferPrices, compatible, mode_cost, pair_cost
 
 from .bound import CostBound
-from .region import Columns, Region
+from .region import Columns, Region, slices
 from .rule_propagation import apply_rules
-from .slicing import slices
-
-CRITICS = 10  # nodes that each allocation is tested against,
-PAIR_TESTS = 40_000  # or as many as this number of tests allows
+from .settings import PAIRS
 
 
 def drop_dear(region: Region, bound: CostBound, budget: float) -> None:
@@ -36,9 +33,9 @@ def drop_impossible(
         columns = Columns.of(region.live)
         if prices.binding:
             lanes = lanes_where(region.live, prices.hubs)
-            critics = _critics(prices, lanes, len(columns.hub))
+            remote = _remote_nodes(prices, lanes, len(columns.hub))
             for nodes in slices(prices, columns, clock):
-                _drop_unsupported(prices, columns, lanes, critics, nodes, region.live)
+                _drop_unsupported(prices, columns, lanes, remote, nodes, region.live)
         if region.live.sum() == before:
             if prices.by_link:
                 region.modes = region.modes.copy()
@@ -86,11 +83,12 @@ def raise_low(region: Region, prices: TransferPrices, clock: SolveClock) -> None
         region.low = _slowest_pair(prices, columns, nearest, nodes, region.low)
 
 
-def _critics(prices: TransferPrices, lanes: Ints, columns: int) -> Ints:
-    """``[position, :]`` the nodes that are hardest to reach from each hub; only they are asked."""
+def _remote_nodes(prices: TransferPrices, lanes: Ints, columns: int) -> Ints:
+    """``[position, :]`` the nodes that are hardest to reach from each hub; only they are tested."""
     distance = np.empty((len(prices.trunks), len(lanes)))
     _round_trips(prices, lanes, distance)
-    return np.argsort(-distance, axis=1)[:, : max(CRITICS, PAIR_TESTS // columns)].copy()
+    count = max(PAIRS.remote_nodes, PAIRS.pair_tests // columns)
+    return np.argsort(-distance, axis=1)[:, :count].copy()
 
 
 @lean
@@ -113,22 +111,22 @@ def _round_trips(prices: TransferPrices, lanes: Ints, distance: Floats) -> None:
 
 @lean
 def _drop_unsupported(
-    prices: TransferPrices, columns: Columns, lanes: Ints, critics: Ints, nodes: Ints, live: Mask
+    prices: TransferPrices, columns: Columns, lanes: Ints, remote: Ints, nodes: Ints, live: Mask
 ) -> None:
     """Drop i at hub k if its round trip is too slow, or some node has no hub that suits it."""
     for i in nodes:
         for k in columns.hub[columns.start[i] : columns.start[i + 1]]:
             if pair_cost(prices, i, k, i, k) == np.inf or not _is_supported(
-                prices, lanes, critics[prices.position[k]], i, k
+                prices, lanes, remote[prices.position[k]], i, k
             ):
                 live[i, k] = False
                 lanes[i, prices.position[k] // LANES] &= ~(1 << prices.position[k] % LANES)
 
 
 @inlined
-def _is_supported(prices: TransferPrices, lanes: Ints, critics: Ints, i: int, k: int) -> bool:
+def _is_supported(prices: TransferPrices, lanes: Ints, remote: Ints, i: int, k: int) -> bool:
     octets = lanes.shape[1]
-    for j in critics:
+    for j in remote:
         octet = prices.position[j] >> 3 if prices.position[j] >= 0 else 0  # near hubs suit best
         for _ in range(octets if j != i else 0):
             if lanes[j, octet] and compatible(prices, i, k, j, octet, lanes[j, octet]):

@@ -1,23 +1,27 @@
 """A region of the search: the designs that one node of the tree still has to account for."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ihs_core.crisp.arrays import Crisp
 from ihs_core.routing.loads import fewest_hubs
 from ihs_core.support.arrays import Floats, Ints, Mask
+from ihs_core.support.clock import SolveClock
+from ihs_mip.pricing.transfer_prices import TransferPrices
 
 from .rows import Rows
+from .settings import PAIRS
 
 
 class LinearOptimum(NamedTuple):
     """A solution of a region's linear program, or an estimate of one."""
 
     Z: Floats  # [i, k]
-    node_duals: Floats  # of (4)
-    rows: Rows  # those that are worth keeping, with their duals, which are not negative
+    node_duals: Floats  # of (4); none under multiple allocation
+    rows: Rows  # with their duals, which are not negative
 
 
 @dataclass
@@ -46,8 +50,16 @@ class Region:
             return np.inf
         return weight * self.cost_bound + (1 - weight) * self.low
 
-    def child(self) -> "Region":
-        return replace(self, live=self.live.copy(), modes=self.modes)
+    def child(self) -> Self:
+        return replace(self, live=self.live.copy())
+
+    @property
+    def stored(self) -> int:
+        """How many numbers it holds only to find its bound again sooner."""
+        return len(self.rows.value)
+
+    def without_rows(self) -> Self:
+        return replace(self, rows=Rows.none(), node_duals=None)
 
     def allocate(self, i: int, k: int) -> None:
         """Leave node i no hub but k."""
@@ -69,3 +81,17 @@ class Columns(NamedTuple):
     def of(cls, live: Mask) -> "Columns":
         node, hub = np.divmod(np.flatnonzero(live), live.shape[1])
         return cls(node, hub, np.searchsorted(node, np.arange(len(live) + 1)))
+
+
+def slices(
+    prices: TransferPrices, columns: Columns, clock: SolveClock, first: int = 0, stride: int = 1
+) -> Iterator[Ints]:
+    """Every `stride`-th node, a few at a time, until the clock expires.
+
+    Work that is left out only weakens the bound.
+    """
+    n = len(columns.start) - 1
+    path = 1 + prices.times.noise.shape[3] / PAIRS.samples_per_path
+    paths_per_node = len(columns.hub) ** 2 / n * path
+    nodes, step = np.arange(first, n, stride), max(1, int(PAIRS.slice_paths / paths_per_node))
+    return (nodes[at : at + step] for at in range(0, len(nodes), step) if not clock.expired)

@@ -1,7 +1,7 @@
 """The cuts, conflict rows and rules of a region, as a compressed sparse matrix.
 
 Each round makes several such matrices. SciPy checks each new one, which on a small network takes a
-fifth of the whole proof. So the four operations that are needed are written out here.
+fifth of the whole proof. So the few operations that are needed are written out here.
 """
 
 from typing import NamedTuple
@@ -68,6 +68,12 @@ class Rows(NamedTuple):
         """``[r]`` the value of each row."""
         terms = self.value * Z.take(self.column)
         return np.bincount(self.row, terms, len(self.length)).astype(float)
+
+    def by_group(self, values: Floats, groups: int) -> Floats:
+        """``[group]`` the largest of its cuts' values, and at least zero."""
+        largest, is_cut = np.zeros(groups), self.group != CONSTRAINT
+        np.maximum.at(largest, self.group[is_cut], values[is_cut])
+        return largest
 
     def weighted(self, weights: Floats, n: int) -> Floats:
         """``[i, k]`` the sum of the rows, each times its weight."""

@@ -9,7 +9,7 @@ import numpy as np
 from ihs_core.support.arrays import Floats
 from ihs_core.support.compiling import compiled
 
-DUST = 1e-9
+ZERO_FLOW = 1e-9  # a smaller amount is rounding error
 
 
 @compiled
@@ -24,7 +24,7 @@ def transport_duals(cost: Floats, supply: Floats, demand: Floats) -> tuple[Float
     from_row, from_column = np.empty(columns, np.int64), np.empty(rows, np.int64)
     settled = np.empty(columns, np.bool_)
     for source in range(rows):
-        while supply[source] > DUST:
+        while supply[source] > ZERO_FLOW:
             # Dijkstra on reduced costs, to the nearest column with demand left.
             for a in range(rows):
                 row_distance[a] = 0.0 if a == source else np.inf
@@ -38,11 +38,11 @@ def transport_duals(cost: Floats, supply: Floats, demand: Floats) -> tuple[Float
                         sink = b
                 if sink < 0:  # only rounding error is left to ship
                     return u, v
-                if demand[sink] > DUST:
+                if demand[sink] > ZERO_FLOW:
                     break
                 settled[sink] = True
                 for a in range(rows):
-                    if row_distance[a] == np.inf and flow[a, sink] > DUST:
+                    if row_distance[a] == np.inf and flow[a, sink] > ZERO_FLOW:
                         row_distance[a], from_column[a] = distance[sink], sink
                         for b in range(columns):
                             through = distance[sink] + cost[a, b] - u[a] - v[b]

@@ -5,29 +5,55 @@ the relaxed solutions estimates ``Z``. This is far quicker than the simplex meth
 columns, but less precise. Nothing here needs to be right: `bound.py` is valid for any duals.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ihs_core.crisp.arrays import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
-from ihs_core.support.compiling import compiled, lean
+from ihs_core.support.compiling import compiled, inlined, lean
 
-from .lagrangian import Dual, Hubs, mix_in, relaxed_solution
+from .bound import capacity_dual
 from .region import LinearOptimum, Region
 from .rows import CONSTRAINT
+from .settings import VOLUME
 
-STEPS, RULED_STEPS = 200, 500  # the duals of rules take longer to settle than those of cuts
-SLICE_ENTRIES = 1e8  # the work between two looks at the clock
-ROW_PERIOD = 4  # the rows' duals move only in every so many steps, as that takes far longer
-LEAST_SHARE = 0.008  # of the latest solution in the average
-FIRST_FACTOR, MOST_FACTOR = 0.3, 2.0  # on the step that would reach the aim if all were linear
-GROWTH, SHRINKAGE, PATIENCE = 1.2, 0.66, 6  # of the factor after a gain; after so many losses
-LEAST_AIM, MOST_AIM = 0.002, 0.1  # a step aims this far above the bound, as a share of it
-LEAST_BOUND = 0.3  # of the nodes' duals in all, is taken for a bound that is near zero
-CUT_SCALE = 100.0  # the scale of a cut's dual, times its group's share of the cost
-NEW_CUT = 0.3  # the weight with which a new cut starts, beside 1 for the old ones of its group
-LEAST_SIZE = 0.1  # a node's or group's scale is at least this share of the average
-NOISE = 0.04  # smaller entries of the average are dropped, which makes the cuts much quicker
+STALE, EXACT, CHOSEN = range(3)
+
+
+class Dual(NamedTuple):
+    """The bound as a function of the duals, over the possible hubs alone.
+
+    Each cut is shifted to be zero at a guess of each node's hub. A change of its dual then leaves
+    the nodes' duals about right.
+    """
+
+    access: Floats  # [i, hub] infinite where not live
+    hubs: Ints
+    certain: Mask  # [hub]
+    fewest: int
+    most: int
+    demand: Floats  # [i]
+    capacity: Floats  # [hub]
+    size: Floats  # [i] the scale of the node's dual
+    start: Ints  # the rows, compressed
+    column: Ints
+    value: Floats
+    constant: Floats  # [row]
+    group: Ints
+    groups: int
+    scale: Floats  # [row] of its dual
+
+
+class Hubs(NamedTuple):
+    """The latest solution. A stale dual of a capacity can only make a hub look better."""
+
+    worth: Floats  # what opening the hub adds to the bound
+    dual: Floats  # of its capacity
+    share: Floats  # that fits of the nodes whose gain equals that dual
+    state: Ints
+    scratch: Floats  # [2, i]
 
 
 def estimate(
@@ -42,12 +68,12 @@ def estimate(
     else:
         nodes = region.node_duals - rows.duals @ shift
     is_cut = rows.group != CONSTRAINT
-    duals = np.where(is_cut & (rows.duals == 0), NEW_CUT, rows.duals)
+    duals = np.where(is_cut & (rows.duals == 0), VOLUME.new_cut, rows.duals)
     duals[is_cut] /= np.bincount(rows.group[is_cut], duals[is_cut])[rows.group[is_cut]]
 
-    average, factor = np.zeros(dual.access.shape), FIRST_FACTOR
-    size = max(ROW_PERIOD, int(SLICE_ENTRIES / (average.size + len(dual.value))))
-    steps = RULED_STEPS if crisp.rules else STEPS
+    average, factor = np.zeros(dual.access.shape), VOLUME.first_factor
+    size = max(VOLUME.row_period, int(VOLUME.slice_entries / (average.size + len(dual.value))))
+    steps = VOLUME.steps_with_rules if crisp.rules else VOLUME.steps
     for first in range(0, steps, size):
         if not (first and clock.expired):
             factor = _climb(
@@ -57,7 +83,7 @@ def estimate(
     Z = np.zeros((n, n))
     Z[:, dual.hubs] = average
     Z[np.arange(n), guess] += ~Z.any(axis=1)
-    Z[np.minimum(NOISE, Z.max(axis=1, keepdims=True)) > Z] = 0
+    Z[np.minimum(VOLUME.noise, Z.max(axis=1, keepdims=True)) > Z] = 0
     Z /= Z.sum(axis=1, keepdims=True)
     return LinearOptimum(Z, nodes + duals @ shift, rows._replace(duals=duals).only(duals > 0))
 
@@ -72,12 +98,14 @@ def _dual(region: Region, crisp: Crisp, guess: Ints) -> tuple[Dual, Floats]:
     constant = np.where(is_cut, shift.sum(axis=1), -rows.limit)
 
     flow = crisp.flow.sum(axis=0) + crisp.flow.sum(axis=1)
-    size, scale = flow / (flow.sum() or 1) + LEAST_SIZE / n, np.full(len(group), 1 / n)
+    size, scale = flow / (flow.sum() or 1) + VOLUME.least_size / n, np.full(len(group), 1 / n)
     if is_cut.any():
         cuts = group[is_cut]
         trunk = np.bincount(cuts, np.abs(constant[is_cut]))[cuts] / np.bincount(cuts)[cuts]
         cost = region.cost_bound or trunk.sum() or 1.0
-        scale[is_cut] = CUT_SCALE / cost / (trunk + LEAST_SIZE * (trunk.mean() or cost))
+        scale[is_cut] = (
+            VOLUME.cut_scale / cost / (trunk + VOLUME.least_size * (trunk.mean() or cost))
+        )
     access = np.ascontiguousarray(np.where(region.live, crisp.access, np.inf)[:, hubs])
     certain = region.certain_hubs[hubs]
     return Dual(
@@ -135,16 +163,11 @@ def _climb(
     """Improve the duals of `nodes` and `rows`, and the average `Z`. Returns the new factor."""
     n, count = dual.access.shape
     price, trial_price = np.empty((n, count)), np.empty((n, count))
-    hubs = Hubs(
-        np.empty(count),
-        np.zeros(count),
-        np.zeros(count),
-        np.empty(count, np.int64),
-        np.empty((2, n)),
-    )
+    state, scratch = np.empty(count, np.int64), np.empty((2, n))
+    hubs = Hubs(np.empty(count), np.zeros(count), np.zeros(count), state, scratch)
     trial_nodes, trial_rows = nodes.copy(), rows.copy()
     node_slope, row_slope = np.zeros(n), np.zeros(len(rows))
-    totals = np.empty((2, dual.groups))
+    totals = np.empty(dual.groups)
     for i in range(n if first else 0):
         node_slope[i] = 1 - Z[i].sum()
     best, losses, moves_rows = -np.inf, 0, True
@@ -152,12 +175,13 @@ def _climb(
         if moves_rows:
             _set_prices(dual, trial_rows, trial_price)
         current = trial_price if moves_rows else price
-        bound = relaxed_solution(dual, current, trial_nodes, hubs)
+        bound = _relaxed_solution(dual, current, trial_nodes, hubs)
         for row in range(len(rows)):
             bound += dual.constant[row] * (trial_rows[row] if moves_rows else rows[row])
-        mix_in(dual, current, trial_nodes, hubs, max(LEAST_SHARE, 1 / (step + 1)), Z, node_slope)
+        share = max(VOLUME.least_share, 1 / (step + 1))
+        _mix_in(dual, current, trial_nodes, hubs, share, Z, node_slope)
         if bound > best:
-            best, factor, losses = bound, min(MOST_FACTOR, factor * GROWTH), 0
+            best, factor, losses = bound, min(VOLUME.most_factor, factor * VOLUME.growth), 0
             for i in range(n):
                 nodes[i] = trial_nodes[i]
             if moves_rows:
@@ -166,19 +190,20 @@ def _climb(
                     rows[row] = trial_rows[row]
         else:
             losses += 1
-            factor *= SHRINKAGE if losses % PATIENCE == 0 else 1.0
+            factor *= VOLUME.shrinkage if losses % VOLUME.patience == 0 else 1.0
         if best >= budget:
             break
 
-        norm, moves_rows = 0.0, len(rows) > 0 and (step + 1) % ROW_PERIOD == 0
+        norm, moves_rows = 0.0, len(rows) > 0 and (step + 1) % VOLUME.row_period == 0
         if moves_rows:
             norm = _row_slopes(dual, rows, Z, totals, row_slope)
         for i in range(n):
             norm += dual.size[i] * node_slope[i] ** 2
         if norm == 0:
             continue
-        size = max(abs(best), LEAST_BOUND * np.abs(nodes).sum())
-        length = factor * min(max(budget - best, LEAST_AIM * size), MOST_AIM * size) / norm
+        size = max(abs(best), VOLUME.least_bound * np.abs(nodes).sum())
+        aim = min(max(budget - best, VOLUME.least_aim * size), VOLUME.most_aim * size)
+        length = factor * aim / norm
         for i in range(n):
             trial_nodes[i] = nodes[i] + length * dual.size[i] * node_slope[i]
         if moves_rows:
@@ -210,10 +235,10 @@ def _row_slopes(dual: Dual, rows: Floats, Z: Floats, totals: Floats, slope: Floa
             total += value[at] * flat[column[at]]
         slope[row] = total
         if dual.group[row] != CONSTRAINT:
-            totals[0, dual.group[row]] += rows[row] * total
+            totals[dual.group[row]] += rows[row] * total
     for row in range(len(rows)):
         if dual.group[row] != CONSTRAINT:  # a cut gains weight only from the others of its group
-            slope[row] -= totals[0, dual.group[row]]
+            slope[row] -= totals[dual.group[row]]
         if rows[row] == 0:
             slope[row] = max(slope[row], 0.0)
         norm += dual.scale[row] * slope[row] ** 2
@@ -228,8 +253,74 @@ def _move_rows(
     for row in range(len(rows)):
         moved[row] = max(rows[row] + length * dual.scale[row] * slope[row], 0.0)
         if dual.group[row] != CONSTRAINT:
-            totals[0, dual.group[row]] += moved[row]
+            totals[dual.group[row]] += moved[row]
     for row in range(len(rows)):
         if dual.group[row] != CONSTRAINT:
-            total = totals[0, dual.group[row]]
+            total = totals[dual.group[row]]
             moved[row] = moved[row] / total if total > 0 else rows[row]
+
+
+@lean
+def _relaxed_solution(dual: Dual, price: Floats, nodes: Floats, hubs: Hubs) -> float:
+    """Choose the hubs that are worth most. Returns the bound, less the rows' constants."""
+    worth, rate, state = hubs.worth, hubs.dual, hubs.state
+    worth[:], bound = 0.0, 0.0
+    for i in range(len(nodes)):
+        own, demand = nodes[i], dual.demand[i]
+        bound += own
+        for k in range(len(worth)):
+            worth[k] += min(price[i, k] - own + rate[k] * demand, 0.0)
+    for k in range(len(worth)):
+        worth[k] += _own_part(dual, price, nodes, k, rate[k])
+        state[k] = STALE if dual.capacity[k] < np.inf else EXACT
+    count = 0
+    while count < dual.most:
+        best, least = -1, np.inf if count < dual.fewest else 0.0
+        for k in range(len(worth)):
+            if state[k] != CHOSEN and (dual.certain[k] or worth[k] < least):
+                best, least = k, -np.inf if dual.certain[k] else worth[k]
+        if best < 0:
+            break
+        if state[best] == STALE:
+            _renew(dual, price, nodes, hubs, best)
+        else:
+            bound, count = bound + worth[best], count + 1
+        state[best] += 1
+    return bound
+
+
+@inlined
+def _own_part(dual: Dual, price: Floats, nodes: Floats, k: int, rate: float) -> float:
+    """A hub serves itself even at a loss, and is paid for its capacity."""
+    i = dual.hubs[k]
+    loss = max(price[i, k] - nodes[i] + rate * dual.demand[i], 0.0)
+    return loss - rate * dual.capacity[k] if rate else loss
+
+
+@inlined
+def _renew(dual: Dual, price: Floats, nodes: Floats, hubs: Hubs, k: int) -> None:
+    rate, hubs.share[k] = capacity_dual(
+        price[:, k], nodes, dual.demand, dual.hubs[k], dual.capacity[k], hubs.scratch
+    )
+    hubs.dual[k], hubs.worth[k] = rate, _own_part(dual, price, nodes, k, rate)
+    for i in range(len(nodes)):
+        hubs.worth[k] += min(price[i, k] - nodes[i] + rate * dual.demand[i], 0.0)
+
+
+@lean
+def _mix_in(
+    dual: Dual, price: Floats, nodes: Floats, hubs: Hubs, share: float, Z: Floats, slope: Floats
+) -> None:
+    """Mix the relaxed solution into `Z`, and its violation of (4) into `slope`."""
+    for i in range(len(nodes)):
+        for k in range(Z.shape[1]):
+            Z[i, k] *= 1 - share
+        slope[i] += share * (1 - slope[i])
+    for k in range(Z.shape[1]):
+        for i in range(len(nodes) if hubs.state[k] == CHOSEN else 0):
+            used = 1.0 * ((price[i, k] < nodes[i]) | (dual.hubs[k] == i))
+            if used and hubs.dual[k] and dual.hubs[k] != i:
+                rate = (nodes[i] - price[i, k]) / dual.demand[i]
+                used = hubs.share[k] if rate == hubs.dual[k] else 1.0 * (rate > hubs.dual[k])
+            Z[i, k] += share * used
+            slope[i] -= share * used

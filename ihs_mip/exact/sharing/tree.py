@@ -3,25 +3,25 @@
 import heapq
 import itertools
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from ihs_mip.exact.multiple.exploration import HubExploration
 from ihs_mip.exact.regions.exploration import Context, Exploration
 from ihs_mip.exact.regions.region import Region
-from ihs_mip.exact.regions.rows import Rows
 
 STORED_ENTRIES = 5e7  # of the open regions' rows, 12 bytes each; later regions find theirs anew
 ROUND_EFFORT = 5e-4  # for each node
+R = TypeVar("R", bound=Region)
 
 
-class Tree:
+class Tree(Generic[R]):
     """Open regions. None of them is ever changed: a copy is explored."""
 
-    def __init__(self, weight: float, regions: Iterable[Region] = ()) -> None:
-        self.weight = weight
-        self._open: list[tuple[float, int, Region]] = []
+    def __init__(self, weight: float, regions: Iterable[R], room: float = STORED_ENTRIES) -> None:
+        self.weight, self._room = weight, room
+        self._open: list[tuple[float, int, R]] = []
         self._order = itertools.count()
         self._stored = 0
         for region in regions:
@@ -34,22 +34,28 @@ class Tree:
     def bound(self) -> float:
         return self._open[0][0] if self._open else np.inf
 
-    def below(self, target: float) -> list[Region]:
+    @property
+    def first(self) -> R:
+        return self._open[0][2]
+
+    def below(self, target: float) -> list[R]:
         """The regions that are still worth searching, the most promising last."""
         return [region for bound, _, region in sorted(self._open, reverse=True) if bound < target]
 
-    def push(self, region: Region) -> None:
-        if self._stored > STORED_ENTRIES:
-            region = replace(region, rows=Rows.none(), node_duals=None)
-        self._stored += len(region.rows.value)
+    def push(self, region: R) -> None:
+        if self._stored > self._room:
+            region = region.without_rows()
+        self._stored += region.stored
         heapq.heappush(self._open, (region.bound(self.weight), -next(self._order), region))
 
-    def pop(self) -> Region:
+    def pop(self) -> R:
         region = heapq.heappop(self._open)[2]
-        self._stored -= len(region.rows.value)
+        self._stored -= region.stored
         return region
 
-    def explore(self, context: Context, threads: int, report: Callable[[float], None]) -> float:
+    def explore(
+        self: "Tree[Region]", context: Context, threads: int, report: Callable[[float], None]
+    ) -> float:
         """Replace the first region by what is left of it. Returns the effort.
 
         After each round, `report` hears of the bound on all regions.
