@@ -16,7 +16,7 @@ test: $(VENV)/.installed-test
 
 # Compile the kernels anew, with a check of every index, and run each kind of solve.
 test-bounds: $(VENV)/.installed-test
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/project/test_bounds.py $(ARGS)
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/ihs_mip/test_bounds.py $(ARGS)
 
 # All tests, with each dependency at the lowest version that pyproject.toml allows.
 test-lowest:

@@ -221,10 +221,8 @@ class Exploration:
         live &= region.live | (self.Z > 0)
         rows = conflict_rows(self.prices, live, self.Z, self.clock)
         worth = self._worth_a_round(self.context.budget(region))
-        if self.relaxation:
-            promising = len(rows.group) > 0
-        else:  # an estimate that still climbs fast is not yet the optimum
-            promising = region.cost_bound - before > worth
+        climbs = region.cost_bound - before > worth  # then an estimate is not yet the optimum
+        promising = len(rows.group) > 0 if self.relaxation else climbs
         promising |= self._cap_falls()
         if self.crisp.weight:
             cuts = self._cuts(live, threads)
