@@ -1,8 +1,10 @@
 """No kernel reads or writes outside an array.
 
-The suite runs the kernels as plain Python, where NumPy checks each index. `make test-bounds` runs
-the same tests in machine code that was compiled with checks.
+The suite runs the kernels of the regions as plain Python, where NumPy checks each index.
+`make test-bounds` runs all kernels as machine code that was compiled with checks.
 """
+
+from itertools import product
 
 import numba
 import numpy as np
@@ -21,6 +23,7 @@ from ihs_mip.pricing.simd import empty_octets, full, least, load, store
 COMPILED = bool(numba.config.BOUNDSCHECK)
 SEEDS = range(20 if COMPILED else 2)
 SIZES = (4, 6, 7) if COMPILED else (4,)
+compiled_only = pytest.mark.skipif(not COMPILED, reason="never interpreted: run make test-bounds")
 
 
 @pytest.fixture(autouse=True)
@@ -63,6 +66,7 @@ def test_proofs(monkeypatch, make_case, simplex_columns):
         assert_proves(case, ihs_mip.solve(case.problem()))
 
 
+@compiled_only
 def test_sets_of_hubs():
     assert sum(search_hub_sets(link_case(seed, SIZES)) for seed in SEEDS)
 
@@ -73,10 +77,17 @@ def test_classes_and_a_certificate_with_more_than_eight_hubs(monkeypatch, tmp_pa
     assert ihs_mip.solve(problem, certificate=tmp_path / "proof.cert").status == "optimal"
 
 
-@pytest.mark.parametrize("name", ihs_heuristic.__all__)
-@pytest.mark.parametrize("make_case", [random_case, hub_case])
+@pytest.mark.parametrize(
+    ("name", "make_case"),
+    [
+        *product(ihs_heuristic.__all__, [random_case, hub_case]),
+        ("vns", ruled_case),
+        ("vns", multiple_case),
+    ],
+)
+@compiled_only
 def test_heuristics(name, make_case):
     for seed in SEEDS:
         case = make_case(seed, SIZES)
-        result = getattr(ihs_heuristic, name)(case.problem(), seed, **SHORT[name])
+        result = getattr(ihs_heuristic, name)(case.problem(), seed)
         assert result.design is None or result.objective >= case.optimum * (1 - 1e-9)
