@@ -73,7 +73,7 @@ def test_a_design_as_geojson(tmp_path):
         [[180, 15], [-180, 15]],
         [[-180, 15], [180, 15]],
     )
-    with pytest.warns(DataWarning, match="no points"):
+    with pytest.warns(DataWarning, match="not used"):
         again = instances.from_matrices("great-circle", coordinates=file)
     assert (again.nodes, again.coordinates.tolist()) == (network().nodes, places)
     with pytest.raises(InputError, match="needs longitudes and latitudes"):

@@ -18,9 +18,10 @@ import compare
 import ihs_heuristic
 import ihs_mip
 import instances
-from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode, Problem, crisp_file
-from ihs_core import crisp as presolve
+from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode, Problem
+from ihs_core.crisp import arrays as presolve
 from ihs_core.rules import linear
+from ihs_core.storage import crisp_file
 from ihs_core.storage.crisp_file import crisp_json
 from ihs_mip.certificates import checker, writing
 from ihs_mip.certificates.checker import NotProven, check
