@@ -85,7 +85,8 @@ def test_ctrl_c_keeps_the_best_design(method):
         if point.objective is not None and not sent:
             sent.append(signal.raise_signal(signal.SIGINT))
 
-    network, sent = instances.generate_random(8 if method in ("tight", "paper", "flow") else 60), []
+    nodes = {"tight": 8, "paper": 8, "flow": 20}.get(method, 60)
+    network, sent = instances.generate_random(nodes), []
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         result = solve(Problem(network, 4, weight=0.001), method, progress=interrupt)
