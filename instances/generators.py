@@ -166,10 +166,8 @@ def generate_tradeoff(nodes: int, seed: int = 0, noise: float = 0.0) -> Instance
     <Instance tradeoff25-1: 25 nodes; road, rail, air>
     """
     n = check_integer("the number of nodes", nodes, 1, limits.NODES)
-    rng, noise = (
-        np.random.default_rng(check_integer("seed", seed)),
-        check_number("noise", noise, 0, 1),
-    )
+    rng = np.random.default_rng(check_integer("seed", seed))
+    noise = check_number("noise", noise, 0, 1)
     size, points = rng.lognormal(0, TOWN_SIZES, n), rng.uniform(0, SQUARE_SIDE, (n, 2))
     return tradeoff_network(distances(points), np.outer(size, size), noise, rng).replace(
         coordinates=points,

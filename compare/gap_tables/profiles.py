@@ -172,12 +172,8 @@ def _draw_shares(
 ) -> Axes:
     """For each method, the share of its values that are at most x."""
     ax, entries, failed = axes(ax), [], failures_by_method(study)
-    last = max(
-        [
-            (10 if logarithmic else 1.01) * start,
-            *(x for own in values.values() for x in own if x < math.inf),
-        ]
-    )
+    finite = [x for own in values.values() for x in own if x < math.inf]
+    last = max([(10 if logarithmic else 1.01) * start, *finite])
     end = last * (last / start) ** BEYOND
     styles = zip(itertools.cycle(COLOURS), itertools.cycle(DASHES))
     for (label, own), (colour, dashes) in zip(values.items(), styles, strict=False):

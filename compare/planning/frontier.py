@@ -77,17 +77,8 @@ class Frontier:
             cost, time = _figures(result)
             price = markup.figure((cost - before[0]) / (before[1] - time)) if before else ""
             hubs, before = " ".join(result.hubs or []), (cost, time)
-            rows.append(
-                [
-                    f"{low:.6g}",
-                    f"{high:.6g}",
-                    markup.figure(cost),
-                    markup.figure(time),
-                    price,
-                    result.status,
-                    hubs,
-                ]
-            )
+            figures = [f"{low:.6g}", f"{high:.6g}", markup.figure(cost), markup.figure(time)]
+            rows.append([*figures, price, result.status, hubs])
         caption = f"Frontier of {self.problem.describe(without=['weight'])}"
         caveat = "\n\nNot complete: other designs may lie between these and narrow their weights."
         notes = "".join(f"\n\n{note}" for note in discount_advice(self.problem))

@@ -155,15 +155,11 @@ def _start_function(
         own = points_of(_unless_interrupted(answer)) if isinstance(answer, Result) else []
         design = None if late else _as_design(problem, answer)
         found = design and evaluate(problem, design)
-    except DesignError as error:
-        return task.record(
-            "invalid", seconds=watch.seconds, error=str(error), traceback=_traceback(error)
-        )
     except (Exception, SystemExit) as error:
-        message = f"{type(error).__name__}: {error}"
-        return task.record(
-            "crashed", seconds=watch.seconds, error=message, traceback=_traceback(error)
-        )
+        status, text = "crashed", f"{type(error).__name__}: {error}"
+        if isinstance(error, DesignError):
+            status, text = "invalid", str(error)
+        return task.record(status, seconds=watch.seconds, error=text, traceback=_traceback(error))
     if not (found := found or (watch.best if task.budget else None)):
         if late:
             return task.record("overrun", seconds=seconds, error="it ran past its budget")

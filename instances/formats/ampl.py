@@ -115,9 +115,8 @@ class Ampl(Format):
             return nodes
         parameters, sets, _ = self._data
         others = (self._roles[role].values(2) for role in ("flow", "time") if role in self._roles)
-        nodes = list(
-            dict.fromkeys([*nodes, *(x for other in others for pair in other for x in pair)])
-        )
+        named = (node for other in others for pair in other for node in pair)
+        nodes = list(dict.fromkeys([*nodes, *named]))
         for size in (parameters[name] for name in SIZES if name in parameters):
             if size.indices == 0:
                 check_size(n := int(numeral(size.tokens[-1].text, size.tokens[-1].line)), 1)

@@ -6,11 +6,9 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from ihs_core import InputError, Instance
 from ihs_core.support import limits
-from ihs_core.support.arrays import Floats, Ints
+from ihs_core.support.arrays import Floats
 from ihs_core.support.errors import warn
 from ihs_core.support.text import parse_json
 from instances.cells.reading import Reading
@@ -58,13 +56,9 @@ class Format:
     def usage(self) -> TextUsage:
         return self.reading.record.text(self.source, self.text)
 
-    @cached_property
-    def _starts(self) -> Ints:
-        return np.cumsum([0, *(len(line) + 1 for line in self.text.split("\n"))])
-
     def span(self, first: int, last: int) -> slice:
         """The characters of some lines."""
-        return slice(int(self._starts[first - 1]), int(self._starts[last]) - 1)
+        return slice(int(self.usage.starts[first - 1]), int(self.usage.starts[last]) - 1)
 
     def words(self, places: Iterable[tuple[int, int]]) -> list[slice]:
         """The characters of some words, each given by its line and its index there."""

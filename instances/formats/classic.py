@@ -159,11 +159,9 @@ def _split_at_spaces(sheet: Sheet) -> Sheet:
     split = Sheet.of(zip(sheet.rows, rows, strict=True), decimal=sheet.decimal, delimiter="\t")
     if split.filled.sum() == sheet.filled.sum():
         return sheet
-    return (
-        split.recorded_in(sheet.usage.split_anew(sheet.rows, sheet.columns, split.cells))
-        if sheet.usage
-        else split
-    )
+    if not sheet.usage:
+        return split
+    return split.recorded_in(sheet.usage.split_anew(sheet.rows, sheet.columns, split.cells))
 
 
 def _without_preamble(sheet: Sheet) -> tuple[Sheet, list]:

@@ -23,6 +23,7 @@ from .replies import Path
 
 _TYPE = re.compile(r'"type"\s*:\s*"(?:Feature(?:Collection)?|MultiPoint|GeometryCollection)"')
 _DEGREES = re.compile(r"CRS84|\b(?:4326|4258|4269|4283)\b")  # as files before the RFC name them
+_LISTS = {"GeometryCollection": "geometries", "MultiPoint": "coordinates"}  # the keys of items
 _BARE = {"GeometryCollection": 1, "MultiPoint": 2}  # how many levels of a feature their items lack
 
 
@@ -112,9 +113,7 @@ class GeoJson(JsonFormat):
 def _features(content: dict[str, Any]) -> list[tuple[Path, Any]]:
     """Each with its path in the file."""
     kind = content.get("type")
-    key = {"MultiPoint": "coordinates", "GeometryCollection": "geometries"}.get(
-        str(kind), "features"
-    )
+    key = _LISTS.get(str(kind), "features")
     if not isinstance(items := [content] if kind == "Feature" else content.get(key), list):
         raise InputError(f"this GeoJSON has no list of {key}")
     if key == "coordinates":

@@ -4,7 +4,7 @@ The zones are the first nodes. Only they become nodes of the network; the others
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -32,6 +32,7 @@ _NODE = re.compile(r"(\d++)(?:\s++[+-]?[\d.][\d.eE+-]*+){2}\s*+(;?)", re.ASCII)
 _HEAD = 10_000  # characters in which a file is recognised
 AXES = {"name", "x", "y", "lon", "lat"}
 COMMENT = r"~.*"
+NOT_TAKEN = "the shortest paths between the zones take other roads"
 CHECKS = ("NUMBER OF NODES", "NUMBER OF LINKS", "TOTAL OD FLOW")
 
 
@@ -56,10 +57,10 @@ class _Tagged(Format):
         check_size(int(zones), 1)
         return int(zones)
 
-    def use_lines(self, what: str) -> None:
+    def use_lines(self, what: str, but: Iterable[slice] = ()) -> None:
         tags = (slice(*x.span()) for x in re.finditer(r"^[ \t]*<.*", self.text, re.MULTILINE))
         comments = self.skip_comments(r"^[ \t]*<ORIGINAL HEADER>.*|" + COMMENT)
-        self.use(what, slice(0, len(self.text)), [*comments, *tags])
+        self.use(what, slice(0, len(self.text)), [*comments, *tags, *but])
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Without the metadata and the comments."""
@@ -97,13 +98,14 @@ class TntpNetwork(_Tagged):
             np.array([numeral(row[at], line) for line, row in rows]) for at in column.values()
         )
         barred = int(min(self.stated("FIRST THRU NODE") or 1, most + 1)) - 1
-        costs, times = between_zones(
+        costs, times, taken = between_zones(
             ends, time if self.reading.timed else cost, time, zones, barred
         )
         if apart := int(np.isinf(costs).sum()):
             warn(f"{apart:,} pairs of zones have no path, and so no link.")
         found = {"cost": costs, "time": times} if role == "cost" else {"time": times}
-        self.use_lines("roads")
+        unused = (self.span(rows[at][0], rows[at][0]) for at in np.flatnonzero(~taken))
+        self.use_lines("roads", self.skip(NOT_TAKEN, unused, quiet=True))
         headings = {at: name for name, at in places.items()}
         header = [headings.get(at, f"column {at + 1}") for at in range(width)]
         table = self.reading.record.cells(self.source, Sheet.of([(0, header), *rows]))

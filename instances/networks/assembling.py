@@ -65,20 +65,16 @@ class Assembly:
         label = f"{mode} {role}".strip()
         if isinstance(item, Real):
             self.numbers[self._key(mode), role] = check_number(label, item)
-        else:
-            is_frame = isinstance(item, pd.DataFrame)
-            with place(label):
-                if (
-                    is_frame
-                    and not item.empty
-                    and self._is_long(frame_sheet(item.iloc[:200, :200]))
-                ):
-                    sheet = self.reading.record.cells("frame", frame_sheet(item))
-                    self.add_sheet(role, sheet, label, mode)
-                else:
-                    with advice_on_negatives(role):
-                        matrix = matrix_of_data(item, role)
-                    self.entries[self._key(mode), role] = Entry(matrix, label, is_frame)
+            return
+        is_frame = isinstance(item, pd.DataFrame)
+        with place(label):
+            if is_frame and not item.empty and self._is_long(frame_sheet(item.iloc[:200, :200])):
+                sheet = self.reading.record.cells("frame", frame_sheet(item))
+                self.add_sheet(role, sheet, label, mode)
+            else:
+                with advice_on_negatives(role):
+                    matrix = matrix_of_data(item, role)
+                self.entries[self._key(mode), role] = Entry(matrix, label, is_frame)
 
     def add_matrices(
         self, role: str, found: dict[str, Labelled | float], source: str, mode: str = FIRST

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode
-from ihs_core.support.arrays import Floats, Ints, spread
+from ihs_core.support.arrays import Floats, Ints, Mask, spread
 from ihs_core.support.errors import warn
 from ihs_core.uncertainty.theorems import expected_value
 from instances.tables.long_table import mode_key
@@ -58,11 +58,12 @@ def _completed(mode: Mode, n: int) -> Mode:
 
 def between_zones(
     ends: Ints, cost: Floats, time: Floats, zones: int, barred: int
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, Floats, Mask]:
     """The cost and time of the cheapest paths between the first nodes, over one-way roads.
 
-    No path passes through one of the first `barred` nodes. Each of those is therefore split into a
-    node that is only left and one that is only entered.
+    The third array marks the roads that those paths take. No path passes through one of the first
+    `barred` nodes. Each of those is therefore split into a node that is only left and one that is
+    only entered.
     """
     known, positions = np.unique(np.r_[np.arange(zones), ends.ravel()], return_inverse=True)
     n, (tails, heads) = len(known), positions[zones:].reshape(-1, 2).T
@@ -72,18 +73,30 @@ def between_zones(
     links, first = np.unique(links[order], return_index=True)  # the best of parallel roads
     kept = order[first]
     graph = csr_array((length[kept], divmod(links, 2 * n)), shape=(2 * n, 2 * n))
-    found = np.empty((2, zones, zones))
+    found, taken = np.empty((2, zones, zones)), np.zeros(len(ends), bool)
     for top in range(0, zones, size := max(1, PATH_ENTRIES // n)):
         origins = np.arange(top, min(top + size, zones))
         distance, before = csgraph.dijkstra(graph, indices=origins, return_predecessors=True)
         reached, before = before >= 0, np.where(before < 0, origins[:, None], before)
         last = np.searchsorted(links, before.astype(np.int64) * 2 * n + np.arange(2 * n))
+        goals = np.zeros(before.shape, bool)
+        goals[:, entered[:zones]] = origins[:, None] != np.arange(zones)
+        taken[kept[last[reached & _on_paths(goals, before, origins)]]] = True
         for values, totals in zip((cost, time), found, strict=True):
             steps = np.where(reached, values[kept][last.clip(max=len(links) - 1)], 0.0)
             along = np.where(distance < np.inf, _summed(steps, before, origins), np.inf)
             totals[origins] = along[:, entered[:zones]]
     found[:, np.arange(zones), np.arange(zones)] = 0
-    return found[0], found[1]
+    return found[0], found[1], taken
+
+
+def _on_paths(goals: Mask, before: Ints, origins: Ints) -> Mask:
+    """The goals and the nodes on the way to them. Each round doubles the stretch covered."""
+    rows, marked = np.arange(len(before))[:, None], goals.copy()
+    while (before != origins[:, None]).any():
+        marked[marked.nonzero()[0], before[marked]] = True
+        before = before[rows, before]
+    return marked
 
 
 def _length(cost: Floats, time: Floats) -> Floats:

@@ -23,12 +23,9 @@ class CellUsage:
 
     def split_anew(self, rows: Ints, columns: Ints, cells: NDArray[np.object_]) -> "CellUsage":
         """The usage of a part that is cut into other `cells`. It counts once it has a claim."""
-        self._split = (
-            rows,
-            columns,
-            CellUsage(self.source, cells, rows, np.arange(cells.shape[1]) + 1),
-        )
-        return self._split[2]
+        usage = CellUsage(self.source, cells, rows, np.arange(cells.shape[1]) + 1)
+        self._split = rows, columns, usage
+        return usage
 
     def claim(self, claim: Claim, rows: Ints, columns: Ints, where: Mask) -> None:
         """`columns` holds one number for each column of `where`, or one for each of its cells."""

@@ -13,11 +13,11 @@ _WORD, _DIGIT, _LINE = re.compile(r"[^\W_]"), re.compile(r"\d"), re.compile(r".+
 
 
 class TextUsage:
-    """Spaces and punctuation need no claim."""
+    """Spaces and punctuation need no claim. `starts` holds where each line begins."""
 
     def __init__(self, source: str, text: str) -> None:
         self.source, self.text = source, text
-        self._starts = np.cumsum([0, *(len(line) + 1 for line in text.split("\n"))])
+        self.starts = np.cumsum([0, *(len(line) + 1 for line in text.split("\n"))])
         self._claims = Claims((len(text),))
 
     def use(self, what: str, lines: Lines) -> None:
@@ -33,7 +33,7 @@ class TextUsage:
         numbers = np.unique(np.fromiter(lines, int) if isinstance(lines, Iterable) else [lines])
         for run in np.split(numbers, np.flatnonzero(np.diff(numbers) > 1) + 1):
             if len(run):
-                self._claims.add(claim, slice(self._starts[run[0] - 1], self._starts[run[-1]]))
+                self._claims.add(claim, slice(self.starts[run[0] - 1], self.starts[run[-1]]))
 
     def entries(self) -> Iterator[Entry]:
         spans: dict[Claim, list[tuple[int, int]]] = {}
@@ -43,7 +43,7 @@ class TextUsage:
                 bare = end - len(piece.lstrip()), start + len(piece.rstrip())
                 spans.setdefault(claim, []).append(bare)
         for claim, found in spans.items():
-            ends = np.searchsorted(self._starts, np.array(found) - [0, 1], side="right").tolist()
+            ends = np.searchsorted(self.starts, np.array(found) - [0, 1], side="right").tolist()
             place = numbered("line", np.unique([x for a, b in ends for x in range(a, b + 1)]))
             content = [] if claim.used else [self.text[start:end] for start, end in found]
             if content:

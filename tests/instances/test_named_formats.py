@@ -13,6 +13,7 @@ from forms import heard, imported, loaded, means, put, refusal, text
 from test_reading_properties import damaged, outcome
 
 import instances
+from instances.record.record import collecting
 
 INPUTS = Path(__file__).parents[1] / "inputs"
 NODES = ["A", "B", "C", "D"]
@@ -145,6 +146,19 @@ def test_tntp_paths_pass_no_barred_node(tmp_path, seed):
         ways = [cheapest(links, origin, through).get(zone, (np.inf, np.inf)) for zone in zones]
         found = zip(means(network)[origin - 1], means(network, "time")[origin - 1], strict=True)
         assert [*found] == ways
+
+
+@pytest.mark.parametrize("through", [1, 3])
+def test_tntp_roads_on_no_shortest_path_are_listed_as_not_used(tmp_path, through):
+    taken = ["1 3 9 1 1", "3 4 9 1 1", "4 5 9 1 1", "5 6 9 1 1", "6 2 9 1 1", "2 1 9 7 1"]
+    detour, parallel, dead_end, back = "1 2 9 6 1", "3 4 9 2 1", "4 7 9 1 1", "3 1 9 1 1"
+    roads = [detour, parallel, *taken, dead_end, back]
+    head = f"<NUMBER OF ZONES> 2\n<FIRST THRU NODE> {through}\n"
+    with collecting() as entries:
+        network = imported(put(tmp_path, head + "\n".join(roads)))
+    (unused,) = (x for x in entries if "other roads" in x.claim.text)
+    assert means(network) == [[0, 5], [7, 0]]
+    assert (unused.claim.used, unused.content) == (False, [detour, parallel, dead_end, back])
 
 
 def test_tntp_columns_positions_and_times_alone(tmp_path):
