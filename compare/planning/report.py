@@ -132,10 +132,8 @@ def report(
     (['4', '8', '9'], 100, 10)
     >>> answers.save("report.html")
     """
-    seconds, reading = (
-        check_number("time limit", time_limit),
-        Reading(encoding, None, columns or {}),
-    )
+    seconds = check_number("time limit", time_limit)
+    reading = Reading(encoding, None, columns or {})
     problem, found, notes = _subject(source, design, reading, options)
     notes += advice(problem, found.design, found.cost, found.time)
     if problem.crisp.joint:
@@ -161,9 +159,9 @@ def _subject(
     if isinstance(source, Instance) and isinstance(design, str | PathLike):
         problem, claim = read_claim(source, design, reading, options)
         stated = f"The design was saved as {claim.status}. To check that again, run ihs verify."
-        notes = [stated] * bool(claim.status) + [DISCOUNT_NOTE] * (
-            DISCOUNT_NOTE in str(claim.advice)
-        )
+        notes = [stated] if claim.status else []
+        if DISCOUNT_NOTE in str(claim.advice):
+            notes.append(DISCOUNT_NOTE)
         with place(design):
             return problem, own_design(problem, claim), notes
     if isinstance(source, Problem) and design is not None and not options:

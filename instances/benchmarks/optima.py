@@ -43,9 +43,8 @@ def published_notes(result: Result) -> list[str]:
     note = f"The {kind} optimum is {known.objective:,.{known.decimals}f} ({known.source})."
     if result.objective is None:
         return [note]
-    if math.isclose(
-        result.objective, known.objective, rel_tol=TOLERANCE, abs_tol=10**-known.decimals
-    ):
+    last_digit = 10**-known.decimals
+    if math.isclose(result.objective, known.objective, rel_tol=TOLERANCE, abs_tol=last_digit):
         return [f"{note} This design reaches it."]
     excess = result.objective / known.objective - 1
     return [f"{note} This design is {abs(excess):.4%} {'above' if excess > 0 else 'below'} it."]

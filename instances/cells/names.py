@@ -19,8 +19,7 @@ def unique_names(cells: Sheet) -> list[str]:
     shape = cells.cells.shape
     unnamed = np.array([name[:1] in ("", ERROR_MARK) for name in names], bool)
     cells.refuse(unnamed.reshape(shape), "a node's name is missing")
-    repeated = np.ones(len(names), bool)
-    repeated[np.unique(np.array(names, object), return_index=True)[1]] = False
+    repeated = pd.Index(names, dtype=object).duplicated()
     cells.refuse(repeated.reshape(shape), "the node {} is listed twice")
     return names
 

@@ -66,12 +66,8 @@ def _with_whole_comments(sheet: Sheet) -> Sheet:
         if str(row[0]).startswith(COMMENT_MARKS):
             words = [as_name(cell) for cell in row if cell != ""]
             text = " ".join(words).lstrip("#%/ ")
-            if (
-                len(words) < 3
-                or len(words) - following not in (0, 1)
-                or hub_kind(text)
-                or roles_named([text])
-            ):
+            could_label = len(words) >= 3 and len(words) - following in (0, 1)
+            if not could_label or hub_kind(text) or roles_named([text]):
                 row[:] = [f"# {text}", *[""] * (len(row) - 1)]
     return replace(sheet, cells=cells)
 

@@ -25,22 +25,15 @@ def without_size_line(sheet: Sheet, key: str) -> tuple[Sheet, int | None]:
     )
     words = {as_name(cell) for cell in table.cells[top, table.filled[top]]}
     lengths = table.filled[top:].sum(axis=1)
-    if (
-        len(words) > 1
-        or lengths[0] > 2
-        or len(lengths) < 3
-        or not re.fullmatch(r"[1-9]\d{0,3}", size := words.pop())
-    ):
+    if len(words) > 1 or lengths[0] > 2 or len(lengths) < 3:
+        return sheet, None
+    if not re.fullmatch(r"[1-9]\d{0,3}", size := words.pop()):
         return sheet, None
     n, below = int(size), lengths[1:]
     if np.array_equal(lengths, np.arange(len(lengths)) + lengths[0]):  # the tip of a triangle
         return sheet, None
     body = table.part(slice(top + 1, None)).compact()
-    if (
-        len(below) in (n, n + 1, n + 2)
-        and below.max() in (n - 1, n, n + 1, n + 2)
-        and below.max() > lengths[0]
-    ):
+    if n <= len(below) <= n + 2 and n - 1 <= below.max() <= n + 2 and below.max() > lengths[0]:
         table.part([top]).use("n")
         return body, n
     if n > 1 and lengths[0] == 1 and below.sum() == n * n and not any(map(is_text, body.cells[0])):

@@ -24,10 +24,10 @@ def node_lines(body: Sheet, side: list[str], top: list[str]) -> tuple[list[int],
     across, down = set(top), set(side)
     rows = [at for at, name in enumerate(side) if name in across]
     columns = [at for at, name in enumerate(top) if name in down]
-    if not 0 < len(side) + len(top) - 2 * len(rows) <= 2 * len(REMARKS) or len(rows) < 2:
-        return list(range(len(side))), list(range(len(top)))
-    core = lenient_numbers(body.part(rows, columns))
     kept_rows, kept_columns = list(range(len(side))), list(range(len(top)))
+    if not 0 < len(side) + len(top) - 2 * len(rows) <= 2 * len(REMARKS) or len(rows) < 2:
+        return kept_rows, kept_columns
+    core = lenient_numbers(body.part(rows, columns))
     for at in sorted(set(kept_columns) - set(columns)):
         line = body.part(rows, [at])
         remarks = is_remarks(line.cells[:, 0], top[at])

@@ -64,14 +64,12 @@ def _one_matrix(sheet: Sheet, key: str, labels: bool | None, n: int | None) -> L
     sheet, size = without_size_line(sheet, key)
     if (marks := repeated_marks(sheet.cells)).any():  # so that they are not taken for labels
         sheet = replace(sheet, cells=np.where(marks, _meaning(sheet.cells, key), sheet.cells))
-    if found := labelled_both_ways(sheet, labels, size or n):
-        body = squared(found.body, found.names, size or n)
-    else:
-        found = labelled_one_way(sheet, labels, size or n)
-        body = squared(found.body, found.names, size or n)
-        if found.names and (size or n) is None and empty_half(~body.filled).any():
-            fault = "{} stands on the diagonal of a triangle; label the matrix both ways"
-            body.refuse(np.diag(nonzero(body.cells.diagonal())), fault)
+    both_ways = labelled_both_ways(sheet, labels, n := size or n)
+    found = both_ways or labelled_one_way(sheet, labels, n)
+    body = squared(found.body, found.names, n)
+    if not both_ways and found.names and n is None and empty_half(~body.filled).any():
+        fault = "{} stands on the diagonal of a triangle; label the matrix both ways"
+        body.refuse(np.diag(nonzero(body.cells.diagonal())), fault)
     matrix = _read(found._replace(body=body), key, int(marks.sum()))
     if size and size != len(matrix.values):
         raise InputError(f"its first line announces {size} nodes, but it has {len(matrix.values)}")

@@ -66,13 +66,7 @@ def _numbered_triangle(table: Sheet, n: int | None) -> Found | None:
     for line, cells, rest in sides:
         numbers, lengths = cells.cells[cells.filled], rest.filled.sum(axis=1)
         steps, lengths = list(range(1, len(numbers))), lengths[lengths > 0].tolist()
-        if (
-            steps
-            and lengths in (steps, steps[::-1])
-            and counts_up(numbers)
-            and n in (None, len(numbers))
-        ):
-            warn(f"The first {line} was read as labels. If that is wrong, set --no-labels.")
+        if steps and lengths in (steps, steps[::-1]) and _is_numbering(numbers, line, n):
             return Found(rest.compact(), unique_names(cells.compact()), labels=(cells,))
     return None
 
@@ -96,6 +90,11 @@ def _is_label(cells: Cells, line: str, labels: bool | None, n: int | None) -> bo
     """Whether the one row or column that a square has too many holds labels."""
     if labels is not None or any(map(is_text, cells)):
         return labels is not False
+    return _is_numbering(cells, line, n)
+
+
+def _is_numbering(cells: Cells, line: str, n: int | None) -> bool:
+    """Whether they number the nodes. If so, it warns that they are taken as labels."""
     if numbered := len(cells) > 1 and counts_up(cells) and n in (None, len(cells)):
         warn(f"The first {line} was read as labels. If that is wrong, set --no-labels.")
     return numbered
@@ -141,9 +140,8 @@ def _names_beside(body: Sheet, above: Sheet | None) -> Found:
         top = above.part(columns=slice(-len(names), None))
         check_listed(top, unique_names(top), names, "row")
     values = squared_off(body.part(columns=slice(1, None)))
-    return Found(
-        values, names[: len(values.rows)], labels=(body.part(slice(len(values.rows)), [0]),)
-    )
+    count = len(values.rows)
+    return Found(values, names[:count], labels=(body.part(slice(count), [0]),))
 
 
 def _with_empty_nodes(sheet: Sheet, body: Sheet, n: int | None) -> Sheet:

@@ -35,11 +35,8 @@ def total_node(values: Floats, names: list[str] | None) -> int | None:
     for at in (len(values) - 1, 0):
         named = bool(names and names[at].casefold() in WORDS)
         parts = np.delete(np.delete(values, at, 0), at, 1)
-        row, column, corner = (
-            np.delete(values[at], at),
-            np.delete(values[:, at], at),
-            values[at, at],
-        )
+        row, column = np.delete(values[at], at), np.delete(values[:, at], at)
+        corner = values[at, at]
         if adds_up(parts, column, named) and adds_up(parts.T, row, named):
             whole = bool(np.isclose(corner, row.sum(), rtol=ROUNDING, atol=0))
             if whole or named or (names and len(parts) > 2 and np.isnan(corner)):
