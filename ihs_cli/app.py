@@ -9,6 +9,8 @@ from typing import Annotated
 
 import typer
 
+from ihs_core.support.errors import InputError, ProofError
+
 from . import designs, networks, planning, studies, teaching, tuning
 from .console import BAD_INPUT, BUG, INTERRUPTED, say
 from .help_pages import GroupedCommand
@@ -121,10 +123,6 @@ def main() -> None:
         if ending.code == INTERRUPTED:
             _leave_the_compiler()
         raise
-    except Exception as error:
-        from ihs_core import InputError, ProofError
-
-        if not isinstance(error, InputError | ProofError | MemoryError):
-            raise
+    except (InputError, ProofError, MemoryError) as error:
         say(f"Error: {'out of memory. ' if isinstance(error, MemoryError) else ''}{error}")
         sys.exit(BUG if isinstance(error, ProofError) else BAD_INPUT)

@@ -1,11 +1,12 @@
 """Commands about the designs of one problem: solve, verify, simulate and frontier."""
 
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
+
+from ihs_core.support.errors import InputError, place
 
 from . import console
 from .options import (
@@ -20,7 +21,7 @@ from .options import (
     Threads,
     TimeLimit,
 )
-from .pictures import check_plot, save_plot
+from .outputs import PICTURES, check_outputs, save_plot
 from .problem_options import ModelOptions, ProblemOptions
 
 PROOF_SECONDS = 60  # for the optimum in a heuristic's convergence plot
@@ -121,17 +122,13 @@ def solve(
     import ihs_mip
     from compare.planning import baseline, report_writers
     from compare.running.methods import settings_of, solve_by_name
-    from ihs_core import InputError
-    from ihs_core.support.files import check_output
     from ihs_mip.solving import METHODS
     from instances.benchmarks.optima import published_notes
 
-    if output:
-        check_output(
-            output, [".json"] if output.suffix else [], [instance, against, *options.files]
-        )
+    read = [instance, against, *options.files]
+    check_outputs(output, suffixes=[".json"] if output and output.suffix else [], inputs=read)
     for path in report or []:
-        check_output(path, report_writers.WRITERS, [instance, start, against, *options.files])
+        check_outputs(path, suffixes=report_writers.WRITERS, inputs=[*read, start])
         if output and output.resolve() == path.resolve():
             raise InputError(f"{path} cannot be both the result and the report")
     if (checkpoint or scheduler is not None) and method != "exact":
@@ -143,8 +140,7 @@ def solve(
         written.append(kept)
     if against and as_json and not report:
         raise InputError("for --against as JSON, add --report FILE.json, or use ihs report")
-    check_plot(plot)
-    check_plot(plot_convergence)
+    check_outputs(plot, plot_convergence, suffixes=PICTURES)
     settings = settings_of(method, setting or [])
     if method == "exact":
         settings |= {"checkpoint": checkpoint, "scheduler": scheduler}
@@ -152,8 +148,7 @@ def solve(
         flag = "--start" if start else "--certificate"
         raise InputError(f"{flag} is for the methods that prove: {', '.join(METHODS)}")
     if certificate:
-        read = instance, start, against, *options.files
-        check_output(certificate, inputs=read)
+        check_outputs(certificate, inputs=[*read, start])
         settings["certificate"] = certificate
     problem = options.problem(instance, reading)
     if start:
@@ -178,12 +173,12 @@ def solve(
         for path in report or []:
             answers.save(path)
     if plot and result.design:
-        save_plot(partial(compare.plot_network, result), plot)
+        save_plot(plot, compare.plot_network, result)
     if plot_convergence and result.design:
         proof = result
         if method not in METHODS and not result.interrupted:
             proof = ihs_mip.solve(problem, start=result.design, time_limit=PROOF_SECONDS)
-        save_plot(partial(compare.plot_convergence, result, proof), plot_convergence)
+        save_plot(plot_convergence, compare.plot_convergence, result, proof)
     if result.interrupted:
         console.stop(console.INTERRUPTED)
     if result.status == "infeasible":
@@ -276,7 +271,6 @@ def simulate(
     """
     import ihs_core
     from compare.checking.design_files import measure_claim, read_claim
-    from ihs_core.support.errors import place
 
     network = options.load(instance, reading)
     chosen = options.chosen(network, reading)
@@ -320,14 +314,14 @@ def frontier(
     """
     import compare
 
-    check_plot(plot)
+    check_outputs(plot, suffixes=PICTURES)
     problem, reporter = options.problem(instance, reading), console.Reporter()
     found = compare.frontier(
         problem, points=points, time_limit=time_limit, progress=reporter, announce=reporter.announce
     )
     console.show(found, as_json)
     if plot and found.points:
-        save_plot(partial(compare.plot_frontier, found), plot)
+        save_plot(plot, compare.plot_frontier, found)
     if found.interrupted:
         console.stop(console.INTERRUPTED)
     if not found.points and found.complete:

@@ -17,10 +17,12 @@ from .options import (
     assignments,
     number_or_file,
 )
+from .outputs import check_outputs
 
 if TYPE_CHECKING:
     from ihs_core import Instance
 
+Nodes = Annotated[int, Option(metavar="N", help="Give the network this many nodes.")]
 Output = Annotated[
     Path | None,
     Option(metavar="FILE", help="Save the network in this JSON file. By default it is printed."),
@@ -157,7 +159,8 @@ def import_matrices(
     matrices |= {"time_left": time_left, "time_right": time_right}
     matrices |= {"opening_cost": opening_cost, "capacity": capacity}
     costs, times = assignments("--mode-cost", mode_cost), assignments("--mode-time", mode_time)
-    _check(output, cost, coordinates, *matrices.values(), *costs.values(), *times.values())
+    read = [cost, coordinates, *matrices.values(), *costs.values(), *times.values()]
+    check_outputs(output, inputs=read)
     with collecting() as entries:
         instance = instances.from_matrices(
             cost,
@@ -205,11 +208,7 @@ def info(instance: InstanceName, reading: ReadingOptions) -> None:
     print(describe_reading(network, entries))
 
 
-def random(
-    nodes: Annotated[int, Option(metavar="N", help="Give the network this many nodes.")],
-    seed: Seed = 0,
-    output: Output = None,
-) -> None:
+def random(nodes: Nodes, seed: Seed = 0, output: Output = None) -> None:
     """Make a random network with road, rail and air.
 
     Its costs and times are in the style of rg10, the paper's network of 10 nodes.
@@ -220,7 +219,7 @@ def random(
     """
     import instances
 
-    _check(output)
+    check_outputs(output)
     _deliver(instances.generate_random(nodes, seed), output)
 
 
@@ -246,12 +245,12 @@ def ap(
     """
     import instances
 
-    _check(output, data)
+    check_outputs(output, inputs=[data])
     _deliver(instances.generate_ap(instances.load(data), nodes, seed, times), output)
 
 
 def tradeoff(
-    nodes: Annotated[int, Option(metavar="N", help="Give the network this many nodes.")],
+    nodes: Nodes,
     noise: Annotated[
         float,
         Option(
@@ -272,15 +271,8 @@ def tradeoff(
     """
     import instances
 
-    _check(output)
+    check_outputs(output)
     _deliver(instances.generate_tradeoff(nodes, seed, noise), output)
-
-
-def _check(output: Path | None, *inputs: object) -> None:
-    from ihs_core.support.files import check_output
-
-    if output:
-        check_output(output, inputs=inputs)
 
 
 def _deliver(instance: "Instance", output: Path | None) -> None:

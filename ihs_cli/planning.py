@@ -1,6 +1,5 @@
 """Commands for a planner's questions: report and sweep."""
 
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,7 +18,7 @@ from .options import (
     Threads,
     TimeLimit,
 )
-from .pictures import check_plot, save_plot
+from .outputs import PICTURES, check_outputs, save_plot
 from .problem_options import ProblemOptions
 
 if TYPE_CHECKING:
@@ -63,10 +62,9 @@ def report(
     """
     import compare
     from compare.planning.report_writers import WRITERS
-    from ihs_core.support.files import check_output
 
-    for path in output or []:
-        check_output(path, WRITERS, [instance, result, against, *options.files])
+    read = [instance, result, against, *options.files]
+    check_outputs(*output or [], suffixes=WRITERS, inputs=read)
     network = options.load(instance, reading)
     found = compare.report(
         network,
@@ -112,11 +110,9 @@ def sweep(
     """
     import compare
     from compare.planning.sweep_writers import WRITERS
-    from ihs_core.support.files import check_output
 
-    check_plot(plot)
-    for path in output or []:
-        check_output(path, WRITERS, [instance, *options.files])
+    check_outputs(plot, suffixes=PICTURES)
+    check_outputs(*output or [], suffixes=WRITERS, inputs=[instance, *options.files])
     cases, reporter = options.cases(options.load(instance, reading), reading), console.Reporter()
     done = compare.sweep(
         _in_steps(cases),
@@ -131,7 +127,7 @@ def sweep(
     for path in output or []:
         done.save(path)
     if plot:
-        save_plot(partial(compare.plot_sweep, done), plot)
+        save_plot(plot, compare.plot_sweep, done)
     if done.interrupted:
         console.stop(console.INTERRUPTED)
     if all(result.status == "infeasible" for result in done.results):

@@ -10,6 +10,7 @@ import typer
 from typer import Option
 
 from ihs_core.options.statement import ARGUMENTS, NODE_VALUES, Form, of_form
+from ihs_core.support.errors import InputError
 
 from .options import (
     ReadingOptions,
@@ -144,8 +145,6 @@ class ModelOptions(_Stated):
 
     def chosen(self, instance: "Instance", reading: ReadingOptions) -> dict[str, Any]:
         """The one value of each option that was given."""
-        from ihs_core import InputError
-
         options, untouched = {}, type(self)()._axes(instance, reading)
         for key, (value, *more) in self._axes(instance, reading).items():
             if more:

@@ -1,6 +1,6 @@
 """Commands that make gap tables: compare, and the paper's experiments."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -16,6 +16,11 @@ from .options import (
 )
 from .problem_options import ProblemOptions
 from .study_options import StudyOptions
+
+
+def _sizes(default: str) -> Any:
+    meaning = f"Make networks of these sizes, separated by commas. The default is {default}."
+    return Option(metavar="LIST", help=meaning)
 
 
 def run_study(
@@ -64,14 +69,7 @@ def rg(study: StudyOptions, mode_choice: ModeChoice = "pair", seed: Seed = 0) ->
 def ap(
     data: Data,
     study: StudyOptions,
-    nodes: Annotated[
-        str | None,
-        Option(
-            metavar="LIST",
-            help="Make networks of these sizes, separated by commas. The default is 50,70,100, as "
-            "far as the file has enough nodes.",
-        ),
-    ] = None,
+    nodes: Annotated[str | None, _sizes("50,70,100, as far as the file has enough nodes")] = None,
     times: Times = "drawn",
     mode_choice: ModeChoice = "pair",
     samples: Samples = 1000,
@@ -117,13 +115,7 @@ def center(study: StudyOptions, seed: Seed = 0) -> None:
 
 def tradeoff(
     study: StudyOptions,
-    nodes: Annotated[
-        str | None,
-        Option(
-            metavar="LIST",
-            help="Make networks of these sizes, separated by commas. The default is 25,50,100.",
-        ),
-    ] = None,
+    nodes: Annotated[str | None, _sizes("25,50,100")] = None,
     seed: Seed = 0,
 ) -> None:
     """Run our own cases, in which cost and time count about equally.

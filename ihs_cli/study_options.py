@@ -3,29 +3,17 @@
 import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import BadParameter, Option
 
+from ihs_core.support.errors import InputError, check_choice, check_number
+
 from . import console
 from .options import Jobs, Plot, Threads, TimeLimit, assignments
-from .pictures import check_plot, save_plot
+from .outputs import PICTURES, check_outputs, save_plot
 
-PASSED_ON = (
-    "reference",
-    "runs",
-    "time_limit",
-    "reference_time_limit",
-    "budget",
-    "gap_parts",
-    "jobs",
-    "scheduler",
-    "journal",
-    "certificates",
-    "known",
-)
 ReferenceTimeLimit = Annotated[
     float | None,
     Option(
@@ -217,17 +205,13 @@ class StudyOptions:
     def _check_outputs(self, inputs: Iterable[object]) -> None:
         from compare.gap_tables.writers import WRITERS
         from compare.studies.study import LAYOUTS
-        from ihs_core import InputError
-        from ihs_core.support.errors import check_choice, check_number
-        from ihs_core.support.files import check_output
 
         check_number("target", self.target)
         if check_choice("layout", self.layout, LAYOUTS) != "paper" and (self.caption or self.label):
             raise InputError("--caption and --label are for --layout paper")
-        for picture in (self.plot, self.plot_profile, self.plot_time_to_target):
-            check_plot(picture)
+        check_outputs(self.plot, self.plot_profile, self.plot_time_to_target, suffixes=PICTURES)
         for path in self.output or []:
-            check_output(path, WRITERS, [*inputs, self.known])
+            check_outputs(path, suffixes=WRITERS, inputs=[*inputs, self.known])
             if self.journal and self.journal.resolve() == path.resolve():
                 raise InputError(f"{path} cannot be both the journal and an output")
 
@@ -238,18 +222,20 @@ class StudyOptions:
         default = inspect.signature(study).parameters["methods"].default
         listed = default if self.methods is None else self.methods
         methods = chosen_methods(listed, self.program, self.setting)
-        options = {key: getattr(self, key) for key in PASSED_ON}
+        taken = inspect.signature(compare.study).parameters
+        options = {key: x for key, x in vars(self).items() if key in taken} | {"methods": methods}
         with console.resumable(self.journal):
-            done = study(**options, **more, methods=methods, progress=True)
+            done = study(**options, **more, progress=True)
         for path in self.output or []:
             done.save(path, layout=self.layout, caption=self.caption, label=self.label)
         if self.plot:
-            save_plot(partial(compare.plot_gaps, done), self.plot)
+            save_plot(self.plot, compare.plot_gaps, done)
         if self.plot_profile:
-            save_plot(partial(compare.plot_profile, done), self.plot_profile)
+            save_plot(self.plot_profile, compare.plot_profile, done)
         if self.plot_time_to_target:
-            draw = partial(compare.plot_time_to_target, done, target=self.target)
-            save_plot(draw, self.plot_time_to_target)
+            save_plot(
+                self.plot_time_to_target, compare.plot_time_to_target, done, target=self.target
+            )
         print(done)
         if (done.table["reference_status"] == "infeasible").all():
             console.stop_infeasible(done.cases[0].problem)

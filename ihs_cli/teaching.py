@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Option
 
+from ihs_core.support.files import check_output, write_whole
+
 from .options import InstanceName, ReadingOptions, node_list
 from .problem_options import ProblemOptions
 
@@ -61,7 +63,6 @@ def explain(
         ihs explain rg10 -p 3 --path 1,4,8,7 --mode rail --output route.md
     """
     import ihs_mip
-    from ihs_core.support.files import check_output, write_whole
 
     if output:
         check_output(output, (".md", ".txt"), [instance])
@@ -105,7 +106,6 @@ def export(
         ihs export rg10 -p 3 --output problem.json
     """
     import ihs_mip
-    from ihs_core.support.files import check_output
 
     check_output(output, inputs=[instance, *options.files])
     problem = options.problem(instance, reading)

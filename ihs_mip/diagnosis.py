@@ -161,13 +161,9 @@ class _Search:
     def _smallest_candidate(self) -> list[Limit]:
         """The fewest limits among which each design found so far breaks one."""
         count, (row, column) = len(self.limits), np.array(self.broken).nonzero()
-        program, ones = (
-            Program(np.ones(count), np.ones(count), np.ones(count, bool)),
-            len(self.broken),
-        )
-        program.add_rows(
-            Entries(row, column, np.ones(len(row))), np.ones(ones), np.full(ones, math.inf)
-        )
+        program = Program(np.ones(count), np.ones(count), np.ones(count, bool))
+        ones = np.ones(len(self.broken))
+        program.add_rows(Entries(row, column, np.ones(len(row))), ones, math.inf * ones)
         program.solve_integer(self.clock, None, lambda *_: None)
         if not program.optimal or (chosen := program.values) is None:
             raise TimeoutError

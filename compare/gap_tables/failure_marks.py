@@ -2,10 +2,9 @@
 
 import pandas as pd
 
-from .study_tables import DEVIATIONS, PART_COLUMNS, SPREAD, StudyTables, failed_runs
+from .study_tables import OF_RUNS, PART_COLUMNS, StudyTables, failed_runs
 
-OF_VALID_RUNS = ["best", "mean", "median", "worst", "sd", "gap_percent", "mean_gap_percent"]
-OF_VALID_RUNS += [*SPREAD, *DEVIATIONS, *PART_COLUMNS.values()]
+OF_VALID_RUNS = [*OF_RUNS, *PART_COLUMNS.values()]
 
 
 def failures_by_row(study: StudyTables) -> pd.Series:

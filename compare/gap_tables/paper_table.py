@@ -23,6 +23,16 @@ FAILED_KEY = (
     " A dagger gives the number of failed runs, which the figure leaves out. Only the methods that "
     "failed least often can be in bold."
 )
+OF_GAPS = "Gaps in percent, and mean running times in seconds (run s). The best gap is in bold."
+OF_SPREAD = "The median and the worst gap of the runs, and the standard deviation of their gaps."
+OF_DEVIATIONS = (
+    "Deviations from the best known value in percent, and mean running times in seconds (run s). "
+    "The least deviation is in bold."
+)
+OF_DEV_SPREAD = (
+    "The median and the worst deviation from the best known value, and the standard deviation of "
+    "the runs."
+)
 SIZES = ["small", "footnotesize", "scriptsize", "tiny"]
 
 
@@ -64,44 +74,12 @@ def as_paper_table(study: StudyTables, caption: str | None, label: str) -> str:
     if sum(_width([key, *x]) for key, x in cells.items() if key != "method") > CASE_LETTERS:
         cells, tables = _numbered(study, cells, f"{label}-cases")
     if has_gaps(study):
-        tables += [
-            *_side_by_side(
-                study,
-                cells,
-                GAPS,
-                label,
-                f"{about}. Gaps in percent, and mean running times in seconds (run s). "
-                "The best gap is in bold.",
-            ),
-            *_side_by_side(
-                study,
-                cells,
-                SPREAD,
-                f"{label}-spread",
-                "The median and the worst gap of the runs, and the standard deviation of "
-                "their gaps.",
-            ),
-        ]
+        tables += _side_by_side(study, cells, GAPS, label, f"{about}. {OF_GAPS}")
+        tables += _side_by_side(study, cells, SPREAD, f"{label}-spread", OF_SPREAD)
     if lacks_proofs(study):
         own = f"{label}-deviations" if has_gaps(study) else label
-        tables += [
-            *_side_by_side(
-                study,
-                cells,
-                DEVIATIONS,
-                own,
-                f"{about}. Deviations from the best known value in percent, and mean running "
-                "times in seconds (run s). The least deviation is in bold.",
-            ),
-            *_side_by_side(
-                study,
-                cells,
-                DEVIATION_SPREAD,
-                f"{own}-spread",
-                "The median and the worst deviation from the best known value, and the standard "
-                "deviation of the runs.",
-            ),
-        ]
+        tables += _side_by_side(study, cells, DEVIATIONS, own, f"{about}. {OF_DEVIATIONS}")
+        tables += _side_by_side(study, cells, DEVIATION_SPREAD, f"{own}-spread", OF_DEV_SPREAD)
     further = [*(("parts", block) for block in parts_blocks(study)), *test_blocks(study).items()]
     for name, block in further:
         heading, *rows = ([*map(_cell, row)] for row in block.rows)

@@ -3,7 +3,7 @@
 import statistics
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -24,25 +24,13 @@ from instances.benchmarks.optima import published
 
 from .significance import Score, friedman_test, pairwise_tests, ranks
 
-_FIGURES = ["best", "mean", "cost", "time", "seconds", "optimum", "bound", "reference_seconds"]
-_FIGURES += [
-    "gap_percent",
-    "mean_gap_percent",
-    "seconds_to_optimum",
-    "optimum_cost",
-    "optimum_time",
-]
 SPREAD = ["median_gap_percent", "worst_gap_percent", "sd_gap_percent"]
-_FIGURES += ["median", "worst", "sd", *SPREAD]
-DEVIATIONS = [f"{x}deviation_percent" for x in ("", "mean_", "median_", "worst_", "sd_")]
-_FIGURES += ["best_known", *DEVIATIONS]
+GAPS = ["gap_percent", "mean_gap_percent", *SPREAD]
+DEVIATIONS = [column.replace("gap", "deviation") for column in GAPS]
+OF_RUNS = ["best", "mean", "median", "worst", "sd", *GAPS, *DEVIATIONS]
+_FIGURES = [*OF_RUNS, "cost", "time", "seconds", "seconds_to_optimum", "best_known"]
+_FIGURES += ["optimum", "optimum_cost", "optimum_time", "bound", "reference_seconds"]
 PART_COLUMNS = {part: f"{part}_gap_percent" for part in (*PARTS, UNPROVEN)}
-
-_MEASURES: list[tuple[str, Callable[[list[float]], float], int]] = [  # with the fewest values
-    ("median", statistics.median, 1),
-    ("worst", max, 1),
-    ("sd", lambda values: statistics.stdev(values) if max(values) < np.inf else np.inf, 2),
-]
 
 
 class Case(NamedTuple):
@@ -291,7 +279,8 @@ def _row(case: Case, label: str) -> dict[str, Any]:
     proven = proof.status == "optimal"
     valid = [run for run in runs if run.objective is not None]
     best = min(valid, key=lambda run: run.objective or 0.0, default=None)
-    mean = _mean([run.objective for run in valid])
+    objectives = [run.objective for run in runs if run.objective is not None]
+    mean = _mean(objectives)
     hits = [at for run in valid if (at := _time_to_optimum(case, run)) is not None]
     stated = case.published
 
@@ -324,7 +313,8 @@ def _row(case: Case, label: str) -> dict[str, Any]:
         "failed": len(runs) - len(valid),
         "note": _note(runs, proof),
         **case.extra,
-        **_spread(case, [run.objective for run in valid if run.objective is not None]),
+        **_spread(objectives),
+        **_spread([x for x in map(case.gap_percent, objectives) if x is not None], "_gap_percent"),
         **({"published": stated[0].objective} if stated else {}),
         **({"starts": _mean([run.starts for run in runs])} if runs[0].budget else {}),
         **_parts(case, valid),
@@ -339,10 +329,7 @@ def _deviations(known: BestKnown, valid: list[Run]) -> dict[str, Any]:
         "best_known_status": known.status,
         "deviation_percent": min(own, default=None),
         "mean_deviation_percent": _mean(own),
-        **{
-            f"{name}_deviation_percent": measure(own) if len(own) >= least else None
-            for name, measure, least in _MEASURES
-        },
+        **_spread(own, "_deviation_percent"),
         "best_known_hits": sum(known.is_hit(run.objective) for run in valid),
         "best_known_note": "; ".join(known.findings),
     }
@@ -368,14 +355,13 @@ def _parts(case: Case, runs: list[Run]) -> dict[str, Any]:
     return means | {"unproven_parts": sum(bool(parts.unproven) for parts in split)}
 
 
-def _spread(case: Case, objectives: list[float]) -> dict[str, float | None]:
+def _spread(values: list[float], suffix: str = "") -> dict[str, float | None]:
     """The standard deviation is that of a sample, so one run has none."""
-    gaps = [gap for gap in map(case.gap_percent, objectives) if gap is not None]
-    return {
-        name + suffix: measure(values) if len(values) >= least else None
-        for suffix, values in (("", objectives), ("_gap_percent", gaps))
-        for name, measure, least in _MEASURES
-    }
+    median, worst = (statistics.median(values), max(values)) if values else (None, None)
+    sd = None
+    if len(values) > 1:
+        sd = statistics.stdev(values) if max(values) < np.inf else np.inf
+    return {f"median{suffix}": median, f"worst{suffix}": worst, f"sd{suffix}": sd}
 
 
 def _mean(values: Sequence[float | None]) -> float | None:

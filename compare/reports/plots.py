@@ -97,13 +97,8 @@ def draw_traces(
         for trace in filter(None, group):
             seconds, values = np.array(trace).T
             values = np.maximum(100 * (values / floor - 1), 0) if floor else values
-            style: dict[str, Any] = {
-                "color": colour,
-                "alpha": 0.6,
-                "marker": "o",
-                "markevery": [-1],
-            }
-            lines += ax.step(np.maximum(seconds, 1e-4), values, where="post", ms=4, **style)
+            style: dict[str, Any] = {"alpha": 0.6, "marker": "o", "markevery": [-1], "ms": 4}
+            lines += ax.step(np.maximum(seconds, 1e-4), values, where="post", color=colour, **style)
         entries += [(label, line) for line in lines[:1]]
     if floor:
         name = "optimum" if proven else "bound (the optimum is not proven)"

@@ -69,12 +69,8 @@ def read_known(known: Known) -> KnownTable:
     if not isinstance(known, str) and not hasattr(known, "__fspath__"):
         raise InputError("known is the name of a file, or a pandas frame")
     source = Source.open(known, Reading())
-    with source.sheet(_has_values) as sheet:
+    with source.sheet(lambda sheet: _heading_row(sheet) is not None) as sheet:
         return _table(sheet, source.path.name, source.path.parent)
-
-
-def _has_values(sheet: Sheet) -> bool:
-    return _heading_row(sheet) is not None
 
 
 def _heading_row(sheet: Sheet) -> int | None:

@@ -24,7 +24,7 @@ from instances.cells.numerals import readings
 from instances.cells.reading import Reading
 from instances.importing import node_values
 
-from .known_table import NO, YES, Known, KnownTable, Row, read_known
+from .known_table import NO, YES, Known, Row, read_known
 
 LISTED_ROWS = 8  # a remark names no more rows than this
 DISCOUNTS = {"discount", "cost_discount", "time_discount"}
@@ -32,15 +32,7 @@ DISCOUNTS = {"discount", "cost_discount", "time_discount"}
 
 def told_values(problems: list[Problem], known: Known) -> tuple[dict[int, Told], list[str]]:
     """The value of each case that has one, by the position of the case; and remarks on the rest."""
-    table = read_known(known)
-    matched, remarks = _match(table, problems)
-    if not matched:  # say so before the study, which may be long
-        warn(f"No value of {table.name} is used. {' '.join(remarks)}")
-    return matched, remarks
-
-
-def _match(table: KnownTable, problems: list[Problem]) -> tuple[dict[int, Told], list[str]]:
-    remarks = []
+    table, remarks = read_known(known), []
     fitting = [_cases_of(row, problems, table.folder) for row in table.rows]
     stated = table.rows[0].options.keys()
     if not any(fitting) and "alpha" in stated and not stated & DISCOUNTS:
@@ -66,7 +58,9 @@ def _match(table: KnownTable, problems: list[Problem]) -> tuple[dict[int, Told],
         else:
             unused["ambiguous: different values match one case"] += rows
     remarks += [f"Not used from {table.name}: {_listed(x)} ({why})." for why, x in unused.items()]
-    if matched and len(matched) < len(problems):
+    if not matched:  # say so before the study, which may be long
+        warn(f"No value of {table.name} is used. {' '.join(remarks)}")
+    elif len(matched) < len(problems):
         remarks.append(f"{len(matched)} of the {len(problems)} cases have a value in {table.name}.")
     return matched, remarks
 

@@ -116,9 +116,8 @@ class Plan:
 
     def _check(self, problems: list[Problem], methods: list[Method]) -> None:
         check_integer("the number of cases", len(problems), 1, limits.CASES)
-        if (
-            total := len(problems) * len(methods) * (self.seeds.stop - self.seeds.start)
-        ) > limits.RUNS:
+        total = len(problems) * len(methods) * (self.seeds.stop - self.seeds.start)
+        if total > limits.RUNS:
             raise InputError(f"the study has {total:,} runs, and the limit is {limits.RUNS:,}")
         for problem in problems if any(isinstance(x.source, Program) for x in methods) else ():
             check_crisp_size(problem)
