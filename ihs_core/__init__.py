@@ -6,6 +6,7 @@ from .support.errors import DataWarning, DesignError, InputError, ProofError
 from .support.lazy_names import lazy_names
 
 if TYPE_CHECKING:
+    from .crisp.own_costs import Route
     from .design import Design
     from .evaluation import evaluate
     from .instance import Instance, Mode
@@ -29,6 +30,7 @@ __all__ = [
     "Problem",
     "ProofError",
     "Result",
+    "Route",
     "Rule",
     "evaluate",
     "simulate",
@@ -42,6 +44,7 @@ _HOMES = {
     "Observed": ".uncertainty.centers",
     "Problem": ".problem",
     "Result": ".result",
+    "Route": ".crisp.own_costs",
     "Rule": ".rules.rule",
     "evaluate": ".evaluation",
     "simulate": ".simulation.algorithms",

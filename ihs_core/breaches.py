@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .crisp.arrays import CAP_SLACK, hub_values
+from .crisp.arrays import CAP_SLACK
+from .crisp.values import network_values
 from .design import Design
 from .evaluation import Evaluation, evaluate
 from .problem import Problem, broken_rules
@@ -85,7 +86,7 @@ def breaches(problem: Problem, found: Evaluation) -> list[Breach]:
         )
         broken.append(Breach("max_time", None, excess, text))
     loads = hub_loads(problem.crisp, design)
-    if (capacity := hub_values("capacity", problem.instance, problem)) is not None:
+    if (capacity := network_values("capacity", problem.instance, problem)) is not None:
         for k in np.flatnonzero(loads > capacity * (1 + CAP_SLACK)):
             excess = float(loads[k] - capacity[k])
             text = (

@@ -8,11 +8,12 @@ import numpy as np
 
 from .instance import Instance
 from .support import limits
-from .support.arrays import Ints, Modes
+from .support.arrays import Ints, Mask, Modes
 from .support.errors import DesignError, suggestion
 from .support.text import plain_spaces
 
 NO_MODE = NO_HUB = -1
+DIRECT = -2  # in the modes that a kernel picks; a `Design` has its own matrix for this
 
 
 def allocation_to(n: int, hubs: Ints) -> Ints:
@@ -43,6 +44,9 @@ class Design:
         Under multiple allocation, an ``n x n x 2`` array with the first and the last hub of each
         pair, and -1 for a pair that is not served. If both it and `modes` are left out, `evaluate`
         picks the best routes through the hubs.
+    direct
+        If the problem has direct lanes, an ``n x n`` matrix that is true for the pairs that skip
+        the hubs. These need no mode and no route. If it is left out, `evaluate` picks them.
 
     Raises
     ------
@@ -59,8 +63,11 @@ class Design:
     hub_of: Ints
     modes: Modes | None
     routes: Ints | None = None
+    direct: Mask | None = None
 
-    def __init__(self, hub_of: Any, modes: Any = None, routes: Any = None) -> None:
+    def __init__(
+        self, hub_of: Any, modes: Any = None, routes: Any = None, direct: Any = None
+    ) -> None:
         hub_of = _positions("hub_of", hub_of, 1, 0, limits.NODES).astype(np.int64)
         if modes is not None:
             modes = _positions("modes", modes, 2, NO_MODE, limits.MODES).astype(np.int8)
@@ -68,8 +75,10 @@ class Design:
         if routes is not None:
             routes = _positions("routes", routes, 3, NO_HUB, limits.NODES).astype(np.int64)
             routes.flags.writeable = False
+        if direct is not None:
+            direct = _marks(direct, len(hub_of))
         hub_of.flags.writeable = False
-        vars(self).update(hub_of=hub_of, modes=modes, routes=routes)
+        vars(self).update(hub_of=hub_of, modes=modes, routes=routes, direct=direct)
 
     @classmethod
     def from_hubs(
@@ -199,7 +208,7 @@ class Design:
         return hash(self._key())
 
     def _key(self) -> tuple[bytes | None, ...]:
-        parts = self.hub_of, self.modes, self.routes
+        parts = self.hub_of, self.modes, self.routes, self.direct
         return tuple(None if part is None else part.tobytes() for part in parts)
 
 
@@ -209,6 +218,15 @@ def _find(kind: str, name: object, positions: dict[str, int]) -> int:
     if str(name) not in positions:
         raise DesignError(f"unknown {kind} {name!r}; {suggestion(name, positions)}")
     return positions[str(name)]
+
+
+def _marks(data: Any, n: int) -> Mask:
+    marks = data if isinstance(data, np.ndarray) else np.array(data, object)
+    if marks.shape != (n, n) or not ((marks == 0) | (marks == 1)).all():
+        raise DesignError(f"direct must be {n} x {n} values that are true or false")
+    marks = np.array(marks, bool, order="C")
+    marks.flags.writeable = False
+    return marks
 
 
 def _positions(name: str, data: Any, dimensions: int, low: int, high: int) -> Ints:

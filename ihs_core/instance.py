@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from .options.node_values import per_node
-from .options.statement import FALLBACKS, FREE, OPTIONS
+from .options.route_options import per_pair
+from .options.statement import FALLBACKS, FREE, NODE_VALUES, OPTIONS
 from .support import limits
 from .support.arrays import Floats, Mask, as_value, check_value, refuse, spread
 from .support.errors import InputError, check_choice, check_integer, check_number
@@ -169,6 +170,12 @@ class Instance:
         ``None`` is unlimited, also inside a list.
     geographic
         Whether the coordinates are longitudes and latitudes. By default a map guesses it.
+    handling_cost, handling_time
+        What each unit pays, and how long it waits, at each different hub of its route, in the
+        forms of `opening_cost`.
+    deadline
+        The time within which each pair must arrive: one number, or a matrix in which ``None``
+        means no deadline.
 
     Raises
     ------
@@ -196,6 +203,9 @@ class Instance:
     opening_cost: Floats | None
     capacity: Floats | None
     geographic: bool | None
+    handling_cost: Floats | None = None
+    handling_time: Floats | None = None
+    deadline: Floats | None = None
 
     def __init__(
         self,
@@ -212,7 +222,11 @@ class Instance:
         opening_cost: Any = None,
         capacity: Any = None,
         geographic: bool | None = None,
+        handling_cost: Any = None,
+        handling_time: Any = None,
+        deadline: Any = None,
     ) -> None:
+        of_nodes = {kind: data for kind, data in locals().items() if kind in NODE_VALUES}
         names, modes = tuple(map(str, nodes)), tuple(modes)
         check_size(len(names), len(modes))
         _check_names("node", names)
@@ -232,8 +246,9 @@ class Instance:
             name=str(name),
             source=str(source),
             geographic=None if geographic is None else bool(geographic),
+            deadline=None if deadline is None else per_pair("deadline", deadline, names),
         )
-        for kind, data in (("opening_cost", opening_cost), ("capacity", capacity)):
+        for kind, data in of_nodes.items():
             vars(self)[kind] = None if data is None else per_node(kind, data, names)
 
     @property
@@ -249,7 +264,8 @@ class Instance:
         **changes
             New values for any of ``nodes``, ``modes``, ``flow``, ``collection``,
             ``distribution``, ``coordinates``, ``defaults``, ``name``, ``source``,
-            ``opening_cost``, ``capacity`` and ``geographic``.
+            ``opening_cost``, ``capacity``, ``geographic``, ``handling_cost``,
+            ``handling_time`` and ``deadline``.
 
         Returns
         -------

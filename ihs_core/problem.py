@@ -1,6 +1,6 @@
 """An instance together with the options that make it one optimisation problem."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, assert_never
@@ -10,7 +10,6 @@ import numpy as np
 from .crisp.arrays import (
     Crisp,
     features_of,
-    hub_values,
     is_sampled,
     make_crisp,
     rule_set,
@@ -18,15 +17,18 @@ from .crisp.arrays import (
 )
 from .crisp.data_warnings import data_warnings
 from .crisp.idle_options import idle_options
+from .crisp.own_costs import Route, check_own_size, with_own_costs
 from .crisp.routes import route_times
+from .crisp.values import network_values
 from .instance import Instance, check_hub_count, link_costs
 from .options.features import Feature, check_combination, check_support
 from .options.node_values import as_option, summary
+from .options.route_options import FunctionName, as_pair_option, checked_function, mode_changes
 from .options.statement import (
     ALWAYS_STORED,
     FALLBACKS,
     FREE,
-    NODE_VALUES,
+    NETWORK_VALUES,
     OPTIONS,
     SINGLE,
     STORED_ORDER,
@@ -105,6 +107,28 @@ class Problem(Options):
         Whether a node sends all its freight through a ``single`` hub, or each pair takes its own
         way through the open hubs (``multiple``). The second does not go with mode choice
         ``link``, capacities, joint service, or rules about a node's hub.
+    handling_cost, handling_time
+        What each unit pays, and how long it waits, once at each different hub of its route. They
+        take the forms of `opening_cost`, and replace the instance's own. They are not discounted.
+    mode_change
+        The cost for each unit and the time of loading into a mode, or out of it, as in
+        ``[("air", 3, 1.5)]``. A route that uses the mode between two hubs pays both twice.
+    direct
+        Let any two different nodes skip the hubs, on their link of the first mode. Each unit then
+        pays this factor times the link's expected cost. It does not go with capacities.
+    direct_cost
+        A fixed cost for each ordered pair that goes directly: one number, or a matrix in which
+        ``None`` forbids the lane.
+    deadline
+        A route is *late* if its time exceeds this: one number, or a matrix in which ``None`` means
+        no deadline. It replaces the instance's own, and ``False`` ignores those. Late routes are
+        forbidden, unless there is a `late_cost` or `coverage`.
+    late_cost
+        What each late unit of flow costs in addition.
+    coverage
+        Whether the cost is the late flow and nothing else. The weight is then 1.
+    route_cost
+        A function that takes a `Route` and returns its cost: 0 or more, or infinity to forbid it.
 
     Raises
     ------
@@ -148,6 +172,15 @@ class Problem(Options):
         capacity: Any = None,
         rules: Iterable[Rule | Mapping[str, Any]] = (),
         allocation: str = SINGLE,
+        handling_cost: Any = None,
+        handling_time: Any = None,
+        mode_change: Any = (),
+        direct: float | None = None,
+        direct_cost: Any = None,
+        deadline: Any = None,
+        late_cost: float | None = None,
+        coverage: bool = False,
+        route_cost: Callable[[Route], Any] | None = None,
     ) -> None:
         arguments = dict(locals())
         if not isinstance(instance, Instance):
@@ -157,20 +190,23 @@ class Problem(Options):
         if discount is not None:
             check_number("discount", discount)
             stated |= {"cost_discount": discount, "time_discount": discount}
+        if coverage:
+            stated["weight"] = 1
         stated |= {key: given[key] for key in ("p", *FALLBACKS) if given[key] is not None}
         vars(self).update(instance=instance, _assumed=frozenset(FALLBACKS.keys() - stated))
         chosen = given | FALLBACKS | stated
         vars(self).update({key: _checked(key, chosen[key], instance) for key in STORED_ORDER})
         if self.p is None:
-            if hub_values("opening_cost", instance, self) is None:
+            if network_values("opening_cost", instance, self) is None:
                 raise InputError(f"{instance.name} has no default number of hubs: give p (-p)")
             vars(self)["p"] = FREE
         self._check_alpha()
+        self._check_routes()
         of_nodes = [f"the rule {rule.name!r}" for rule in self.rules if not is_about_hubs(rule)]
         causes = {Feature.NODE_RULES: of_nodes[0]} if of_nodes else {}
         check_combination(stated_features(instance, self), causes)
         self._check_hubs()
-        for rule in self.rules if hub_values("opening_cost", instance, self) is None else ():
+        for rule in self.rules if network_values("opening_cost", instance, self) is None else ():
             if rule.kind == "opening budget":
                 raise InputError(
                     f"rule {rule.name!r}: there are no opening costs to keep within it"
@@ -185,6 +221,22 @@ class Problem(Options):
                     f"alpha must be below 1: {mode.name} times have no upper bound, "
                     "so no time holds for certain"
                 )
+
+    def _check_routes(self) -> None:
+        if self.direct == 0:
+            raise InputError("direct must be above 0")
+        if self.direct is None and network_values("direct_cost", self.instance, self) is not None:
+            raise InputError("direct_cost needs direct lanes: give direct (--direct FACTOR)")
+        for key in ("late_cost", "coverage"):
+            if is_on(self, key) and network_values("deadline", self.instance, self) is None:
+                raise InputError(f"{key} needs a deadline (--deadline)")
+        if self.coverage and (self.weight != 1 or self.late_cost is not None):
+            other = "late_cost" if self.weight == 1 else f"weight {self.weight:g}"
+            raise InputError(
+                f"coverage counts the late flow and nothing else, so it does not go with {other}"
+            )
+        if self.route_cost is not None:
+            check_own_size(self.instance, self.samples if self.sampled else 0)
 
     def _check_hubs(self) -> None:
         if both := [node for node in self.open if node in self.closed]:
@@ -204,8 +256,8 @@ class Problem(Options):
     def parameters(self) -> dict[str, Any]:
         """Every option by name. ``Problem(instance, **parameters)`` is the same problem.
 
-        ``opening_cost`` and ``capacity`` are listed only if they replace the instance's own,
-        ``rules`` only if there are any, and ``allocation`` only if it is ``multiple``.
+        Those from ``opening_cost`` on are listed only if they differ from their defaults.
+        ``route_cost`` is listed by its name, which holds the function until it is written.
         """
         every = every_option(self).items()
         return {key: x for key, x in every if key in ALWAYS_STORED or is_on(self, key)}
@@ -267,6 +319,8 @@ class Problem(Options):
     def crisp(self) -> Crisp:
         """The plain arrays that the solvers work on. They are internal, and may change."""
         crisp = make_crisp(self.instance, self, self._rule_set.strictest)
+        if self.route_cost is not None:
+            crisp = with_own_costs(crisp, self.instance, self.route_cost)
         for warning in data_warnings(self.instance, crisp):
             warn(warning)
         return crisp
@@ -280,8 +334,9 @@ class Problem(Options):
             New values for ``instance``, or for any of
             ``p``, ``weight``, ``discount``, ``alpha``, ``cost_discount``, ``time_discount``,
             ``pairs``, ``mode_choice``, ``max_time``, ``open``, ``closed``, ``service``,
-            ``samples``, ``sample_seed``, ``opening_cost``, ``capacity``, ``rules`` and
-            ``allocation``.
+            ``samples``, ``sample_seed``, ``opening_cost``, ``capacity``, ``rules``,
+            ``allocation``, ``handling_cost``, ``handling_time``, ``mode_change``, ``direct``,
+            ``direct_cost``, ``deadline``, ``late_cost``, ``coverage`` and ``route_cost``.
 
         Returns
         -------
@@ -296,6 +351,8 @@ class Problem(Options):
         kept: dict[str, Any] = {"instance": self.instance} | self.parameters
         if "discount" in changes:
             del kept["cost_discount"], kept["time_discount"]
+        if changes.get("coverage"):
+            del kept["weight"]
         changed = Problem(**kept | changes)
         vars(changed)["_assumed"] |= self._assumed & (kept.keys() - changes)
         return changed
@@ -338,6 +395,12 @@ def check_problem(problem: Problem, method: str) -> None:
     check_support(method, features_of(problem.crisp))
 
 
+def is_deadline_hard(problem: Problem) -> bool:
+    """Whether there are deadlines, and late routes are forbidden."""
+    features = features_of(problem.crisp)
+    return Feature.DEADLINES in features and not features & (Feature.LATE_COST | Feature.COVERAGE)
+
+
 def broken_rules(problem: Problem, hub_of: Ints) -> list[str]:
     return problem._rule_set.broken(hub_of)
 
@@ -349,16 +412,19 @@ def linear_rules_of(problem: Problem) -> list[Linear]:
 def every_option(problem: Problem) -> dict[str, Any]:
     """As `Problem.parameters`, but also those that are off."""
     every = {key: getattr(problem, key) for key in STORED_ORDER}
-    return every | {"rules": [*map(as_dict, problem.rules)]}
+    function = None if problem.route_cost is None else FunctionName.of(problem.route_cost)
+    return every | {"rules": [*map(as_dict, problem.rules)], "route_cost": function}
 
 
 def readable_options(problem: Problem) -> dict[str, Any]:
-    """The options in force, with a short text for rules and for the values of nodes."""
-    shown = {key: x for key, x in problem.parameters.items() if key not in NODE_VALUES}
+    """The options in force, with a short text for those that hold many values."""
+    shown = {key: x for key, x in problem.parameters.items() if key not in NETWORK_VALUES}
+    if problem.mode_change:
+        shown["mode_change"] = tuple(":".join(map(option_text, x)) for x in problem.mode_change)
     if problem.rules:
         shown["rules"] = rule_names(problem)
-    for key in NODE_VALUES:
-        if text := summary(hub_values(key, problem.instance, problem)):
+    for key in NETWORK_VALUES:
+        if text := summary(network_values(key, problem.instance, problem)):
             shown[key] = text
     return shown
 
@@ -393,6 +459,16 @@ def _checked(key: str, value: Any, instance: Instance) -> Any:
             return _nodes(key, value, instance)
         case Form.NODE_VALUES:
             return as_option(key, value, instance.nodes)
+        case Form.PAIR_VALUES:
+            return as_pair_option(key, value, instance.nodes)
+        case Form.MODE_CHANGES:
+            return mode_changes(value, [mode.name for mode in instance.modes])
+        case Form.SWITCH:
+            if value not in (True, False, None):
+                raise InputError(f"{key} must be true or false, not {value!r:.60}")
+            return bool(value)
+        case Form.FUNCTION:
+            return checked_function(key, value)
         case Form.RULES:
             return checked_rules(value, instance.nodes)
     assert_never(option.form)

@@ -3,7 +3,7 @@
 import json
 import math
 import platform
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import metadata
@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from .advice import advice, shares, shares_text
-from .crisp.arrays import hub_values
+from .crisp.values import network_values
 from .design import NO_HUB, Design
-from .evaluation import evaluate
+from .evaluation import evaluate, late_pairs
 from .options.statement import MULTIPLE
 from .problem import Problem
 from .routing.loads import hub_loads, shortage
@@ -113,7 +113,9 @@ class Result:
             return None
         return {nodes[i]: nodes[k] for i, k in enumerate(self.design.hub_of)}
 
-    def route(self, origin: str, destination: str) -> tuple[str, str, str | None] | None:
+    def route(
+        self, origin: str, destination: str
+    ) -> tuple[str | None, str | None, str | None] | None:
         """Tell which way a pair's freight goes, under either kind of allocation.
 
         Parameters
@@ -125,7 +127,8 @@ class Result:
         -------
         tuple or None
             The first hub, the last hub, and the mode between them if they differ. It is ``None``
-            if there is no design, or the pair is not served.
+            if there is no design, or the pair is not served. For a pair that goes directly, the
+            two hubs are ``None`` and the mode is the first one.
 
         Raises
         ------
@@ -138,12 +141,14 @@ class Result:
         )
         if not self.design or self.design.modes is None or not self.problem.crisp.served[pair]:
             return None
+        if self.design.direct is not None and self.design.direct[pair]:
+            return None, None, modes[0].name
         (first, last), m = self.design.pair_hubs, self.design.modes[pair]
         return nodes[first[pair]], nodes[last[pair]], modes[m].name if m >= 0 else None
 
     @property
     def loads(self) -> dict[str, float] | None:
-        """The flow that starts at each hub's nodes, as ``{hub: load}``; ``None`` with no design."""
+        """The flow that enters at each hub, as ``{hub: load}``; ``None`` with no design."""
         if self.design is None:
             return None
         loads = hub_loads(self.problem.crisp, self.design)
@@ -180,9 +185,17 @@ class Result:
             "check": self.check and self.check.to_dict(),
             "modes": self.design and names[self.design.modes].tolist(),
             **({"routes": self._routes()} if self.problem.allocation == MULTIPLE else {}),
+            **({"direct": self._direct()} if self.problem.direct is not None else {}),
             "trace": [point._asdict() for point in self.trace],
             "versions": versions(),
         }
+
+    def _direct(self) -> list[list[bool]] | None:
+        return (
+            None
+            if self.design is None or self.design.direct is None
+            else self.design.direct.tolist()
+        )
 
     def _routes(self) -> list[list[list[str] | None]] | None:
         if self.design is None or self.design.routes is None:
@@ -240,7 +253,7 @@ class Result:
         if self.design and self.design.routes is not None:
             rows.append(("routes", _routes_text(self.design)))
         if self.design and (loads := self.loads):
-            capacity = hub_values("capacity", self.problem.instance, self.problem)
+            capacity = network_values("capacity", self.problem.instance, self.problem)
             most = np.full(self.problem.n, np.inf) if capacity is None else capacity
             used = (
                 f"{hub}: {amount(loads[hub])}" + f" of {amount(limit)}" * bool(limit < np.inf)
@@ -253,8 +266,21 @@ class Result:
             rows.append(
                 ("modes", ", ".join(f"{m.name} {c} pair{'s' * int(c > 1)}" for m, c in modes if c))
             )
+        rows += _route_rows(self.problem, self.design) if self.design else []
         rows += [("note", note) for note in (*self.notes, *self.advice)]
         return labelled(rows)
+
+
+def _route_rows(problem: Problem, design: Design) -> Iterator[tuple[str, str]]:
+    """How much goes directly, and how much is late, where the problem allows either."""
+    crisp, kinds = problem.crisp, {}
+    if design.direct is not None:
+        kinds["direct"] = design.direct
+    if problem.coverage or problem.late_cost is not None:
+        kinds["late"] = late_pairs(crisp, design)
+    for name, pairs in kinds.items():
+        share = crisp.flow[pairs].sum() / (crisp.flow.sum() or 1)
+        yield name, f"{pairs.sum():,} of {crisp.served.sum():,} pairs, with {share:.3%} of the flow"
 
 
 def _routes_text(design: Design) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ihs_core import DesignError, Problem, Result, evaluate
-from ihs_core.crisp.arrays import hub_values
+from ihs_core.crisp.values import network_values
 from ihs_core.support.clock import Progress, SolveClock
 from ihs_core.support.errors import InputError, check_type
 from ihs_core.support.markup import number, plain
@@ -172,7 +172,7 @@ class _Search:
 
 def _limits(problem: Problem) -> Iterator[Limit]:
     yield from ((key, item) for key in _LISTS for item in getattr(problem, key))
-    if hub_values("capacity", problem.instance, problem) is not None:
+    if network_values("capacity", problem.instance, problem) is not None:
         yield "capacity", problem.capacity
     if problem.max_time is not None:
         yield "max_time", problem.max_time

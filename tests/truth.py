@@ -3,11 +3,13 @@
 Nothing here uses the toolkit's arithmetic. It only builds the `Problem` that is put to the test.
 """
 
+import copy
 import csv
 import itertools
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 from scipy.stats import norm
@@ -195,7 +197,7 @@ class SampledCase(Case):
     """Uniform times. Of the toolkit it takes the draws, on which the optimum is defined."""
 
     def center(self, mean, sd):
-        return Distribution("uniform", low=mean - sd, high=mean + sd)
+        return Distribution("uniform", low=mean - sd - 0.5, high=mean + sd + 0.5)
 
     @cached_property
     def draws(self):
@@ -237,6 +239,102 @@ class JointCase(SampledCase):
 
     def figures(self, design):
         return self.joint(design.hub_of, design.modes[self.served].clip(0))
+
+
+class RoutedCase(Case):
+    """With handling, changes of mode, direct lanes, deadlines or a function for a route's cost."""
+
+    def priced(self, i, k, l, j, m, direct, cost, time):
+        """Late flow and the user's function, for routes of any shape."""
+        options = self.options
+        deadline = np.full((self.n, self.n), np.array(options.get("deadline"), float))
+        late, flow = time > deadline[i, j] + 1e-9, self.flow[i, j]
+        if options.get("coverage"):
+            cost = np.where(np.isfinite(cost), flow * late, np.inf)
+        elif options.get("late_cost") is None:
+            cost = np.where(late, np.inf, cost)
+        else:
+            cost = cost + late * flow * options["late_cost"]
+        if options.get("route_cost"):
+            names = "origin first_hub last_hub destination mode direct flow cost time"
+            exists = np.isfinite(cost)
+            parts = np.broadcast_arrays(i, k, l, j, m * (k != l), direct, flow, cost, time)
+            route = dict(zip(names.split(), (x[exists] for x in parts), strict=True))
+            cost = cost.copy()
+            cost[exists] = options["route_cost"](SimpleNamespace(**route))
+        return cost, np.where(np.isfinite(cost), time, np.inf)
+
+    @cached_property
+    def bare(self):
+        """The paths, and the time of each link of the first mode, before any of these options."""
+        i, j = np.indices((self.n, self.n))
+        cost, time = Case.paths.func(self)
+        return cost, time, time[i, j, i, i, 0]
+
+    @cached_property
+    def paths(self):
+        i, j, k, l, m = np.ix_(*[range(self.n)] * 4, range(len(self.present)))
+        changes = np.zeros((2, len(self.present)))
+        for name, *values in self.options.get("mode_change", []):
+            changes[:, int(name[4:])] = values
+        at_hubs = (np.full(self.n, self.options.get(f"handling_{x}", 0)) for x in ("cost", "time"))
+        paid, waited = (
+            x[k] + (k != l) * (x[l] + 2 * change[m])
+            for x, change in zip(at_hubs, changes, strict=True)
+        )
+        cost, time, _ = self.bare
+        return self.priced(i, k, l, j, m, False, cost + self.flow[i, j] * paid, time + waited)
+
+    @cached_property
+    def lanes(self):
+        """The cost and the time of each direct lane."""
+        (i, j), (mean, left, right) = np.indices((self.n, self.n)), self.cost[:, 0]
+        cost = self.flow * (self.options.get("direct") or 0) * (mean - left / 4 + right / 4)
+        exists = self.present[0] & (i != j) & ("direct" in self.options)
+        cost = np.where(exists, cost + self.options.get("direct_cost", 0), np.inf)
+        return self.priced(i, i, j, j, 0, True, cost, self.bare[2])
+
+    def opening_cost(self, hub_of):
+        return 0 if self.options.get("coverage") else super().opening_cost(hub_of)
+
+    def outcomes(self):
+        (i, j), most = np.nonzero(self.served), self.options["max_time"] or np.inf
+        lane_cost, lane_time = (table[i, j, None] for table in self.lanes)
+        by_pair = copy.copy(self)
+        by_pair.options = self.options | {"mode_choice": "pair"}
+        found = [np.empty((0, 2))]
+        for hub_of, cost, time in by_pair.choices():
+            times = np.concatenate([time.ravel(), lane_time.ravel(), [0]])
+            caps = np.unique(times[np.isfinite(times)].clip(0))[:, None, None]
+            paid = np.minimum(
+                np.where(time <= caps, cost, np.inf), np.where(lane_time <= caps, lane_cost, np.inf)
+            )
+            if self.options["mode_choice"] == "link" and len(i):
+                link = np.minimum(hub_of[i], hub_of[j]) * self.n + np.maximum(hub_of[i], hub_of[j])
+                paid = np.stack([paid[:, link == x].sum(axis=1) for x in set(link)], axis=1)
+            totals, caps = paid.min(axis=2).sum(axis=1) + self.opening_cost(hub_of), caps.ravel()
+            found.append(np.c_[totals, caps][np.isfinite(totals) & (caps <= most)])
+        return np.concatenate(found)
+
+    def figures(self, design):
+        i, j = np.nonzero(self.served)
+        path = i, j, *(hubs[i, j] for hubs in design.pair_hubs), design.modes[i, j].clip(0)
+        direct = design.direct is not None and design.direct[i, j]
+        cost, time = (
+            np.where(direct, lane[i, j], table[path])
+            for lane, table in zip(self.lanes, self.paths, strict=True)
+        )
+        return cost.sum() + self.opening_cost(design.hub_of), time.max(initial=0)
+
+
+class SampledRoutedCase(RoutedCase, SampledCase):
+    """The same options with uniform times."""
+
+    @cached_property
+    def bare(self):
+        (i, j), cost = np.indices((self.n, self.n)), Case.paths.func(self)[0]
+        time = self.quantile(self.draws)
+        return cost, time, time[i, j, i, i, 0]
 
 
 def random_case(seed, sizes=(4, 5, 6), **fixed):
@@ -346,6 +444,46 @@ def multiple_case(seed, sizes=(4, 5, 6, 7), **fixed):
     ]
     case.options |= {"allocation": "multiple", "mode_choice": "pair", "rules": rules} | fixed
     case.capacity = None
+    return case
+
+
+def slow_is_dear(route):
+    return route.cost + 0.004 * route.flow * route.time**2
+
+
+def erratic(route):
+    """It owes nothing to the links, charges pairs without flow, and forbids some routes."""
+    places = 7 * route.origin + 11 * route.first_hub + 17 * route.last_hub + 3 * route.destination
+    cost = 40.0 * ((places + 5 * route.mode + route.direct) % 13)
+    return np.where(cost == 480, np.inf, cost)
+
+
+def routed_case(seed, sizes=(4, 5, 6), kind=None, truth=RoutedCase, **fixed):
+    """A case of another `kind`, by default any, with a random mix of the options on routes."""
+    rng = np.random.default_rng([seed, 4])
+    kind = kind or rng.choice([random_case, hub_case, ruled_case, multiple_case])
+    base = kind(seed, sizes)
+    case, n, options = truth(**{x.name: getattr(base, x.name) for x in fields(base)}), base.n, {}
+
+    def some(high, *shape, low=0):
+        return rng.uniform(low, high, shape if rng.random() < 0.6 else ()).round()[()]
+
+    if rng.random() < 0.5:
+        options |= {"handling_cost": some(30, n), "handling_time": some(15, n)}
+        options["mode_change"] = [(f"mode{len(case.present) - 1}", some(10), some(8))]
+    if rng.random() < 0.5:
+        options["direct"], case.capacity = rng.choice([0.5, 1, 1.5, 3]), None
+        options |= {"direct_cost": some(150, n, n)} if rng.random() < 0.5 else {}
+    if rng.random() < 0.6:
+        late = rng.choice(
+            [{}, {"late_cost": 0}, {"late_cost": 25}, {"coverage": True, "weight": 1}]
+        )
+        deadline = some(110, n, n, low=20) + (0 if late else 50)
+        blank = (rng.random(np.shape(deadline)) < 0.2) & (np.ndim(deadline) > 0)
+        options |= {"deadline": np.where(blank, None, deadline).tolist(), **late}
+    if rng.random() < 0.3 or not options:
+        options["route_cost"] = rng.choice([slow_is_dear, erratic])
+    case.options = case.options | options | fixed
     return case
 
 

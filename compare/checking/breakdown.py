@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ihs_core import Problem
-from ihs_core.crisp.arrays import hub_values
+from ihs_core.crisp.values import network_values
 from ihs_core.evaluation import Evaluation, pair_times, served_routes
 from ihs_core.routing.loads import hub_loads
 from ihs_core.support.arrays import Floats, Ints
@@ -123,7 +123,7 @@ class Breakdown:
         """
         problem, design = self.problem, self.found.design
         load = hub_loads(problem.crisp, design)[design.hubs]
-        given = hub_values("capacity", problem.instance, problem)
+        given = network_values("capacity", problem.instance, problem)
         capacity = np.full(problem.n, np.inf) if given is None else given
         capacity = np.where(capacity < np.inf, capacity, np.nan)[design.hubs]
         return pd.DataFrame(

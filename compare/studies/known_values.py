@@ -12,7 +12,7 @@ import numpy as np
 
 from compare.checking.best_known import Told
 from ihs_core import InputError, Problem
-from ihs_core.crisp.arrays import hub_values
+from ihs_core.crisp.values import network_values
 from ihs_core.options.node_values import KINDS, summary
 from ihs_core.options.statement import ALLOCATIONS, FALLBACKS, FREE, NODE_VALUES, Form, of_form
 from ihs_core.problem import rule_names
@@ -150,7 +150,7 @@ def _numbers(option: str, problem: Problem) -> list[object]:
 
 def _has_hub_values(kind: str, stated: str, problem: Problem, folder: Path) -> bool:
     """The cell says yes or no, or gives the values as a gap table does, or names their file."""
-    values = hub_values(kind, problem.instance, problem)
+    values = network_values(kind, problem.instance, problem)
     if values is None:
         return not stated or stated.lower() in NO
     if stated == summary(values) or any((values == x).all() for x in readings(stated)):

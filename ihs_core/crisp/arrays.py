@@ -1,15 +1,13 @@
 """The crisp equivalent of a problem: plain arrays, which are all that a solver sees."""
 
 import math
-import sys
 from typing import NamedTuple
 
 import numpy as np
 
 from ihs_core.instance import Instance
 from ihs_core.options.features import Feature
-from ihs_core.options.node_values import KINDS, in_force
-from ihs_core.options.statement import FREE, MULTIPLE, NODE_VALUES, OPTIONS, Options, is_on
+from ihs_core.options.statement import FREE, MULTIPLE, NETWORK_VALUES, OPTIONS, Options, is_on
 from ihs_core.rules.linear import Linear, RuleSet
 from ihs_core.rules.rows import RuleRows, into_capacities, rule_rows
 from ihs_core.rules.rule import is_about_hubs
@@ -18,11 +16,11 @@ from ihs_core.support.arrays import Floats, Mask, Noise, spread
 from ihs_core.support.errors import InputError
 from ihs_core.uncertainty.theorems import credibility_offset, normal_quantile
 
-from .cost import access_costs, leg_costs
-from .path_time import Times
+from .cost import Handling, Legs, access_costs, leg_costs
+from .pair_terms import PairTerms, pair_terms
+from .path_time import CAP_SLACK, NO_CAP, Times
+from .values import network_values, values_or_zeros
 
-NO_CAP = sys.float_info.max  # finite, so that the infinite time of an absent link exceeds it
-CAP_SLACK = 1e-12  # a time or a load that equals its limit on paper may exceed it by rounding
 SAMPLE_SLACK = 1e-5  # keeps an upper bound true although samples are summed in single precision
 TINY_NODES = 12
 
@@ -31,7 +29,8 @@ class Crisp(NamedTuple):
     """`routes.py` gives the cost and the time of each route from these arrays.
 
     Under single allocation, a node's first and last legs depend only on its own hub. A design then
-    costs ``access[i, hub]`` for each node plus ``flow * trunk`` for each pair.
+    costs ``access[i, hub]`` for each node plus ``flow * trunk`` for each pair, unless the
+    `terms` are active. Handling is part of these costs and of the `times`.
     """
 
     features: int  # the value of a `Feature`
@@ -54,6 +53,7 @@ class Crisp(NamedTuple):
     multiple: bool
     collect: Floats  # [i, k] the cost of one unit on a first leg
     deliver: Floats  # [j, l] the same on a last leg, from l to j
+    terms: PairTerms
 
 
 def is_tiny(crisp: Crisp) -> bool:
@@ -72,7 +72,7 @@ def _served(instance: Instance, options: Options) -> Mask:
 
 def stated_features(instance: Instance, options: Options) -> Feature:
     """All features but `RULE_ROWS`, which shows only once the rules are expanded."""
-    capacity, own = hub_values("capacity", instance, options), np.eye(instance.n, dtype=bool)
+    capacity, own = network_values("capacity", instance, options), np.eye(instance.n, dtype=bool)
     present = {
         Feature.TIME: options.weight < 1,
         Feature.TIME_ALONE: options.weight == 0,
@@ -91,8 +91,8 @@ def stated_features(instance: Instance, options: Options) -> Feature:
 
 
 def _is_in_force(key: str, instance: Instance, options: Options) -> bool:
-    if key in NODE_VALUES:
-        return hub_values(key, instance, options) is not None
+    if key in NETWORK_VALUES:
+        return network_values(key, instance, options) is not None
     return is_on(options, key)
 
 
@@ -102,8 +102,7 @@ def features_of(crisp: Crisp) -> Feature:
 
 def rule_set(instance: Instance, options: Options) -> RuleSet:
     demand = np.where(_served(instance, options), instance.flow, 0.0).sum(axis=1)
-    opening = hub_values("opening_cost", instance, options)
-    opening = np.zeros(instance.n) if opening is None else opening
+    opening = values_or_zeros("opening_cost", instance, options)
     return RuleSet(options.rules, instance, demand, opening)
 
 
@@ -112,16 +111,20 @@ def make_crisp(instance: Instance, options: Options, rules: list[Linear]) -> Cri
     flow = np.where(served, instance.flow, 0.0)
     links = np.array([mode.links(n) for mode in instance.modes])
     present = links | np.eye(n, dtype=bool)
-    opening, capacity = (hub_values(kind, instance, options) for kind in KINDS)
-    opening, demand = np.zeros(n) if opening is None else opening, flow.sum(axis=1)
+    opening = values_or_zeros("opening_cost", instance, options)
+    capacity, demand = network_values("capacity", instance, options), flow.sum(axis=1)
     capacity = np.full(n, np.inf) if capacity is None else capacity * (1 + CAP_SLACK)
     rules, capacity = into_capacities(rules, instance.nodes, capacity)
     fits = demand[:, None] * ~np.eye(n, dtype=bool) + demand <= capacity
     multiple = options.allocation == MULTIPLE
     allowed = (multiple | (present[0] & present[0].T)) & _permitted(instance, options) & fits
     rows, allowed = rule_rows(rules, allowed)
-    legs = leg_costs(instance, options.cost_discount, present)
-    access = access_costs(instance, flow) + np.diag(opening)
+    handling, link_times = Handling.of(instance, options), _times(instance, options, links, present)
+    legs = handling.added_to(leg_costs(instance, options.cost_discount, present))
+    access = access_costs(instance, flow) + handling.access_costs(flow) + np.diag(opening)
+    if options.coverage:  # only late flow counts
+        legs = Legs._make(np.where(unit < np.inf, 0.0, np.inf) for unit in legs)
+        access, opening = np.zeros((n, n)), np.zeros(n)
     features = stated_features(instance, options)
     if rows:
         features |= Feature.RULE_ROWS
@@ -137,7 +140,7 @@ def make_crisp(instance: Instance, options: Options, rules: list[Linear]) -> Cri
         served=served,
         flow=flow,
         access=np.where(allowed, access, np.inf),
-        times=_times(instance, options, links, present),
+        times=handling.delayed(link_times),
         opening=opening,
         capacitated=bool((capacity < demand.sum()).any()),
         capacity=capacity,
@@ -145,12 +148,8 @@ def make_crisp(instance: Instance, options: Options, rules: list[Linear]) -> Cri
         rules=rows,
         multiple=multiple,
         **legs._asdict(),
+        terms=pair_terms(instance, options, served, flow, link_times),
     )
-
-
-def hub_values(kind: str, instance: Instance, options: Options) -> Floats | None:
-    """Each node's value of an option such as ``capacity``, if the problem has them."""
-    return in_force(kind, getattr(options, kind), getattr(instance, kind, None), instance.nodes)
 
 
 def _permitted(instance: Instance, options: Options) -> Mask:

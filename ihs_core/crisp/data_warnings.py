@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ihs_core.instance import Instance
+from ihs_core.options.features import Feature
 from ihs_core.support.markup import number
 from ihs_core.uncertainty.theorems import expected_value
 
@@ -17,6 +18,13 @@ DEAREST, CHEAPEST = 50, 0.001  # beyond these multiples of the routing cost, a h
 def data_warnings(instance: Instance, crisp: Crisp) -> Iterator[str]:
     road = instance.modes[0]
     if not (links := road.links(instance.n)).any():
+        return
+    if crisp.terms.active and (own := crisp.terms.deadline.diagonal() == 0).any():
+        yield (
+            f"The deadline from {instance.nodes[own.argmax()]!r} to itself is 0, so its round trip "
+            "through a hub is late. Leave the diagonal blank, or use --pairs distinct."
+        )
+    if crisp.features & (Feature.COVERAGE | Feature.OWN_ROUTE_COST).value:
         return
     if crisp.weight == 0:
         if not crisp.times.leg[links].any():

@@ -5,6 +5,8 @@ import numpy as np
 from ihs_core.instance import Instance, Mode
 from ihs_core.options.statement import Options
 
+from .values import network_values
+
 SERVICE_OPTIONS = {"alpha", "service", "samples", "sample_seed"}
 
 
@@ -21,9 +23,10 @@ def idle_options(instance: Instance) -> set[str]:
 def idle_for_objective(instance: Instance, options: Options) -> set[str]:
     """Those too that change only a cost or a time which neither counts nor is limited."""
     idle = idle_options(instance)
-    if options.weight == 1 and options.max_time is None and not options.rules:
+    timed = options.route_cost or network_values("deadline", instance, options) is not None
+    if options.weight == 1 and options.max_time is None and not (options.rules or timed):
         idle |= {*SERVICE_OPTIONS, "time_discount"}
-    if options.weight == 0:
+    if options.weight == 0 or options.coverage:
         idle.add("cost_discount")
     return idle
 

@@ -1,5 +1,6 @@
 """The critical time of one path ``i -> k -> l -> j``, computed from link arrays on demand."""
 
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +9,15 @@ from ihs_core.support.arrays import Floats, Ints, Mask, Noise
 from ihs_core.support.compiling import compiled, inlined, lean
 from ihs_core.uncertainty.theorems import critical_time
 
+NO_CAP = sys.float_info.max  # finite, so that the infinite time of an absent link exceeds it
+CAP_SLACK = 1e-12  # a time or a load that equals its limit on paper may exceed it by rounding
+
 
 class Times(NamedTuple):
     """Link times. A *leg* joins a node and its hub; a *trunk* joins two hubs, discounted."""
 
     leg: Floats  # [i, k] mean plus credibility offset; infinite if the link is absent
-    trunk: Floats  # [m, k, l] the same, times the discount
+    trunk: Floats  # [m, k, l] the same, times the discount, plus any wait at the hubs
     leg_variance: Floats
     trunk_variance: Floats
     leg_ceiling: Floats  # the ceilings of a path's three links add up to at least its time

@@ -29,6 +29,12 @@ class Feature(Flag):
     NODE_RULES = auto()
     RULE_ROWS = auto()
     MULTIPLE = auto()
+    HANDLING = auto()
+    DIRECT_LANES = auto()
+    DEADLINES = auto()
+    LATE_COST = auto()
+    COVERAGE = auto()
+    OWN_ROUTE_COST = auto()
 
 
 F = Feature
@@ -48,6 +54,12 @@ WORDS = {
     F.NODE_RULES: "rules about a node's hub",
     F.RULE_ROWS: "rules that do more than bar an allocation or limit the flow at a hub",
     F.MULTIPLE: "multiple allocation",
+    F.HANDLING: "handling at hubs or changes of mode",
+    F.DIRECT_LANES: "direct lanes",
+    F.DEADLINES: "deadlines",
+    F.LATE_COST: "a cost for late flow",
+    F.COVERAGE: "coverage",
+    F.OWN_ROUTE_COST: "your own cost of a route",
 }
 
 
@@ -64,23 +76,25 @@ _TIMES = F.TIME | F.TIME_ALONE | F.MAX_TIME
 _HUBS = F.OPEN_OR_CLOSED | F.OPENING_COSTS | F.FREE_P | F.HUB_RULES
 _NODES = F.LINK_MODES | F.UNSERVED_PAIRS | F.CAPACITIES | F.NODE_RULES
 _PER_PATH = _TIMES | _HUBS | _NODES | F.SAMPLED_TIMES
+_ROUTES = F.HANDLING | F.DIRECT_LANES | F.DEADLINES | F.LATE_COST | F.COVERAGE | F.OWN_ROUTE_COST
 
 _ONE_HUB = {F.MULTIPLE: "it gives each node one hub"}
 _NOT_JOINT = {F.JOINT_SERVICE: "it promises each path's time, not the joint time"}
-_NO_TIME = "it adds up the freight of all pairs with one origin, so it cannot state a pair's time"
-_ENCODED = _PER_PATH | F.JOINT_SERVICE
+_NO_TIME = "it adds up the freight of all pairs with one origin, so it knows no pair's route"
+_PROVEN = _PER_PATH | _ROUTES | F.RULE_ROWS
+_ENCODED = _PER_PATH | _ROUTES | F.JOINT_SERVICE
 _NOT_ENCODED = _ONE_HUB | {F.RULE_ROWS: "the paper's moves cannot repair a broken rule"}
 
 METHODS = {
-    "exact": Support("the method exact", _PER_PATH | F.RULE_ROWS | F.MULTIPLE, _NOT_JOINT),
-    "tight": Support("the formulation tight", _PER_PATH | F.RULE_ROWS | F.MULTIPLE, _NOT_JOINT),
-    "paper": Support("the formulation paper", _PER_PATH | F.RULE_ROWS, _ONE_HUB | _NOT_JOINT),
+    "exact": Support("the method exact", _PROVEN | F.MULTIPLE, _NOT_JOINT),
+    "tight": Support("the formulation tight", _PROVEN | F.MULTIPLE, _NOT_JOINT),
+    "paper": Support("the formulation paper", _PROVEN, _ONE_HUB | _NOT_JOINT),
     "flow": Support(
         "the formulation flow",
-        _HUBS | _NODES | F.SAMPLED_TIMES | F.RULE_ROWS,
-        _ONE_HUB | _NOT_JOINT | dict.fromkeys(_TIMES, _NO_TIME),
+        _HUBS | _NODES | F.SAMPLED_TIMES | F.RULE_ROWS | F.HANDLING,
+        _ONE_HUB | _NOT_JOINT | dict.fromkeys(_TIMES | _ROUTES, _NO_TIME),
     ),
-    "vns": Support("vns", _PER_PATH | F.JOINT_SERVICE | F.RULE_ROWS | F.MULTIPLE),
+    "vns": Support("vns", _ENCODED | F.RULE_ROWS | F.MULTIPLE),
     "hmsa": Support("HMSA", _ENCODED, _NOT_ENCODED),
     "hmsa-auto": Support("hmsa-auto", _ENCODED, _NOT_ENCODED),
     "hga": Support("HGA", _ENCODED, _NOT_ENCODED),
@@ -88,20 +102,22 @@ METHODS = {
 SUPPORT = METHODS | {
     "hub sets": Support(
         "the search over sets of hubs",
-        (_TIMES | _HUBS | _NODES | F.RULE_ROWS) & ~(F.TIME_ALONE | F.FREE_P | F.UNSERVED_PAIRS),
+        (_TIMES | _HUBS | _NODES | F.RULE_ROWS | F.HANDLING | F.DEADLINES | F.LATE_COST)
+        & ~(F.TIME_ALONE | F.FREE_P | F.UNSERVED_PAIRS),
     ),
     "solve_model": Support(
         "solve_model",
-        _PER_PATH | F.JOINT_SERVICE | F.RULE_ROWS,
+        _PROVEN | F.JOINT_SERVICE,
         {F.MULTIPLE: "it reads a design from each node's one hub. State your constraint as a Rule"},
     ),
     "certificate": Support(
         "a certificate",
-        _TIMES | _HUBS | _NODES | F.RULE_ROWS,
+        _TIMES | _HUBS | _NODES | F.RULE_ROWS | _ROUTES & ~F.OWN_ROUTE_COST,
         {
             F.MULTIPLE: "its bound is of another kind",
             F.JOINT_SERVICE: "no method proves that optimum",
             F.SAMPLED_TIMES: "the checker knows only the formula of Theorem 2",
+            F.OWN_ROUTE_COST: "the checker runs no code of yours, and so cannot know the prices",
         },
     ),
 }
@@ -110,13 +126,23 @@ SUPPORT = METHODS | {
 COMBINATIONS = {
     F.MULTIPLE: Support(
         WORDS[F.MULTIPLE],
-        F.MULTIPLE | _TIMES | _HUBS | F.UNSERVED_PAIRS | F.SAMPLED_TIMES | F.RULE_ROWS,
+        F.MULTIPLE | _TIMES | _HUBS | _ROUTES | F.UNSERVED_PAIRS | F.SAMPLED_TIMES | F.RULE_ROWS,
         {
             F.LINK_MODES: "each pair chooses its own route and mode",
             F.JOINT_SERVICE: "routes are chosen pair by pair",
             F.CAPACITIES: "pairs would compete for a hub. Add --no-capacities",
             F.NODE_RULES: "a node has no hub of its own",
         },
+    ),
+    F.JOINT_SERVICE: Support(
+        WORDS[F.JOINT_SERVICE],
+        _PER_PATH | F.JOINT_SERVICE | F.RULE_ROWS | F.HANDLING,
+        dict.fromkeys(_ROUTES | F.MULTIPLE, "routes are chosen and priced pair by pair"),
+    ),
+    F.DIRECT_LANES: Support(
+        "the option direct",
+        (_PROVEN | F.MULTIPLE) & ~F.CAPACITIES,
+        {F.CAPACITIES: "the load of a hub would depend on each pair's route. Add --no-capacities"},
     ),
 }
 

@@ -1,4 +1,4 @@
-"""Opening costs and capacities: one number for all nodes, or one for each."""
+"""Opening costs, capacities and handling: one number for all nodes, or one for each."""
 
 import math
 from collections.abc import Mapping
@@ -50,13 +50,6 @@ def as_option(kind: str, data: Any, nodes: tuple[str, ...]) -> Any:
     if values.ndim:
         return tuple(x if x < math.inf else None for x in values.tolist())
     return float(values) if values < math.inf else False
-
-
-def in_force(kind: str, option: Any, own: Floats | None, nodes: tuple[str, ...]) -> Floats | None:
-    """One value for each node: the option's, or else the instance's `own`."""
-    if option is False or (option is None and own is None):
-        return None
-    return np.full(len(nodes), own if option is None else per_node(kind, option, nodes))
 
 
 def summary(values: Floats | None) -> str:

@@ -5,6 +5,7 @@ The command reads it for its help, so it must not import NumPy.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from enum import Enum, auto
 from typing import Any, NamedTuple
@@ -27,7 +28,11 @@ class Form(Enum):
     CHOICE = auto()
     NODES = auto()
     NODE_VALUES = auto()  # one number, or one for each node; the network may have its own
+    PAIR_VALUES = auto()  # one number, or a matrix; likewise
     RULES = auto()
+    MODE_CHANGES = auto()
+    SWITCH = auto()
+    FUNCTION = auto()
 
 
 class Option(NamedTuple):
@@ -172,6 +177,71 @@ class Options:
         "The most flow that may start at a hub's nodes, the hub included. Give it in the same "
         "way as --opening-cost. The word null means unlimited.",
     )
+    handling_cost: float | tuple[Any, ...] | None = _option(
+        Form.NODE_VALUES,
+        Feature.HANDLING,
+        "SRC",
+        "What each unit of flow pays at each different hub of its route. Give it in the same way "
+        "as --opening-cost.",
+    )
+    handling_time: float | tuple[Any, ...] | None = _option(
+        Form.NODE_VALUES,
+        Feature.HANDLING,
+        "SRC",
+        "How long freight waits at each different hub of its route. Give it in the same way as "
+        "--opening-cost.",
+    )
+    mode_change: tuple[tuple[str, float, float], ...] = _option(
+        Form.MODE_CHANGES,
+        Feature.HANDLING,
+        "NAME:COST:TIME",
+        "What it costs for each unit, and how long it takes, to load into this mode or out of it. "
+        "A route that uses the mode between two hubs pays both twice. Repeat it for other modes.",
+        default=(),
+    )
+    direct: float | None = _option(
+        Form.NUMBER,
+        Feature.DIRECT_LANES,
+        "FACTOR",
+        "Let any pair skip the hubs, on its own link of the first mode. Each unit then pays this "
+        "factor times the link's cost.",
+        span=(0, limits.MAGNITUDE),
+    )
+    direct_cost: float | tuple[Any, ...] | None = _option(
+        Form.PAIR_VALUES,
+        Feature.DIRECT_LANES,
+        "SRC",
+        "A fixed cost for each origin and destination that goes directly. Give one number, or a "
+        "file with a matrix. It needs --direct.",
+    )
+    deadline: float | tuple[Any, ...] | None = _option(
+        Form.PAIR_VALUES,
+        Feature.DEADLINES,
+        "SRC",
+        "The time within which each pair must arrive, at the service level alpha. Give one number, "
+        "or a file with a matrix, in which a blank means no deadline.",
+    )
+    late_cost: float | None = _option(
+        Form.NUMBER,
+        Feature.LATE_COST,
+        "C",
+        "Allow routes that miss their deadline, and charge this much for each late unit of flow.",
+        span=(0, limits.MAGNITUDE),
+    )
+    coverage: bool = _option(
+        Form.SWITCH,
+        Feature.COVERAGE,
+        "",
+        "Minimise the flow that misses its deadline, and nothing else. This is the maximal hub "
+        "covering problem. It needs --deadline.",
+        default=False,
+    )
+    route_cost: Callable[..., Any] | None = _option(  # noqa: RUF009  (it makes a field)
+        Form.FUNCTION,
+        Feature.OWN_ROUTE_COST,
+        "MODULE:FUNCTION",
+        "Let this Python function give the cost of each route.",
+    )
     samples: int = _option(
         Form.WHOLE_NUMBER,
         None,
@@ -216,7 +286,8 @@ def of_form(*forms: Form) -> tuple[str, ...]:
     return tuple(key for key, option in ARGUMENTS.items() if option.form in forms)
 
 
-NODE_VALUES = of_form(Form.NODE_VALUES)
+NODE_VALUES, PAIR_VALUES = of_form(Form.NODE_VALUES), of_form(Form.PAIR_VALUES)
+NETWORK_VALUES = (*NODE_VALUES, *PAIR_VALUES)
 
 
 def is_on(options: Options, key: str) -> bool:
@@ -224,6 +295,8 @@ def is_on(options: Options, key: str) -> bool:
 
 
 def option_text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "none"
     if isinstance(value, tuple):
         return " / ".join(map(option_text, value)) or "none"
     return "none" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)

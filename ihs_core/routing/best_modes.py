@@ -15,6 +15,8 @@ from ihs_core.rules.rows import breach
 from ihs_core.support.arrays import Floats, Ints, Modes
 from ihs_core.support.compiling import compiled, inlined, lean
 
+from .best_options import EVERY_OPTION, best_options
+
 
 @compiled
 def best_modes(crisp: Crisp, hub_of: Ints) -> tuple[float, float, Modes]:
@@ -30,6 +32,9 @@ def best_modes(crisp: Crisp, hub_of: Ints) -> tuple[float, float, Modes]:
             slot[i], p = p, p + 1
     if breach(crisp.rules, hub_of):
         access = np.inf
+    if crisp.terms.active:
+        value, cap, modes = _with_terms(crisp, hub_of, p)
+        return (value if access < np.inf else np.inf), cap, modes
     choice_of, modes = np.zeros((n, n), np.int64), np.full((n, n), NO_MODE, np.int8)
     time = np.zeros((p * p if crisp.by_link else n * n, len(crisp.trunk)))
     cost = np.zeros(time.shape)
@@ -37,6 +42,21 @@ def best_modes(crisp: Crisp, hub_of: Ints) -> tuple[float, float, Modes]:
     value, cap = best_cap(time, cost, crisp.weight, crisp.cap)
     _pick(crisp, hub_of, choice_of, time, cost, cap, modes)
     return (crisp.weight * access + value if access < np.inf else np.inf), cap, modes
+
+
+@compiled
+def _with_terms(crisp: Crisp, hub_of: Ints, p: int) -> tuple[float, float, Modes]:
+    """The same where prices depend on the pair. The modes then also mark the `DIRECT` lanes."""
+    n, hubs, opening = len(hub_of), np.empty(p, np.int64), 0.0
+    first, last = np.empty((n, n), np.int64), np.empty((n, n), np.int64)
+    for i in range(n):
+        if hub_of[i] == i:
+            p, opening = p - 1, opening + crisp.opening[i]
+            hubs[p] = i
+        for j in range(n):
+            first[i, j], last[i, j] = hub_of[i], hub_of[j]
+    value, time, modes = best_options(crisp, hubs, first, last, np.full((n, n), EVERY_OPTION))
+    return crisp.weight * opening + value, time, modes
 
 
 @lean

@@ -9,7 +9,8 @@ import numpy as np
 
 from ihs_core.crisp.arrays import Crisp
 from ihs_core.crisp.path_time import path_time
-from ihs_core.design import NO_HUB, NO_MODE
+from ihs_core.crisp.routes import route_cost
+from ihs_core.design import DIRECT, NO_HUB, NO_MODE
 from ihs_core.support.arrays import Floats, Ints, Modes
 from ihs_core.support.compiling import compiled, inlined, lean
 
@@ -21,7 +22,7 @@ class Routing(NamedTuple):
     time: float
     stranded: int  # how many those are
     routes: Ints  # [i, j, first or last hub]
-    modes: Modes
+    modes: Modes  # which also mark the `DIRECT` lanes
 
 
 def best_routes(crisp: Crisp, hubs: Ints) -> Routing:
@@ -42,8 +43,11 @@ def _cheapest(
 ) -> tuple[float, float, int, int, int]:
     """The cheapest route within the cap, and of equally cheap ones the fastest.
 
-    It is its unit cost, time, hubs and mode. ``onward[j, a]`` is the least cost from hub a to j.
+    It is its cost, time, hubs and mode; the time is infinite if there is none. ``onward[j, a]`` is
+    the least unit cost from hub a to j.
     """
+    if crisp.terms.active:
+        return _cheapest_with_terms(crisp, hubs, i, j, cap)
     cost, time, first, last, mode = np.inf, np.inf, NO_HUB, NO_HUB, NO_MODE
     start = 0
     for a in range(len(hubs)):
@@ -60,6 +64,26 @@ def _cheapest(
                     taken = path_time(crisp.times, i, k, l, j, m)
                     if taken <= cap and (unit < cost or taken < time):
                         cost, time, first, last, mode = unit, taken, k, l, m if k != l else NO_MODE
+    return crisp.flow[i, j] * cost, time, first, last, mode
+
+
+@lean
+def _cheapest_with_terms(
+    crisp: Crisp, hubs: Ints, i: int, j: int, cap: float
+) -> tuple[float, float, int, int, int]:
+    cost, time, first, last, mode, terms = np.inf, np.inf, NO_HUB, NO_HUB, NO_MODE, crisp.terms
+    for k in hubs:
+        for l in hubs:
+            for m in range(len(crisp.trunk) if k != l else 1):
+                if not route_cost(crisp, i, k, l, j, m, -np.inf) <= cost:  # even if it is on time
+                    continue
+                taken = path_time(crisp.times, i, k, l, j, m)
+                paid = route_cost(crisp, i, k, l, j, m, taken) if taken <= cap else np.inf
+                if paid < cost or (paid == cost < np.inf and taken < time):
+                    cost, time, first, last, mode = paid, taken, k, l, m if k != l else NO_MODE
+    paid, taken = terms.direct_cost[i, j], terms.direct_time[i, j]
+    if taken <= cap and (paid < cost or (paid == cost and taken < time)):
+        return paid, taken, NO_HUB, NO_HUB, DIRECT
     return cost, time, first, last, mode
 
 
@@ -71,12 +95,12 @@ def _route_all(
     for i in range(len(routes)):
         for j in range(len(routes)):
             if crisp.served[i, j]:
-                unit, time, k, l, m = _cheapest(crisp, hubs, onward, i, j, cap)
+                cost, time, k, l, m = _cheapest(crisp, hubs, onward, i, j, cap)
                 routes[i, j, 0], routes[i, j, 1], modes[i, j] = k, l, m
-                if k == NO_HUB:
+                if time == np.inf:
                     stranded += 1
                 else:
-                    total, slowest = total + crisp.flow[i, j] * unit, max(slowest, time)
+                    total, slowest = total + cost, max(slowest, time)
     return total, slowest, stranded
 
 
@@ -89,20 +113,20 @@ def _best_cap(crisp: Crisp, hubs: Ints, onward: Floats) -> float:
         for j in range(n):
             if not crisp.served[i, j]:
                 continue
-            unit, time, k, _, _ = _cheapest(crisp, hubs, onward, i, j, crisp.cap)
-            if k == NO_HUB:
+            cost, time, _, _, _ = _cheapest(crisp, hubs, onward, i, j, crisp.cap)
+            if time == np.inf:
                 return crisp.cap
-            total += crisp.flow[i, j] * unit
+            total += cost
             while time > floor:
                 below = np.nextafter(time, -np.inf)
-                dearer, faster, k, _, _ = _cheapest(crisp, hubs, onward, i, j, below)
-                if k == NO_HUB:
+                dearer, faster, _, _, _ = _cheapest(crisp, hubs, onward, i, j, below)
+                if faster == np.inf:
                     floor = time
                     break
                 if steps + 1 == len(step_time):
                     step_time, surcharge = _doubled(step_time), _doubled(surcharge)
-                step_time[steps], surcharge[steps] = time, crisp.flow[i, j] * (dearer - unit)
-                unit, time, steps = dearer, faster, steps + 1
+                step_time[steps], surcharge[steps] = time, dearer - cost
+                cost, time, steps = dearer, faster, steps + 1
     step_time[steps], surcharge[steps] = floor, 0.0
     return sweep(total, step_time[: steps + 1], surcharge, crisp.weight, floor)[1]
 

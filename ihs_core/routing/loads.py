@@ -4,16 +4,22 @@ import numpy as np
 
 from ihs_core.crisp.arrays import Crisp
 from ihs_core.design import Design
-from ihs_core.support.arrays import Floats
+from ihs_core.support.arrays import Floats, Mask
 from ihs_core.support.markup import number
 
 
 def hub_loads(crisp: Crisp, design: Design) -> Floats:
     """``[k]``, which is zero for a node that is no hub."""
     n = len(design.hub_of)
-    if design.routes is None:
+    if design.routes is None and design.direct is None:
         return np.bincount(design.hub_of, crisp.demand, n).astype(float)
-    return np.bincount(design.pair_hubs[0][crisp.served], crisp.flow[crisp.served], n).astype(float)
+    routed = through_hubs(crisp, design)
+    return np.bincount(design.pair_hubs[0][routed], crisp.flow[routed], n).astype(float)
+
+
+def through_hubs(crisp: Crisp, design: Design) -> Mask:
+    """``[i, j]`` the served pairs that do not go directly."""
+    return crisp.served if design.direct is None else crisp.served & ~design.direct
 
 
 def fewest_hubs(crisp: Crisp) -> int:

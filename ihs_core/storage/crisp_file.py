@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ihs_core.crisp.arrays import hub_values
+from ihs_core.crisp.values import network_values
 from ihs_core.instance import Instance
 from ihs_core.options.node_values import KINDS
 from ihs_core.problem import Problem, linear_rules_of
@@ -34,7 +34,11 @@ def check_crisp_size(problem: Problem) -> None:
 def crisp_json(problem: Problem) -> str:
     check_crisp_size(problem)
     instance, crisp = problem.instance, problem.replace(time_discount=1).crisp
-    times, opening, capacity = crisp.times, crisp.opening, hub_values("capacity", instance, problem)
+    times, opening, capacity = (
+        crisp.times,
+        crisp.opening,
+        network_values("capacity", instance, problem),
+    )
     content: dict[str, Any] = {
         "format": FORMAT,
         "name": instance.name,

@@ -8,7 +8,7 @@ import cloudpickle
 import numpy as np
 
 from ihs_core.instance import Instance
-from ihs_core.options.statement import NODE_VALUES
+from ihs_core.options.statement import NETWORK_VALUES
 from ihs_core.problem import Problem
 from ihs_core.uncertainty.centers import Distribution
 
@@ -40,19 +40,23 @@ class _Steady(cloudpickle.Pickler):
 
 
 def case_digest(problem: Problem) -> str:
-    """Changes with every option, and with every number of the instance."""
+    """Changes with every option, every number of the instance, and every own cost of a route."""
     instance, parameters = problem.instance, problem.parameters
     if instance not in _digests:
         _digests[instance] = _instance_digest(instance)
     if not problem.sampled:
         del parameters["samples"], parameters["sample_seed"]
-    return digest(_digests[instance], parameters)
+    if problem.route_cost is None:
+        return digest(_digests[instance], parameters)
+    terms = problem.crisp.terms  # the function's answers also show a change in the data it reads
+    answers = hashlib.sha256(terms.own.data).digest()
+    return digest(_digests[instance], parameters, answers, terms.direct_cost)
 
 
 def _instance_digest(instance: Instance) -> str:
     parts: list[object] = [instance.nodes, instance.flow, instance.coordinates]
     parts += [instance.collection, instance.distribution]
-    for kind in NODE_VALUES:  # only where given, so that journals without them still resume
+    for kind in NETWORK_VALUES:  # only where given, so that journals without them still resume
         parts += [kind, values] if (values := getattr(instance, kind, None)) is not None else []
     for mode in instance.modes:
         for number in (mode.cost, mode.time):

@@ -11,5 +11,7 @@ NESTING = 16
 SAMPLES = 10_000_000
 SAMPLED_VALUES = 500_000_000
 RULE_TERMS = 16_000_000  # of all rules together, or four for each two nodes if that is more
+OWN_ROUTES = 100_000_000  # modes times nodes to the fourth, under a user's own cost of a route
+OWN_SAMPLED_ROUTES = 2_000_000_000  # the same, times the samples
 CASES = 100_000
 RUNS = 1_000_000

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from ihs_core import InputError, Problem
-from ihs_core.crisp.arrays import CAP_SLACK, Crisp, hub_values
+from ihs_core.crisp.arrays import CAP_SLACK, Crisp
+from ihs_core.crisp.values import network_values
 from ihs_core.problem import check_problem, linear_rules_of
 from ihs_core.rules.rows import scaled_rows
 from ihs_core.storage.crisp_file import MOST_CERTIFIED_NODES as MOST_NODES
@@ -38,7 +39,7 @@ class Statement(NamedTuple):
     @classmethod
     def of(cls, problem: Problem) -> "Statement":
         crisp, n, rules = problem.crisp, problem.n, linear_rules_of(problem)
-        given = hub_values("capacity", problem.instance, problem)
+        given = network_values("capacity", problem.instance, problem)
         capacity = np.full(n, np.inf) if given is None else given * (1 + CAP_SLACK)
         capacitated, units = bool((capacity < crisp.demand.sum()).any()), np.empty(0)
         crisp = crisp._replace(capacity=capacity, capacitated=capacitated, rules=None)

@@ -11,6 +11,7 @@ from ihs_mip.pricing.link_tables import NO_HUB
 from ihs_mip.pricing.simd import LANES, Octet, empty_octets, first_lane, full, least, store, where
 from ihs_mip.pricing.transfer_prices import (
     TransferPrices,
+    allocation_costs,
     finite_prices,
     make_prices,
     pair_cost,
@@ -32,6 +33,7 @@ def reallocated(
     """
     hub_of, hubs = hub_of.copy(), np.unique(hub_of)
     prices = make_prices(crisp, hubs, cap, modes=modes)
+    crisp = crisp._replace(access=allocation_costs(crisp))
     if crisp.capacitated:
         return _packed(crisp, prices, hubs, hub_of)
     return hub_of, _reallocate(prices, crisp.access, hub_of)
@@ -43,7 +45,7 @@ def reallocated_by_rules(crisp: Crisp, hub_of: Ints, cap: float, room: float) ->
     They are of no use if the rules add `room` to the cost of `hub_of`.
     """
     hubs = np.unique(hub_of)
-    prices = make_prices(crisp, hubs, cap)
+    prices, crisp = make_prices(crisp, hubs, cap), crisp._replace(access=allocation_costs(crisp))
     for _ in range(DESIGNS.sweeps_under_rules):
         price = _node_prices(crisp, prices, hub_of, len(hubs))[0]
         found = feasible_allocation(crisp, hubs, price, room)
@@ -70,7 +72,7 @@ def recentred(crisp: Crisp, hub_of: Ints) -> Ints:
 
 
 def _packed(crisp: Crisp, prices: TransferPrices, hubs: Ints, hub_of: Ints) -> tuple[Ints, float]:
-    """Price each node at each hub with the others staying put, _pack them, and repeat."""
+    """Price each node at each hub with the others staying put, pack them, and repeat."""
     nodes, best, least_cost = np.arange(len(hub_of)), hub_of, np.inf
     for _ in range(DESIGNS.sweeps):
         price, conflicts, cost = _node_prices(crisp, prices, hub_of, len(hubs))

@@ -11,7 +11,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ihs_core import Problem
-from ihs_core.crisp.arrays import hub_values
+from ihs_core.crisp.values import network_values
 from ihs_core.options.statement import FREE
 from ihs_core.problem import check_problem, linear_rules_of
 from ihs_core.support.arrays import Floats
@@ -241,7 +241,7 @@ def _allocation(model: pyo.ConcreteModel, problem: Problem) -> None:
         def p_hubs(_: Any) -> Any:  # (6)
             return sum(Z[k, k] for k in N) == p
 
-    capacity = hub_values("capacity", problem.instance, problem)
+    capacity = network_values("capacity", problem.instance, problem)
     if capacity is not None and problem.crisp.capacitated:
         _capacities(model, capacity, problem.crisp.demand)
     if problem.rules:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from weakref import WeakSet
 
 from ihs_core import Instance, Problem, Result
-from ihs_core.crisp.arrays import hub_values
+from ihs_core.crisp.values import network_values
 from ihs_core.options.node_values import KINDS
 from ihs_core.result import TOLERANCE
 
@@ -57,7 +57,7 @@ def _rows(problem: Problem) -> Iterator[dict[str, str]]:
     if problem.instance not in _genuine or changed or problem.pairs != "all":
         return
     discount = problem.cost_discount if problem.weight else problem.time_discount
-    used = ["no" if hub_values(x, problem.instance, problem) is None else "yes" for x in KINDS]
+    used = ["no" if network_values(x, problem.instance, problem) is None else "yes" for x in KINDS]
     for row in rows_of("optima.csv"):
         stated = row["benchmark"], float(row["weight"]), float(row["discount"])
         same = used == [row[kind] for kind in KINDS] and row["allocation"] == problem.allocation

@@ -8,7 +8,7 @@ from pathlib import Path
 import features_table
 import numpy as np
 import pytest
-from truth import Case, JointCase, SampledCase, assert_proves
+from truth import JointCase, RoutedCase, SampledRoutedCase, assert_proves, slow_is_dear
 
 import ihs_mip
 from compare.running.methods import HEURISTICS, NAMES, solve_by_name
@@ -43,7 +43,7 @@ CASES = {
     F.MAX_TIME: {"weight": 1, "max_time": 100},
     F.LINK_MODES: {"mode_choice": "link"},
     F.UNSERVED_PAIRS: {"pairs": "with-flow"},
-    F.SAMPLED_TIMES: {"truth": SampledCase},
+    F.SAMPLED_TIMES: {"truth": SampledRoutedCase},
     F.JOINT_SERVICE: {"truth": JointCase, "service": "joint", "sample_seed": 2},
     F.OPEN_OR_CLOSED: {"open": [0], "closed": [1]},
     F.OPENING_COSTS: {"opening": np.array([50.0, 900, 400, 10])},
@@ -53,10 +53,20 @@ CASES = {
     F.NODE_RULES: {"rules": [{"name": "r", "kind": "uses", "nodes": [1], "hubs": [0]}]},
     F.RULE_ROWS: {"rules": [{"name": "r", "kind": "hubs among", "nodes": [1, 2], "at_most": 1}]},
     F.MULTIPLE: {"allocation": "multiple"},
+    F.HANDLING: {
+        "handling_cost": [9, 30, 2, 5],
+        "mode_change": [("mode1", 2, 3)],
+        "handling_time": 4,
+    },
+    F.DIRECT_LANES: {"direct": 1.2, "direct_cost": 15},
+    F.DEADLINES: {"deadline": 100},
+    F.LATE_COST: {"deadline": 60, "late_cost": 10},
+    F.COVERAGE: {"deadline": 45, "coverage": True, "weight": 1},
+    F.OWN_ROUTE_COST: {"route_cost": slow_is_dear},
 }
 
 
-def make_case(truth=Case, opening=None, capacity=None, **options):
+def make_case(truth=RoutedCase, opening=None, capacity=None, **options):
     """Road, and a faster mode that costs more. Some pairs have no flow."""
     rng, shape = np.random.default_rng(SEED), (2, NODES, NODES)
     cost, time = rng.uniform(0, 6, (3, *shape)), rng.uniform(0, 6, (5, *shape))

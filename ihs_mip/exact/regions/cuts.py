@@ -60,7 +60,8 @@ def in_threads(work: Callable[[int], T], threads: int) -> list[T]:
 
 def clusters(crisp: Crisp) -> Ints:
     """Split the nodes into a few clusters of neighbours. Any split is valid."""
-    distance, seeds = crisp.trunk.min(axis=0), [0]
+    costless = not np.any(crisp.trunk, where=crisp.trunk < np.inf) and crisp.terms.active
+    distance, seeds = (crisp.times.trunk if costless else crisp.trunk).min(axis=0), [0]
     for _ in range(min(PAIRS.clusters, len(distance)) - 1):
         seeds.append(int(distance[:, seeds].min(axis=1).argmax()))
     return np.unique(distance[:, seeds].argmin(axis=1), return_inverse=True)[1]
@@ -130,7 +131,8 @@ def _add_pairs(
             count += lanes[j, octet] != 0
         ls = used.hub[used.start[j] : used.start[j + 1]]
         for i in range(len(lanes)):
-            if i == j or (i < j) == (i + j) % 2 or prices.flow[i, j] + prices.flow[j, i] == 0:
+            free = prices.flow[i, j] + prices.flow[j, i] == 0 and not prices.terms.active
+            if i == j or (i < j) == (i + j) % 2 or free:
                 continue
             ks = used.hub[used.start[i] : used.start[i + 1]]
             v = _solve_support(prices, lanes, classes.Z, i, ks, j, ls, octets[:count], scratch)

@@ -12,7 +12,7 @@ from ihs_core.support.clock import SolveClock
 from ihs_mip.designs.incumbent import PRECISION, Incumbent, remoteness
 from ihs_mip.pricing.link_tables import neighbour_tree
 from ihs_mip.pricing.simd import LANES
-from ihs_mip.pricing.transfer_prices import TransferPrices, make_prices
+from ihs_mip.pricing.transfer_prices import TransferPrices, allocation_costs, make_prices
 
 from .bound import CostBound, cost_bound
 from .branching import branch, by_mode
@@ -32,7 +32,7 @@ VIOLATED = PRECISION / 100  # a cut is kept if it adds this share of the bound
 class Context(NamedTuple):
     """What all regions of one problem share."""
 
-    crisp: Crisp
+    crisp: Crisp  # with the `allocation_costs` in place of its access costs
     best: Incumbent
     clock: SolveClock
     cluster: Ints  # [i] for the cuts
@@ -53,6 +53,8 @@ class Context(NamedTuple):
             if len(prices := prices[(prices > 0) & (prices < np.inf)]):
                 ordinary += count * np.quantile(prices, LOOP.cheap_quantile)
                 worst += count * prices.max()
+        worst += crisp.terms.dearest.sum()
+        crisp = crisp._replace(access=allocation_costs(crisp))
         guide = crisp.access if crisp.weight else remoteness(crisp)
         return cls(crisp, best, clock, clusters(crisp), order, guide, ordinary, worst)
 

@@ -171,6 +171,10 @@ def _slowest_pair(
 def _fastest_path(prices: TransferPrices, columns: Columns, i: int, j: int, low: float) -> float:
     """The pair's least time, or `low` if that is larger."""
     start, hub, times, least = columns.start, columns.hub, prices.times, np.inf
+    if prices.terms.has_direct:
+        least = prices.terms.direct_time[i, j]
+    if least <= low:
+        return low
     for k in hub[start[i] : start[i + 1]]:
         for l in hub[start[j] : start[j + 1]]:
             for m in range(len(prices.trunk)):

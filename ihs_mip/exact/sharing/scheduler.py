@@ -136,7 +136,7 @@ class Scheduler:
         """Whether trying the sets of hubs is the better way, although no modes are shared."""
         crisp = self.crisp
         return (
-            not (self._time_matters or crisp.capacitated or crisp.rules)
+            not (self._time_matters or crisp.capacitated or crisp.rules or crisp.terms.active)
             and self.regions.bound < (1 - SCHEDULE.wide_gap) * self.best.objective
             and set_count(crisp) <= SCHEDULE.few_sets
         )
@@ -149,7 +149,7 @@ class Scheduler:
         if crisp.by_link and not self._time_matters:
             share = SCHEDULE.second_route
             return REGIONS, {WALK: walk, HUB_SETS: share, PASSES: share * SCHEDULE.pass_share}
-        if crisp.capacitated or crisp.rules:
+        if crisp.capacitated or crisp.rules or crisp.terms.active:
             regions = SCHEDULE.share_if_constrained
         else:
             regions = SCHEDULE.share_if_dominated if crisp.by_link else SCHEDULE.second_route
