@@ -21,7 +21,7 @@ from ihs_core import (
     evaluate,
 )
 from ihs_heuristic import hga, hmsa, hmsa_auto, vns
-from ihs_heuristic.local_search.hub_search import HubCosts
+from ihs_heuristic.local_search.hub_costs import HubCosts
 from ihs_mip.exact.multiple import cuts
 from ihs_mip.exact.sharing.settings import TASKS
 

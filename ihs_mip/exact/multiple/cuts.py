@@ -7,6 +7,9 @@ the level minus the rebates of its one or two hubs, then::
 
 The pairs of a few origins add up to one cut. If every route within the cap counts as free and the
 level is 1, the same inequality says that the pair needs some open hubs: a *covering row*.
+
+A direct lane has no hubs and so no rebates. The level is therefore at most its cost, and a pair
+that has one within the cap gets no covering row.
 """
 
 import numpy as np
@@ -74,16 +77,17 @@ def _add_origin(
     """Add the pairs of origin i to its cut. The one that is least covered gives its row."""
     rebate, worst, most_missing = scratch[0], -1, BENDERS.uncovered
     for j in range(len(prices.served)):
-        flow, may_lack_route = prices.flow[i, j], prices.served[i, j]
-        if flow > 0:
-            most = min(prices.dearest, budget / flow)
-            rows = solve_pair(prices, lp, y, used, i, j, most, False)
-            level = _valid_duals(prices, lp, rows, i, j, False, scratch)
-            cut[-1] += flow * level
+        size, free, direct = prices.size[i, j], prices.free[i, j], prices.direct[i, j]
+        may_lack_route = prices.served[i, j]
+        if size > 0:
+            most = min(min(prices.dearest[i, j], budget / size), direct)
+            rows = solve_pair(prices, lp, y, used, i, j, most, free)
+            level = _valid_duals(prices, lp, rows, i, j, free, scratch)
+            cut[-1] += size * level
             for a in range(len(rebate)):
-                cut[a] += flow * rebate[a]
+                cut[a] += size * rebate[a]
             may_lack_route = level >= SHRINK * most
-        if may_lack_route:
+        if may_lack_route and direct == np.inf:
             rows = solve_pair(prices, lp, y, used, i, j, 1.0, True)
             missing = lp.dual[0]
             for r in range(1, rows):
@@ -106,7 +110,8 @@ def _valid_duals(
     First each other hub gets the rebate that it needs alone, or beside a hub of the program. Then
     every route is checked, and its two hubs share what it still lacks. That alone makes them valid.
     """
-    rebate, ending, level = scratch[0], scratch[1], max(lp.dual[0], 0.0)
+    rebate, ending = scratch[0], scratch[1]
+    level = min(max(lp.dual[0], 0.0), prices.direct[i, j])
     rebate[:] = 0.0
     for r in range(1, rows):
         rebate[lp.hub[r]] = max(-lp.dual[r], 0.0)
