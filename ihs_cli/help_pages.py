@@ -16,6 +16,8 @@ GROUPS = {
     "The problem": """-p --weight --discount --max-time --open --closed --rules --opening-cost
         --capacity --alpha --cost-discount --time-discount --mode-choice --allocation --pairs
         --service --no-opening-costs --no-capacities --path""",
+    "The routes": """--handling-cost --handling-time --mode-change --direct --direct-cost --deadline
+        --late-cost --coverage --route-cost --no-handling --no-deadlines""",
     "The uncertainty": "--cost-sd --time-sd --cost-left --cost-right --time-left --time-right",
     "The file": "--column --encoding --decimal --access-mode --labels",
     "The method": """--method --methods --budget --runs --time-limit --seed --set --start --program

@@ -9,6 +9,9 @@ from .console import escaped, say
 from .options import (
     Capacity,
     Data,
+    Deadline,
+    HandlingCost,
+    HandlingTime,
     InstanceName,
     OpeningCost,
     ReadingOptions,
@@ -94,6 +97,9 @@ def import_matrices(
     ] = None,
     opening_cost: OpeningCost = None,
     capacity: Capacity = None,
+    handling_cost: HandlingCost = None,
+    handling_time: HandlingTime = None,
+    deadline: Deadline = None,
     mode: Annotated[
         list[str] | None,
         Option(
@@ -157,7 +163,8 @@ def import_matrices(
     matrices = {"time": time, "flow": flow, "cost_sd": cost_sd, "time_sd": time_sd}
     matrices |= {"cost_left": cost_left, "cost_right": cost_right}
     matrices |= {"time_left": time_left, "time_right": time_right}
-    matrices |= {"opening_cost": opening_cost, "capacity": capacity}
+    matrices |= {"opening_cost": opening_cost, "capacity": capacity, "deadline": deadline}
+    matrices |= {"handling_cost": handling_cost, "handling_time": handling_time}
     costs, times = assignments("--mode-cost", mode_cost), assignments("--mode-time", mode_time)
     read = [cost, coordinates, *matrices.values(), *costs.values(), *times.values()]
     check_outputs(output, inputs=read)

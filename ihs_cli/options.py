@@ -133,6 +133,8 @@ Times = Annotated[
 def problem_option(key: str) -> Any:
     """The flag for an option of `Problem`."""
     stated, names = ARGUMENTS[key], ("-p", "--hubs") if key == "p" else ()
+    if stated.form is Form.SWITCH:
+        return Option(flag(key), help=stated.help)
     shown = stated.default not in (None, ())
     return Option(*names, metavar=stated.metavar, help=stated.help, show_default=shown)
 
@@ -142,6 +144,9 @@ Samples = Annotated[int, problem_option("samples")]
 ModeChoice = Annotated[str, problem_option("mode_choice")]
 OpeningCost = Annotated[str | None, problem_option("opening_cost")]
 Capacity = Annotated[str | None, problem_option("capacity")]
+HandlingCost = Annotated[str | None, problem_option("handling_cost")]
+HandlingTime = Annotated[str | None, problem_option("handling_time")]
+Deadline = Annotated[str | None, problem_option("deadline")]
 
 
 @dataclass

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Option
 
-from ihs_core.options.statement import ARGUMENTS, NODE_VALUES, Form, of_form
+from ihs_core.options.statement import ARGUMENTS, NETWORK_VALUES, Form, of_form
 from ihs_core.support.errors import InputError
 
 from .options import (
@@ -28,10 +28,22 @@ if TYPE_CHECKING:
     from ihs_core import Instance, Problem
     from instances.cells.reading import Reading
 
-IGNORED_BY = {"opening_cost": "no_opening_costs", "capacity": "no_capacities"}
+IGNORED_BY = {
+    "opening_cost": "no_opening_costs",
+    "capacity": "no_capacities",
+    "handling_cost": "no_handling",
+    "handling_time": "no_handling",
+    "deadline": "no_deadlines",
+}
 NODE_LISTS = of_form(Form.NODES)
 SAMPLING = ("samples", "sample_seed")
-TYPES = {Form.CHOICE: str, Form.NODES: list[str] | None, Form.RULES: Path | None}  # or else text
+TYPES = {  # or else text
+    Form.CHOICE: str,
+    Form.NODES: list[str] | None,
+    Form.RULES: Path | None,
+    Form.MODE_CHANGES: list[str] | None,
+    Form.SWITCH: bool,
+}
 NUMBERS = re.compile(r"(?:[\d.,:e –-]|null)+")  # a list or a range, as against the name of a file
 
 _Stated: Any = make_dataclass(
@@ -54,6 +66,13 @@ class ModelOptions(_Stated):
     no_capacities: Annotated[
         bool, Option("--no-capacities", help="Ignore the capacities in the network's file.")
     ] = False
+    no_handling: Annotated[
+        bool,
+        Option("--no-handling", help="Ignore the handling costs and times in the network's file."),
+    ] = False
+    no_deadlines: Annotated[
+        bool, Option("--no-deadlines", help="Ignore the deadlines in the network's file.")
+    ] = False
 
     def __post_init__(self) -> None:
         self._plain_axes()  # a mistake shows at once, and not after the network is loaded
@@ -61,7 +80,7 @@ class ModelOptions(_Stated):
     @property
     def files(self) -> list[Any]:
         """What the options may read, so that no output overwrites it."""
-        return [getattr(self, key) for key in of_form(Form.RULES, Form.NODE_VALUES)]
+        return [getattr(self, key) for key in (*of_form(Form.RULES), *NETWORK_VALUES)]
 
     def _plain_axes(self) -> dict[str, list[Any]]:
         """The values of the options that do not depend on the network."""
@@ -76,6 +95,10 @@ class ModelOptions(_Stated):
                 axes[key.replace("seed", "sample_seed")] = [text]
             elif key in of_form(Form.NUMBER) and text is not None:
                 axes[key] = numbers(flag(key), text)
+            elif key in of_form(Form.SWITCH) and text:
+                axes[key] = [True]
+            elif key in of_form(Form.MODE_CHANGES) and text:
+                axes[key] = [*itertools.product(*map(_mode_changes, text))]
         return axes
 
     def _axes(self, instance: "Instance", reading: ReadingOptions) -> dict[str, list[Any]]:
@@ -86,17 +109,19 @@ class ModelOptions(_Stated):
 
             marks = {"encoding": reading.encoding, "decimal": reading.decimal}
             axes["rules"] = [load_rules(self.rules, instance, **marks)]
+        if self.route_cost is not None:
+            axes["route_cost"] = [_function(name.strip()) for name in self.route_cost.split(",")]
         for key in NODE_LISTS:
             axes[key] = [
                 [x for item in getattr(self, key) or [] for x in node_list(item, instance)]
             ]
         files = reading.reading()  # one for all, because they may be columns of one table
-        axes |= {key: self._node_values(key, instance, files) for key in NODE_VALUES}
+        axes |= {key: self._values(key, instance, files) for key in NETWORK_VALUES}
         files.record.close()
         return axes
 
-    def _node_values(self, kind: str, instance: "Instance", reading: "Reading") -> list[Any]:
-        from instances.importing import node_values
+    def _values(self, kind: str, instance: "Instance", reading: "Reading") -> list[Any]:
+        from instances.importing import given_values
 
         text, ignored = getattr(self, kind), kind in IGNORED_BY and getattr(self, IGNORED_BY[kind])
         if ignored and text is not None:
@@ -109,7 +134,7 @@ class ModelOptions(_Stated):
             return numbers(flag(kind), ",".join(x for x in words if x != "null")) + [False] * (
                 "null" in words
             )
-        return [node_values(kind, source, list(instance.nodes), reading)]
+        return [given_values(kind, source, list(instance.nodes), reading)]
 
     def load(self, source: str, reading: ReadingOptions) -> "Instance":
         """Without its opening costs and capacities, an AP file is a plain one, with its p."""
@@ -121,10 +146,11 @@ class ModelOptions(_Stated):
 
         axes = self._axes(instance, reading)
         axes |= {key: axes[key][0] for key in (*NODE_LISTS, "rules") if key in axes}
-        of_hubs = itertools.product(*(axes.pop(kind) for kind in NODE_VALUES))
+        lists = [key for key in (*NETWORK_VALUES, *of_form(Form.MODE_CHANGES)) if key in axes]
+        combinations = itertools.product(*map(axes.pop, lists))  # a grid takes one of each
         grids = [
-            compare.grid(instance, **axes, **dict(zip(NODE_VALUES, values, strict=True)))
-            for values in of_hubs
+            compare.grid(instance, **axes, **dict(zip(lists, values, strict=True)))
+            for values in combinations
         ]
         return [case for alike in zip(*grids, strict=True) for case in alike]
 
@@ -154,6 +180,26 @@ class ModelOptions(_Stated):
             if repr([value]) != repr(untouched.get(key)):
                 options[key] = value
         return options
+
+
+def _mode_changes(text: str) -> list[tuple[str, float, float]]:
+    """The cost and the time in ``NAME:COST:TIME`` may each be a list."""
+    name, *figures = text.rsplit(":", 2)
+    if len(figures) != 2:
+        fault = f"{text!r} is not of the form NAME:COST:TIME, as rail:3:1.5"
+        raise typer.BadParameter(fault, param_hint="--mode-change")
+    costs, times = (numbers("--mode-change", figure) for figure in figures)
+    return [(name, cost, time) for cost in costs for time in times]
+
+
+def _function(name: str) -> Any:
+    from compare.running.methods import load
+
+    module, _, function = name.partition(":")
+    if not module or not function:
+        fault = f"{name!r} is not of the form MODULE:FUNCTION, as prices:co2 for co2 in prices.py"
+        raise typer.BadParameter(fault, param_hint="--route-cost")
+    return load(name)
 
 
 @dataclass

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ihs_core import Distribution, FuzzyRandom, Instance
-from ihs_core.options.node_values import KINDS, summary
+from ihs_core.options.node_values import summary
+from ihs_core.options.statement import NODE_VALUES
 from ihs_core.support.arrays import Floats, Mask, spread
 from ihs_core.support.markup import labelled, number
 
@@ -88,9 +89,13 @@ def _description(instance: Instance) -> list[tuple[str, str]]:
         for key, value in instance.defaults.items()
     )
     rows += [("factors", factors), ("defaults", defaults or "none")]
-    for kind in KINDS:
+    for kind in NODE_VALUES:
         if (values := getattr(instance, kind)) is not None:
             rows.append((kind.replace("_", " "), summary(values)))
+    if instance.deadline is not None:
+        timed = np.isfinite(spread("deadline", instance.deadline, n))
+        span = f"{_range(instance.deadline, timed)}, " if timed.any() else ""
+        rows.append(("deadline", f"{span}for {timed.sum():,} of the {n * n:,} pairs"))
     rows.append(("coordinates", "none" if instance.coordinates is None else "given"))
     return rows
 

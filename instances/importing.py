@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ihs_core import InputError, Instance, Mode
+from ihs_core.options.statement import NETWORK_VALUES, PAIR_VALUES
 from ihs_core.support.errors import place, warn
 
 from .cells.headings import DESIGN_ROLES, ROLES
@@ -28,8 +29,10 @@ from .tables.coordinates import (
     points_of_data,
     points_of_sheet,
 )
+from .tables.long_rows import link_header
 from .tables.matrices import Labelled
 from .tables.node_columns import values_of_sheet
+from .tables.pair_values import in_order, pairs_of_sheet
 
 
 def from_links(
@@ -50,7 +53,7 @@ def from_links(
     frame
         It needs the columns ``from``, ``to`` and ``cost``. It may also have ``mode``, ``directed``,
         ``time``, ``flow``, ``cost_sd``, ``cost_left``, ``cost_right``, ``time_sd``,
-        ``time_left`` and ``time_right``.
+        ``time_left`` and ``time_right``. A column of deadlines is read if `columns` names it.
     name
         What the network is called in results and tables.
     columns
@@ -114,6 +117,9 @@ def from_matrices(
     columns: Mapping[str, str] | None = None,
     access_mode: str | None = None,
     shortest_paths: bool = False,
+    handling_cost: Any = None,
+    handling_time: Any = None,
+    deadline: Any = None,
 ) -> Instance:
     """Make a network from matrices, in which a row is an origin and a column a destination.
 
@@ -173,6 +179,11 @@ def from_matrices(
     shortest_paths
         Complete a sparse network. In each mode, a link becomes the cheapest path between its
         ends. Times, variances and widths add up along that path.
+    handling_cost, handling_time
+        What each unit pays, and how long it waits, at each hub, in the forms of `opening_cost`.
+    deadline
+        The time within which each pair must arrive: one number, or a matrix in which a blank
+        means no deadline.
 
     Returns
     -------
@@ -224,13 +235,19 @@ def from_matrices(
         for mode, item in (sources or {}).items():
             _add(assembly, role, item, mode)
     network = with_access_mode(assembly.instance(name, shortest_paths), None, guess=not access_mode)
-    of_hubs = {"opening_cost": opening_cost, "capacity": capacity}
+    if deadline is None and "deadline" in reading.found:  # a named column beside flows or links
+        deadline = flow if isinstance(flow, str | PathLike | pd.DataFrame) else main
+    values = {"opening_cost": opening_cost, "capacity": capacity, "deadline": deadline}
+    values |= {"handling_cost": handling_cost, "handling_time": handling_time}
     network = network.replace(
         modes=[*network.modes, *(_scaled(network.modes[0], mode) for mode in modes)],
         **placed,
-        **{kind: node_values(kind, x, list(network.nodes), reading) for kind, x in of_hubs.items()},
+        **{
+            kind: given_values(kind, item, list(network.nodes), reading, labels)
+            for kind, item in values.items()
+        },
     )
-    reading.check_found(set(ROLES) - {*of_hubs, *DESIGN_ROLES})
+    reading.check_found(set(ROLES) - {*NETWORK_VALUES, *DESIGN_ROLES} | {*PAIR_VALUES})
     network = finished(network, reading, access_mode, shortest_paths, guess=False)
     reading.record.close()
     return network
@@ -304,14 +321,27 @@ def _as_longitude_and_latitude(values: np.ndarray, points: Points) -> np.ndarray
     return values[:, ::-1] if not points.headed and beyond_the_poles[1] else values
 
 
-def node_values(kind: str, item: Any, nodes: list[str], reading: Reading) -> Any:
-    """The opening costs or capacities in a file. Anything but a path is returned as it is."""
+def given_values(
+    kind: str, item: Any, nodes: list[str], reading: Reading, labels: bool | None = None
+) -> Any:
+    """The values for nodes or pairs in a file or a long frame. Anything else is left as it is."""
+    if kind in PAIR_VALUES and isinstance(item, pd.DataFrame) and not item.empty:
+        if link_header(sheet := frame_sheet(item), reading.columns) is None:
+            return item
+        with place(kind):
+            sheet = reading.record.cells("frame", sheet)
+            return in_order(kind, pairs_of_sheet(sheet, kind, nodes, reading, labels), nodes)
     if not isinstance(item, str | PathLike):
         return item
     if (source := Source.open(item, reading)).format:
         with place(source.path):
-            return source.format.node_values(kind, nodes)
+            if kind not in PAIR_VALUES:
+                return source.format.node_values(kind, nodes)
+            found = source.format.matrices(kind)[kind]
+            return in_order(kind, found, nodes) if isinstance(found, Labelled) else found
     with source.sheet() as sheet:
+        if kind in PAIR_VALUES:
+            return in_order(kind, pairs_of_sheet(sheet, kind, nodes, reading, labels), nodes)
         return values_of_sheet(sheet, kind, nodes, reading)
 
 

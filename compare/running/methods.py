@@ -150,7 +150,7 @@ def load(source: str | Heuristic) -> Heuristic:
     else:
         found = source
     if not callable(found):
-        raise InputError(f"the method {source!r} is not callable")
+        raise InputError(f"{source!r} is not callable")
     return found
 
 

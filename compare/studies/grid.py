@@ -5,11 +5,14 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from ihs_core import InputError, Instance, Problem
-from ihs_core.options.statement import Form, of_form
+from ihs_core.options.statement import PAIR_VALUES, Form, of_form
 from ihs_core.support import limits
 
-LISTS = of_form(Form.NODES, Form.NODE_VALUES, Form.RULES)  # a list is one value of these
+# A list is one value of these.
+LISTS = of_form(Form.NODES, Form.NODE_VALUES, Form.RULES, Form.MODE_CHANGES)
 
 
 def grid(instances: Instance | Iterable[Instance], **options: Any) -> list[Problem]:
@@ -23,9 +26,11 @@ def grid(instances: Instance | Iterable[Instance], **options: Any) -> list[Probl
         Options of `Problem`, each as one value or a list of values. They are
         ``p``, ``weight``, ``discount``, ``alpha``, ``cost_discount``, ``time_discount``,
         ``pairs``, ``mode_choice``, ``max_time``, ``open``, ``closed``, ``service``,
-        ``samples``, ``sample_seed``, ``opening_cost``, ``capacity``, ``rules`` and
-        ``allocation``. A list in ``open``, ``closed``, ``opening_cost``, ``capacity`` or ``rules``
-        is one value, and is the same in every case.
+        ``samples``, ``sample_seed``, ``opening_cost``, ``capacity``, ``rules``,
+        ``allocation``, ``handling_cost``, ``handling_time``, ``mode_change``, ``direct``,
+        ``direct_cost``, ``deadline``, ``late_cost``, ``coverage`` and ``route_cost``.
+        A list of nodes, of values for each node, of rules or of changes of mode is one value,
+        and is the same in every case. So is a matrix.
 
     Returns
     -------
@@ -46,13 +51,22 @@ def grid(instances: Instance | Iterable[Instance], **options: Any) -> list[Probl
     [(3, 0.1), (3, 0.9), (5, 0.1), (5, 0.9)]
     """
     networks = [instances] if isinstance(instances, Instance) else list(instances)
-    axes = {}
-    for key, value in options.items():
-        several = isinstance(value, Iterable) and not isinstance(value, str)
-        axes[key] = [*dict.fromkeys(value)] if several and key not in LISTS else [value]
+    axes = {key: _values(key, given) for key, given in options.items()}
     if (size := len(networks) * math.prod(map(len, axes.values()))) > limits.CASES:
         raise InputError(f"the grid has {size:,} cases, and the limit is {limits.CASES:,}")
     return [
         Problem(instance, **dict(zip(axes, values, strict=True)))
         for instance, *values in itertools.product(networks, *axes.values())
     ]
+
+
+def _values(key: str, given: Any) -> list[Any]:
+    if key in LISTS or isinstance(given, str) or not isinstance(given, Iterable):
+        return [given]
+    if key not in PAIR_VALUES:
+        return [*dict.fromkeys(given)]
+    if getattr(given, "ndim", None) in (0, 2):
+        return [given]
+    items = list(given)
+    is_matrix = any(np.array(item, object).ndim == 1 for item in items)
+    return [items] if is_matrix else items

@@ -14,15 +14,23 @@ from compare.checking.best_known import Told
 from ihs_core import InputError, Problem
 from ihs_core.crisp.values import network_values
 from ihs_core.options.node_values import KINDS, summary
-from ihs_core.options.statement import ALLOCATIONS, FALLBACKS, FREE, NODE_VALUES, Form, of_form
-from ihs_core.problem import rule_names
+from ihs_core.options.statement import (
+    ALLOCATIONS,
+    FALLBACKS,
+    FREE,
+    NETWORK_VALUES,
+    Form,
+    of_form,
+    option_text,
+)
+from ihs_core.problem import readable_options, rule_names
 from ihs_core.storage.fingerprints import case_digest
 from ihs_core.support.errors import warn
 from instances.benchmarks.catalogue import benchmarks
 from instances.benchmarks.fetching import FOLDER
 from instances.cells.numerals import readings
 from instances.cells.reading import Reading
-from instances.importing import node_values
+from instances.importing import given_values
 
 from .known_table import NO, YES, Known, Row, read_known
 
@@ -120,13 +128,17 @@ def _bare(name: str) -> str:
 
 
 def _fits(option: str, stated: str | float, problem: Problem, folder: Path) -> bool:
+    if option in of_form(Form.SWITCH):
+        return (stated == 1 or str(stated).lower() in (*YES, "on")) == getattr(problem, option)
     if isinstance(stated, float):
         return all(
             isinstance(value, int | float) and math.isclose(value, stated)
             for value in _numbers(option, problem)
         )
-    if option in NODE_VALUES:
-        return _has_hub_values(option, stated, problem, folder)
+    if option in NETWORK_VALUES:
+        return _has_values(option, stated, problem, folder)
+    if option in of_form(Form.MODE_CHANGES, Form.FUNCTION):  # a name is compared, and never run
+        return (stated or "none") == option_text(readable_options(problem).get(option))
     if option in of_form(Form.NODES):
         own = " ".join(getattr(problem, option))
         return set(re.findall(r"[^\s,]+", stated)) == set(re.findall(r"[^\s,]+", own))
@@ -148,7 +160,7 @@ def _numbers(option: str, problem: Problem) -> list[object]:
     return [discount for discount, share in shares if share]
 
 
-def _has_hub_values(kind: str, stated: str, problem: Problem, folder: Path) -> bool:
+def _has_values(kind: str, stated: str, problem: Problem, folder: Path) -> bool:
     """The cell says yes or no, or gives the values as a gap table does, or names their file."""
     values = network_values(kind, problem.instance, problem)
     if values is None:
@@ -158,10 +170,10 @@ def _has_hub_values(kind: str, stated: str, problem: Problem, folder: Path) -> b
     if not stated or stated.lower() in (*YES, *NO):
         return stated.lower() in YES
     benchmark = benchmarks().get(problem.instance.name)
-    if benchmark and benchmark.capacity and getattr(problem, kind) is None:
+    if kind in KINDS and benchmark and benchmark.capacity and getattr(problem, kind) is None:
         return _bare(getattr(benchmark, kind)) == _bare(stated)
     for base in (folder, folder.parent, Path(), Path(os.environ.get(FOLDER, ""))):
         with suppress(InputError):  # there is no such file, or it is for another network
-            listed = node_values(kind, base / stated, list(problem.instance.nodes), Reading())
+            listed = given_values(kind, base / stated, list(problem.instance.nodes), Reading())
             return bool(np.allclose(values, listed))
     return False

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ihs_core import Instance, Mode
 from ihs_core.support.errors import place
 from instances.cells.reading import Reading
-from instances.importing import from_matrices, node_values
+from instances.importing import from_matrices, given_values
 
 from .fetching import fetch, origins
 from .optima import mark_genuine
@@ -67,7 +67,7 @@ def load_benchmark(name: str, read: Callable[[Path], Instance]) -> Instance:
         network = read(paths["network"])
     if benchmark.capacity:
         values = {
-            kind: node_values(kind, paths[kind], list(network.nodes), Reading())
+            kind: given_values(kind, paths[kind], list(network.nodes), Reading())
             for kind in ("opening_cost", "capacity")
         }
         defaults = {key: value for key, value in network.defaults.items() if key != "p"}

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
+from ihs_core.options.statement import NETWORK_VALUES
+
 SPREADS = tuple(f"{kind}_{part}" for kind in ("cost", "time") for part in ("sd", "left", "right"))
 VALUES = ("cost", "time", *SPREADS, "flow")
 LINK_ROLES = ("from", "to", "mode", *VALUES, "directed")
 DESIGN_ROLES = ("node", "hub")
-ROLES = (*LINK_ROLES, "name", "x", "y", "lon", "lat", "opening_cost", "capacity", *DESIGN_ROLES)
+ROLES = (*LINK_ROLES, "name", "x", "y", "lon", "lat", *NETWORK_VALUES, *DESIGN_ROLES)
 HEADER_COLUMNS = 200  # how far along a row the headings are looked for
 
 ENDS = [
@@ -49,6 +51,7 @@ X_WORDS = {"x", "xcoord", "easting", *LONGITUDE}
 Y_WORDS = {"y", "ycoord", "northing", *LATITUDE}
 _TRIP_ENDS = [["pickup", "dropoff"], ["pickup", "delivery"]]
 _OPENING = {"fixed", "opening", "setup", "installation", "building", "construction", "hub", "hubs"}
+_HANDLING = {"handling", "sorting", "transshipment", "transhipment", "dwell"}
 _NOT_OF_A_HUB = {"unit", "variable", "inter", "interhub", "link", "arc", "edge", "vehicle", "truck"}
 _LETTER = re.compile(r"[^\W\d_]")
 _PADDING = re.compile(r"^(?:node|zone|city)_|_?(?:id|node|name|city|code|zone|no)$")
@@ -137,6 +140,15 @@ def hub_kind(heading: object) -> str | None:
     if words & {"capacity", "capacities", "cap"}:
         return None if costs else "capacity"
     return "opening_cost" if (costs and words & _OPENING) or words == {"fixedcost"} else None
+
+
+def node_kind(heading: object) -> str | None:
+    """As `hub_kind`, or ``handling_cost`` or ``handling_time``, as for ``Sorting hours``."""
+    if not (words := words_of(heading)) & _HANDLING or "capacity" in words:
+        return hub_kind(heading)
+    if words & {"cost", "costs", "charge", "charges", "fee", "fees"}:
+        return "handling_cost"
+    return "handling_time" if words & {"h", *SYNONYMS["time"].split()} else None
 
 
 def roles_named(words: Iterable[object]) -> list[str]:

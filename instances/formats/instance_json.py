@@ -54,6 +54,9 @@ class _File(_Strict):
     defaults: dict[str, Any] = {}
     opening_cost: Any = None
     capacity: Any = None
+    handling_cost: Any = None
+    handling_time: Any = None
+    deadline: Any = None
 
 
 class InstanceJson(Format):
@@ -90,8 +93,9 @@ def read_json(text: str, name: str) -> Instance:
         file.nodes,
         modes,
         flow=_read_value("flow", file.flow, n),
+        deadline=None if file.deadline is None else _read_value("deadline", file.deadline, n),
         name=name if file.name is None else file.name,
-        **file.model_dump(exclude={"format", "nodes", "modes", "flow", "name"}),
+        **file.model_dump(exclude={"format", "nodes", "modes", "flow", "deadline", "name"}),
     )
 
 
@@ -165,6 +169,9 @@ def write_json(instance: Instance) -> str:
         "geographic": instance.geographic,
         "opening_cost": instance.opening_cost,
         "capacity": instance.capacity,
+        "handling_cost": instance.handling_cost,
+        "handling_time": instance.handling_time,
+        "deadline": instance.deadline,
         "flow": instance.flow,
         "modes": modes,
     }

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ihs_core import InputError
 from ihs_core.instance import check_size
+from ihs_core.options.statement import PAIR_VALUES
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.errors import warn
 from instances.cells.headings import (
@@ -60,7 +61,8 @@ class LongTable:
             )
         self.header, self.body = rows_below(sheet, top, reading.columns)
         row = self.header.cells[0].tolist()
-        given = given_columns(row, {k: v for k, v in reading.columns.items() if k in LINK_ROLES})
+        named = {k: v for k, v in reading.columns.items() if k in (*LINK_ROLES, *PAIR_VALUES)}
+        given = given_columns(row, named)
         reading.found |= set(given)
         self.column = given | ends_of(row, reading.columns)
         for at, heading in enumerate(map(normalised, row)):
@@ -124,7 +126,9 @@ class LongTable:
             heading, cells = self.header.part(columns=[at]), self.body.part(columns=[at])
             if (key := role_of.get(at)) is None:
                 why = "to use it, name it with --column"
-            elif (key in VALUES and key not in roles) or (key == "directed" and roles == ["flow"]):
+            elif (key in (*VALUES, *PAIR_VALUES) and key not in roles) or (
+                key == "directed" and roles == ["flow"]
+            ):
                 why = f"this table was given for the {roles[0]}"
             else:
                 heading.use(key)
@@ -225,6 +229,31 @@ class LongTable:
         matrix = np.zeros(n * n)
         matrix[pairs.index] = pairs["max"].where(restated, pairs["sum"])
         return matrix.reshape(n, n)
+
+    def pair_values(self, kind: str) -> Labelled:
+        """Such as each pair's ``deadline``. It holds one way, unless its row says otherwise."""
+        for at, heading in self.unused.items():
+            if set(kind.split("_")) <= {word.removesuffix("s") for word in words_of(heading)}:
+                self.column.setdefault(kind, at)
+        if kind not in self.column:
+            self._adopt_only_numbers(kind)
+        if kind not in self.column:
+            raise self.lacks(kind)
+        cells, n = self._cells(kind), len(self.nodes)
+        values = numbers(cells.without(is_mark(cells.cells)), clock=kind == "deadline")[:, 0]
+        matrix, given, both_ways = np.full((n, n), np.nan), ~np.isnan(values), self._ways[1]
+        matrix[self.j[given & both_ways], self.i[given & both_ways]] = values[given & both_ways]
+        matrix[self.i[given], self.j[given]] = values[given]
+        differs = given & (matrix[self.i, self.j] != values)
+        cells.refuse(differs[:, None], "{} disagrees with a later row for the same pair")
+        listed = ~np.isnan(matrix)
+        listed[self.i, self.j] = True
+        if one_way := int((~np.isnan(matrix) & ~listed.T).sum()):
+            warn(
+                f"For {one_way:,} of the pairs, the way back has no row, and so no "
+                f"{kind.replace('_', ' ')}."
+            )
+        return Labelled(matrix, self.nodes, listed=True)
 
     @cached_property
     def _ways(self) -> tuple[Mask, Mask]:

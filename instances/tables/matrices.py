@@ -8,6 +8,7 @@ import pandas as pd
 
 from ihs_core import InputError
 from ihs_core.instance import check_size
+from ihs_core.options.statement import PAIR_VALUES
 from ihs_core.support.arrays import Floats
 from ihs_core.support.errors import suggestion, warn
 from instances.cells.marks import INFINITE, is_mark, repeated_marks
@@ -80,7 +81,7 @@ def _meaning(marks: Cells, key: str) -> Floats:
     """A cost or a time is infinite where there is no link, and anything else zero."""
     if key == "flow":
         return np.where(is_mark(marks, INFINITE), np.inf, 0.0)
-    return np.full(marks.shape, np.inf if key in ("cost", "time") else 0.0)
+    return np.full(marks.shape, np.inf if key in ("cost", "time", *PAIR_VALUES) else 0.0)
 
 
 def matrix_of_data(data: Any, key: str) -> Labelled:
@@ -124,12 +125,14 @@ def _read(found: Found, key: str, marks: int = 0) -> Labelled:
     marked, filled = is_mark(body.cells), body.filled
     own = np.eye(len(marked), dtype=bool)
     empty = empty_half(is_dash(body.cells) | ~filled)
+    if key in PAIR_VALUES and body.written[empty].all() and not filled[empty.T].all():
+        empty = np.zeros_like(empty)  # few pairs have a value, and by chance all on one side
     optional = empty | (own & ~filled.diagonal().any())
     body.refuse(~body.written & ~optional, "the row ends early; is the file ragged or cut off?")
-    values = numbers(body.without(marked), clock=key.startswith("time"))
+    values = numbers(body.without(marked), clock=key.startswith(("time", "deadline")))
     if (marked := marked & ~own & ~empty).any():
         values[marked] = _meaning(body.cells[marked], key)
-    if marks := marks + int(marked.sum()):
+    if (marks := marks + int(marked.sum())) and key not in PAIR_VALUES:
         meaning = "absent links" if key in ("cost", "time") else "zero"
         warn(f"{marks:,} of the cells hold a mark such as N/A, and were read as {meaning}.")
     if empty.any():

@@ -5,7 +5,7 @@ import numpy as np
 from ihs_core import InputError
 from ihs_core.support.arrays import Floats, Mask
 from ihs_core.support.errors import suggestion
-from instances.cells.headings import given_columns, hub_kind, normalised
+from instances.cells.headings import given_columns, node_kind, normalised
 from instances.cells.names import counts_up, folded, respelt, unique_names
 from instances.cells.numerals import DASHES, is_number, is_text, numbers
 from instances.cells.reading import Reading
@@ -18,11 +18,11 @@ UNLIMITED = ("null", "none", "n/a", "inf", "infinity", "∞", "unlimited", *DASH
 def values_of_sheet(
     sheet: Sheet, kind: str, nodes: list[str], reading: Reading, headed_only: bool = False
 ) -> Floats:
-    """The ``opening_cost`` or ``capacity`` of each node. An unlimited capacity is infinite."""
+    """Each node's ``opening_cost`` or the like. An unlimited capacity is infinite."""
     table = sheet.compact()
     if len(table.rows) == 2 and len(table.columns) > 2 and _names_nodes(table.cells[0], nodes):
         return _by_name(table.part([0]), table.part([1]), kind, nodes)
-    headed = [at for at, cell in enumerate(table.cells[0]) if hub_kind(cell) == kind]
+    headed = [at for at, cell in enumerate(table.cells[0]) if node_kind(cell) == kind]
     headed = [at for at in headed if normalised(table.cells[0, at]) in PLAIN] or headed
     if kind in (given := given_columns(table.cells[0].tolist(), reading.columns)):
         headed = [given[kind]]
@@ -93,4 +93,4 @@ def _by_name(labels: Sheet, cells: Sheet, kind: str, nodes: list[str]) -> Floats
 def _numbers(cells: Sheet, kind: str) -> Floats:
     if kind == "capacity":
         cells = cells.without(np.isin(np.vectorize(folded, "O")(cells.cells), UNLIMITED))
-    return np.nan_to_num(numbers(cells), nan=np.inf)
+    return np.nan_to_num(numbers(cells, clock=kind == "handling_time"), nan=np.inf)

@@ -96,7 +96,7 @@ def _lacks_diagonal(body: Sheet) -> bool:
 def use_matrix(cells: Sheet, key: str, diagonal: Mask, kept: Mask | bool = True) -> None:
     """Record the `kept` cells as used, except for values on the `diagonal` that do not count."""
     ignored = np.zeros(diagonal.shape, bool)
-    if key != "flow":
+    if key not in ("flow", "deadline"):
         ignored[diagonal] = nonzero(cells.cells[diagonal])
         warned = key in ("cost", "time")  # when the network is assembled
         cells.skip(DIAGONAL, ignored & kept, quiet=warned)

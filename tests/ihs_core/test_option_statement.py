@@ -16,10 +16,19 @@ ON = {
     "open": ["1"],
     "closed": ["1"],
     "opening_cost": 0,
+    "handling_cost": 1,
+    "handling_time": 1,
+    "mode_change": ["air:1:1"],
+    "direct": 1,
+    "deadline": 50,
+    "late_cost": 0,
+    "coverage": True,
+    "route_cost": abs,
 }
+NEEDS = {"late_cost": {"deadline": 50}, "coverage": {"deadline": 50, "weight": 1}}
 # Every method supports these, or `stated_features` finds their features by itself.
 WITHOUT_FEATURE = {"p", "weight", "alpha", "cost_discount", "time_discount", "pairs", "rules"}
-WITHOUT_FEATURE |= {"capacity", "samples", "sample_seed"}
+WITHOUT_FEATURE |= {"capacity", "samples", "sample_seed", "direct_cost"}
 
 
 def test_a_problem_takes_the_stated_options_with_their_defaults():
@@ -29,7 +38,8 @@ def test_a_problem_takes_the_stated_options_with_their_defaults():
 
 @pytest.mark.parametrize("key", sorted(OPTIONS.keys() - WITHOUT_FEATURE))
 def test_an_option_that_is_on_brings_its_feature_in(rg10, key):
-    off, on = Problem(rg10, 3), Problem(rg10, 3, **{key: ON[key]})
+    off = Problem(rg10, 3, **NEEDS.get(key, {}))
+    on = off.replace(**{key: ON[key]})
     assert stated_features(rg10, on) ^ stated_features(rg10, off) == OPTIONS[key].feature
     assert key in on.parameters
     assert (key in off.parameters) == (key in ALWAYS_STORED)
