@@ -1,4 +1,4 @@
-"""Measuring a design that breaks max_time, a capacity or a rule, and saying by how much."""
+"""Measuring a design that breaks max_time, a deadline, a capacity or a rule, and by how much."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .crisp.arrays import CAP_SLACK
-from .crisp.values import network_values
+from .crisp.own_costs import Route
+from .crisp.values import network_values, values_or_zeros
 from .design import Design
-from .evaluation import Evaluation, evaluate
-from .problem import Problem, broken_rules
+from .evaluation import Evaluation, evaluate, late_pairs, pair_times
+from .problem import Problem, broken_rules, is_deadline_hard
 from .routing.loads import hub_loads
 from .rules.linear import lengths
 from .rules.rule import Rule, is_about_hubs
@@ -20,30 +21,30 @@ from .support.errors import DesignError
 from .support.markup import number
 
 DIGITS = 7
-NAMED_PLACES = 3  # of those at which one rule is broken
+NAMED_PLACES = 3  # of those at which one rule, or the deadlines, are broken
 
 
 @dataclass(frozen=True)
 class Breach:
     """One limit that a design breaks."""
 
-    limit: str  # max_time, capacity or rule
+    limit: str  # max_time, deadline, capacity or rule
     name: str | None  # of the overloaded hub, or of the rule
-    excess: float  # in the limit's own unit, and for a rule at its worst place
+    excess: float  # in the limit's own unit, and for a rule or the deadlines at the worst place
     text: str
 
 
 class Measured(NamedTuple):
     found: Evaluation
     breaks: list[Breach]
-    closest: bool = False  # whether modes were picked to come close to a max_time out of reach
+    closest: bool = False  # whether modes were picked to come close to times out of reach
 
 
 def measure(problem: Problem, design: Design) -> Measured:
-    """As `evaluate`, but the design may break max_time, the capacities and the user's rules.
+    """As `evaluate`, but the design may break max_time, deadlines, capacities and rules.
 
     Modes and routes that it has stay. If it has none and cannot keep max_time, it gets the best
-    ones among those that give the least time.
+    ones among those that give the least time. A pair that cannot keep its deadline gets its fastest.
     """
     try:
         return Measured(evaluate(problem, design), [])
@@ -52,17 +53,65 @@ def measure(problem: Problem, design: Design) -> Measured:
     try:
         found, closest = evaluate(timed, design), False
     except DesignError:
-        found = evaluate(timed.replace(max_time=None, weight=0), design)
-        found = evaluate(timed.replace(max_time=found.time), design)
+        found = _closest(timed, design)
         closest = design.modes is None and (
-            len(problem.instance.modes) > 1 or (problem.crisp.multiple and design.routes is None)
+            len(problem.instance.modes) > 1
+            or (problem.crisp.multiple and design.routes is None)
+            or (problem.direct is not None and design.direct is None)
         )
     return Measured(found, breaches(problem, found), closest)
+
+
+def _closest(problem: Problem, design: Design) -> Evaluation:
+    """The figures under the least deadlines and max_time that the design can keep."""
+    problem = with_deadlines_in_reach(problem, design)
+    if problem.max_time is None:
+        return evaluate(problem, design)
+    priced = problem.replace(coverage=False, late_cost=1) if problem.coverage else problem
+    least = evaluate(priced.replace(max_time=None, weight=0), design).time
+    return evaluate(problem.replace(max_time=max(least, problem.max_time)), design)
+
+
+def with_deadlines_in_reach(problem: Problem, design: Design) -> Problem:
+    """If the design cannot keep hard deadlines, they are moved to the times that it can keep."""
+    if not is_deadline_hard(problem):
+        return problem
+    try:
+        evaluate(problem.replace(max_time=None), design)
+    except DesignError:
+        counted = counting_late_flow(problem)
+        times = pair_times(counted.crisp, evaluate(counted, design).design)
+        deadline = values_or_zeros("deadline", problem.instance, problem)
+        return problem.replace(deadline=np.maximum(deadline, times))
+    return problem
+
+
+def counting_late_flow(problem: Problem) -> Problem:
+    """For hard deadlines: the problem of leaving least flow late, on routes that are allowed."""
+    if (function := problem.route_cost) is None:
+        return problem.replace(coverage=True, max_time=None)
+    deadline = problem.crisp.terms.deadline
+
+    def late_flow(route: Route) -> Floats:
+        late = route.flow * (route.time > deadline[route.origin, route.destination])
+        return np.where(np.asarray(function(route)) == np.inf, np.inf, late)
+
+    return problem.replace(late_cost=0, weight=1, max_time=None, route_cost=late_flow)
+
+
+def allowing_late(problem: Problem) -> Problem:
+    """The same prices, also for the routes that hard deadlines forbid."""
+    return problem.replace(late_cost=0) if is_deadline_hard(problem) else problem
 
 
 def closest_note(problem: Problem, found: Evaluation, subject: str) -> str:
     """What to tell the user about a design that was measured as `closest`."""
     choices = "routes and modes" if problem.crisp.multiple else "modes"
+    if found.time <= problem.crisp.cap:
+        return (
+            f"With no {choices} can {subject} keep every deadline. It was given those that leave "
+            "the least flow late."
+        )
     limit, time = number(problem.max_time or 0), number(found.time, DIGITS)
     if problem.crisp.joint:
         return (
@@ -85,6 +134,8 @@ def breaches(problem: Problem, found: Evaluation) -> list[Breach]:
             f"{number(problem.max_time)} by {number(excess, DIGITS)}"
         )
         broken.append(Breach("max_time", None, excess, text))
+    if is_deadline_hard(problem):
+        broken += _deadline_breach(problem, design)
     loads = hub_loads(problem.crisp, design)
     if (capacity := network_values("capacity", problem.instance, problem)) is not None:
         for k in np.flatnonzero(loads > capacity * (1 + CAP_SLACK)):
@@ -97,8 +148,40 @@ def breaches(problem: Problem, found: Evaluation) -> list[Breach]:
     names = broken_rules(problem, design.hub_of)
     for rule in problem.rules:
         if rule.name in names and (design.routes is None or is_about_hubs(rule)):
-            broken.append(_rule_breach(problem, rule, design, loads))
+            broken.append(_rule_breach(problem, rule, design))
     return broken
+
+
+def _deadline_breach(problem: Problem, design: Design) -> list[Breach]:
+    """One breach for all late pairs, if there are any."""
+    crisp, nodes = problem.replace(late_cost=0, route_cost=None).crisp, problem.instance.nodes
+    if not (late := late_pairs(crisp, design)).any():
+        return []
+    times, due = pair_times(crisp, design), values_or_zeros("deadline", problem.instance, problem)
+    places = [
+        (
+            times[i, j] - due[i, j],
+            f"from {nodes[i]!r} to {nodes[j]!r} takes {number(times[i, j], DIGITS)}, but at most "
+            f"{number(due[i, j])} is allowed",
+        )
+        for i, j in np.argwhere(late)
+    ]
+    excess, worst = _worst(places)
+    pairs = "1 pair" if len(places) == 1 else f"{len(places):,} pairs"
+    text = (
+        f"the deadline is missed by up to {number(excess, DIGITS)}, for {pairs} with a flow of "
+        f"{number(crisp.flow[late].sum(), DIGITS)} ({worst})"
+    )
+    return [Breach("deadline", None, excess, text)]
+
+
+def _worst(places: list[tuple[float, str]]) -> tuple[float, str]:
+    """The largest excess, and words for the worst places."""
+    places = sorted(places, key=lambda place: -place[0])
+    texts = [text for _, text in places[:NAMED_PLACES]]
+    if len(places) > NAMED_PLACES:
+        texts.append(f"and {len(places) - NAMED_PLACES} more")
+    return float(places[0][0]) if places else 0.0, "; ".join(texts)
 
 
 def leg_lengths(problem: Problem, rule: Rule) -> Floats:
@@ -107,31 +190,24 @@ def leg_lengths(problem: Problem, rule: Rule) -> Floats:
     return np.maximum(length, length.T)
 
 
-def _rule_breach(problem: Problem, rule: Rule, design: Design, loads: Floats) -> Breach:
-    """The worst places come first."""
+def _rule_breach(problem: Problem, rule: Rule, design: Design) -> Breach:
     least = -np.inf if rule.at_least is None else rule.at_least
     most = np.inf if rule.at_most is None else rule.at_most
     unbounded = rule.at_least is None and rule.at_most is None
     places = []
-    for value, text in _figures(problem, rule, design, loads):
+    for value, text in _figures(problem, rule, design):
         if unbounded:
             places.append((value, text))
         elif value > most:
             places.append((value - most, f"{text}, but at most {number(most)} is allowed"))
         elif value < least:
             places.append((least - value, f"{text}, but at least {number(least)} is needed"))
-    places.sort(key=lambda place: -place[0])
-    texts = [text for _, text in places[:NAMED_PLACES]]
-    if len(places) > NAMED_PLACES:
-        texts.append(f"and {len(places) - NAMED_PLACES} more")
-    excess = float(places[0][0]) if places else 0.0
-    text = f"the rule {rule.name!r} is broken by {number(excess, DIGITS)} ({'; '.join(texts)})"
+    excess, worst = _worst(places)
+    text = f"the rule {rule.name!r} is broken by {number(excess, DIGITS)} ({worst})"
     return Breach("rule", rule.name, excess, text)
 
 
-def _figures(
-    problem: Problem, rule: Rule, design: Design, loads: Floats
-) -> Iterator[tuple[float, str]]:
+def _figures(problem: Problem, rule: Rule, design: Design) -> Iterator[tuple[float, str]]:
     """Each figure that a rule bounds, with words for it.
 
     For a kind without bounds, the figure is the number of nodes that would have to move.
@@ -156,7 +232,8 @@ def _figures(
         case "hubs among":
             yield figure(len(set(nodes) & set(hubs)), "the number of hubs among its nodes is")
         case "opening budget":
-            yield figure(problem.crisp.opening[hubs].sum(), "the opening costs are")
+            opening = values_or_zeros("opening_cost", problem.instance, problem)
+            yield figure(opening[hubs].sum(), "the opening costs are")
         case "uses" | "avoids":
             wrong = [i for i in nodes if (hub_of[i] in hubs) == (rule.kind == "avoids")]
             yield len(wrong), at_hubs(wrong)
@@ -169,6 +246,7 @@ def _figures(
         case "nodes per hub":
             yield from (figure(sizes[k], f"the number of nodes at {names[k]!r} is") for k in hubs)
         case "flow per hub":
+            loads = hub_loads(problem.crisp, Design(hub_of))  # with the flow that goes directly
             yield from (figure(loads[k], f"the load of {names[k]!r} is") for k in hubs)
         case "access leg":
             length = leg_lengths(problem, rule)

@@ -8,25 +8,28 @@ import numpy as np
 import pandas as pd
 
 from ihs_core import Problem
+from ihs_core.cost_parts import cost_parts
 from ihs_core.crisp.values import network_values
-from ihs_core.evaluation import Evaluation, pair_times, served_routes
-from ihs_core.routing.loads import hub_loads
-from ihs_core.support.arrays import Floats, Ints
-
-LEGS = ("collection", "transfer", "distribution")
+from ihs_core.design import NO_HUB
+from ihs_core.evaluation import Evaluation, late_pairs, pair_costs, pair_times
+from ihs_core.routing.loads import hub_loads, through_hubs
+from ihs_core.support.arrays import Floats, Ints, Mask
 
 
 class Pairs(NamedTuple):
     """Each served pair with its route ``i -> k -> l -> j``, by positions."""
 
     i: Ints
-    k: Ints
+    k: Ints  # `NO_HUB` on a direct lane
     l: Ints
     j: Ints
-    mode: Ints  # negative where the two hubs are the same
+    mode: Ints  # negative unless there are two different hubs
     flow: Floats
-    costs: Floats  # [leg, pair]
+    cost: Floats
+    parts: dict[str, Floats]  # of that cost
     time: Floats
+    direct: Mask
+    late: Mask
 
 
 class Links(NamedTuple):
@@ -50,19 +53,23 @@ class Spokes(NamedTuple):
 
 
 def served_pairs(problem: Problem, found: Evaluation) -> Pairs:
-    crisp, modes = problem.crisp, found.design.modes
-    assert modes is not None
-    i, k, l, j, m = served_routes(crisp, found.design)
-    mode, flow = modes[i, j].astype(np.int64), crisp.flow[i, j]
-    unit = crisp.collect[i, k], crisp.trunk[m, k, l], crisp.deliver[j, l]
-    time = pair_times(crisp, found.design)[i, j]
-    return Pairs(i, k, l, j, mode, flow, flow * np.array(unit), time)
+    crisp, design = problem.crisp, found.design
+    assert design.modes is not None
+    i, j = np.nonzero(crisp.served)
+    direct = ~through_hubs(crisp, design)[i, j]
+    k, l = (np.where(direct, NO_HUB, hubs[i, j]) for hubs in design.pair_hubs)
+    mode, flow = design.modes[i, j].astype(np.int64), crisp.flow[i, j]
+    parts = {name: part[i, j] for name, part in cost_parts(problem, design).items()}
+    cost, time = pair_costs(crisp, design)[i, j], pair_times(crisp, design)[i, j]
+    return Pairs(i, k, l, j, mode, flow, cost, parts, time, direct, late_pairs(crisp, design)[i, j])
 
 
 def spokes(found: Evaluation, pairs: Pairs) -> Spokes:
     n = len(found.design.hub_of)
-    sent = np.bincount(pairs.i * n + pairs.k, pairs.flow, n * n).reshape(n, n)
-    received = np.bincount(pairs.j * n + pairs.l, pairs.flow, n * n).reshape(n, n)
+    sent, received = (
+        np.bincount((node * n + hub)[~pairs.direct], pairs.flow[~pairs.direct], n * n).reshape(n, n)
+        for node, hub in ((pairs.i, pairs.k), (pairs.j, pairs.l))
+    )
     used = (sent + received > 0) | (found.design.hub_of[:, None] == np.arange(n))
     i, k = np.nonzero(used & ~np.eye(n, dtype=bool))
     return Spokes(i, k, sent[i, k].astype(float), received[i, k].astype(float))
@@ -73,7 +80,9 @@ def hub_links(problem: Problem, pairs: Pairs) -> Links:
     used = (pairs.mode >= 0) & (pairs.flow > 0)
     codes = np.ravel_multi_index((pairs.k[used], pairs.l[used], pairs.mode[used]), shape)
     links, link_of, counts = np.unique(codes, return_inverse=True, return_counts=True)
-    flow, cost = (np.bincount(link_of, x[used]).astype(float) for x in (pairs.flow, pairs.costs[1]))
+    flow, cost = (
+        np.bincount(link_of, x[used]).astype(float) for x in (pairs.flow, pairs.parts["transfer"])
+    )
     k, l, mode = np.unravel_index(links, shape)
     return Links(k, l, mode, flow, cost, counts)
 
@@ -91,7 +100,7 @@ class Breakdown:
 
     @cached_property
     def _names(self) -> np.ndarray:
-        return np.array(self.problem.instance.nodes, object)
+        return np.array([*self.problem.instance.nodes, None], object)  # the last is for `NO_HUB`
 
     @cached_property
     def _mode_names(self) -> np.ndarray:
@@ -101,12 +110,16 @@ class Breakdown:
     def costs(self) -> pd.DataFrame:
         """A frame that splits the cost. Each ``part`` has its ``cost`` and its ``percent``.
 
-        The parts are ``collection``, ``transfer``, ``distribution`` and ``opening``.
+        The parts are ``collection``, ``transfer``, ``distribution`` and ``opening``. If the
+        problem has them, there are also ``handling``, ``direct``, ``late`` and ``route_cost``.
+        The last is what your own function adds, and is negative if it takes something off.
         """
         opening = self.problem.crisp.opening[self.found.design.hubs].sum()
-        parts = np.append(self._pairs.costs.sum(axis=1), opening)
-        percent = 100 * parts / (parts.sum() or 1)
-        return pd.DataFrame({"part": [*LEGS, "opening"], "cost": parts, "percent": percent})
+        parts = {name: part.sum() for name, part in self._pairs.parts.items()} | {
+            "opening": opening
+        }
+        table = pd.DataFrame({"part": list(parts), "cost": list(parts.values())})
+        return table.assign(percent=100 * table["cost"] / (self.found.cost or np.inf))
 
     @cached_property
     def modes(self) -> pd.DataFrame:
@@ -133,7 +146,7 @@ class Breakdown:
                 "capacity": capacity,
                 "use_percent": 100 * load / np.where(capacity == 0, 1, capacity),
                 "opening_cost": problem.crisp.opening[design.hubs],
-                "nodes": [self._names[design.hub_of == k].tolist() for k in design.hubs],
+                "nodes": [self._names[:-1][design.hub_of == k].tolist() for k in design.hubs],
             }
         )
 
@@ -145,7 +158,7 @@ class Breakdown:
         """
         flow, hub_of = self.problem.crisp.flow, self.found.design.hub_of
         ends = {"sent": flow.sum(axis=1), "received": flow.sum(axis=0)}
-        return pd.DataFrame({"node": self._names, "hub": self._names[hub_of], **ends})
+        return pd.DataFrame({"node": self._names[:-1], "hub": self._names[hub_of], **ends})
 
     @cached_property
     def spokes(self) -> pd.DataFrame:
@@ -171,13 +184,48 @@ class Breakdown:
 
         Its columns are ``from``, ``to``, ``from_hub``, ``to_hub``, ``mode``, ``flow``, the
         ``cost`` of that flow and the critical ``time``. A pair with one hub has no mode.
+        If the problem has direct lanes, ``direct`` marks the pairs that use no hub. If it has
+        deadlines, each pair has its ``deadline``, and may be ``late``.
         """
         pairs = self._pairs
         order = np.argsort(-pairs.time, kind="stable")
         ends = {"from": pairs.i, "to": pairs.j, "from_hub": pairs.k, "to_hub": pairs.l}
-        figures = {"flow": pairs.flow, "cost": pairs.costs.sum(axis=0), "time": pairs.time}
+        figures = {"flow": pairs.flow, "cost": pairs.cost, "time": pairs.time}
+        marks: dict[str, np.ndarray] = {}
+        if self.problem.direct is not None:
+            marks["direct"] = pairs.direct
+        if (
+            deadline := network_values("deadline", self.problem.instance, self.problem)
+        ) is not None:
+            marks["deadline"] = np.where(deadline < np.inf, deadline, np.nan)[pairs.i, pairs.j]
+            marks["late"] = pairs.late
         return pd.DataFrame(
             {key: self._names[nodes[order]] for key, nodes in ends.items()}
             | {"mode": self._mode_names[pairs.mode[order]]}
-            | {key: values[order] for key, values in figures.items()}
+            | {key: values[order] for key, values in (figures | marks).items()}
         )
+
+    @cached_property
+    def direct(self) -> pd.DataFrame | None:
+        """A frame with the pairs that skip the hubs, the busiest first.
+
+        Its columns are ``from``, ``to``, ``flow``, ``cost`` and ``time``. It is ``None`` if the
+        problem has no direct lanes.
+        """
+        if "direct" not in self.routes:
+            return None
+        lanes = self.routes.loc[self.routes["direct"], ["from", "to", "flow", "cost", "time"]]
+        return lanes.sort_values("flow", ascending=False, kind="stable", ignore_index=True)
+
+    @cached_property
+    def late(self) -> pd.DataFrame | None:
+        """A frame with the pairs that miss their deadline, the latest first.
+
+        Its columns are ``from``, ``to``, ``flow``, ``time``, ``deadline`` and ``late_by``. It is
+        ``None`` if the problem has no deadlines.
+        """
+        if "late" not in self.routes:
+            return None
+        late = self.routes.loc[self.routes["late"], ["from", "to", "flow", "time", "deadline"]]
+        late = late.assign(late_by=late["time"] - late["deadline"])
+        return late.sort_values("late_by", ascending=False, kind="stable", ignore_index=True)

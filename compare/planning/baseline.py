@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from compare.checking.breakdown import Breakdown
@@ -16,7 +17,7 @@ from compare.checking.design_files import (
     stated_problem,
 )
 from ihs_core import Design, DesignError, InputError, Problem, Result
-from ihs_core.breaches import Breach, breaches, closest_note, is_about_hubs, measure
+from ihs_core.breaches import Breach, allowing_late, breaches, closest_note, is_about_hubs, measure
 from ihs_core.options.statement import FREE, MULTIPLE, SINGLE
 from ihs_core.support.errors import place
 from instances.cells.reading import Reading
@@ -83,6 +84,8 @@ def baseline(problem: Problem, given: Given) -> Baseline:
     It also keeps its own kind of allocation, and may break any limit.
     """
     design, own, notes = _as_saved(given)
+    if given.claim and design.direct is None:  # it was saved without direct lanes, and gets none
+        design = Design(design.hub_of, design.modes, design.routes, np.zeros((problem.n,) * 2))
     loose = problem.replace(p=FREE, open=(), closed=(), allocation=SINGLE)
     if design.routes is not None:
         free: dict[str, Any] = {"mode_choice": "pair", "service": "per-path", "capacity": False}
@@ -93,12 +96,15 @@ def baseline(problem: Problem, given: Given) -> Baseline:
     try:
         found, _, closest = measure(loose, design)
     except DesignError:  # its modes were chosen for other options
-        design = Design(design.hub_of, None, design.routes)
+        has_lanes = design.direct is not None and design.direct.any()
+        design = Design(design.hub_of, None, None if has_lanes else design.routes)
         found, _, closest = measure(loose, design)
     if closest:
         notes.append(closest_note(loose, found, SUBJECT))
     elif design.modes is None and len(problem.instance.modes) > 1:
         notes.append("The other network was given the best modes for its hubs.")
+    if design.direct is None and problem.direct is not None:
+        notes.append("The other network was given the best direct lanes for its hubs.")
     breaks = breaches(problem, found)
     notes += [f"The other network breaks the rules of this problem: {x.text}." for x in breaks]
     notes += [
@@ -106,7 +112,9 @@ def baseline(problem: Problem, given: Given) -> Baseline:
         for x in own
         if x not in breaks
     ]
-    return Baseline(problem, found, breaks, own, notes)
+    # Under single allocation, the user's function is not asked about round trips via two hubs.
+    priced = loose if problem.route_cost and found.design.routes is not None else problem
+    return Baseline(allowing_late(priced), found, breaks, own, notes)
 
 
 def _as_saved(given: Given) -> tuple[Design, list[Breach], list[str]]:

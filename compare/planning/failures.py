@@ -9,12 +9,18 @@ import numpy as np
 import pandas as pd
 
 from ihs_core import Design, DesignError, Problem
-from ihs_core.breaches import Breach, is_about_hubs, measure
+from ihs_core.breaches import (
+    Breach,
+    counting_late_flow,
+    is_about_hubs,
+    measure,
+    with_deadlines_in_reach,
+)
 from ihs_core.crisp.arrays import CAP_SLACK, NO_CAP, Crisp, features_of
 from ihs_core.evaluation import Evaluation
 from ihs_core.options.features import Feature
 from ihs_core.options.statement import FREE
-from ihs_core.problem import linear_rules_of
+from ihs_core.problem import is_deadline_hard, linear_rules_of
 from ihs_core.result import TOLERANCE
 from ihs_core.routing.loads import shortage
 from ihs_core.rules.linear import Linear
@@ -68,7 +74,7 @@ def _rerouted(problem: Problem, before: Evaluation, failed: int) -> dict[str, An
     try:
         after, breaks, _ = measure(problem, design)
     except DesignError:
-        return {"status": "infeasible", "note": "the other hubs lack the links"}
+        return {"status": "infeasible", "note": _lack(problem.crisp)}
     notes = [_LATE if breach.limit == "max_time" else breach.text for breach in breaks]
     return _row(problem, before, after, failed, breaks, notes, proven=True)
 
@@ -78,13 +84,15 @@ def _reallocated(
 ) -> dict[str, Any]:
     """The exact method, on the problem `crisp` in which only the failed hub's nodes have a choice.
 
-    Of the limits, max_time gives way first, and the rules only if that is not enough.
+    Of the limits, max_time gives way first, then the deadlines, and the rules last.
     """
     if (crisp.access == np.inf).all(axis=1).any() or shortage(crisp, problem.instance.nodes):
         return {"status": "infeasible", "note": _lack(crisp)}
     ways: list[Way] = []
     for ruled, start in _ever_looser(problem, crisp, clock):
         ways += (latest := _within_or_near_the_cap(ruled, start, clock))
+        if ways[-1].design is None and is_deadline_hard(problem):
+            ways += _near_the_deadlines(problem, ruled, start, clock)
         if ways[-1].design:
             break
     design, bound = ways[-1]
@@ -111,12 +119,13 @@ def _late(problem: Problem, certain: bool) -> str:
 
 
 def _lack(crisp: Crisp) -> str:
+    links = "links, or routes that route_cost allows" if crisp.terms.own.size else "links"
     if not crisp.capacitated:
-        return "the other hubs lack the links"
+        return f"the other hubs lack the {links}"
     missing = crisp.demand.sum() - crisp.capacity[crisp.access.diagonal() < np.inf].sum()
     if missing > 0:
         return f"the other hubs lack the capacity for a flow of {amount(missing)}"
-    return "the other hubs lack the capacity or the links"
+    return f"the other hubs lack the capacity or the {links}"
 
 
 def _row(
@@ -167,6 +176,27 @@ def _within_or_near_the_cap(crisp: Crisp, start: Ints | None, clock: SolveClock)
     cheapest = _searched(near, fastest.design.hub_of.copy(), clock)[0]
     proven = fastest.bound >= time * (1 - TOLERANCE)
     return [within, cheapest if proven else cheapest._replace(bound=0.0)]
+
+
+def _near_the_deadlines(
+    problem: Problem, crisp: Crisp, start: Ints | None, clock: SolveClock
+) -> list[Way]:
+    """A way that leaves the least flow late, and then the best one in which no pair is later."""
+    problem = problem.replace(rules=())
+    counted = counting_late_flow(problem).crisp
+    counted = counted._replace(
+        features=(features_of(counted) & ~Feature.FREE_P).value,
+        p=crisp.p,
+        fewest_hubs=crisp.p,
+        access=np.where(crisp.access < np.inf, counted.access, np.inf),
+        rules=crisp.rules,
+    )
+    least = _searched(counted, start, clock)[0]
+    if least.design is None:
+        return [least]
+    near = crisp._replace(terms=with_deadlines_in_reach(problem, least.design).crisp.terms)
+    best = _within_or_near_the_cap(near, least.design.hub_of.copy(), clock)[-1]
+    return [Way(best.design or least.design, 0.0)]
 
 
 def _searched(crisp: Crisp, start: Ints | None, clock: SolveClock) -> tuple[Way, float]:

@@ -47,6 +47,9 @@ def _features(design: Breakdown, places: dict[str, Position]) -> Iterator[tuple[
         yield _line(places[node["node"]], places[node["hub"]]), own
     for link in records(design.links):
         yield _line(places[link["from"]], places[link["to"]]), {"kind": "hub link", **link}
+    for lane in [] if design.direct is None else records(design.direct):
+        own = {"kind": "direct lane", "mode": access, **lane}
+        yield _line(places[lane["from"]], places[lane["to"]]), own
 
 
 def _other_hubs(other: Breakdown | None, places: dict[str, Position]) -> Iterator[tuple[Any, Any]]:

@@ -23,7 +23,8 @@ class Report(ReportTables):
     """The outcome of `report`. Printing it shows a short summary.
 
     Its tables are the pandas frames `costs`, `modes`, `hubs`, `nodes`, `spokes`, `links`, `routes`
-    and `failures`. With another network to compare, there are also `savings` and `moved`.
+    and `failures`. With direct lanes there is also `direct`, and with deadlines `late`. With
+    another network to compare, there are `savings` and `moved`.
 
     Attributes
     ----------
@@ -96,7 +97,8 @@ def report(
         Another design to compare with, such as today's network. It is a result, a `Design`, a
         dict ``{node: hub}``, a frame of node and hub, or a file. It may have other hubs, and
         more or fewer of them. Its figures are computed under the same options. It may break
-        ``max_time``, a capacity or a rule, and may have been saved for other data: notes say so.
+        ``max_time``, a deadline, a capacity or a rule, and may have been saved for other data:
+        notes say so.
     time_limit
         The most seconds to spend on all hub failures together, and again on pricing the rules.
     encoding
@@ -143,6 +145,10 @@ def report(
             "Each pair has its own hubs. A node is listed at its main hub, which most of its "
             "freight uses. If a hub fails, all pairs choose their routes again."
         )
+    if problem.coverage:
+        notes.append("Under coverage, links and hubs cost nothing. Only late flow counts.")
+    if found.design.direct is not None and found.design.direct.any():
+        notes.append("The load of a hub leaves out the flow that goes directly.")
     other = None
     if against is not None:
         theirs = read_given(problem, against, reading)

@@ -27,6 +27,7 @@ PAGE_BYTES = 1_200_000  # unless they take more room than this
 ESCAPED = 5  # bytes that a character such as & can take on a page
 MARKUP = len("<td></td>")
 _ANSWERS = {True: "yes", False: "no", None: "unknown"}
+_MARKED = {"direct": "Direct lanes, the busiest first", "late": "Late pairs, the latest first"}
 _FAILURES = "If a hub fails, and its nodes move to the other hubs in the best way"
 
 
@@ -39,14 +40,26 @@ def overview(report: ReportTables) -> list[tuple[str, str]]:
     if 0 < weight < 1 and (split := shares(weight, found.cost, found.time)):
         rows.append(("shares", shares_text(split)))
     for route in records(report.routes.head(1)):
-        stops = [route[key] for key in ("from", "from_hub", "to_hub", "to")]
+        ends = ("from", "to") if route.get("direct") else ("from", "from_hub", "to_hub", "to")
+        stops = [route[key] for key in ends]
         way = " -> ".join(x for at, x in enumerate(stops) if not at or x != stops[at - 1])
         by = f", by {route['mode']} between the hubs" if route["mode"] else ""
+        if route.get("direct"):
+            by = ", directly"
         rows.append(("slowest", f"{way}{by}: time {amount(route['time'])}"))
+    for name, pairs in _marked_pairs(report).items():
+        flow, total = pairs["flow"].sum(), report.routes["flow"].sum()
+        share = f"a flow of {amount(flow)} ({amount(100 * flow / (total or 1))}%)"
+        rows.append((name, f"{len(pairs):,} of {len(report.routes):,} pairs, with {share}"))
     if report.against:
         theirs = ", ".join(report.against.hubs["name"])
         rows.append(("against", f"the network with the hubs {theirs}"))
     return rows
+
+
+def _marked_pairs(parts: Breakdown) -> dict[str, pd.DataFrame]:
+    """The direct and the late pairs, as far as the problem can have any."""
+    return {name: pairs for name in _MARKED if (pairs := getattr(parts, name)) is not None}
 
 
 def _tables(report: ReportTables) -> Iterator[tuple[str, str, pd.DataFrame]]:
@@ -68,12 +81,15 @@ def _tables(report: ReportTables) -> Iterator[tuple[str, str, pd.DataFrame]]:
     yield "modes", "Transfer between the hubs, by mode", report.modes
     yield "hubs", "Hubs", _hub_table(report)
     yield "links", "Hub links, the busiest first", report.links
+    for name, pairs in _marked_pairs(report).items():
+        yield name, _MARKED[name], pairs
     moves = [[f"{node} to {hub}" for node, hub in x.items()] for x in report.failures["moves"]]
     yield "failures", _FAILURES, report.failures.assign(moves=moves).drop(columns="breaks")
     yield "nodes", "Nodes", report.nodes
     if report.problem.crisp.multiple:
         yield "spokes", "Each node's flow at each hub that it uses", report.spokes
-    yield "routes", "Routes, the slowest first", report.routes
+    marks = {name: report.routes[name].map(_ANSWERS.get) for name in _marked_pairs(report)}
+    yield "routes", "Routes, the slowest first", report.routes.assign(**marks)
 
 
 def _hub_table(parts: Breakdown) -> pd.DataFrame:
@@ -112,7 +128,7 @@ def _printed(
         if name == "failures":
             table = table.drop(columns=["moves", "objective", "extra_objective"])
         if name not in left_out and len(table):
-            rows = SUMMARY_ROWS if name in ("links", "moved") else len(table)
+            rows = SUMMARY_ROWS if name in ("links", "moved", *_MARKED) else len(table)
             yield _first(rows, caption, table, rest)
 
 
@@ -194,7 +210,8 @@ def as_dict(report: ReportTables) -> dict[str, Any]:
 def _figures(parts: Breakdown) -> dict[str, Any]:
     costs = dict(zip(parts.costs["part"], parts.costs["cost"].tolist(), strict=True))
     totals = {key: getattr(parts.found, key) for key in FIGURES}
-    return totals | {"costs": costs, "hubs": records(parts.hubs)}
+    marked = {name: records(pairs) for name, pairs in _marked_pairs(parts).items()}
+    return totals | {"costs": costs, "hubs": records(parts.hubs)} | marked
 
 
 WRITERS = writers(

@@ -22,18 +22,20 @@ from .positions import positions
 NAMED_SPOKES = 30  # in a larger network only the hubs and the slowest route's ends are named
 WIDEST, THINNEST = 7.0, 0.4  # of a line, in points
 LARGEST, SMALLEST = 15.0, 4.5  # the side of a hub's square, in points
-INK = 70.0  # the most that the widths of all hub links add up to
+INK = 70.0  # the most that the widths of all hub links and direct lanes add up to
 MANY_HUBS = 10  # with more hubs, the squares shrink
-MOST_LINKS = 600  # only so many of the busiest hub links are drawn
+MOST_LINKS = 600  # only so many of the busiest hub links are drawn, and as many direct lanes
 BEND = 0.12  # the modes of one hub link fan out by this share of its length
+LANE_BEND = 0.06  # so that a direct lane hides no spoke or hub link
 GREY, SLOWEST = "#B5B5B5", "#000000"
+LANE: dict[str, Any] = {"color": "#7B3FA0", "ls": (0, (4, 1.5)), "alpha": 0.55}
 SPOKE_LAYER, LINK_LAYER, ROUTE_LAYER, NODE_LAYER, HUB_LAYER = 1, 2, 3, 4, 5
 
 Tips = dict[Artist, list[str]]  # the figures of each node and line, for a reader who points at it
 
 
 def plot_network(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw a design: its hubs, its spokes, the links between the hubs, and the slowest route.
+    """Draw a design: its hubs, spokes, hub links and direct lanes, and the slowest route.
 
     A line's width shows its flow in both directions, and a hub's area shows its load.
     Longitudes and latitudes keep their true shape. If the network has no coordinates, the nodes
@@ -77,6 +79,7 @@ def plot_network(result: Result, ax: Axes | None = None) -> Axes:
 def draw_network(ax: Axes, problem: Problem, found: Evaluation) -> Tips:
     drawing = _Map(ax, problem, found)
     drawing.spokes()
+    drawing.direct_lanes()
     drawing.links()
     ends = drawing.slowest_route()
     drawing.nodes()
@@ -104,10 +107,16 @@ class _Map:
             *(x.tolist() for x in hub_links(problem, self.pairs)[:4]), strict=True
         ):
             self.flows[min(k, l), max(k, l), m][k > l] = flow  # there, and back
+        self.lanes: dict[tuple[int, int], list[float]] = defaultdict(lambda: [0.0, 0.0])
+        used = self.pairs.direct & (self.pairs.flow > 0)
+        ends = self.pairs.i, self.pairs.j, self.pairs.flow
+        for i, j, flow in zip(*(x[used].tolist() for x in ends), strict=True):
+            self.lanes[min(i, j), max(i, j)][i > j] = flow
         self.legs = spokes(found, self.pairs)
         on_spokes = self.legs.sent + self.legs.received
-        self.busiest = max([0.0, *on_spokes, *map(sum, self.flows.values())]) or 1.0
-        self.widest = min(WIDEST, INK * self.busiest / (sum(map(sum, self.flows.values())) or 1))
+        on_lines = [*map(sum, self.flows.values()), *map(sum, self.lanes.values())]
+        self.busiest = max([0.0, *on_spokes, *on_lines]) or 1.0
+        self.widest = min(WIDEST, INK * self.busiest / (sum(on_lines) or 1))
         self.shrink = min(1.0, MANY_HUBS / len(found.design.hubs)) ** 0.5
         self.bends: dict[tuple[int, int, int], float] = {}
         self.tips: Tips = {}
@@ -134,6 +143,23 @@ class _Map:
             ]
         if len(self.legs.i):
             self.keys.append(("node to its hub", Line2D([], [], color=GREY, lw=2)))
+
+    def direct_lanes(self) -> None:
+        drawn = sorted(self.lanes, key=lambda lane: -sum(self.lanes[lane]))[:MOST_LINKS]
+        for i, j in drawn:
+            there, back = self.lanes[i, j]
+            arc = self.line(
+                i, j, LANE_BEND, lw=self.width(there + back), zorder=SPOKE_LAYER, **LANE
+            )
+            self.tips[arc] = [
+                f"{self.names[i]} and {self.names[j]}, directly by {self.modes[0].name}",
+                f"flow {amount(there)} to {self.names[j]}, and {amount(back)} back",
+            ]
+        if drawn:
+            self.keys.append(("direct lane", Line2D([], [], lw=2, **LANE)))
+        if len(self.lanes) > len(drawn):
+            note = f"{len(self.lanes) - len(drawn):,} thinner lanes left out"
+            self.keys.append((note, Line2D([], [], ls="")))
 
     def links(self) -> None:
         drawn = sorted(self.flows, key=lambda link: -sum(self.flows[link]))[:MOST_LINKS]
@@ -162,7 +188,10 @@ class _Map:
         i, k, l, j, m = (int(positions[at]) for positions in self.pairs[:5])
         bend = self.bends.get((min(k, l), max(k, l), m), 0) * (1 if k < l else -1)
         style: dict[str, Any] = {"color": SLOWEST, "lw": 1.6, "ls": (0, (1, 1))}
-        for start, end, curve in ((i, k, 0), (k, l, bend), (l, j, 0)):
+        legs = [(i, k, 0.0), (k, l, bend), (l, j, 0.0)]
+        if self.pairs.direct[at]:
+            legs = [(min(i, j), max(i, j), LANE_BEND)]
+        for start, end, curve in legs:
             if start != end:
                 self.line(start, end, curve, zorder=ROUTE_LAYER, color="white", lw=2.6)
                 self.line(start, end, curve, zorder=ROUTE_LAYER, **style)

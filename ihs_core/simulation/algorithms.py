@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ihs_core.breaches import Breach, closest_note, measure
+from ihs_core.breaches import Breach, allowing_late, closest_note, measure
 from ihs_core.crisp.arrays import check_sample_size, quantile_rank
 from ihs_core.design import Design
 from ihs_core.problem import Problem
@@ -21,7 +21,7 @@ from ihs_core.support.errors import check_integer, check_type, warn
 from ihs_core.support.markup import number, plain
 from ihs_core.uncertainty.theorems import credibility_offset, expected_offset, normal_quantile
 
-from .routes import Routes
+from .routes import Routes, is_cost_sampled
 from .sampled_fuzzy import sampled_fuzzy_step
 
 CONFIDENCE = 0.95
@@ -75,9 +75,9 @@ class Simulation:
     fuzzy_samples
         How many points of the fuzzy numbers were drawn, or ``None`` if none were.
     breaks
-        What the design breaks: ``max_time``, a capacity or a rule. Each entry has the ``limit``,
-        the ``name`` of the hub or rule, the ``excess`` and a ``text``. These figures come from
-        the problem's own data, and not from the draws.
+        What the design breaks: ``max_time``, a deadline, a capacity or a rule. Each entry has the
+        ``limit``, the ``name`` of the hub or rule, the ``excess`` and a ``text``. These figures
+        come from the problem's own data, and not from the draws.
     notes
         What a reader must know to understand the figures.
     """
@@ -137,9 +137,9 @@ def simulate(
     problem
         The problem that the design is meant for.
     design
-        The design to simulate. It may break ``max_time``, a capacity or a rule, and the answer
-        then says so. If it has no modes, it gets the best ones that keep ``max_time``, or that
-        come closest to it.
+        The design to simulate. It may break ``max_time``, a deadline, a capacity or a rule, and
+        the answer then says so. If it has no modes, it gets the best ones that keep the limits on
+        time, or that come closest to them.
     samples
         How many times each random centre is drawn.
     seed
@@ -180,7 +180,7 @@ def simulate(
     samples = check_integer("samples", samples, 2, limits.SAMPLES)
     seed = problem.sample_seed if seed is None else check_integer("seed", seed)
     found, breaks, closest = measure(problem, design)
-    routes = Routes(problem, found.design)
+    routes = Routes(allowing_late(problem), found)
     check_sample_size(4 * len(routes.load), samples)
     rng = np.random.default_rng(np.random.SeedSequence(seed).spawn(1)[0])
     cost_centers, time_centers = (routes.sample(kind, samples, rng) for kind in ("cost", "time"))
@@ -206,8 +206,9 @@ def simulate(
         slowest = np.maximum(slowest, block.max(axis=0, initial=0))
         per_path = np.maximum(per_path, np.sort(block, axis=1)[:, ranks].max(axis=0, initial=0))
     slowest.sort()
+    notes = [closest_note(problem, found, "the design")] if closest else []
     return Simulation(
-        cost=_mean(costs + routes.opening),
+        cost=_mean(costs, routes.fixed_cost),
         time=_quantile(per_path),
         joint_time=_quantile(slowest[_ranks(problem.alpha, samples, 1)]),
         all_on_time=_share(slowest, per_path),
@@ -215,12 +216,21 @@ def simulate(
         seed=seed,
         fuzzy_samples=fuzzy_samples,
         breaks=tuple(breaks),
-        notes=(closest_note(problem, found, "the design"),) if closest else (),
+        notes=tuple(notes + _cost_notes(problem)),
     )
 
 
-def _mean(values: Floats) -> Estimate:
-    mean, error = float(values.mean()), float(values.std(ddof=1)) / math.sqrt(len(values))
+def _cost_notes(problem: Problem) -> list[str]:
+    if not is_cost_sampled(problem):
+        source = "coverage" if problem.route_cost is None else "route_cost"
+        return [f"Under {source} the cost is computed from the data, and only times are sampled."]
+    if problem.late_cost:
+        return ["The cost of late flow is not sampled: a pair is late if its critical time is."]
+    return []
+
+
+def _mean(values: Floats, added: float = 0.0) -> Estimate:
+    mean, error = float(values.mean()) + added, float(values.std(ddof=1)) / math.sqrt(len(values))
     return Estimate(mean, error, mean - _Z * error, mean + _Z * error)
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ihs_core.crisp.cost import leg_factors
-from ihs_core.design import Design
-from ihs_core.evaluation import served_routes
+from ihs_core.cost_parts import cost_parts, fixed_lane_costs, handled
+from ihs_core.crisp.cost import Handling, leg_factors
+from ihs_core.evaluation import Evaluation, served_routes
 from ihs_core.problem import Problem
 from ihs_core.support.arrays import Floats, spread
 from ihs_core.uncertainty.fuzzy import FuzzyRandom
@@ -14,21 +14,42 @@ from ihs_core.uncertainty.fuzzy import FuzzyRandom
 _BLOCK_VALUES = 2**21
 
 
-class Routes:
-    """`paths` holds three positions in the list of links; `load` weighs each link's cost."""
+def is_cost_sampled(problem: Problem) -> bool:
+    """Coverage and a user's function price a route by its expected cost and its critical time."""
+    return not problem.coverage and problem.route_cost is None
 
-    def __init__(self, problem: Problem, design: Design) -> None:
-        assert design.modes is not None
-        instance, n = problem.instance, problem.n
+
+class Routes:
+    """`paths` holds three positions in the list of links, and `waits` each path's handling time.
+
+    The cost is `fixed_cost` plus each link's cost times its `load`. A direct lane is a path whose
+    first two links go from the origin to itself.
+    """
+
+    def __init__(self, problem: Problem, found: Evaluation) -> None:
+        instance, n, design = problem.instance, problem.n, found.design
         i, k, l, j, m = served_routes(problem.crisp, design)
-        links, paths = np.unique([i * n + k, (m * n + k) * n + l, l * n + j], return_inverse=True)
-        self.problem = problem
-        self.opening = float(problem.crisp.opening[design.hubs].sum())
-        self.paths = paths.reshape(3, -1).T
-        self.mode, self.start, self.end = np.unravel_index(links, (len(instance.modes), n, n))
+        handling = Handling.of(instance, problem)
+        self.waits = handled(handling.time, handling.change_time, k, l, m)
         factors = leg_factors(instance, problem.cost_discount)
         carried = np.outer(problem.crisp.flow[i, j], factors)
-        self.load = np.bincount(self.paths.ravel(), carried.ravel(), len(links))
+        if design.direct is not None:
+            start, end = np.nonzero(design.direct)
+            i, k, l, j, m = np.c_[[i, k, l, j, m], [start, start, start, end, 0 * end]]
+            lanes = np.outer(problem.crisp.flow[start, end], [0, 0, problem.direct or 0])
+            carried, self.waits = np.r_[carried, lanes], np.r_[self.waits, np.zeros(len(end))]
+        links, paths = np.unique([i * n + k, (m * n + k) * n + l, l * n + j], return_inverse=True)
+        self.problem = problem
+        self.paths = paths.reshape(3, -1).T
+        self.mode, self.start, self.end = np.unravel_index(links, (len(instance.modes), n, n))
+        if is_cost_sampled(problem):
+            self.load = np.bincount(self.paths.ravel(), carried.ravel(), len(links))
+            parts = cost_parts(problem, design)
+            certain = [parts[name] for name in ("handling", "late") if name in parts]
+            certain += [fixed_lane_costs(problem, design), problem.crisp.opening[design.hubs]]
+            self.fixed_cost = float(sum(part.sum() for part in certain))
+        else:
+            self.load, self.fixed_cost = np.zeros(len(links)), found.cost
 
     def _by_mode(self, kind: str) -> Iterator[tuple[FuzzyRandom, np.ndarray]]:
         """Each mode's ``cost`` or ``time`` with its links. A node to itself is a crisp zero."""
@@ -56,4 +77,9 @@ class Routes:
         rows = max(1, _BLOCK_VALUES // link_times.shape[1])
         for top in range(0, len(self.paths), rows):
             first, middle, last = link_times[self.paths[top : top + rows].T]
-            yield first + self.problem.time_discount * middle + last
+            yield (
+                first
+                + self.problem.time_discount * middle
+                + last
+                + self.waits[top : top + rows, None]
+            )
