@@ -44,7 +44,8 @@ def measure(problem: Problem, design: Design) -> Measured:
     """As `evaluate`, but the design may break max_time, deadlines, capacities and rules.
 
     Modes and routes that it has stay. If it has none and cannot keep max_time, it gets the best
-    ones among those that give the least time. A pair that cannot keep its deadline gets its fastest.
+    ones among those that give the least time. If it cannot keep the deadlines, it gets those that
+    leave the least flow late.
     """
     try:
         return Measured(evaluate(problem, design), [])

@@ -28,7 +28,7 @@ LINE = Instance(
 )
 TWO_HUBS = Design([1, 1, 2, 2])
 HANDLING = {"handling_cost": 1, "handling_time": 2, "mode_change": [("road", 0.5, 0.25)]}
-EVERYTHING = HANDLING | {"direct": 1.1, "direct_cost": 0.5, "deadline": 3, "late_cost": 0.25}
+EVERYTHING = HANDLING | {"direct": 1, "direct_cost": 0.5, "deadline": 3, "late_cost": 0.25}
 
 
 def line(**options):
@@ -44,8 +44,8 @@ def test_the_parts_of_the_cost_as_worked_out_on_paper():
     """A to D is late through the hubs, in 4 + 4 + 0.5. C to D is on time on its own lane."""
     report = compare.report(line(**EVERYTHING, opening_cost=7), TWO_HUBS)
     legs = {"collection": 20, "transfer": 20, "distribution": 20, "opening": 14}
-    assert parts(report) == legs | {"handling": 6, "direct": 11.5, "late": 0.5}
-    assert report.direct.to_numpy().tolist() == [["C", "D", 1, 11.5, 1]]
+    assert parts(report) == legs | {"handling": 6, "direct": 10.5, "late": 0.5}
+    assert report.direct.to_numpy().tolist() == [["C", "D", 1, 10.5, 1]]
     assert report.late.to_numpy().tolist() == [["A", "D", 2, 8.5, 3, 5.5]]
     assert report.hubs["load"].tolist() == [2, 0]
     assert report.spokes["received"].tolist() == [0, 2]
@@ -105,21 +105,21 @@ def test_a_design_that_was_made_under_other_options_is_compared(tmp_path, alloca
 
 
 def test_under_coverage_max_time_and_a_budget_are_measured():
-    budget = Rule("opening budget", at_most=10)
+    budget = Rule("money", kind="opening budget", at_most=10)
     problem = line(deadline=2, coverage=True, max_time=2, opening_cost=7, rules=[budget])
     found, breaks, _ = measure(problem, TWO_HUBS)
     assert (found.cost, [x.excess for x in breaks]) == (2, [0.5, 4])
 
 
 def test_a_rule_on_the_flow_of_a_hub_counts_direct_flow():
-    problem = line(direct=0.1, rules=[Rule("flow per hub", at_most=1.5)])
+    problem = line(direct=0.1, rules=[Rule("size", kind="flow per hub", at_most=1.5)])
     assert [x.excess for x in measure(problem, TWO_HUBS).breaks] == [0.5]
 
 
 def test_a_failure_that_makes_flow_late_says_so():
     failures = compare.report(line(deadline=3), TWO_HUBS).failures
     assert failures["status"].tolist() == ["breaks_limits"] * 2
-    assert [[x["excess"] for x in row] for row in failures["breaks"]] == [[1], [1]]
+    assert [[x["excess"] for x in row] for row in failures["breaks"]] == [[1], [2]]
 
 
 def moves(problem, hub_of, failed):
@@ -139,7 +139,7 @@ def test_reports_and_simulations_of_random_mixes(seed):
     case = routed_case(seed, kind=random_case if seed % 2 else None)
     result = ihs_mip.solve(problem := case.problem())
     if result.design is None:
-        assert case.optimum == np.inf
+        assert case.optimum is None
         return
     report, (cost, time) = compare.report(result), case.figures(result.design)
     assert report.costs["cost"].sum() == pytest.approx(cost)
@@ -157,6 +157,6 @@ def test_reports_and_simulations_of_random_mixes(seed):
 @pytest.mark.parametrize("fuzzy_samples", [None, 5])
 def test_a_simulation_of_certain_data_gives_the_figures_on_paper(fuzzy_samples):
     found = simulate(line(**EVERYTHING), TWO_HUBS, samples=200, fuzzy_samples=fuzzy_samples)
-    assert (found.cost.value, found.time.value) == pytest.approx((78, 8.5))
+    assert (found.cost.value, found.time.value) == pytest.approx((77, 8.5))
     late = simulate(line(deadline=2, direct=0.1), TWO_HUBS, samples=200)
     assert (late.cost.value, late.time.value, late.breaks[0].limit) == (101, 2.5, "deadline")

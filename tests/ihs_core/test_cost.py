@@ -41,8 +41,8 @@ def test_the_sweep(drawn):
 
 def test_the_simulation(drawn):
     _, problem, found = drawn
-    routes = Routes(problem, found.design)
-    assert routes.load @ routes.gather("cost", expected_value) + routes.opening == pytest.approx(
+    routes = Routes(problem, found)
+    assert routes.load @ routes.gather("cost", expected_value) + routes.fixed_cost == pytest.approx(
         found.cost
     )
 
