@@ -10,6 +10,7 @@ nav:
   - Home: index.md
   - Tutorial: tutorial.md
   - Using it:
+      - Which problem is mine?: problems.md
       - Files: files.md
       - Planning: planning.md
       - Rules: rules.md
