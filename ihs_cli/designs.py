@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from ihs_core.support.errors import InputError, place
+from ihs_core.support.errors import InputError, place, warn
 
 from . import console
 from .options import (
@@ -120,6 +120,7 @@ def solve(
     """
     import compare
     import ihs_mip
+    from compare.checking.design_files import read_claim
     from compare.planning import baseline, report_writers
     from compare.running.methods import settings_of, solve_by_name
     from ihs_mip.solving import METHODS
@@ -152,7 +153,9 @@ def solve(
         settings["certificate"] = certificate
     problem = options.problem(instance, reading)
     if start:
-        settings["start"] = compare.read_design(problem.instance, start, **reading.of_designs)[1]
+        _, claim = read_claim(problem.instance, start, reading.reading(), {}, beside=problem)
+        with place(start):
+            settings["start"] = claim.design(problem.instance)
     other = against and baseline.read_given(problem, against, reading.reading())
     result = solve_by_name(
         problem,
@@ -276,7 +279,9 @@ def simulate(
     chosen = options.chosen(network, reading)
     problem, claim = read_claim(network, result, reading.reading(), chosen, as_it_is=True)
     with place(result):
-        breaks = measure_claim(problem, claim).breaks
+        measured, breaks, _ = measure_claim(problem, claim)
+        if problem.route_cost is not None and (wrong := claim.wrong_figures(measured)):
+            warn(f"It is measured as it is, but {'; '.join(wrong)}.")
     found = ihs_core.simulate(
         problem, claim.design(network), samples=samples, seed=seed, fuzzy_samples=fuzzy_samples
     )

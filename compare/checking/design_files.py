@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict
 from ihs_core import Design, DesignError, InputError, Instance, Problem, evaluate
 from ihs_core.breaches import Measured, breaches, measure
 from ihs_core.evaluation import Evaluation
+from ihs_core.options.route_options import FunctionName
 from ihs_core.options.statement import FREE, MULTIPLE, SINGLE, STORED_ORDER, Form, of_form
 from ihs_core.problem import every_option
 from ihs_core.result import FORMAT
@@ -39,6 +40,7 @@ class Claim(BaseModel):
     allocation: dict[str, str] | None
     routes: list[list[list[str] | None]] | None = None
     modes: list[list[str | None]] | None = None
+    direct: list[list[bool]] | None = None
     hubs: list[str] | None = None
     loads: dict[str, float] | None = None
     status: str | None = None
@@ -52,16 +54,23 @@ class Claim(BaseModel):
             raise DesignError("the file holds no design")
         if self.allocation is None or self.routes is not None:
             hubs = self.hubs or [*(self.allocation or {}).values()]
-            return Design.from_hubs(instance, hubs, self.routes, self.modes)
-        return Design.from_names(instance, self.allocation, self.modes)
+            named = Design.from_hubs(instance, hubs, self.routes, self.modes)
+        else:
+            named = Design.from_names(instance, self.allocation, self.modes)
+        return Design(named.hub_of, named.modes, named.routes, self.direct)
 
     @property
     def is_multiple(self) -> bool:
         return self.parameters.get("allocation") == MULTIPLE
 
     def wrong_figures(self, found: Evaluation) -> list[str]:
+        function, doubts = self.parameters.get("route_cost"), {}
+        if function is not None:
+            doubts["cost"] = f" (is route_cost the function {function!r:.80} that it was made with?)"
+            doubts["objective"] = doubts["cost"] if self.cost is None else ""
         return [
             f"its {key} is stated as {number(stated)}, but is {number(getattr(found, key))}"
+            + doubts.get(key, "")
             for key in ("objective", "cost", "time")
             if (stated := getattr(self, key)) is not None
             and not math.isclose(stated, getattr(found, key), rel_tol=AGREEMENT)
@@ -96,7 +105,8 @@ def read_design(
         Your own headings for a table's columns, as in ``{"node": "Town", "hub": "Served by"}``.
     **options
         Options of `Problem`, for a table. By default ``p`` is the table's number of hubs. A
-        result file states its own options, and these must agree with them.
+        result file states its own options, and these must agree with them. It only names its
+        ``route_cost``, and a name is never run, so give that function again.
 
     Returns
     -------
@@ -135,14 +145,20 @@ def read_claim(
     reading: Reading,
     options: Mapping[str, Any],
     as_it_is: bool = False,
+    beside: Problem | None = None,
 ) -> tuple[Problem, Claim]:
-    """With `as_it_is`, a design for multiple allocation is read even on data with capacities."""
+    """With `as_it_is`, a design for multiple allocation is read even on data with capacities.
+
+    `beside` is a problem for which the design is a start or a comparison. It lends its route_cost.
+    """
     check_type(instance, Instance)
     _check_options(options)
     path, selector, data = fetch(name)
     if path.suffix.lower() == ".json" or data.lstrip(_BEFORE_JSON).startswith((b"{", b"[")):
         with place(path):
             claim = _parse(decode(data))
+            if beside and claim.parameters.get("route_cost") is not None:
+                claim, options = _priced_like(beside, claim), {"route_cost": beside.route_cost}
             return stated_problem(instance, claim, options, as_it_is), claim
     source, find = Source.of(path, selector, data, reading), NodeNames(instance.nodes)
     with source.sheet(lambda sheet: bool(find.of(sheet).any()), find) as sheet:
@@ -151,6 +167,18 @@ def read_claim(
     free = instance.defaults.get("p", None if instance.opening_cost is None else FREE) == FREE
     counted = {"p": FREE if free else len(set(allocation.values()))}
     return Problem(instance, **{**counted, **options}), Claim(parameters={}, allocation=allocation)
+
+
+def _priced_like(problem: Problem, claim: Claim) -> Claim:
+    """A problem without a function can still use the design, though not check its cost."""
+    if problem.route_cost is not None:
+        return claim
+    warn(
+        f"It was made with the function {claim.parameters['route_cost']!r:.80}. Without "
+        "--route-cost, its design is used, but the cost that it states is not checked."
+    )
+    parameters = claim.parameters | {"route_cost": None}
+    return claim.model_copy(update={"parameters": parameters, "objective": None, "cost": None})
 
 
 def own_design(problem: Problem, claim: Claim) -> Evaluation:
@@ -215,6 +243,17 @@ def _check_options(options: Mapping[str, Any]) -> None:
         check_choice("option", key, ["discount", *STORED_ORDER])
 
 
+def _function_again(name: object, options: Mapping[str, Any]) -> Any:
+    """The name in a file is never imported. The figures tell whether this is the same function."""
+    if (function := options.get("route_cost")) is None:
+        raise InputError(
+            f"it was made with the function {name!r:.80} as its route_cost, and no file ever "
+            "causes code to be run. If you trust that function, give it again: with --route-cost "
+            "MODULE:FUNCTION, or in Python as route_cost"
+        )
+    return function
+
+
 def stated_problem(
     instance: Instance, claim: Claim, options: Mapping[str, Any], as_it_is: bool
 ) -> Problem:
@@ -222,6 +261,8 @@ def stated_problem(
     with place(f"parameters{origin}"):
         _check_options(claim.parameters)
         given = {key: x for key, x in claim.parameters.items() if x is not None}
+        if "route_cost" in given and not isinstance(given["route_cost"], FunctionName):
+            given["route_cost"] = _function_again(given["route_cost"], options)
         if as_it_is and claim.is_multiple and instance.capacity is not None:
             given["capacity"] = False
         problem = Problem(instance, **given)

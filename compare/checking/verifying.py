@@ -9,6 +9,7 @@ import ihs_mip
 from ihs_core import DesignError, Instance, Problem, Result, evaluate
 from ihs_core.evaluation import Evaluation
 from ihs_core.options.node_values import KINDS
+from ihs_core.options.statement import NETWORK_VALUES
 from ihs_core.problem import broken_rules
 from ihs_core.routing.loads import hub_loads
 from ihs_core.support.clock import Listener
@@ -141,9 +142,10 @@ def verify(
 ) -> Verdict:
     """Check a result file from any program: its design, its figures and its gap.
 
-    The gap is split into three parts. ``modes`` is what the best modes for the same allocation
-    would save. ``allocation`` is what the best allocation to the same hubs would save further.
-    ``hubs`` is what other hubs would save beyond that. What is not proven is a part of its own.
+    The gap is split into three parts. ``modes`` is what the best modes and direct lanes for the
+    same allocation would save. ``allocation`` is what the best allocation to the same hubs would
+    save further. ``hubs`` is what other hubs would save beyond that. What is not proven is a part
+    of its own.
 
     Parameters
     ----------
@@ -194,9 +196,13 @@ def verify(
     notes = [f"The file gives no {missing}, so {picked} were picked."] * (claim.modes is None)
     notes += [
         f"The file states its own {kind}, which was used instead of the network's."
-        for kind in KINDS
-        if kind in claim.parameters and kind in problem.parameters
+        for kind in NETWORK_VALUES
+        if kind in claim.parameters
+        and kind in problem.parameters
+        and (kind in KINDS or getattr(instance, kind, None) is not None)
     ]
+    if problem.direct is not None and claim.direct is None:
+        notes.append("The file does not say which pairs go directly, so the best were picked.")
     claim, faults = _with_our_status(claim)
     has_design = claim.allocation is not None or bool(claim.hubs and claim.is_multiple)
     found = None

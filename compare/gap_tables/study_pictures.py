@@ -52,7 +52,8 @@ def _best_run(case: Case) -> Run | None:
 def _is_quick(case: Case) -> bool:
     """Whether a page can afford the further solves of a frontier."""
     proof, per_path = case.reference, case.problem.service == "per-path"
-    return per_path and proof.status == "optimal" and (proof.seconds or 0) <= QUICK_SECONDS
+    weighed = per_path and not case.problem.coverage
+    return weighed and proof.status == "optimal" and (proof.seconds or 0) <= QUICK_SECONDS
 
 
 def _frontier(case: Case) -> Picture:

@@ -121,7 +121,8 @@ def frontier(
     Raises
     ------
     InputError
-        If the problem has joint service, or `points` or `time_limit` is out of its range.
+        If the problem has joint service or coverage, or `points` or `time_limit` is out of its
+        range.
 
     Examples
     --------
@@ -135,14 +136,19 @@ def frontier(
     """
     if problem.service == "joint":
         raise InputError("a frontier needs proofs, and no exact method minimises the joint time")
+    if problem.coverage:
+        raise InputError(
+            "a frontier weighs cost against time, but coverage counts the late flow and nothing "
+            "else. To see how that changes, sweep the deadline"
+        )
     most = float("inf") if points is None else check_integer("points", points, 1)
     solved: dict[float, Result] = {}
     corners: list[Result] = []
     todo: list[tuple[float, Result | None]] = [(0.0, None), (1.0, None)]
-    interrupted = False
+    interrupted, case = False, problem
     while todo and len(corners) < most and not interrupted:
         weight, known = todo.pop()
-        case, start = problem.replace(weight=weight), known.design if known else None
+        case, start = case.replace(weight=weight), known.design if known else None
         if announce:
             announce(f"point {len(corners) + 1}, weight {weight:.6g}")
         solved[weight] = result = ihs_mip.solve(

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from compare.running import workers
+from compare.running.copies import Copies
 from compare.running.methods import NAMES, solve_by_name
 from ihs_core import Problem, Result
 from ihs_core.support import limits
@@ -123,10 +124,11 @@ def sweep(
     options, jobs = swept_options(cases), workers.check_jobs(jobs)
 
     def in_turn() -> Iterator[tuple[int, Result]]:
+        copies = Copies()
         for at, problem in enumerate(cases):
             if announce:
                 announce(label(options[at]))
-            yield at, solve((at, problem), progress)
+            yield at, solve((at, copies.of(problem)), progress)
 
     def side_by_side(stack: ExitStack) -> Iterator[tuple[int, Result]]:
         for (at, problem), found in workers.processes(jobs, stack).run(solve, [*enumerate(cases)]):
@@ -153,4 +155,4 @@ def _solve(
     case: tuple[int, Problem],
     progress: Listener | None = None,
 ) -> Result:
-    return solve_by_name(case[1].replace(), method, seed, time_limit=limit, progress=progress)
+    return solve_by_name(case[1], method, seed, time_limit=limit, progress=progress)

@@ -19,7 +19,9 @@ def plot_sweep(sweep: SweepTable, ax: Axes | None = None) -> Axes:
     """Draw the objective and the time against the option that a sweep changes.
 
     Each label is the gain of that step. If the weight changes, the cost takes the place of the
-    objective. If several options change, each combination of the others gets its own colour.
+    objective. If the late cost changes, the picture shows the cost without that charge, and the
+    share of the flow on time. If several options change, each combination of the others gets its
+    own colour.
 
     Parameters
     ----------
@@ -46,25 +48,29 @@ def plot_sweep(sweep: SweepTable, ax: Axes | None = None) -> Axes:
         return ax
     *others, swept = options[0]
     figure = "cost" if "weight" in options[0] else "objective"
+    second = "time"
+    if swept == "late_cost":
+        figure, second = "cost_without_late", "on_time_percent"
+    left_name, right_name = figure.replace("_", " "), second.replace("_", " ")
     x = _along(ax, [values[swept] for values in options])
     series = np.array([label({key: values[key] for key in others}) for values in options])
     right, keys = ax.twinx(), {}
     for name, colour in zip(dict.fromkeys(series), itertools.cycle(COLOURS)):
         rows = table.assign(x=x)[series == name].sort_values("x")
-        (keys[name or figure],) = ax.plot(rows["x"], rows[figure], "o-", color=colour)
-        (keys["time (right axis)"],) = right.plot(rows["x"], rows["time"], ".:", color=colour)
+        (keys[name or left_name],) = ax.plot(rows["x"], rows[figure], "o-", color=colour)
+        (keys[f"{right_name} (right axis)"],) = right.plot(rows["x"], rows[second], ".:", color=colour)
         if len(unproven := rows[rows["status"] == "feasible"]):
             hollow: dict[str, Any] = {"color": colour, "mfc": "white"}
             (keys["not proven"],) = ax.plot(unproven["x"], unproven[figure], "o", **hollow)
     gains = table.assign(x=x).dropna(subset="gain_percent")
-    for row in gains.to_dict("records") if len(table) <= LABELLED_STEPS else ():
+    for row in gains.to_dict("records") if len(table) <= LABELLED_STEPS and figure == "objective" else ():
         at, text = (row["x"], row[figure]), f"{-row['gain_percent']:+.1f}%"
-        ax.annotate(text * (figure != "cost"), at, (5, 6), textcoords="offset points", fontsize=9)
-    ax.set(xlabel=swept.replace("_", " "), ylabel=figure)
+        ax.annotate(text, at, (5, 6), textcoords="offset points", fontsize=9)
+    ax.set(xlabel=swept.replace("_", " "), ylabel=left_name)
     ax.yaxis.set_major_formatter(lambda value, _: amount(value))
     ax.grid(alpha=0.3)
     ax.margins(x=0.09)
-    right.set_ylabel("time")
+    right.set_ylabel(right_name)
     right.spines["top"].set_visible(False)
     legend(ax, [*keys.items()], loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
     return ax

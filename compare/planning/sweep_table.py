@@ -1,6 +1,7 @@
 """The table of a sweep: the options that change, the figures, and what each step gains."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -9,13 +10,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ihs_core import Problem, Result
-from ihs_core.options.statement import NODE_VALUES, option_text
-from ihs_core.problem import every_option, rule_names
+from compare.running.copies import Copies
+from ihs_core import DesignError, Problem, Result, evaluate
+from ihs_core.evaluation import late_pairs
+from ihs_core.options.statement import NODE_VALUES, PAIR_VALUES, option_text
+from ihs_core.problem import every_option, readable_options, rule_names
 
 FIGURES = ["objective", "cost", "time", "bound"]
 GAINS = {"gain": "objective", "cost_saved": "cost", "time_saved": "time"}
 DISCOUNTS = ("cost_discount", "time_discount")
+SAME_SHARE = 1e-9  # percentages that differ by less come from the order of the sums
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,6 +35,10 @@ class SweepTable:
         It has the options that change, ``p``, ``status``, ``objective``, ``cost``, ``time``,
         ``bound`` and ``hubs``. The columns ``gain``, ``gain_percent``, ``cost_saved`` and
         ``time_saved`` tell how much lower the figures are than in the row before.
+
+        With a late cost or coverage, ``on_time_percent`` is the share of the flow that is not late.
+        With a late cost, ``cost_without_late`` leaves that charge out, and ``cost_per_percent``
+        is what each further percent on time adds to it, from the row before.
         """
         return _table(self.results, self.options)
 
@@ -39,7 +47,7 @@ def swept_options(problems: Sequence[Problem]) -> list[dict[str, Any]]:
     """Each problem's values of the options that differ. The one that changes fastest is last."""
     rows = [
         {"instance": x.instance.name, **dict.fromkeys(NODE_VALUES), **every_option(x)}
-        | {"rules": rule_names(x) or None}
+        | {"rules": rule_names(x) or None, "mode_change": readable_options(x).get("mode_change")}
         for x in problems
     ]
     if all(row[DISCOUNTS[0]] == row[DISCOUNTS[1]] for row in rows):
@@ -49,6 +57,10 @@ def swept_options(problems: Sequence[Problem]) -> list[dict[str, Any]]:
         ]
     changes = {key: sum(a[key] != b[key] for a, b in pairwise(rows)) for key in rows[0]}
     keys = sorted(filter(changes.get, changes), key=changes.__getitem__) or ["p"]
+    for key in PAIR_VALUES:  # a whole matrix does not fit into a cell
+        matrices = dict.fromkeys(row[key] for row in rows if isinstance(row[key], tuple))
+        names = {matrix: f"matrix {at}" for at, matrix in enumerate(matrices, 1)}
+        rows = [row | {key: names.get(row[key], row[key])} for row in rows]
     return [{key: None if row[key] is False else row[key] for key in keys} for row in rows]
 
 
@@ -76,4 +88,31 @@ def _table(results: Sequence[Result], swept: Sequence[dict[str, Any]]) -> pd.Dat
         table[name] = before[key] - table[key]
     percent = 100 * table["gain"] / before["objective"].where(before["objective"] != 0)
     table.insert(table.columns.get_loc("gain") + 1, "gain_percent", percent)
+    if any(x.problem.coverage or x.problem.late_cost is not None for x in results):
+        table = table.join(_punctuality(results, follows))
     return table.assign(hubs=pd.Series([result.hubs for result in results], dtype=object))
+
+
+def _punctuality(results: Sequence[Result], follows: list[bool]) -> pd.DataFrame:
+    copies = Copies()
+    figures = [_on_time(result, copies) for result in results]
+    table = pd.DataFrame(figures, columns=["on_time_percent", "cost_without_late"], dtype=float)
+    if all(result.problem.late_cost is None for result in results):
+        return table.drop(columns="cost_without_late")
+    steps = table.diff().where(pd.Series(follows), axis=0)
+    gained = steps["on_time_percent"].where(steps["on_time_percent"].abs() > SAME_SHARE)
+    return table.assign(cost_per_percent=steps["cost_without_late"] / gained)
+
+
+def _on_time(result: Result, copies: Copies) -> tuple[float, float | None]:
+    """The percentage of the flow that is not late, and the cost if late flow paid nothing more."""
+    if result.design is None:
+        return np.nan, None
+    problem, cost = result.problem, None if result.problem.coverage else result.cost
+    crisp = problem.replace(route_cost=None).crisp
+    late = crisp.flow[late_pairs(crisp, result.design)].sum()
+    if problem.late_cost and late:
+        cost = None
+        with suppress(DesignError):  # the user's function may forbid a route at this price
+            cost = evaluate(copies.of(problem.replace(late_cost=0)), result.design).cost
+    return 100 * (1 - late / (crisp.flow.sum() or 1)), cost

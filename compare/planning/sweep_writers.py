@@ -11,7 +11,7 @@ from ihs_core.advice import discount_advice
 from ihs_core.options.statement import option_text
 
 from .frames import block, records
-from .sweep_table import DISCOUNTS, SweepTable, label
+from .sweep_table import DISCOUNTS, GAINS, SweepTable, label
 
 
 def as_text(done: SweepTable) -> str:
@@ -28,6 +28,11 @@ def _notes(done: SweepTable) -> list[str]:
         notes.append("A feasible design is not proven optimal, so the true gains may differ.")
     if any(result.status == "infeasible" and not result.notes for result in done.results):
         notes.append("Infeasible means that links are missing, or that the options ask too much.")
+    if "cost_per_percent" in done.table:
+        notes.append(
+            "Cost per percent is what each further percent of the flow on time costs, from the row "
+            "before. It leaves out the charge for late flow."
+        )
     for result, options in zip(done.results, done.options, strict=True):
         notes += [
             note if result.design else f"{label(options)}: {note}" for note in result.notes[:1]
@@ -43,6 +48,8 @@ def _parts(done: SweepTable) -> list[Block | Notes]:
     texts = {key: [option_text(options[key]) for options in done.options] for key in swept}
     table = done.table.assign(**texts).drop(columns=[] if "p" in swept else ["p"])
     table["bound"] = table["bound"].where(table["status"] != "optimal")
+    if swept[-1] == "late_cost":  # a higher charge is no loss, so the gains would mislead
+        table = table.drop(columns=[*GAINS, "gain_percent"])
     common = done.results[0].problem.describe(swept + [*DISCOUNTS] * ("discount" in swept))
     return [block(f"Sweep of {common}", table), Notes(_notes(done))]
 

@@ -9,8 +9,10 @@ from functools import partial
 from numbers import Real
 from typing import Any
 
-from ihs_core import Design, DesignError, Problem, Result, evaluate
+from ihs_core import Design, DesignError, InputError, Problem, Result, evaluate
 from ihs_core.evaluation import Evaluation
+from ihs_core.problem import SAME_PRICES
+from ihs_core.storage.fingerprints import case_digest
 from ihs_core.support.clock import Progress
 from ihs_core.support.compiling import interpreter
 from ihs_core.support.compiling.waiting import working_time
@@ -29,12 +31,23 @@ _recent: dict[str, Problem] = {}  # the last case run here, with its crisp array
 
 def execute(task: Task) -> Run:
     """Do a task. An error in a user's method is recorded; one in ours is raised."""
-    problem = _recent.get(task.case) or task.problem.replace()
+    problem = _recent.get(task.case) or _with_recent_costs(task) or task.problem.replace()
     _recent.clear()
     _recent[task.case] = problem
     with interpreter.preferred(False), ExitStack() as stack:  # a run's time is that of its code
         start = _prepare(task, problem, stack)
         return spend(task, start) if task.budget else start(task.seed or 0, task.time_limit, None)
+
+
+def _with_recent_costs(task: Task) -> Problem | None:
+    """The task's problem, if the last case has already asked the user's function for its costs."""
+    for recent in list(_recent.values()) if task.problem.route_cost is not None else ():
+        if recent.route_cost is task.problem.route_cost:
+            with suppress(InputError):  # it is another network
+                alike = recent.replace(**{key: getattr(task.problem, key) for key in SAME_PRICES})
+                if case_digest(alike) == task.case:
+                    return alike
+    return None
 
 
 def _prepare(task: Task, problem: Problem, stack: ExitStack) -> Start:

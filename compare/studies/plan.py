@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from compare.checking.gap_parts import settles, split_gap, with_same_hubs
 from compare.gap_tables.study_tables import Case
+from compare.running.copies import Copies
 from compare.running.methods import Heuristic, Method
 from compare.running.programs import Program
 from compare.running.run_record import Run
@@ -50,7 +51,8 @@ class Plan:
 
     def measure(self, runner: Runner, problems: list[Problem], methods: list[Method]) -> list[Case]:
         self._check(problems, methods)
-        proofs = [self._proof(problem) for problem in problems]
+        copies = Copies()
+        proofs = [self._proof(problem, copies) for problem in problems]
         if self.prover.source == NONE:
             for proof in proofs:
                 runner.skip(proof, SKIPPED)
@@ -80,6 +82,7 @@ class Plan:
 
     def split_gaps(self, runner: Runner, cases: list[Case]) -> list[Case]:
         """The same cases, in which each run with a design has its `gap_parts`."""
+        copies, proofs = Copies(), dict[tuple[Problem, frozenset[int]], Task]()
 
         def needed(case: Case, run: Run) -> Task | None:
             proof = case.reference
@@ -87,7 +90,9 @@ class Plan:
                 return None
             if settles(proof, proof.hub_of or [], run.objective, run.hub_of):
                 return None
-            return self._proof(with_same_hubs(case.problem, run.hub_of))
+            if (key := (case.problem, frozenset(run.hub_of))) not in proofs:
+                proofs[key] = self._proof(with_same_hubs(case.problem, run.hub_of), copies)
+            return proofs[key]
 
         def same_hubs(case: Case, run: Run) -> Run:
             return runner[task] if (task := needed(case, run)) else case.reference
@@ -103,7 +108,7 @@ class Plan:
         runner.do(filter(None, every), "parts of the gaps")
         done = []
         for case in cases:
-            problem = case.problem.replace()  # whose crisp arrays are not kept
+            problem = copies.of(case.problem)
             found = (
                 x for own in case.runs.values() for run in own for x in (run, same_hubs(case, run))
             )
@@ -122,8 +127,8 @@ class Plan:
         for problem in problems if any(isinstance(x.source, Program) for x in methods) else ():
             check_crisp_size(problem)
 
-    def _proof(self, problem: Problem) -> Task:
-        return Task(problem, case_digest(problem), self.prover, None, self.proof_limit)
+    def _proof(self, problem: Problem, copies: Copies) -> Task:
+        return Task(problem, case_digest(copies.of(problem)), self.prover, None, self.proof_limit)
 
     def _runs(self, runner: Runner, proof: Task, method: Method) -> list[Task]:
         proven = self.budget and runner[proof].status == "optimal"
