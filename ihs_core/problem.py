@@ -45,6 +45,11 @@ from .support.markup import plain
 from .support.text import plain_spaces
 
 NAMED_RULES = 4
+# These options change the price of no route, so a user's function need not be asked again.
+SAME_PRICES = (
+    *("p", "weight", "open", "closed", "rules", "max_time"),
+    *("opening_cost", "capacity", "mode_choice"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -320,7 +325,10 @@ class Problem(Options):
         """The plain arrays that the solvers work on. They are internal, and may change."""
         crisp = make_crisp(self.instance, self, self._rule_set.strictest)
         if self.route_cost is not None:
-            crisp = with_own_costs(crisp, self.instance, self.route_cost)
+            if "_own_terms" not in vars(self):
+                priced = with_own_costs(crisp, self.instance, self.route_cost)
+                vars(self)["_own_terms"] = priced.terms
+            crisp = crisp._replace(terms=vars(self)["_own_terms"])
         for warning in data_warnings(self.instance, crisp):
             warn(warning)
         return crisp
@@ -355,12 +363,13 @@ class Problem(Options):
             del kept["weight"]
         changed = Problem(**kept | changes)
         vars(changed)["_assumed"] |= self._assumed & (kept.keys() - changes)
+        if "_own_terms" in vars(self) and changes.keys() <= {*SAME_PRICES}:
+            vars(changed)["_own_terms"] = vars(self)["_own_terms"]
         return changed
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
-            key: value for key, value in vars(self).items() if key not in ("crisp", "_rule_set")
-        }
+        made = ("crisp", "_rule_set", "_own_terms")
+        return {key: value for key, value in vars(self).items() if key not in made}
 
     def __repr__(self) -> str:
         return self.describe()

@@ -63,7 +63,7 @@ def read_given(problem: Problem, given: Any, reading: Reading) -> Given:
     if not isinstance(given, str | PathLike):
         kind = type(given).__name__
         raise InputError(f"a design is a result, a Design, a dict, a frame or a file, not {kind}")
-    stated, claim = read_claim(instance, given, reading, {}, as_it_is=True)
+    stated, claim = read_claim(instance, given, reading, {}, as_it_is=True, beside=problem)
     with place(given):
         return _saved(stated, claim) if claim.parameters else Given(claim.design(instance))
 

@@ -16,8 +16,13 @@ class Copies:
             changed = [key for key in SAME_PRICES if getattr(last, key) != getattr(problem, key)]
             self._last = last.replace(**{key: getattr(problem, key) for key in changed})
         else:
-            self._last = problem.replace()
+            self._last = fresh_copy(problem)
         return self._last
+
+
+def fresh_copy(problem: Problem) -> Problem:
+    """It asks the user's function anew, whose answers may have changed."""
+    return problem.replace(route_cost=problem.route_cost)
 
 
 def _has_same_prices(one: Problem, other: Problem) -> bool:

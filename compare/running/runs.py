@@ -21,6 +21,7 @@ from ihs_heuristic.paper.hmsa import MISFITS
 
 from . import programs
 from .budgets import Start, spend
+from .copies import fresh_copy
 from .methods import Heuristic, load, solve_by_name, takes_progress, takes_time_limit
 from .run_record import Run
 from .tasks import Task
@@ -31,7 +32,7 @@ _recent: dict[str, Problem] = {}  # the last case run here, with its crisp array
 
 def execute(task: Task) -> Run:
     """Do a task. An error in a user's method is recorded; one in ours is raised."""
-    problem = _recent.get(task.case) or _with_recent_costs(task) or task.problem.replace()
+    problem = _recent.get(task.case) or _with_recent_costs(task) or fresh_copy(task.problem)
     _recent.clear()
     _recent[task.case] = problem
     with interpreter.preferred(False), ExitStack() as stack:  # a run's time is that of its code

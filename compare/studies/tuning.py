@@ -11,6 +11,7 @@ from typing import Any
 
 from compare.gap_tables.significance import Score
 from compare.gap_tables.study_tables import Case, failed_runs, ranking_gaps
+from compare.running.copies import Copies
 from compare.running.methods import Method, Methods, resolve, solve_by_name
 from ihs_core import InputError, Problem
 from ihs_core.options.statement import MULTIPLE
@@ -172,8 +173,9 @@ def tune(
 def _split(
     problems: Iterable[Problem], unseen: Iterable[Problem] | None
 ) -> tuple[list[Problem], list[Problem]]:
+    copies = Copies()
     seen, others = (
-        {case_digest(x): x for x in ([given] if isinstance(given, Problem) else given)}
+        {case_digest(copies.of(x)): x for x in ([given] if isinstance(given, Problem) else given)}
         for given in (problems, unseen or ())
     )
     if both := seen.keys() & others.keys():
