@@ -235,8 +235,6 @@ def from_matrices(
         for mode, item in (sources or {}).items():
             _add(assembly, role, item, mode)
     network = with_access_mode(assembly.instance(name, shortest_paths), None, guess=not access_mode)
-    if deadline is None and "deadline" in reading.found:  # a named column beside flows or links
-        deadline = flow if isinstance(flow, str | PathLike | pd.DataFrame) else main
     values = {"opening_cost": opening_cost, "capacity": capacity, "deadline": deadline}
     values |= {"handling_cost": handling_cost, "handling_time": handling_time}
     network = network.replace(
@@ -245,6 +243,7 @@ def from_matrices(
         **{
             kind: given_values(kind, item, list(network.nodes), reading, labels)
             for kind, item in values.items()
+            if item is not None
         },
     )
     reading.check_found(set(ROLES) - {*NETWORK_VALUES, *DESIGN_ROLES} | {*PAIR_VALUES})

@@ -66,9 +66,7 @@ class Claim(BaseModel):
     def wrong_figures(self, found: Evaluation) -> list[str]:
         function, doubts = self.parameters.get("route_cost"), {}
         if function is not None:
-            doubts["cost"] = (
-                f" (is route_cost the function {function!r:.80} that it was made with?)"
-            )
+            doubts["cost"] = f" (is route_cost the function {function!r:.80} of the file?)"
             doubts["objective"] = doubts["cost"] if self.cost is None else ""
         return [
             f"its {key} is stated as {number(stated)}, but is {number(getattr(found, key))}"

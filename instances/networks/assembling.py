@@ -26,6 +26,7 @@ from instances.tables.matrices import (
     without_totals,
 )
 from instances.tables.odd_values import advice_on_negatives, without_unreachable
+from instances.tables.pair_values import in_order
 from instances.tables.triangles import empty_half
 
 from .modes import make_mode
@@ -57,6 +58,7 @@ class Assembly:
         self.awaits_places = False  # such tables are then not read, and their roles are `waiting`
         self.waiting: list[str] = []
         self.located: LongTable | None = None  # such a table, if it was read without places
+        self.deadlines: Labelled | None = None
         if nodes:
             check_size(len(nodes), 1)
 
@@ -138,6 +140,9 @@ class Assembly:
                 if key == role or not key.endswith("_sd") or (values > 0).any():
                     matrix = without_totals(Labelled(values, table.nodes, listed=True))
                     self.entries[self._key(mode or name), key] = Entry(matrix, source)
+        if "deadline" in table.column:  # they change the problem, so only if the user has named it
+            self.deadlines = table.pair_values("deadline")
+            roles = [*roles, "deadline"]
         table.record_columns(roles)
         if table.parallel:
             refusal = f"{source}: {table.parallel}" if source else table.parallel
@@ -210,7 +215,8 @@ class Assembly:
         modes = [
             make_mode(self.mode_names[key], self._of_mode(key, keys[0], values)) for key in keys
         ]
-        network = Instance(nodes, modes, flow=flow, name=name)
+        deadline = self.deadlines and in_order("deadline", self.deadlines, nodes)
+        network = Instance(nodes, modes, flow=flow, name=name, deadline=deadline)
         if (table := self.located) and table.points and set(table.nodes) == set(nodes):
             points = table.points.values[table.points.order(nodes)]
             return network.replace(coordinates=points, geographic=table.geographic or None)

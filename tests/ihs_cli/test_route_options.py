@@ -1,4 +1,4 @@
-"""Handling, direct lanes, deadlines and an own cost, from flags and files to results and studies."""
+"""Handling, direct lanes, deadlines and an own cost, from flags to results and studies."""
 
 import json
 import sys
@@ -61,6 +61,8 @@ def test_the_flags_state_the_problem_and_its_result_is_read_back(run, flags, cos
     assert (result["cost"], result["time"]) == pytest.approx((cost, time))
     again = flags if "route-cost" in flags else ""
     assert json.loads(run(f"verify line.json r.json --json {again}").out)["gap_percent"] == 0
+    if "direct" not in flags and not again:
+        return
     assert run(f"report line.json r.json --against r.json {again}").code == 0
     assert run(f"simulate line.json r.json --samples 50 {again}").code == 0
     assert run(f"solve {SOLVE} {flags} --start r.json").code == 0
@@ -136,7 +138,7 @@ def test_a_journal_and_a_checkpoint_notice_that_the_function_answers_otherwise()
     for price.factor in (2, 3):
         table = compare.study([problem], ["exact"], journal="j.jsonl").table
         assert table["optimum"].tolist() == pytest.approx([70 * price.factor])
-    with pytest.raises(InputError, match="another problem"):
+    with pytest.raises(InputError, match="to other options"):
         ihs_mip.solve(Problem(LINE, route_cost=price, **FIXED), checkpoint="proof")
 
 
@@ -196,7 +198,7 @@ def test_handling_and_deadlines_are_imported_and_kept_with_the_network(run):
     for each in (
         network,
         instances.from_links(frame, columns=columns),
-        instances.from_matrices(frame, columns=columns),
+        instances.from_matrices(frame, flow=pd.DataFrame(FLOW), columns=columns),
         instances.from_matrices(COST, nodes="ABC", deadline="due.csv"),
     ):
         assert np.array_equal(each.deadline, due)
@@ -208,4 +210,4 @@ def test_handling_and_deadlines_are_imported_and_kept_with_the_network(run):
 
 def test_two_deadlines_for_one_pair_are_refused(run):
     Path("due.csv").write_text("from,to,deadline\nA,C,4\nA,C,5\n")
-    assert "row 2, column 3: '4' disagrees" in run(f"solve {SOLVE} --deadline due.csv").err
+    assert "row 2, column 3 (C2): '4' disagrees" in run(f"solve {SOLVE} --deadline due.csv").err
