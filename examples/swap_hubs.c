@@ -4,7 +4,8 @@
  *     ihs compare rg10 -p 3,5 --program "C=./swap_hubs {problem} {seed} {time_limit} {output}"
  *
  * It steers by the cheapest modes and leaves their final choice to the toolkit. To stay short,
- * it needs a fixed p, and it ignores max_time and sampled times. See docs/programs.md.
+ * it needs a fixed p, and it ignores max_time and sampled times. It refuses a problem with
+ * handling, direct lanes, deadlines or an own cost of a route. See docs/programs.md.
  */
 #include <math.h>
 #include <stdio.h>
@@ -46,6 +47,10 @@ static void read_problem(const char *path) {
     rewind(file);
     text = calloc(size + 1, 1);
     if (!fread(text, size, 1, file)) { perror(path); exit(1); }
+    if (!strstr(text, "\n\"format\": \"ihs-crisp/1\"")) {
+        fprintf(stderr, "swap_hubs reads only ihs-crisp/1: it knows no handling, direct lanes, deadlines or own costs\n");
+        exit(1);
+    }
     n = *numbers("n", NULL), p = *numbers("p", NULL), numbers("sampled", &modes);
     weight = *numbers("weight", NULL), quantile = *numbers("quantile", NULL);
     d1 = *numbers("cost_discount", NULL), d2 = *numbers("time_discount", NULL);

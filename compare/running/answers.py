@@ -11,6 +11,7 @@ from ihs_core import Design, DesignError, InputError, Instance, Problem, evaluat
 from ihs_core.design import NO_MODE
 from ihs_core.evaluation import Evaluation
 from ihs_core.options.statement import MULTIPLE
+from ihs_core.storage.crisp_file import route_features
 from ihs_core.support.errors import place
 from ihs_core.support.files import read_bytes
 from ihs_core.support.text import decode, parse_json, validated
@@ -23,6 +24,7 @@ _AFTER_JSON = b"\0\x1a \t\r\n"  # spaces in any Unicode, and the end mark of old
 class _Answer(BaseModel):
     allocation: Any
     modes: list[list[Any]] | None = None
+    direct: Any = None
 
 
 class _HubAnswer(_Answer):
@@ -84,6 +86,8 @@ def _checked(problem: Problem, content: bytes) -> Evaluation | None:
         design = _design(problem.instance, answer)
     else:
         return None
+    if answer.direct is not None and route_features(problem):  # the first format has no such key
+        design = Design(design.hub_of, design.modes, design.routes, answer.direct)
     return evaluate(problem, design)
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ihs_core import InputError, Problem, Result
-from ihs_core.storage.crisp_file import crisp_json
+from ihs_core.storage.crisp_file import FORMAT, ROUTE_FORMAT, crisp_json, route_features
 from ihs_core.storage.fingerprints import digest
 from ihs_core.support.clock import Progress
 from ihs_core.support.errors import check_integer, check_number, check_type, warn
@@ -47,11 +47,12 @@ class ProgramError(InputError):
 class Program:
     """A heuristic in any language, to be used as a method of `study`.
 
-    For each run, the problem is written as a file of the format ``ihs-crisp/1``. The program
-    writes JSON with an ``allocation``, and perhaps ``modes``. Under multiple allocation it writes
-    its ``hubs`` instead. It may write a new answer at each improvement. The file is watched, each
-    answer is checked and timed, and the best valid one counts. A run that is not over 2 seconds
-    and 10% after its time limit is stopped, and fails if it has given no valid answer.
+    For each run, the problem is written as a file of the format ``ihs-crisp/1``. With handling,
+    direct lanes, deadlines or a ``route_cost``, the format is ``ihs-crisp/2``. The program writes
+    JSON with an ``allocation``, and perhaps ``modes`` and ``direct``. Under multiple allocation it
+    writes its ``hubs`` instead. It may write a new answer at each improvement. The file is watched,
+    each answer is checked and timed, and the best valid one counts. A run that is not over 2
+    seconds and 10% after its time limit is stopped, and fails if it has given no valid answer.
 
     Parameters
     ----------
@@ -130,6 +131,7 @@ def prepared(
     with scratch_folder() as folder, guarded() as run_command:
         file, output = Path(folder, "problem.json"), Path(folder, "answer.json")
         file.write_bytes(_problem_file(problem))
+        hint = _format_hint(problem)
 
         def start(seed: int, limit: float | None, deadline: float | None) -> Result:
             limit = TIME_LIMIT if limit is None else limit
@@ -146,7 +148,7 @@ def prepared(
                 raise ProgramError("crashed", reason, Ending(None, 0.0, "")) from None
             if ending.status:
                 how = f"signal {-ending.status}" if ending.status < 0 else f"status {ending.status}"
-                raise ProgramError("crashed", f"it ended with {how}", ending)
+                raise ProgramError("crashed", f"it ended with {how}{hint}", ending)
             overran = ending.status is None and not deadline
             if answers.best:
                 notes = [STOPPED] if overran else []
@@ -156,12 +158,23 @@ def prepared(
             fault = fault_of(output, problem)
             if ending.status is None and (fault or overran):
                 reason = f"it ran past its limit of {limit:g} s without a valid design"
-                raise ProgramError("overrun", f"{reason}: {fault}" if fault else reason, ending)
+                reason = f"{reason}: {fault}" if fault else reason
+                raise ProgramError("overrun", reason + hint, ending)
             if fault:
-                raise ProgramError("invalid", fault, ending)
+                raise ProgramError("invalid", fault + hint, ending)
             return Result(problem, "program", "no_solution", seconds=ending.seconds, seed=seed)
 
         yield start
+
+
+def _format_hint(problem: Problem) -> str:
+    """What to add to the reason of a failed run, if the format of the file may be its cause."""
+    if not (features := route_features(problem)):
+        return ""
+    return (
+        f"; the problem has {' and '.join(features)}, so its file has the format {ROUTE_FORMAT}, "
+        f"which a program written for {FORMAT} cannot read"
+    )
 
 
 def check_settings(program: Program, settings: Mapping[str, Any]) -> None:

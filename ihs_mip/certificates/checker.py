@@ -56,6 +56,11 @@ KEYS = {  # any other key might change the problem in a way that this checker do
     *("allocation", "service", "samples", "sample_seed", "sampled", "opening_cost", "capacity"),
     *("cost", "variance", "allowed", "served", "flow", "time", "quantile", "rule_rows"),
 }
+HANDLING_KEYS = {"handling_cost": "nodes", "handling_time": "nodes"}  # with what they list
+HANDLING_KEYS |= {"mode_change_cost": "modes", "mode_change_time": "modes"}
+ROUTES_OFF = dict.fromkeys(HANDLING_KEYS, 0) | {"direct": None, "direct_cost": 0}
+ROUTES_OFF |= {"deadline": None, "late_cost": None, "coverage": 0, "route_cost": None}
+RENAMED = {"node_count": "n", "hub_count": "p", "bare_cost": "cost", "bare_time": "time"}
 RULE_KEYS = {
     "terms": {"terms", "at_least", "at_most"},
     "hubs among": {"nodes", "at_least", "at_most"},
@@ -100,15 +105,29 @@ def agree(stated: Any, derived: Any) -> bool:
     return bool(np.isclose(stated, derived, rtol=MARGIN, atol=0).all())
 
 
+def in_one_format(file: dict[str, Any]) -> dict[str, Any]:
+    """The keys of ihs-crisp/1, and the options on routes that ihs-crisp/2 adds."""
+    first, known = file["format"] == "ihs-crisp/1", KEYS
+    require(first or file["format"] == "ihs-crisp/2", "its format is not ihs-crisp/1 or /2")
+    require(file.get("allocation", "single") == "single", "it has multiple allocation")
+    require(file["service"] == "per-path" and not any(file["sampled"]), "it has sampled times")
+    require(file.get("route_cost") is None, "it has a route_cost, which cannot be recomputed")
+    if not first:
+        known = KEYS - {*RENAMED.values()} | {*RENAMED, *ROUTES_OFF}
+        require("network_flow" in file, "it lacks the network's own data")
+    require(file.keys() <= known, f"it has the unknown keys {sorted(file.keys() - known)!a}")
+    if not first:
+        return {RENAMED.get(key, key): value for key, value in file.items()}
+    shapes = {key: len(file[listed]) for key, listed in HANDLING_KEYS.items()}
+    return file | ROUTES_OFF | {key: [0] * size for key, size in shapes.items()}
+
+
 class Problem:
-    """A file of the format ihs-crisp/1. Nodes are i and j, their hubs k and l, and a mode is m."""
+    """A problem file. Nodes are i and j, their hubs k and l, and a mode is m."""
 
     def __init__(self, file: dict[str, Any]) -> None:
-        require(file["format"] == "ihs-crisp/1", "its format is not ihs-crisp/1")
-        require(file.get("allocation", "single") == "single", "it has multiple allocation")
-        require(file["service"] == "per-path" and not any(file["sampled"]), "it has sampled times")
+        file = in_one_format(file)
         require(file["mode_choice"] in ("pair", "link"), "its mode choice is unknown")
-        require(file.keys() <= KEYS, f"it has the unknown keys {sorted(file.keys() - KEYS)!a}")
         self.file, self.position = file, {name: i for i, name in enumerate(file["nodes"])}
         self.n = n = len(file["nodes"])
         require(len(self.position) == n == file["n"], "it must have n nodes with different names")
@@ -130,13 +149,10 @@ class Problem:
             require(not table[:, range(n), range(n)].any(), "a link within one node must be 0")
         self.present = present = (cost < np.inf) & (time < np.inf)
         cost, time = np.where(present, cost, 0), np.where(present, time, 0)
-        self.leg_time, self.leg_variance = time[0], variance[0]
-        self.trunk_time = np.where(present, read("time_discount") * time, np.inf)
-        self.trunk_variance = read("time_discount") ** 2 * variance
-        self.trunk_cost = read("cost_discount") * cost * (1 - MARGIN)
-        sent, received = self.flow.sum(axis=1)[:, None], self.flow.sum(axis=0)[:, None]
-        access = read("collection") * sent * cost[0] + read("distribution") * received * cost[0].T
-        self.access = (access + np.diag(read("opening_cost", n))) * (1 - MARGIN)
+        self.set_times(time, variance)
+        self.set_deadlines()
+        self.set_costs(cost)
+        sent = self.flow.sum(axis=1)[:, None]
 
         opened, closed = (np.isin(range(n), self.named(file[key])) for key in ("open", "closed"))
         self.allowed = present[0] & present[0].T & ~closed
@@ -200,6 +216,64 @@ class Problem:
         time = center + offset
         require(agree(stated[links], time[links]), f"time does not follow from alpha {alpha}")
         return quantile, time
+
+    def pair_table(self, key: str) -> Array:
+        """``[i, j]`` from a matrix, or from one number for all pairs. None is infinite."""
+        shape = (self.n, self.n)
+        stated = shape if isinstance(self.file[key], list) else ()
+        return np.full(shape, self.read(key, *stated, null=True))
+
+    def between_hubs(self, of_hubs: Array, mode_change: str) -> Array:
+        """``[m, k, l]`` what two different hubs add, with a change into the mode and one out."""
+        changes = 2 * self.read(mode_change, self.links[0])[:, None, None]
+        return np.where(np.eye(self.n, dtype=bool), 0, of_hubs + changes)
+
+    def set_times(self, time: Array, variance: Array) -> None:
+        """A route waits at its first hub, and at its last one if that is another."""
+        discount, wait = self.read("time_discount"), self.read("handling_time", self.n)
+        waits = wait[:, None] + self.between_hubs(wait, "mode_change_time")
+        self.leg_time, self.leg_variance = time[0], variance[0]
+        self.trunk_time = np.where(self.present, discount * time + waits, np.inf)
+        self.trunk_variance = discount**2 * variance
+        self.lane_time = time[0] + self.quantile * np.sqrt(variance[0])
+
+    def set_deadlines(self) -> None:
+        """Each pair's deadline, and what its flow pays if it is late. Infinity forbids that."""
+        self.coverage = bool(positions(self.file["coverage"], "coverage", 2))
+        rate = self.read("late_cost", null=True)
+        if self.coverage:
+            require(self.weight == 1 and rate == np.inf, "coverage needs weight 1 and no late_cost")
+            rate = 1.0
+        self.deadline = np.where(self.served, self.pair_table("deadline") * (1 + MARGIN), np.inf)
+        self.has_deadlines = bool((self.deadline < np.inf).any())
+        self.late_cost = np.full(self.flow.shape, np.inf)
+        if rate < np.inf:
+            self.late_cost = rate * self.flow * (1 - MARGIN)
+
+    def set_costs(self, cost: Array) -> None:
+        """Share the cost of a design between its allocations, in `access`, and its pairs."""
+        read, n, flow = self.read, self.n, self.flow
+        share = 0.0 if self.coverage else 1 - MARGIN  # coverage counts only the late flow
+        half = read("handling_cost", n) / 2  # on the way into a hub, and on the way out
+        between = self.between_hubs(half[:, None] + half, "mode_change_cost")
+        self.trunk_cost = share * (read("cost_discount") * cost + between)
+        self.collect = share * (read("collection") * cost[0] + half)  # [i, k]
+        self.deliver = share * (read("distribution") * cost[0].T + half)  # [j, l]
+
+        factor, fixed = read("direct", null=True), self.pair_table("direct_cost")
+        self.has_lanes, self.lane_cost = bool(factor < np.inf), np.full((n, n), np.inf)
+        at = self.has_lanes & self.served & self.present[0] & (fixed < np.inf)
+        np.fill_diagonal(at, False)
+        self.lane_cost[at] = share * (flow[at] * factor * cost[0][at] + fixed[at])
+        self.lane_cost += np.where(self.lane_time > self.deadline, self.late_cost, 0)
+
+        # A node pays for its round trip. It pays for its other legs only if no pair can skip them.
+        i, k = np.indices((n, n))
+        trip = self.route(i, k, k, i, self.link(0 * k, k, k))[0]
+        self.access = share * np.diag(read("opening_cost", n)) + np.where(trip < np.inf, trip, 0)
+        if not self.has_lanes:
+            sent, received = flow.sum(axis=1)[:, None], flow.sum(axis=0)[:, None]
+            self.access += sent * self.collect + received * self.deliver
 
     def rule_rows(self) -> Iterator[Row]:
         """The rows of all rules. The file's `rule_rows` must be the same."""
@@ -302,11 +376,17 @@ class Problem:
         return (m * self.n + k) * self.n + l
 
     def route(self, i: Array, k: Array, l: Array, j: Array, link: Array) -> tuple[Array, Array]:
-        """The cost and the time of the flow from i to j. `access` has the rest of the cost."""
+        """The cost and the time from i to j through hubs. Without lanes, `access` has the legs."""
         certain = self.leg_time[i, k] + self.trunk_time.take(link) + self.leg_time[l, j]
         legs = self.leg_variance[i, k] + self.leg_variance[l, j]
         time = certain + self.quantile * np.sqrt(legs + self.trunk_variance.take(link))
-        return self.flow[i, j] * self.trunk_cost.take(link), time
+        unit = self.trunk_cost.take(link)
+        if self.has_lanes:
+            unit = unit + (self.collect[i, k] + self.deliver[j, l])
+        cost = self.flow[i, j] * unit
+        if self.has_deadlines:
+            cost += np.where(time > self.deadline[i, j], self.late_cost[i, j], 0)
+        return cost, time
 
     def objective(self, design: dict[str, Any]) -> float:
         """The objective of a design, which must keep every constraint."""
@@ -318,14 +398,18 @@ class Problem:
         require(self.fewest <= len(set(hub)) <= self.most, "it has the wrong number of hubs")
         sums = self.rows[:, nodes, hub].sum(axis=1)
         require((sums <= self.limits).all(), "it breaks a rule or a capacity")
-        i, j = np.nonzero(self.served)
+        direct = positions(design.get("direct", np.zeros((n, n))), "direct", 2, n, n) == 1
+        require((self.lane_cost[direct] < np.inf).all(), "it uses an absent or forbidden lane")
+        i, j = np.nonzero(self.served & ~direct)
         k, l, m = hub[i], hub[j], modes[i, j]
         used = np.c_[np.minimum(k, l), np.maximum(k, l), m][k != l]
         shared = len(np.unique(used, axis=0)) == len(np.unique(used[:, :2], axis=0))
         require(shared or not self.by_link, "a hub link has two modes")
         costs, times = self.route(i, k, l, j, self.link(m, k, l))
-        cost, time = self.access[nodes, hub].sum() + costs.sum(), times.max(initial=0)
+        cost = self.access[nodes, hub].sum() + costs[i != j].sum() + self.lane_cost[direct].sum()
+        time = np.r_[times, self.lane_time[direct]].max(initial=0)
         require(time <= self.max_time, "it uses an absent link, or exceeds max_time")
+        require((costs < np.inf).all(), "a route misses its deadline")
         return float(self.weight * cost / (1 - MARGIN) + (1 - self.weight) * time)
 
 
@@ -344,7 +428,7 @@ class Block(NamedTuple):
     k: Array
     j: Array
     l: Array
-    price: Array  # their least trunk cost, both ways; infinite if no rival has both
+    price: Array  # the least that the two pairs pay; infinite if no rival has both
     time: Array  # no design with both is faster
     fits: Array  # [m] whether the mode is fast enough both ways
 
@@ -402,13 +486,21 @@ class Part:
             self.keep_at_home(possible if possible.sum() == self.fewest else certain)
 
     def one_way(self, i: Array, k: Array, l: Array, j: Array) -> tuple[Array, Array]:
-        """``[m]`` the trunk cost and the time from i to j; infinite if the mode cannot be used."""
+        """``[m]`` the least cost and the least time from i to j, in this mode or directly."""
         problem, unserved = self.problem, ~self.problem.served[i, j]
         link = problem.link(np.arange(len(self.modes))[:, None, None], k, l)
         cost, time = problem.route(i, k, l, j, link)
         barred = ~(self.modes.take(link) & (time <= self.high) | unserved)
+        if problem.has_deadlines:
+            barred |= cost == np.inf
         time[:, unserved] = 0
-        return np.where(barred, np.inf, cost), np.where(barred, np.inf, time)
+        cost, time = np.where(barred, np.inf, cost), np.where(barred, np.inf, time)
+        if problem.has_lanes:
+            lane_cost, lane_time = problem.lane_cost[i, j], problem.lane_time[i, j]
+            usable = (lane_cost < np.inf) & (lane_time <= self.high)
+            np.minimum(cost, lane_cost, out=cost, where=usable)
+            np.minimum(time, lane_time, out=time, where=usable)
+        return cost, time
 
     def blocks(self, order: Array) -> Iterator[Block]:
         """Price every two live allocations. Each node meets itself and those later in the order."""
@@ -638,7 +730,7 @@ def main(paths: list[Path]) -> int:
             print(f"{certificate.name}: NOT PROVEN: {error}", flush=True)
             counts["Not proven"] += 1
             continue
-        file = json.loads(text)
+        file = in_one_format(json.loads(text))
         heading = f"{certificate.name}: {describe(file)}: {proof}"
         print(heading, *restrictions(file), sep="\n    ", flush=True)
         counts[outcome(proof)] += 1
@@ -660,6 +752,7 @@ def outcome(proof: Proof) -> str:
 
 def describe(file: dict[str, Any]) -> str:
     keys = [*OPTIONS, *(key for key, unset in OPTIONS_IF_SET.items() if file[key] != unset)]
+    keys += [key for key in ("direct", "late_cost", "coverage") if file[key] != ROUTES_OFF[key]]
     network = f"{file.get('name')!a} ({file['n']} nodes, modes {file['modes']!a})"
     return ", ".join([network, *(f"{key} {file[key]!a}" for key in keys)])
 
@@ -670,6 +763,13 @@ def restrictions(file: dict[str, Any]) -> Iterator[str]:
         values = {node: x for node, x in zip(file["nodes"], file[key], strict=True) if x != unset}
         if values:
             yield f"{key} {values!a}"
+    for key, listed in HANDLING_KEYS.items():
+        if values := {name: x for name, x in zip(file[listed], file[key], strict=True) if x}:
+            yield f"{key} {values!a}"
+    for key in ("direct_cost", "deadline"):
+        table = np.array(file[key], object)
+        if (table != ROUTES_OFF[key]).any():
+            yield f"{key} {table.flat[0] if (table == table.flat[0]).all() else file[key]!a}"
     absent = np.isnan(np.array([file["cost"], file["time"]], float)).any(axis=0)
     for mode, count in zip(file["modes"], absent.sum(axis=(1, 2)), strict=True):
         if count:

@@ -68,9 +68,10 @@ class OpenRegion(Region):
 class Certificate:
     def __init__(self, problem: Problem, best: Incumbent, clock: SolveClock) -> None:
         self.problem, self.best, self.clock = problem, best, clock
-        self.statement = Statement.of(problem)
-        crisp, self.root = self.statement.crisp, Part()
-        self.context = Context.of(crisp, best, clock)
+        statement = Statement.of(problem)
+        self.context = Context.of(statement.crisp, best, clock)
+        crisp, self.root = self.context.crisp, Part()
+        self.statement = statement._replace(crisp=crisp)  # nodes and pairs share costs as in cuts
         whole = OpenRegion(**vars(Region.whole(crisp)), part=self.root)
         whole.fewest = crisp.fewest_hubs
         self._open, self._bytes = Tree(problem.weight, [whole], STORED_SLOPES), 0
@@ -135,6 +136,8 @@ class Certificate:
             modes = found.design.modes.clip(0).tolist()
             claim["objective"] = found.objective
             claim["design"] = {"allocation": self.best.hub_of.tolist(), "modes": modes}
+            if found.design.direct is not None:
+                claim["design"]["direct"] = found.design.direct.astype(int).tolist()
         write_whole(path, b"".join([self._pack(claim), *steps]))
 
 
