@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ihs_core import DesignError, Problem, Result, evaluate
+from ihs_core import DesignError, Problem, Result, Route, evaluate
 from ihs_core.crisp.values import network_values
+from ihs_core.problem import is_deadline_hard
+from ihs_core.support.arrays import Floats
 from ihs_core.support.clock import Progress, SolveClock
 from ihs_core.support.errors import InputError, check_type
 from ihs_core.support.markup import number, plain
@@ -21,6 +23,7 @@ SECONDS = 30.0
 DIGITS = 7  # of the least time, which is rounded up so that it can be typed in
 Limit = tuple[str, Any]  # an option, and one of its items or its whole value
 _LISTS = ("rules", "open", "closed")
+_DEADLINES = "the deadlines"
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,6 +60,8 @@ class Diagnosis:
         if self.least_max_time is not None:
             least = "The least value that works is" if self.complete else "One that works is"
             lines.append(f"Raise max_time (--max-time). {least} {number(self.least_max_time)}.")
+        if _DEADLINES in self.conflict:
+            lines.append("To allow late routes, give late_cost (--late-cost) or coverage.")
         if not self.complete:
             lines.append("The search did not finish in its time limit, so fewer may conflict.")
         return plain(" ".join(lines))
@@ -66,7 +71,8 @@ def diagnose(problem: Problem, *, time_limit: float | None = SECONDS) -> Diagnos
     """Say why a problem is infeasible.
 
     This finds a smallest set of rules and limits that conflict. The limits are ``max_time``, the
-    capacities, and each open or closed node. The number of hubs and the links are taken as given.
+    capacities, each open or closed node, the deadlines if late routes are forbidden, and the bans
+    of a ``route_cost`` function. The number of hubs and the links are taken as given.
 
     Parameters
     ----------
@@ -102,7 +108,7 @@ def diagnose(problem: Problem, *, time_limit: float | None = SECONDS) -> Diagnos
         except TimeoutError:
             complete = False
         if search.conflict and (limit := ("max_time", problem.max_time)) in search.conflict:
-            fastest = search.problem_with([x for x in search.limits if x != limit], weight=0)
+            fastest = _time_alone(search.problem_with([x for x in search.limits if x != limit]))
             result = solve(fastest, time_limit=min(clock.remaining, 1e9))
             complete &= result.status in ("optimal", "infeasible")
             if result.time is not None:
@@ -114,11 +120,14 @@ def diagnose(problem: Problem, *, time_limit: float | None = SECONDS) -> Diagnos
 class _Search:
     def __init__(self, problem: Problem, clock: SolveClock) -> None:
         self.problem, self.clock, self.limits = problem, clock, list(_limits(problem))
+        self.hard_deadlines = is_deadline_hard(problem)
         self.conflict: list[Limit] | None = None
         self.broken: list[list[bool]] = []  # by each design found; every conflict has one of them
 
     def problem_with(self, limits: list[Limit], **changes: Any) -> Problem:
-        options: dict[str, Any] = {"max_time": None, "capacity": False}
+        options: dict[str, Any] = {"max_time": None, "capacity": False, "route_cost": None}
+        if self.hard_deadlines:
+            options["deadline"] = False
         options |= {key: value for key, value in limits if key not in _LISTS}
         options |= {key: [item for kind, item in limits if kind == key] for key in _LISTS}
         return self.problem.replace(**options, **changes)
@@ -170,12 +179,31 @@ class _Search:
         return [limit for limit, value in zip(self.limits, chosen.round(), strict=True) if value]
 
 
+def _time_alone(problem: Problem) -> Problem:
+    """The problem with the same designs, in which only the time counts."""
+    if not problem.coverage:
+        return problem.replace(weight=0)
+    terms = problem.crisp.terms
+
+    def as_under_coverage(route: Route) -> Floats:  # the function may forbid a route by its cost
+        pair = route.origin, route.destination
+        through_hubs = terms.own[*pair, route.first_hub, route.last_hub, route.mode]
+        return np.where(route.direct, terms.direct_cost[pair], through_hubs)
+
+    function = None if problem.route_cost is None else as_under_coverage
+    return problem.replace(weight=0, coverage=False, deadline=False, route_cost=function)
+
+
 def _limits(problem: Problem) -> Iterator[Limit]:
     yield from ((key, item) for key in _LISTS for item in getattr(problem, key))
     if network_values("capacity", problem.instance, problem) is not None:
         yield "capacity", problem.capacity
     if problem.max_time is not None:
         yield "max_time", problem.max_time
+    if is_deadline_hard(problem):
+        yield "deadline", problem.deadline
+    if problem.route_cost is not None:
+        yield "route_cost", problem.route_cost
 
 
 def _name(limit: Limit) -> str:
@@ -186,4 +214,8 @@ def _name(limit: Limit) -> str:
             return f"max_time {number(value)}"
         case "capacity", _:
             return "the capacities"
+        case "deadline", _:
+            return _DEADLINES
+        case "route_cost", _:
+            return "the bans of route_cost"
     return f"the {limit[0]} node {limit[1]!r}"

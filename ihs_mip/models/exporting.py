@@ -25,7 +25,8 @@ def export(problem: Problem, path: PathName, formulation: str = "tight") -> None
     """Write the linear model for another solver, or the crisp problem for another program.
 
     The model is in the units of the instance. Its variables and constraints are named after
-    nodes and modes, like ``X(Koln,Izmir,Wien,Wien,rail)``.
+    nodes and modes, like ``X(Koln,Izmir,Wien,Wien,rail)``. A direct lane is ``D(Koln,Izmir)``.
+    The answers of a ``route_cost`` function are in the file as plain numbers.
 
     Parameters
     ----------

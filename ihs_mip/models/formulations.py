@@ -4,6 +4,7 @@ The two models differ only in the critical times, which Theorem 2 gives for eith
 alpha = 1/2. Nodes and modes are indexed by their positions, counted from 0.
 """
 
+import operator
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,8 +18,9 @@ from ihs_core.problem import check_problem, linear_rules_of
 from ihs_core.support.arrays import Floats
 from ihs_core.support.errors import check_choice
 
-from .coefficients import Paths, path_coefficients
+from .coefficients import Paths, lane_figures, path_coefficients, path_figures
 from .flow import flow_coefficients, flow_routing
+from .lanes import cost_of_lanes, goes_directly, lane_time, lane_variables
 from .multiple import multiple_routing, route_coefficients
 
 WIDEST_RULE = 1e6  # the largest coefficient of a rule's row
@@ -42,8 +44,9 @@ class Origin:
         if family == "Z":
             return bool(x.lb > 0 or (x.ub < 1 and problem.crisp.access[x.index()] < np.inf))
         if family == "X" and x.ub == 0:
-            i, j, k, l, m = x.index()
-            return bool(problem.critical_time(i, k, l, j, m) <= problem.crisp.cap)
+            return bool(path_figures(problem.crisp, *x.index())[2])
+        if family == "D" and problem.crisp.terms.has_direct:
+            return bool(x.bounds != (0, int(lane_figures(problem.crisp, x.index()).usable)))
         return family in ("X", "Y", "F", "T") and x.bounds != (0, None if family == "T" else 1)
 
 
@@ -63,19 +66,28 @@ def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteMod
         sum_{l,m} X[i,j,k,l,m] = Z[i,k]        sum_{k,m} X[i,j,k,l,m] = Z[j,l]
         sum_{k,l,m} critical[i,j,k,l,m] * X[i,j,k,l,m] <= T
 
-    Absent links, ``max_time`` and open or closed nodes set upper bounds to zero. Mode choice
-    ``link`` adds ``Y[k,l,m]``, the one mode between two hubs. Opening costs add
-    ``opening[k] * Z[k,k]`` to the cost, a free p drops (6), and capacities add::
+    Handling, late flow and ``route_cost`` change only the coefficients. Direct lanes add
+    ``D[i,j]``, which is 1 if the pair skips the hubs, with its own cost and time. In ``paper`` it
+    joins the left side of (3). In ``tight`` the two equations become ``<=``, and each pair gets::
+
+        sum_{k,l,m} X[i,j,k,l,m] + D[i,j] = 1
+
+    Absent links, ``max_time``, hard deadlines, routes that ``route_cost`` forbids, and open or
+    closed nodes set upper bounds to zero. Mode choice ``link`` adds ``Y[k,l,m]``, the one mode
+    between two hubs. Opening costs add ``opening[k] * Z[k,k]`` to the cost, a free p drops (6),
+    and capacities add::
 
         sum_i outflow[i] * Z[i,k] <= capacity[k] * Z[k,k]
 
-    The problem's rules are the rows ``own_rule``. ``flow`` has no ``X`` and no ``T``. Its
-    ``F[i,k,l,m]`` is the share of node i's outflow on a hub link::
+    The problem's rules are the rows ``own_rule``. ``flow`` has no ``X`` and no ``T``. It takes
+    handling, but no direct lanes, deadlines or ``route_cost``. Its ``F[i,k,l,m]`` is the share of
+    node i's outflow on a hub link::
 
         sum_{l,m} F[i,k,l,m] = Z[i,k]        sum_{k,m} F[i,k,l,m] = sum_j share[i,j] * Z[j,l]
 
     Under multiple allocation only ``tight`` exists. It has only the ``Z[k,k]``, and an ``X`` only
-    for the routes that may be worth taking. Each pair takes one, and only through open hubs::
+    for the routes that may be worth taking. Each pair takes one of them or its ``D``, and passes
+    only through open hubs::
 
         sum_{k,l,m} X[i,j,k,l,m] = 1        sum of the X of (i,j) that use hub k <= Z[k,k]
 
@@ -179,11 +191,13 @@ def _path_variables(model: pyo.ConcreteModel, paths: Paths) -> None:
     for path, X in model.X.items():
         if not paths.usable[path]:
             X.setub(0)
+    lane_variables(model, paths)
 
 
 def total_cost(model: pyo.ConcreteModel, paths: Paths) -> Any:
     routes = model.F if paths.cost.ndim == 4 else model.X
     F1 = pyo.quicksum(paths.cost.item(route) * x for route, x in routes.items())
+    F1 += cost_of_lanes(model, paths)
     priced = np.argwhere(paths.access).tolist()
     return F1 + pyo.quicksum(paths.access.item(i, k) * model.Z[i, k] for i, k in priced)
 
@@ -202,24 +216,40 @@ def _paper_routing(model: pyo.ConcreteModel, paths: Paths) -> None:
 
     @model.Constraint(model.pairs, N, N)
     def path_follows_hubs(_: Any, i: int, j: int, k: int, l: int) -> Any:  # (3)
-        return sum(X[i, j, k, l, m] for m in M) >= Z[i, k] + Z[j, l] - 1
+        taken = sum(X[i, j, k, l, m] for m in M) + goes_directly(model, paths, i, j)
+        return taken >= Z[i, k] + Z[j, l] - 1
+
+    if paths.lanes is not None:
+
+        @model.Constraint(model.pairs)
+        def lane_on_time(_: Any, i: int, j: int) -> Any:
+            return lane_time(model, paths, i, j) <= T
 
 
 def _tight_routing(model: pyo.ConcreteModel, paths: Paths) -> None:
     N, M, Z, X, T = model.N, model.M, model.Z, model.X, model.T
 
+    follows = operator.eq if paths.lanes is None else operator.le  # a direct lane uses no hub
+
     @model.Constraint(model.pairs, N)
     def leaves_by_own_hub(_: Any, i: int, j: int, k: int) -> Any:
-        return sum(X[i, j, k, l, m] for l in N for m in M) == Z[i, k]
+        return follows(sum(X[i, j, k, l, m] for l in N for m in M), Z[i, k])
 
     @model.Constraint(model.pairs, N)
     def arrives_by_own_hub(_: Any, i: int, j: int, l: int) -> Any:
-        return sum(X[i, j, k, l, m] for k in N for m in M) == Z[j, l]
+        return follows(sum(X[i, j, k, l, m] for k in N for m in M), Z[j, l])
 
     @model.Constraint(model.pairs)
     def pair_on_time(_: Any, i: int, j: int) -> Any:
         options = ((i, j, k, l, m) for k in N for l in N for m in M)
-        return sum(paths.time.item(path) * X[path] for path in options) <= T
+        through_hubs = sum(paths.time.item(path) * X[path] for path in options)
+        return through_hubs + lane_time(model, paths, i, j) <= T
+
+    if paths.lanes is not None:
+
+        @model.Constraint(model.pairs)
+        def one_route_each(_: Any, i: int, j: int) -> Any:
+            return sum(X[i, j, k, l, m] for k in N for l in N for m in M) + model.D[i, j] == 1
 
 
 def _allocation(model: pyo.ConcreteModel, problem: Problem) -> None:

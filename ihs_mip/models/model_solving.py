@@ -9,13 +9,14 @@ from pyomo.repn import generate_standard_repn
 
 from ihs_core import Design, Problem, evaluate
 from ihs_core.crisp.arrays import features_of
+from ihs_core.evaluation import served_routes
 from ihs_core.options.features import supports
 from ihs_core.support.arrays import Floats
 from ihs_core.support.clock import SolveClock
 from ihs_mip.designs.incumbent import Incumbent
 from ihs_mip.highs import Program
 
-from .coefficients import Paths
+from .coefficients import Lanes, Paths
 from .formulations import assemble, check_formulation, coefficients
 from .matrix_form import matrix_form
 
@@ -90,21 +91,30 @@ def relaxation_bound(problem: Problem, formulation: str = "tight") -> float | No
             return None
         # With a link typed as 1e12, all other costs can be lost in HiGHS's tolerances.
         if program.objective > SCALED_OBJECTIVE / RESCALE or scale <= _least(paths, weight):
-            longest = max(scaled.time.max(), 1.0)  # no variable needs to be larger
+            longest = max(_longest(scaled), 1.0)  # no variable needs to be larger
             return max(0.0, program.proven_bound(np.full(len(variables), longest)) * unit)
         scale *= max(program.objective / SCALED_OBJECTIVE, RESCALE**-2)
 
 
 def _least(paths: Paths, weight: float) -> float:
     """The smallest positive coefficient of the objective, below which scaling gains nothing."""
-    parts = weight * paths.cost, weight * paths.access, (1 - weight) * paths.time
+    parts = [weight * paths.cost, weight * paths.access, (1 - weight) * paths.time]
+    if paths.lanes is not None:
+        parts += [weight * paths.lanes.cost, (1 - weight) * paths.lanes.time]
     return min(np.min(part, where=part > 0, initial=np.inf) for part in parts)
 
 
 def _worst(paths: Paths, weight: float) -> float:
     """An objective that no design exceeds."""
-    cost = paths.cost.max(axis=(-3, -2, -1)).sum() + paths.access.max(axis=1).sum()
-    return weight * cost + (1 - weight) * max(paths.time.max(), 0)
+    dearest = paths.cost.max(axis=(-3, -2, -1))
+    if paths.lanes is not None:
+        dearest = np.maximum(dearest, paths.lanes.cost)
+    cost = dearest.sum() + paths.access.max(axis=1).sum()
+    return weight * cost + (1 - weight) * _longest(paths)
+
+
+def _longest(paths: Paths) -> float:
+    return max(paths.time.max(), 0 if paths.lanes is None else paths.lanes.time.max(), 0)
 
 
 def _solve_scaled(
@@ -146,9 +156,14 @@ def _scaled(paths: Paths, weight: float, unit: float, reach: float) -> Paths:
     A path that alone costs more than a known design is in no optimum, even once it is cut back.
     """
     most = reach * SCALED_OBJECTIVE
-    cost, access = (np.minimum(weight * x / unit, most) for x in (paths.cost, paths.access))
-    time = np.clip((1 - weight) * paths.time / unit, -most, most)
-    return Paths(cost, time, paths.usable, access)
+
+    def scale(factor: float, values: Floats) -> Floats:
+        return np.clip(factor * values / unit, -most, most)
+
+    if (lanes := paths.lanes) is not None:
+        lanes = Lanes(scale(weight, lanes.cost), scale(1 - weight, lanes.time), lanes.usable)
+    cost, time = scale(weight, paths.cost), scale(1 - weight, paths.time)
+    return Paths(cost, time, paths.usable, scale(weight, paths.access), lanes)
 
 
 def _as_program(model: pyo.ConcreteModel, relaxed: bool = False) -> tuple[Program, list[Any]]:
@@ -166,16 +181,20 @@ def _start(
 ) -> Floats:
     """The best design so far, as values of the variables."""
     design = evaluate(problem, Design(best.hub_of)).design
-    assert design.modes is not None
-    crisp, hub, modes = problem.crisp, design.hub_of.tolist(), np.maximum(design.modes, 0)
-    used = [(i, j, hub[i], hub[j], modes.item(i, j)) for i, j in np.argwhere(crisp.served).tolist()]
+    crisp, hub = problem.crisp, design.hub_of.tolist()
+    routes = np.column_stack(served_routes(crisp, design)).tolist()
+    used = [(i, j, k, l, m) for i, k, l, j, m in routes]
     values = defaultdict(float, {id(model.Z[i, k]): 1.0 for i, k in enumerate(hub)})
     if model.component("Y") is not None:
         mode_on = {(min(k, l), max(k, l)): m for _, _, k, l, m in used}
         values |= {id(model.Y[link, mode_on.get(link, 0)]): 1.0 for link in model.links}
     if model.component("F") is None:
         values |= {id(model.X[path]): 1.0 for path in used}
-        values[id(model.T)] = max([0.0, *(paths.time[path] for path in used)])
+        times = [0.0, *(paths.time[path] for path in used)]
+        if paths.lanes is not None and design.direct is not None:
+            values |= {id(D): float(design.direct[pair]) for pair, D in model.D.items()}
+            times += paths.lanes.time[design.direct].tolist()
+        values[id(model.T)] = max(times)
     else:
         for i, j, k, l, m in (path for path in used if crisp.flow[path[:2]]):
             mode = m if crisp.by_link else int(paths.usable[i, k, l].argmax())

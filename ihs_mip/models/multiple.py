@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from ihs_core import Problem
 
 from .coefficients import MAX_PATH_VARIABLES, Paths, path_coefficients
+from .lanes import goes_directly, lane_time, lane_variables
 
 MOST_PATHS = 2 * MAX_PATH_VARIABLES  # before the needless ones are left out, which most are
 
@@ -28,9 +29,9 @@ def route_coefficients(problem: Problem) -> Paths:
 def multiple_routing(model: pyo.ConcreteModel, problem: Problem, paths: Paths) -> None:
     """Where time does not count, a pair gains nothing by splitting, so ``X`` is not binary."""
     model.routes = pyo.Set(initialize=[*map(tuple, np.argwhere(paths.usable).tolist())], dimen=5)
-    model.X = X = pyo.Var(
-        model.routes, domain=pyo.Binary if problem.weight < 1 else pyo.UnitInterval
-    )
+    domain = pyo.Binary if problem.weight < 1 else pyo.UnitInterval
+    model.X = X = pyo.Var(model.routes, domain=domain)
+    lane_variables(model, paths, domain)
     model.T = pyo.Var(domain=pyo.NonNegativeReals)
     for k in map(problem.instance.nodes.index, problem.open):
         model.Z[k, k].setlb(1)
@@ -46,7 +47,9 @@ def multiple_routing(model: pyo.ConcreteModel, problem: Problem, paths: Paths) -
 
     @model.Constraint(model.pairs)
     def one_route_each(_: Any, i: int, j: int) -> Any:
-        return sum(X[route] for route in of_pair[i, j]) == 1 if of_pair[i, j] else model.T <= -1
+        if not of_pair[i, j] and paths.lanes is None:
+            return model.T <= -1
+        return sum(X[route] for route in of_pair[i, j]) + goes_directly(model, paths, i, j) == 1
 
     @model.Constraint(sorted(through))
     def only_open_hubs(_: Any, i: int, j: int, k: int) -> Any:
@@ -54,4 +57,5 @@ def multiple_routing(model: pyo.ConcreteModel, problem: Problem, paths: Paths) -
 
     @model.Constraint(model.pairs if problem.weight < 1 else [])
     def pair_on_time(_: Any, i: int, j: int) -> Any:
-        return sum(paths.time.item(route) * X[route] for route in of_pair[i, j]) <= model.T
+        through_hubs = sum(paths.time.item(route) * X[route] for route in of_pair[i, j])
+        return through_hubs + lane_time(model, paths, i, j) <= model.T

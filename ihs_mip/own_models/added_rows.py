@@ -72,19 +72,24 @@ def hollow_rows(rows: list[Row], model: pyo.ConcreteModel, found: Evaluation) ->
     """
     hub, modes = found.design.hub_of.tolist(), found.design.modes
     assert modes is not None
+    direct = found.design.direct  # without direct lanes, a variable D is the user's own
     on_link = {(*sorted((hub[i], hub[j])),): modes[i, j] for i, j in np.argwhere(modes >= 0)}
 
     def value(variable: Any, unused_mode: int | None) -> float:
         family, index = variable.parent_component(), variable.index()
         if family is model.component("X"):
             i, j, k, l, m = index
+            if direct is not None and direct[i, j]:
+                return 0
             return (k, l) == (hub[i], hub[j]) and m == (unused_mode if k == l else modes[i, j])
+        if direct is not None and family is model.D:
+            return direct.item(index)
         if family is model.component("Y") and model.component("links") is not None:
             return index[2] == on_link.get(index[:2], unused_mode)
         return found.time if family is model.component("T") else variable.value or 0
 
     def is_kept(row: Row) -> bool:
-        ours = [model.component(name) for name in "ZXTY"]
+        ours = [model.component(name) for name in ("ZXTY" if direct is None else "ZXTYD")]
         if not all(any(x.parent_component() is y for y in ours) for _, x in row.terms):
             return True  # what further variables mean is not known here
         return any(row.holds([value(x, mode) for _, x in row.terms]) for mode in (None, 0))

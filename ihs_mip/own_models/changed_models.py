@@ -55,8 +55,9 @@ def solve_model(
 ) -> Result:
     """Solve a model from `build_model`, with any constraints and variables that were added.
 
-    The design keeps the modes that the model chose, and its figures are computed again. The
-    solution is also loaded into the model, so that ``pyo.value(model.cost)`` works.
+    The design keeps the modes and the direct lanes that the model chose, and its figures are
+    computed again. The solution is also loaded into the model, so that ``pyo.value(model.cost)``
+    works.
 
     Parameters
     ----------
@@ -110,7 +111,7 @@ def solve_model(
     problem, (objective,) = origin.problem, objectives
     with SolveClock(time_limit) as clock:
         try:
-            with _fixed_by_bounds(model):
+            with _fixed_by_bounds(model, problem):
                 rows, form = added_rows(model, origin), matrix_form(model).balanced()
             outcome = _solve(form, clock)
         except InfeasibleConstraintException:
@@ -157,9 +158,10 @@ def _solve_by_rules(
 
 
 @contextmanager
-def _fixed_by_bounds(model: pyo.ConcreteModel) -> Iterator[None]:
+def _fixed_by_bounds(model: pyo.ConcreteModel, problem: Problem) -> Iterator[None]:
     """Pyomo would take our fixed variables out, and then judge their rows with no tolerance."""
-    ours = [x for name in "ZXTF" for x in getattr(model, name, {}).values()]
+    names = "ZXTD" if problem.crisp.terms.has_direct else "ZXTF"
+    ours = [x for name in names for x in getattr(model, name, {}).values()]
     fixed = [(x, x.lower, x.upper) for x in ours if x.fixed]
     for x in model.component_data_objects(pyo.Var):
         if x.fixed and x.value is None:
@@ -236,9 +238,12 @@ def _design(model: pyo.ConcreteModel, problem: Problem) -> Design | None:
     Z = np.array([[model.Z[i, k].value or 0 for k in model.N] for i in model.N], float)
     hub, by_flow = Z.argmax(axis=1).tolist(), model._origin.formulation == "flow"
     modes, chosen = np.zeros(Z.shape, int), [*Z.max(axis=1)]
+    direct = np.zeros(Z.shape, bool) if problem.crisp.terms.has_direct else None
     for i, j in np.argwhere(problem.crisp.served).tolist():
         k, l = hub[i], hub[j]
-        if not by_flow:
+        if direct is not None and (share := model.D[i, j].value or 0) > INTEGRAL:
+            direct[i, j], used = True, [share]
+        elif not by_flow:
             used = [model.X[i, j, k, l, m].value or 0 for m in model.M]
         elif problem.crisp.by_link and k != l:
             used = [model.Y[min(k, l), max(k, l), m].value or 0 for m in model.M]
@@ -247,7 +252,7 @@ def _design(model: pyo.ConcreteModel, problem: Problem) -> Design | None:
         modes[i, j] = np.argmax(used)
         chosen.append(max(used))
     if min(chosen) >= 1 - INTEGRAL:
-        return Design(hub, modes)
+        return Design(hub, modes, direct=direct)
     if any(INTEGRAL < value < 1 - INTEGRAL for value in chosen):
         return None
     raise InputError(

@@ -1,19 +1,27 @@
 """How one path's fuzzy random links become coefficients of the crisp model, step by step."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ihs_core import Distribution, FuzzyRandom, InputError, Problem
-from ihs_core.crisp.routes import route_times
+from ihs_core.crisp.cost import Handling
+from ihs_core.crisp.routes import route_costs, route_times
 from ihs_core.support.arrays import Floats, spread
 from ihs_core.support.errors import check_choice
 from ihs_core.uncertainty.theorems import credibility_offset, expected_value
 from ihs_mip.models.formulations import check_formulation
 
-from .explaining_rows import explain_ladder, explain_rows, shown
-from .lesson import Lesson
+from .explaining_prices import explain_price
+from .explaining_rows import explain_ladder, explain_rows
+from .lesson import Lesson, shown
+
+_HANDLING = (
+    "for any handling at each different hub, and for any change into the mode between two hubs and "
+    "out of it. None of this is discounted:"
+)
 
 
 def explain(
@@ -25,6 +33,8 @@ def explain(
     time_limit: float | None = None,
 ) -> str:
     """Show, step by step, how one route's uncertain costs and times enter the linear model.
+
+    The steps include any handling, deadline and ``route_cost``, and the pair's direct lane.
 
     Parameters
     ----------
@@ -72,7 +82,8 @@ def explain(
     _links(lesson, chosen)
     cost = _cost(lesson, chosen)
     time = _time(lesson, chosen)
-    explain_rows(lesson, problem, (*chosen.subscripts, chosen.m), cost, time)
+    index = *chosen.subscripts, chosen.m
+    explain_rows(lesson, problem, index, explain_price(lesson, problem, index, cost, time), time)
     explain_ladder(lesson, problem, time_limit)
     return lesson.render(markdown)
 
@@ -95,6 +106,17 @@ class _Path(NamedTuple):
     @property
     def time(self) -> float:
         return route_times(self.problem.crisp, *np.array([*self.nodes, self.m])).item()
+
+    @property
+    def forbidden(self) -> bool:
+        return bool(route_costs(self.problem.crisp, *np.array([*self.nodes, self.m])) == np.inf)
+
+    def handling(self, kind: str) -> list[float]:
+        """The ``cost`` or ``time`` at each different hub, and of each change of mode, unless 0."""
+        handling, (_, k, l, _) = Handling.of(self.problem.instance, self.problem), self.nodes
+        at_hub, change = getattr(handling, kind), getattr(handling, f"change_{kind}")[self.m]
+        parts = [at_hub[k]] if k == l else [at_hub[k], change, change, at_hub[l]]
+        return [float(part) for part in parts if part]
 
     def values(self, kind: str, value: Callable[[FuzzyRandom], Floats | None]) -> list[float]:
         """Some value of each leg's ``cost`` or ``time``. A node to itself is a crisp zero."""
@@ -119,17 +141,16 @@ def _choose(problem: Problem, names: Sequence[str] | None, mode: str | None) -> 
         paths = [(i, k, l, j)]
     else:
         raise InputError("a path is four nodes: origin, its hub, the other hub, destination")
-    for nodes_on_path in paths:
-        for m in candidates:
-            path = _Path(problem, nodes_on_path, m)
-            if crisp.served[path.subscripts[:2]] and path.time < np.inf:
-                return path
+    served = [_Path(problem, x, m) for x in paths for m in candidates if crisp.served[x[0], x[3]]]
+    for path in itertools.chain((x for x in served if not x.forbidden), served):
+        if path.time < np.inf:
+            return path
     raise InputError("the path lacks a link, or its pair is not served; choose another (--path)")
 
 
 def _links(lesson: Lesson, path: _Path) -> None:
     instance = path.problem.instance
-    lesson.heading("1. The fuzzy random links")
+    lesson.heading("The fuzzy random links")
     lesson.say(
         "A link's cost and time are each a fuzzy number (c - left, c, c + right) whose centre c "
         "is random. A core widens the peak to a trapezoid. A node to itself is a crisp zero."
@@ -166,7 +187,7 @@ def _sum(factors: Sequence[float], values: Sequence[float], power: str = "") -> 
 
 def _cost(lesson: Lesson, path: _Path) -> float:
     problem, instance = path.problem, path.problem.instance
-    lesson.heading("2. Expected cost (Theorem 1)")
+    lesson.heading("Expected cost (Theorem 1)")
     lesson.say("A link's expected cost is mean - left/4 + right/4, whatever the centre's law.")
     parts = [lambda x: x.center.mean, lambda x: x.left, lambda x: x.right, expected_value]
     legs = list(zip(*(path.values("cost", part) for part in parts), strict=True))
@@ -183,13 +204,18 @@ def _cost(lesson: Lesson, path: _Path) -> float:
     lesson.formula(
         rf"\text{{cost}} = {shown(flow)} \cdot ({_sum(factors, expected)}) = {shown(cost)}"
     )
+    if paid := path.handling("cost"):
+        added = rf"{shown(cost)} + {shown(flow)} \cdot ({' + '.join(map(shown, paid))})"
+        cost += float(flow) * sum(paid)
+        lesson.say(f"Each unit also pays {_HANDLING}")
+        lesson.formula(rf"\text{{cost}} = {added} = {shown(cost)}")
     return cost
 
 
 def _time(lesson: Lesson, path: _Path) -> float:
     alpha, times = path.problem.alpha, path.problem.crisp.times
     factors = [1, path.problem.time_discount, 1]
-    lesson.heading("3. Critical time (Theorem 2)")
+    lesson.heading("Critical time (Theorem 2)")
     number, side = ("(12)", "below") if alpha < 0.5 else ("(13)", "at least")
     reach = "stops on the left slope" if alpha <= 0.5 else "reaches into the right slope"
     reach = "is where the left slope meets the peak" if alpha == 0.5 else reach
@@ -209,7 +235,7 @@ def _time(lesson: Lesson, path: _Path) -> float:
     lesson.formula(rf"\text{{offset}} = {product} = {shown(offset)}")
 
     means = path.values("time", lambda x: x.center.high if alpha == 1 else x.center.mean)
-    mean = np.dot(factors, means)
+    mean, waits = np.dot(factors, means), path.handling("time")
     centre = (
         rf"\text{{{'largest' if alpha == 1 else 'mean'}}} = {_sum(factors, means)} = {shown(mean)}"
     )
@@ -224,7 +250,7 @@ def _time(lesson: Lesson, path: _Path) -> float:
             "The centres are not all normal, so no formula applies. The alpha-quantile of their "
             f"sum is read from {path.problem.samples:,} samples, and lies this far above its mean:"
         )
-        random = shown(path.time - mean - offset)
+        random = shown(path.time - mean - offset - sum(waits))
         lesson.formula(centre, rf"\text{{margin}} = {random}")
     else:
         sds = path.values("time", lambda x: x.center.normal_sd)
@@ -237,6 +263,10 @@ def _time(lesson: Lesson, path: _Path) -> float:
         lesson.formula(centre, spread_, rf"\text{{quantile}} = {shown(times.z)}")
         random = _sum([times.z], [sd])
     total = f"{shown(mean)} + {random} + {_sum([1], [offset])}"
+    if waits:
+        lesson.say(f"The freight also waits {_HANDLING}")
+        lesson.formula(rf"\text{{wait}} = {' + '.join(map(shown, waits))} = {shown(sum(waits))}")
+        total += f" + {shown(sum(waits))}"
     lesson.say("Together they give the critical time, a plain number:")
     lesson.formula(rf"\text{{critical}} = {total} = {shown(path.time)}")
     return path.time

@@ -8,15 +8,12 @@ import pandas as pd
 from ihs_core import Problem
 from ihs_core.options.statement import FREE
 from ihs_core.problem import linear_rules_of
+from ihs_mip.models.coefficients import lane_figures
 from ihs_mip.models.exporting import index_names
 from ihs_mip.solving import solve
 
 from .ladder import WHY, WHY_MULTIPLE, ladder
-from .lesson import Lesson
-
-
-def shown(value: float) -> str:
-    return f"{value + 0.0:.8g}"
+from .lesson import Lesson, shown
 
 
 def explain_rows(
@@ -27,7 +24,7 @@ def explain_rows(
     (i, j, k, l), m = (nodes[at] for at in path[:4]), modes[path[4]]
     X = f"X({i},{j},{k},{l},{m})"
 
-    lesson.heading("4. The row")
+    lesson.heading("The row")
     multiple = problem.crisp.multiple
     lesson.say(
         ("Z(k,k) is 1 if k is a hub." if multiple else "Z(i,k) is 1 if node i uses hub k.")
@@ -37,14 +34,12 @@ def explain_rows(
     roles = ["origin", "destination", "hub of the origin", "hub of the destination", "mode"]
     indices = zip("ijklm", roles, (i, j, k, l, m), strict=True)
     lesson.table([["index", "what it is", "on this path"], *map(list, indices)])
-    lesson.say("The chance constraint of this path is now one linear row:")
-    lesson.code(f"{shown(time)} {X} <= T")
-    if time > problem.crisp.cap:
-        lesson.say("That time exceeds max_time, so the model fixes this X at 0 instead.")
-    lesson.say("In the objective, the path's cost is weighted against the time T:")
-    lesson.code(
-        f"minimise ... + {shown(problem.weight * cost)} {X} + {shown(1 - problem.weight)} T"
-    )
+    _path_row(lesson, problem, X, cost, time)
+    direct, D = problem.crisp.terms.has_direct, f"D({i},{j})"
+    or_lane, lane_time, follows = "", "", "="
+    if direct:
+        lane_time = _lane_row(lesson, problem, path[:2], D)
+        or_lane, follows = f" + {D}", "<="
 
     def total(terms: list[str]) -> str:
         return " + ".join(terms if len(terms) <= 3 else [terms[0], "...", terms[-1]])
@@ -60,7 +55,11 @@ def explain_rows(
     arriving = total([f"X({i},{j},{hub},{l},{mode})" for hub in nodes for mode in modes])
     printed = [
         ("(2) path_on_time", pairs * n * n * count, f"{shown(time)} {X} <= T"),
-        ("(3) path_follows_hubs", pairs * n * n, f"{by_mode} >= Z({i},{k}) + Z({j},{l}) - 1"),
+        (
+            "(3) path_follows_hubs",
+            pairs * n * n,
+            f"{by_mode}{or_lane} >= Z({i},{k}) + Z({j},{l}) - 1",
+        ),
     ]
     common = [
         ("(4) one_hub_each", n, total([f"Z({i},{hub})" for hub in nodes]) + " = 1"),
@@ -82,10 +81,16 @@ def explain_rows(
             example = f"{added} <= {shown(each.limit[row])}"
             common.append((f"own_rule {each.rule.name!r}", len(each.limit), example))
     tight = [
-        ("leaves_by_own_hub", pairs * n, f"{leaving} = Z({i},{k})"),
-        ("arrives_by_own_hub", pairs * n, f"{arriving} = Z({j},{l})"),
-        ("pair_on_time", pairs, f"... + {shown(time)} {X} + ... <= T"),
+        ("leaves_by_own_hub", pairs * n, f"{leaving} {follows} Z({i},{k})"),
+        ("arrives_by_own_hub", pairs * n, f"{arriving} {follows} Z({j},{l})"),
     ]
+    one_route = "one_route_each", pairs, f"... + {X} + ...{or_lane} = 1"
+    timed = f"... + {shown(time)} {X} + ..."
+    if direct:
+        printed.append(("lane_on_time", pairs, f"{lane_time} <= T"))
+        tight.append(one_route)
+        timed += f" + {lane_time}"
+    tight.append(("pair_on_time", pairs, f"{timed} <= T"))
     links = n * (n - 1) // 2 * (problem.mode_choice == "link")
     if links:
         a, b = nodes[:2]
@@ -93,24 +98,50 @@ def explain_rows(
         common.append(("one_mode_each", links, total([f"Y({a},{b},{x})" for x in modes]) + " = 1"))
         common.append(("path_takes_link_mode", pairs * links * count, both_ways))
 
-    lesson.heading("5. The families of constraints")
+    lesson.heading("The families of constraints")
     if multiple:
         lesson.say(
             "No node is tied to a hub, so (3) to (5) are gone. A route through two hubs gets no X "
             "if one of them alone is as cheap and as fast. So there may be fewer rows than these:"
         )
         routing = [
-            ("one_route_each", pairs, f"... + {X} + ... = 1"),
+            one_route,
             ("only_open_hubs", pairs * n, f"... + {X} + ... <= Z({k},{k})"),
         ]
         _families(lesson, routing + tight[-1:] * (problem.weight < 1) + common[2:])
         return
-    binaries = pairs * n * n * count + n * n + links * count
+    binaries = pairs * n * n * count + n * n + links * count + (pairs if direct else 0)
     rows = sum(size for _, size, _ in printed + common)
     lesson.say(f"As printed, the model has {binaries:,} binaries, T, and {rows:,} constraints.")
     _families(lesson, printed + common)
-    lesson.say("The tight formulation keeps the variables, and replaces (2) and (3) by:")
+    replaced = "(2), (3) and lane_on_time" if direct else "(2) and (3)"
+    lesson.say(f"The tight formulation keeps the variables, and replaces {replaced} by:")
     _families(lesson, tight)
+
+
+def _path_row(lesson: Lesson, problem: Problem, X: str, cost: float, time: float) -> None:
+    lesson.say("The chance constraint of this path is now one linear row:")
+    lesson.code(f"{shown(time)} {X} <= T")
+    if cost == np.inf:
+        lesson.say("This route is forbidden, so the model fixes this X at 0 instead.")
+        return
+    if time > problem.crisp.cap:
+        lesson.say("That time exceeds max_time, so the model fixes this X at 0 instead.")
+    lesson.say("In the objective, the path's cost is weighted against the time T:")
+    lesson.code(
+        f"minimise ... + {shown(problem.weight * cost)} {X} + {shown(1 - problem.weight)} T"
+    )
+
+
+def _lane_row(lesson: Lesson, problem: Problem, pair: tuple[int, ...], D: str) -> str:
+    """Returns the lane's term in a row on time."""
+    lane, meaning = lane_figures(problem.crisp, pair), "D(i,j) is 1 if the pair goes directly."
+    if lane.usable:
+        lesson.say(f"{meaning} It adds the cost of that lane to the objective:")
+        lesson.code(f"... + {shown(problem.weight * lane.cost.item())} {D}")
+    else:
+        lesson.say(f"{meaning} This pair cannot, so the model fixes {D} at 0.")
+    return f"{shown(lane.time.item())} {D}"
 
 
 def _families(lesson: Lesson, families: list[tuple[str, int, str]]) -> None:
@@ -120,7 +151,7 @@ def _families(lesson: Lesson, families: list[tuple[str, int, str]]) -> None:
 
 
 def explain_ladder(lesson: Lesson, problem: Problem, time_limit: float | None) -> None:
-    lesson.heading("6. The ladder of formulations")
+    lesson.heading("The ladder of formulations")
     lesson.say(
         "A solver proves by bounds from the relaxation, where Z may be a fraction. The nearer that "
         "bound is to the optimum, the fewer nodes its tree needs."

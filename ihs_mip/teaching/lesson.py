@@ -11,12 +11,15 @@ class Lesson:
     def __init__(self) -> None:
         self._text: list[str] = []
         self._markdown: list[str] = []
+        self._sections = 0
 
     def _add(self, text: str, markdown: str) -> None:
         self._text.append(text)
         self._markdown.append(markdown)
 
-    def heading(self, text: str) -> None:
+    def heading(self, title: str) -> None:
+        self._sections += 1
+        text = f"{self._sections}. {title}"
         self._add(f"{text}\n{'-' * len(text)}", f"## {text}")
 
     def say(self, text: str) -> None:
@@ -35,6 +38,10 @@ class Lesson:
 
     def render(self, markdown: bool) -> str:
         return "\n\n".join(self._markdown if markdown else self._text)
+
+
+def shown(value: float) -> str:
+    return f"{value + 0.0:.8g}"
 
 
 def _as_text(latex: str) -> str:
