@@ -1,7 +1,7 @@
 """Why a problem has no design: a smallest set of its rules and limits that conflict."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context
 from typing import Any
@@ -183,15 +183,30 @@ def _time_alone(problem: Problem) -> Problem:
     """The problem with the same designs, in which only the time counts."""
     if not problem.coverage:
         return problem.replace(weight=0)
-    terms = problem.crisp.terms
+    function = problem.route_cost and _known_answers(problem)  # it may forbid a route by its cost
+    return problem.replace(weight=0, coverage=False, deadline=False, route_cost=function)
 
-    def as_under_coverage(route: Route) -> Floats:  # the function may forbid a route by its cost
+
+def _known_answers(problem: Problem) -> Callable[[Route], Floats]:
+    """What ``route_cost`` said in this problem. Routes that a hard deadline kept from it cost 0."""
+    terms, hard = problem.crisp.terms, is_deadline_hard(problem)
+
+    def answers(route: Route) -> Floats:
         pair = route.origin, route.destination
         through_hubs = terms.own[*pair, route.first_hub, route.last_hub, route.mode]
-        return np.where(route.direct, terms.direct_cost[pair], through_hubs)
+        cost = np.where(route.direct, terms.direct_cost[pair], through_hubs)
+        return np.where(hard & (route.time > terms.deadline[pair]), 0.0, cost)
 
-    function = None if problem.route_cost is None else as_under_coverage
-    return problem.replace(weight=0, coverage=False, deadline=False, route_cost=function)
+    return answers
+
+
+def _prices_late_routes(problem: Problem) -> bool:
+    """Under hard deadlines, ``route_cost`` need not have an answer for a late route."""
+    try:
+        _ = problem.replace(deadline=False).crisp
+    except InputError:
+        return False
+    return True
 
 
 def _limits(problem: Problem) -> Iterator[Limit]:
@@ -203,7 +218,8 @@ def _limits(problem: Problem) -> Iterator[Limit]:
     if is_deadline_hard(problem):
         yield "deadline", problem.deadline
     if problem.route_cost is not None:
-        yield "route_cost", problem.route_cost
+        answers_all = not is_deadline_hard(problem) or _prices_late_routes(problem)
+        yield "route_cost", problem.route_cost if answers_all else _known_answers(problem)
 
 
 def _name(limit: Limit) -> str:

@@ -50,7 +50,7 @@ def explain_rows(
         terms = zip(nodes, problem.weight * crisp.opening, strict=True)
         lesson.code("... + " + total([f"{shown(x)} Z({hub},{hub})" for hub, x in terms]))
 
-    by_mode = total([f"X({i},{j},{k},{l},{mode})" for mode in modes])
+    by_mode = total([f"X({i},{j},{k},{l},{mode})" for mode in modes]) + or_lane
     leaving = total([f"X({i},{j},{k},{hub},{mode})" for hub in nodes for mode in modes])
     arriving = total([f"X({i},{j},{hub},{l},{mode})" for hub in nodes for mode in modes])
     printed = [
@@ -58,7 +58,7 @@ def explain_rows(
         (
             "(3) path_follows_hubs",
             pairs * n * n,
-            f"{by_mode}{or_lane} >= Z({i},{k}) + Z({j},{l}) - 1",
+            f"{by_mode} >= Z({i},{k}) + Z({j},{l}) - 1",
         ),
     ]
     common = [

@@ -1,6 +1,5 @@
 """The linear models, `explain` and `diagnose` with handling, lanes, deadlines and own costs."""
 
-import os
 import re
 
 import highspy
@@ -23,10 +22,9 @@ from ihs_mip.designs.incumbent import Incumbent
 
 pytestmark = pytest.mark.filterwarnings("ignore::ihs_core.DataWarning")
 KINDS = (random_case, hub_case, ruled_case, multiple_case)
-K = int(os.environ.get("FUZZ", 1))
 
 
-@pytest.mark.parametrize("seed", range(28 * K))
+@pytest.mark.parametrize("seed", range(28))
 def test_a_random_mix_is_proven_and_bounded(seed, monkeypatch):
     if seed % 3:  # so that a good start cannot hide a model that lacks the optimum
         monkeypatch.setattr(Incumbent, "construct", lambda *_: None)
@@ -38,7 +36,7 @@ def test_a_random_mix_is_proven_and_bounded(seed, monkeypatch):
         assert ihs_mip.relaxation_bound(problem) <= case.optimum * (1 + 1e-7) + 1e-7
 
 
-@pytest.mark.parametrize("seed", range(12 * K))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_model_itself_has_the_enumerated_optimum(seed):
     case = routed_case(seed + 5000, (3, 4), KINDS[seed % 3])
     model = ihs_mip.build_model(case.problem(), ("tight", "paper")[seed % 2])
@@ -48,7 +46,7 @@ def test_the_model_itself_has_the_enumerated_optimum(seed):
     assert_proves(case, ihs_mip.solve_model(model, method="exact"))
 
 
-@pytest.mark.parametrize("seed", range(6 * K))
+@pytest.mark.parametrize("seed", range(6))
 def test_flow_takes_handling(seed):
     case = routed_case(seed, (4,), KINDS[seed % 3], weight=1, max_time=None)
     for key in ("direct", "direct_cost", "deadline", "late_cost", "coverage", "route_cost"):
@@ -58,7 +56,7 @@ def test_flow_takes_handling(seed):
     assert_proves(case, ihs_mip.solve_model(ihs_mip.build_model(case.problem(), "flow")))
 
 
-@pytest.mark.parametrize("seed", range(8 * K))
+@pytest.mark.parametrize("seed", range(8))
 def test_an_exported_file_has_the_enumerated_optimum(seed, tmp_path):
     case = routed_case(seed, (3,), (random_case, multiple_case)[seed % 2], direct=1.2)
     ihs_mip.export(case.problem(), file := tmp_path / ("m.lp" if seed % 4 < 2 else "m.mps"))
@@ -110,7 +108,7 @@ def test_without_lanes_the_name_d_is_free():
     assert ihs_mip.solve_model(model).cost == 100
 
 
-@pytest.mark.parametrize("seed", range(16 * K))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_explanation_arrives_at_the_true_coefficients(seed):
     sampled = {} if seed % 4 else {"truth": SampledRoutedCase, "samples": 30}
     case = routed_case(seed, (3,), random_case, pairs="all", **sampled)
@@ -157,6 +155,7 @@ def only_what_is_free(route):
         ({"deadline": 1}, ["the deadlines"], None),
         ({"deadline": 1.9, "open": ["b"]}, ["the open node 'b'", "the deadlines"], None),
         ({"route_cost": not_through_b}, ["the open node 'b'", "the bans of route_cost"], None),
+        ({"deadline": 1, "route_cost": lambda route: 1.5 - route.time}, ["the deadlines"], None),
         ({"deadline": 1, "late_cost": 3, "max_time": 1}, ["max_time 1"], 2.5),
         ({"deadline": 1, "coverage": True, "max_time": 1}, ["max_time 1"], 2.5),
         (
@@ -176,3 +175,14 @@ def test_diagnose_can_drop_the_deadlines_of_the_network():
     found = ihs_mip.diagnose(problem.replace(instance=problem.instance.replace(deadline=1)))
     assert found.conflict == ["the deadlines"]
     assert "--late-cost" in repr(found)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_diagnosis_agrees_with_enumeration(seed):
+    case = routed_case(seed, (3, 4), KINDS[seed % 3], max_time=45)
+    found = ihs_mip.diagnose(case.problem(), time_limit=None)
+    assert found.complete
+    assert (found.conflict is None) == (case.optimum is not None)
+    if "max_time 45" in (found.conflict or ()):
+        times = routed_case(seed, (3, 4), KINDS[seed % 3], max_time=None).outcomes()[:, 1]
+        assert found.least_max_time == (pytest.approx(min(times), rel=1e-5) if len(times) else None)
