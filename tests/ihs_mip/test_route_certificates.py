@@ -153,12 +153,12 @@ def test_a_route_that_meets_its_deadline_on_paper_is_not_late(file):
     assert check(crisp_json(problem), file) == pytest.approx((3, 3))
 
 
-def test_verify_and_a_study_use_such_certificates(capsys, rg10, tmp_path):
+def test_verify_uses_such_a_certificate(rg10, tmp_path):
     problem = Problem(rg10, 3, **OPTIONS)
     ihs_mip.solve(problem).save(tmp_path / "result.json")
     assert compare.verify(rg10, tmp_path / "result.json", certificate=PROOF).valid
-    compare.study(problem, "exact", runs=1, certificates=tmp_path / "proofs")
-    assert "1 of 1 certificates hold" in printed(capsys, tmp_path / "proofs")[1]
+    ihs_mip.solve(problem.replace(late_cost=1)).save(tmp_path / "result.json")
+    assert not compare.verify(rg10, tmp_path / "result.json", certificate=PROOF).valid
 
 
 def test_an_own_cost_is_refused(rg10, file):
