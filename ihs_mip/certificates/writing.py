@@ -111,7 +111,8 @@ class Certificate:
             part.packed.append(self._pack(step))
             part.children = [Part(), Part()]
             for child, its_part in zip(regions, part.children, strict=True):
-                self._open.push(OpenRegion(**vars(child) | {"sources": sources, "part": its_part}))
+                added: dict[str, Any] = {"sources": sources, "part": its_part}
+                self._open.push(OpenRegion(**vars(child) | added))
 
     def _pack(self, content: dict[str, Any]) -> bytes:
         """One line. Pieces in the format gzip may simply be joined."""

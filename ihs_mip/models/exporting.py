@@ -35,7 +35,8 @@ def export(problem: Problem, path: PathName, formulation: str = "tight") -> None
     path
         The file to write. Its ending chooses the format. ``.lp`` and ``.mps`` hold the model.
         ``.json`` holds plain arrays in the format ``ihs-crisp/1``, from which a heuristic in any
-        language can compute the objective of a design.
+        language can compute the objective of a design. With handling, direct lanes, deadlines or
+        a ``route_cost``, the format is ``ihs-crisp/2``.
     formulation
         ``paper`` is the model as printed. ``tight`` has the same optimum and a much stronger
         linear relaxation. ``flow`` is much smaller, but only for cost alone.

@@ -418,7 +418,7 @@ def test_a_fault_in_the_presolve_confirms_no_wrong_optimum(monkeypatch, rg10, fi
         (presolve, "_served", lambda *_: np.tri(10, dtype=bool), "pairs 'with-flow'"),
         (presolve, "normal_quantile", lambda _: 1.0, "quantile does not follow"),
         (presolve, "credibility_offset", lambda *_: 0.0, "time does not follow"),
-        (linear, "_lengths", lambda *_: np.zeros((10, 10)), "from the rule 'spread'"),
+        (linear, "lengths", lambda *_: np.zeros((10, 10)), "from the rule 'spread'"),
         (crisp_file, "_rule_rows", lambda _: [], "from the rule 'spread'"),
     ],
 )
