@@ -98,6 +98,8 @@ def baseline(problem: Problem, given: Given) -> Baseline:
     except DesignError:  # its modes were chosen for other options
         has_lanes = design.direct is not None and design.direct.any()
         design = Design(design.hub_of, None, None if has_lanes else design.routes)
+        if has_lanes:
+            notes.append("The routes of the other network do not fit, and were chosen again.")
         found, _, closest = measure(loose, design)
     if closest:
         notes.append(closest_note(loose, found, SUBJECT))

@@ -28,7 +28,8 @@ MOST_LINKS = 600  # only so many of the busiest hub links are drawn, and as many
 BEND = 0.12  # the modes of one hub link fan out by this share of its length
 LANE_BEND = 0.06  # so that a direct lane hides no spoke or hub link
 GREY, SLOWEST = "#B5B5B5", "#000000"
-LANE: dict[str, Any] = {"color": "#7B3FA0", "ls": (0, (4, 1.5)), "alpha": 0.55}
+LANE: dict[str, Any] = {"color": "#7B3FA0", "ls": (0, (4, 1.5)), "alpha": 0.85}
+THINNEST_LANE = 0.8  # dashes are harder to see than a full line
 SPOKE_LAYER, LINK_LAYER, ROUTE_LAYER, NODE_LAYER, HUB_LAYER = 1, 2, 3, 4, 5
 
 Tips = dict[Artist, list[str]]  # the figures of each node and line, for a reader who points at it
@@ -148,9 +149,8 @@ class _Map:
         drawn = sorted(self.lanes, key=lambda lane: -sum(self.lanes[lane]))[:MOST_LINKS]
         for i, j in drawn:
             there, back = self.lanes[i, j]
-            arc = self.line(
-                i, j, LANE_BEND, lw=self.width(there + back), zorder=SPOKE_LAYER, **LANE
-            )
+            width = max(THINNEST_LANE, self.width(there + back))
+            arc = self.line(i, j, LANE_BEND, lw=width, zorder=SPOKE_LAYER, **LANE)
             self.tips[arc] = [
                 f"{self.names[i]} and {self.names[j]}, directly by {self.modes[0].name}",
                 f"flow {amount(there)} to {self.names[j]}, and {amount(back)} back",
