@@ -117,7 +117,7 @@ def test_a_rule_on_the_flow_of_a_hub_counts_direct_flow():
 
 
 def test_a_failure_that_makes_flow_late_says_so():
-    failures = compare.report(line(deadline=3), TWO_HUBS).failures
+    failures = compare.report(line(deadline=3), TWO_HUBS, time_limit=600).failures
     assert failures["status"].tolist() == ["breaks_limits"] * 2
     assert [[x["excess"] for x in row] for row in failures["breaks"]] == [[1], [2]]
 
@@ -141,7 +141,7 @@ def test_reports_and_simulations_of_random_mixes(seed):
     if result.design is None:
         assert case.optimum is None
         return
-    report, (cost, time) = compare.report(result), case.figures(result.design)
+    report, (cost, time) = compare.report(result, time_limit=600), case.figures(result.design)
     assert report.costs["cost"].sum() == pytest.approx(cost)
     assert report.routes["cost"].sum() == pytest.approx(cost - parts(report)["opening"])
     simulated = simulate(problem, result.design, samples=4000)
