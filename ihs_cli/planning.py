@@ -102,7 +102,8 @@ def sweep(
 
     This prints one row for each value, with what that step gains. Give an option as a list, such
     as 0.2,0.5, or as a range, such as 1-8. A range may have a step, as in 0.2-1:0.2. With
-    --allocation single,multiple, each gain is the price of tying every node to one hub.
+    --allocation single,multiple, each gain is the price of tying every node to one hub. A sweep
+    of --late-cost shows what each further percent of the flow on time costs.
 
     Examples:
         ihs sweep rg10 -p 1-8
@@ -137,8 +138,9 @@ def sweep(
 
 
 def _in_steps(cases: list["Problem"]) -> list["Problem"]:
-    """The option that changes fastest gets the gains: the allocation, or else p."""
-    fastest = "allocation" if len({case.allocation for case in cases}) > 1 else "p"
+    """The option that changes fastest gets the gains: allocation, late cost, or else p."""
+    counts = {key: len({getattr(x, key) for x in cases}) for key in ("allocation", "late_cost")}
+    fastest = next((key for key, count in counts.items() if count > 1), "p")
     values = [*dict.fromkeys(getattr(case, fastest) for case in cases)]
     series = ([case for case in cases if getattr(case, fastest) == value] for value in values)
     return [case for steps in zip(*series, strict=True) for case in steps]

@@ -58,16 +58,14 @@ def plot_sweep(sweep: SweepTable, ax: Axes | None = None) -> Axes:
     for name, colour in zip(dict.fromkeys(series), itertools.cycle(COLOURS)):
         rows = table.assign(x=x)[series == name].sort_values("x")
         (keys[name or left_name],) = ax.plot(rows["x"], rows[figure], "o-", color=colour)
-        (keys[f"{right_name} (right axis)"],) = right.plot(
-            rows["x"], rows[second], ".:", color=colour
-        )
+        (dotted,) = right.plot(rows["x"], rows[second], ".:", color=colour)
+        keys[f"{right_name} (right axis)"] = dotted
         if len(unproven := rows[rows["status"] == "feasible"]):
             hollow: dict[str, Any] = {"color": colour, "mfc": "white"}
             (keys["not proven"],) = ax.plot(unproven["x"], unproven[figure], "o", **hollow)
     gains = table.assign(x=x).dropna(subset="gain_percent")
-    for row in (
-        gains.to_dict("records") if len(table) <= LABELLED_STEPS and figure == "objective" else ()
-    ):
+    labelled = len(table) <= LABELLED_STEPS and figure == "objective"
+    for row in gains.to_dict("records") if labelled else ():
         at, text = (row["x"], row[figure]), f"{-row['gain_percent']:+.1f}%"
         ax.annotate(text, at, (5, 6), textcoords="offset points", fontsize=9)
     ax.set(xlabel=swept.replace("_", " "), ylabel=left_name)
