@@ -1,10 +1,12 @@
 """Proofs under multiple allocation, against enumeration of the sets of hubs."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from truth import assert_proves, known, multiple_case
+from truth import assert_proves, known, multiple_case, routed_case
 
 import ihs_mip
 import instances
@@ -20,9 +22,13 @@ from ihs_core import (
     Rule,
     evaluate,
 )
+from ihs_core.routing.best_routes import best_routes
+from ihs_core.routing.hub_costs import HubCosts
+from ihs_core.support.clock import SolveClock
 from ihs_heuristic import hga, hmsa, hmsa_auto, vns
-from ihs_heuristic.local_search.hub_costs import HubCosts
 from ihs_mip.exact.multiple import cuts
+from ihs_mip.exact.multiple.mirrored import with_mirrored_pairs
+from ihs_mip.exact.multiple.prices import route_prices
 from ihs_mip.exact.sharing.settings import TASKS
 
 pytestmark = pytest.mark.filterwarnings("ignore:All flows are 0")
@@ -86,12 +92,90 @@ def test_published_values(data, row):
     assert not row["hubs"] or result.hubs == row["hubs"].split()
 
 
-def test_sampled_times_agree_with_trying_every_set_of_hubs():
+@pytest.mark.parametrize("seed", range(40))
+def test_exact_equals_enumeration_with_options_on_routes(seed):
+    case = routed_case(seed, kind=multiple_case)
+    result = ihs_mip.solve(case.problem())
+    assert_proves(case, result)
+    bounds = [point.bound for point in result.trace if point.bound is not None]
+    assert case.optimum is None or max(bounds) <= case.optimum * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_cuts_hold_for_every_set_of_hubs_and_are_tight_at_their_own(seed):
+    options = {"p": "free", "weight": 1, "open": [], "closed": [], "rules": []}
+    crisp = routed_case(seed, kind=multiple_case, **options).problem().crisp
+    n, rng = len(crisp.flow), np.random.default_rng(seed)
+    prices, sets = route_prices(crisp, np.arange(n), crisp.cap), np.array([*np.ndindex((2,) * n)])
+    costs = [best_routes(crisp, np.flatnonzero(y)).objective - crisp.opening @ y for y in sets[1:]]
+    for point in (rng.random(n) / 2, sets[rng.integers(1, len(sets))].astype(float)):
+        rows = cuts.routing_rows(prices, point, np.inf, 1, SolveClock(None))
+        for y, cost in zip(sets[1:], costs, strict=True):
+            value, is_cut = rows.at(np.diag(y)) - rows.limit, rows.group >= 0
+            assert value[is_cut].sum() <= cost * (1 + 1e-9) + 1e-9
+            assert cost == np.inf or (value[~is_cut] <= 1e-9).all()
+            if (y == point).all() and cost < np.inf:
+                assert value[is_cut].sum() == pytest.approx(cost, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_symmetric_links_with_uneven_flows_and_deadlines(seed):
+    rng, n = np.random.default_rng(seed), 7
+    at = rng.integers(0, 12, (n, 2))
+    distance = abs(at[:, None] - at).sum(axis=2)
+    flow = rng.integers(0, 5, (n, n))
+    network = Instance("ABCDEFG", [Mode("road", distance, distance)], flow=flow)
+    late = [{"coverage": True}, {"late_cost": 9}, {"late_cost": 9, "direct": 2}, {}][seed % 4]
+    deadline = rng.choice([9, 13], (n, n), p=[0.8, 0.2]) + (0 if late else 7)
+    options = {"weight": 1, "discount": 0.5, "deadline": deadline, **late}
+    problem = Problem(network, 3, allocation="multiple", **options)
+    prices = route_prices(problem.crisp, np.arange(n), problem.crisp.cap)
+    mirrored = with_mirrored_pairs(prices).size
+    assert np.count_nonzero(mirrored) < np.count_nonzero(prices.size)
+    assert mirrored.sum() == prices.size.sum()
+    every = (best_routes(problem.crisp, np.array(x)) for x in combinations(range(n), 3))
+    least, result = min(x.objective for x in every), ihs_mip.solve(problem)
+    assert (result.objective, result.bound) == pytest.approx((least, least))
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_vns_finds_the_optimum_with_options_on_routes(seed):
+    case = routed_case(seed, kind=multiple_case)
+    assert vns(case.problem(), seed, patience=20).objective == pytest.approx(case.optimum)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_costs_that_vns_compares_hold_with_options_on_routes(seed):
+    options = {"p": "free", "weight": 1, "open": [], "closed": [], "rules": []}
+    case = routed_case(seed, kind=multiple_case, **options)
+    case.present[:] = True
+    crisp = case.problem().crisp
+    estimates = HubCosts(crisp).with_each(np.array([0, 2]), np.array([1, 3]))
+    for k, estimate in zip((1, 3), estimates, strict=True):
+        cost = best_routes(crisp, np.array([0, 2, k])).objective
+        if crisp.terms.active and cost < np.inf:
+            assert estimate == pytest.approx(cost)
+        else:
+            assert estimate <= cost * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("row", known("cab25_coverage"), ids=lambda row: row["hubs"])
+def test_known_coverage(data, row):
+    network = instances.load(data / "real" / "cab25_long.txt")
+    options = {key: float(row[key]) for key in ("p", "discount", "deadline")}
+    result = ihs_mip.solve(Problem(network, **options, coverage=True, allocation="multiple"))
+    covered = 100 * (1 - result.cost / network.flow.sum())
+    assert (result.status, result.hubs) == ("optimal", row["hubs"].split())
+    assert covered == pytest.approx(float(row["percent_covered"]), abs=1e-4)
+
+
+@pytest.mark.parametrize("options", [{}, {"deadline": 25, "late_cost": 20, "direct": 1.5}])
+def test_sampled_times_agree_with_trying_every_set_of_hubs(options):
     network = instances.generate_tradeoff(7)
     time = network.modes[0].time.center.mean
     spread = FuzzyRandom(Distribution("uniform", low=0.5 * time, high=1.5 * time), 0, 0)
     network = network.replace(modes=[Mode("road", network.modes[0].cost, spread), network.modes[2]])
-    problem = Problem(network, 2, allocation="multiple", samples=200, discount=0.8)
+    problem = Problem(network, 2, allocation="multiple", samples=200, discount=0.8, **options)
     every = (Design.from_hubs(network, [k, l]) for k in range(7) for l in range(k))
     least = min(evaluate(problem, design).objective for design in every)
     assert problem.sampled and ihs_mip.solve(problem).objective == pytest.approx(least)

@@ -41,6 +41,8 @@ def routing_rows(
     """
     n, count = prices.collect.shape
     y, used = SHRINK * y, np.flatnonzero(y > SUPPORT)
+    if prices.has_deadlines:  # many hubs then tie, and a pair's program needs fewer of the largest
+        used = used[np.argsort(-y[used], kind="stable")]
     cuts, covers = np.zeros((2, n, count + 1))  # the rebates, and then the level
 
     def share(thread: int) -> None:
@@ -76,9 +78,9 @@ def _add_origin(
 ) -> None:
     """Add the pairs of origin i to its cut. The one that is least covered gives its row."""
     rebate, worst, most_missing = scratch[0], -1, BENDERS.uncovered
-    for j in range(len(prices.served)):
+    for j in range(len(prices.size)):
         size, free, direct = prices.size[i, j], prices.free[i, j], prices.direct[i, j]
-        may_lack_route = prices.served[i, j]
+        may_lack_route = prices.at_risk[i, j]
         if size > 0:
             most = min(min(prices.dearest[i, j], budget / size), direct)
             rows = solve_pair(prices, lp, y, used, i, j, most, free)
@@ -86,8 +88,8 @@ def _add_origin(
             cut[-1] += size * level
             for a in range(len(rebate)):
                 cut[a] += size * rebate[a]
-            may_lack_route = level >= SHRINK * most
-        if may_lack_route and direct == np.inf:
+            may_lack_route = may_lack_route and level >= SHRINK * most
+        if may_lack_route:
             rows = solve_pair(prices, lp, y, used, i, j, 1.0, True)
             missing = lp.dual[0]
             for r in range(1, rows):

@@ -14,7 +14,9 @@ from ihs_mip.exact.regions.rows import CONSTRAINT, Rows
 from ihs_mip.exact.regions.settings import BENDERS, BRANCHING, MULTIPLE_LOOP
 
 from .cuts import group_count, routing_rows
+from .mirrored import with_mirrored_pairs
 from .prices import route_prices
+from .swaps import swap_hubs
 
 
 class HubExploration(Exploration):
@@ -54,8 +56,12 @@ class HubExploration(Exploration):
 
     def _tighten(self, solution: LinearOptimum, threads: int) -> bool | None:
         region, rows, self.Z = self.region, solution.rows, solution.Z.clip(0, 1)
+        before = self.best.objective
         if len(rows.group):
             self.best.round(self.Z, region.high)
+        is_new = self.best.objective < before or not len(rows.group)
+        if self.crisp.terms.active and self.crisp.weight and is_new:
+            swap_hubs(self.best, self.clock)
         if self.crisp.weight:
             self.context.apply(region, hub_bound(region, rows, self.opening))
         cap_falls = self._cap_falls()
@@ -75,7 +81,7 @@ class HubExploration(Exploration):
         for as long as those cuts move ``y``.
         """
         region, Z, y, budget = self.region, self.Z, self.Z.diagonal(), self._scale()
-        prices = route_prices(self.crisp, hubs, region.high)
+        prices = with_mirrored_pairs(route_prices(self.crisp, hubs, region.high))
         known = rows.by_group(rows.at(Z) - rows.limit, self.groups)
         if self.core is None and self.best.hub_of is not None and not len(rows.group):
             self.core = (self.best.hub_of == np.arange(len(y))).astype(float)

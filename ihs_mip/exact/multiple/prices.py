@@ -20,7 +20,7 @@ class RoutePrices(NamedTuple):
     """
 
     hubs: Ints  # [a]
-    served: Mask
+    at_risk: Mask  # [i, j] whether some sets of hubs may leave the pair without a route
     size: Floats  # [i, j] the flow, or 1 if the cost is no multiple of it; 0 if nothing is paid
     free: Mask  # [i, j] whether all routes through hubs cost nothing
     collect: Floats  # [i, a]
@@ -34,7 +34,7 @@ class RoutePrices(NamedTuple):
     binding: bool  # whether the cap rules out any route
     time_onward: Floats  # [j, a] a lower limit on the time from a to j
     time_inward: Floats  # [i, b] likewise from i to b
-    dearest: Floats  # [i, j] above the cost of any route
+    dearest: Floats  # [i, j] no route costs more
     direct: Floats  # [i, j] infinite unless the pair has a direct lane within the cap
     has_deadlines: bool
     deadline: Floats  # [i, j]
@@ -54,7 +54,7 @@ def route_prices(crisp: Crisp, hubs: Ints, cap: float) -> RoutePrices:
     late, has_deadlines = terms.late_cost, False
     if terms.active:
         units = np.where(free, 1.0, size)
-        dearest += 2 * terms.dearest / units
+        dearest += terms.dearest / units
         direct = np.where(terms.direct_time <= cap, terms.direct_cost / units, np.inf)
         late, size = late / units, np.where(direct < np.inf, units, size)
         has_deadlines = not terms.own.size and bool((terms.deadline < NO_CAP).any())
@@ -64,10 +64,12 @@ def route_prices(crisp: Crisp, hubs: Ints, cap: float) -> RoutePrices:
         fastest = times.trunk[links].min(axis=0)  # no time is below its mean
         time_onward = _shortest(times.leg[hubs].T, fastest.T)
         time_inward = _shortest(times.leg[:, hubs], fastest)
-    cheapest = trunk.min(axis=0)
+    cheapest, at_risk = trunk.min(axis=0), crisp.served
+    if has_deadlines and not binding and max(collect.max(), deliver.max()) < np.inf:
+        at_risk = at_risk & (late == np.inf)  # any one hub gives a route, if it may be late
     return RoutePrices(
         hubs,
-        crisp.served,
+        at_risk & (direct == np.inf),
         size if crisp.weight else np.zeros_like(size),
         free,
         collect,

@@ -1,4 +1,4 @@
-"""Under multiple allocation, quick estimates of all the ways to add one hub to a set."""
+"""Under multiple allocation, quick estimates of all the ways to add one hub to a set of hubs."""
 
 import numpy as np
 
