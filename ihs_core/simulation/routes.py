@@ -43,7 +43,7 @@ class Routes:
         self.paths = paths.reshape(3, -1).T
         self.mode, self.start, self.end = np.unravel_index(links, (len(instance.modes), n, n))
         if is_cost_sampled(problem):
-            self.load = np.bincount(self.paths.ravel(), carried.ravel(), len(links))
+            self.load = np.bincount(self.paths.ravel(), carried.ravel(), len(links)).astype(float)
             parts = cost_parts(problem, design)
             certain = [parts[name] for name in ("handling", "late") if name in parts]
             certain += [fixed_lane_costs(problem, design), problem.crisp.opening[design.hubs]]
