@@ -8,15 +8,16 @@ from ihs_core.support.compiling import inlined
 
 from .encoding import COST, Pool
 from .moves import EXCHANGE, HYBRID, MODE, SHIFT, Move
+from .route_prices import links_are_paid
 
 
 @inlined
 def bound_after(crisp: Crisp, pool: Pool, s: int, move: Move) -> float:
-    """The exact cost, with the time of the pair that is now the slowest; or 0 if that is unknown.
+    """The cost of the links, with the time of the pair that is now the slowest; or 0 if unknown.
 
     Solution `s` must be valid. An absent link makes a sum infinite or NaN, and so unknown.
     """
-    if move.kind == HYBRID:
+    if move.kind == HYBRID or not links_are_paid(crisp):
         return 0.0
     bound = crisp.weight * (pool.score[s, COST] + _added_cost(crisp, pool, s, move))
     i, j = pool.slowest[s, 0], pool.slowest[s, 1]

@@ -1,15 +1,21 @@
-"""The score of an encoded solution, in O(n + p^2) steps plus the few paths that may be slowest."""
+"""The score of an encoded solution, in O(n + p^2) steps plus the few paths that may be slowest.
+
+Where the price of a route depends on its pair, every pair is priced.
+"""
 
 import numpy as np
 
 from ihs_core.crisp.arrays import NO_CAP, Crisp
 from ihs_core.crisp.path_time import path_time, path_within
+from ihs_core.crisp.routes import route_cost
+from ihs_core.routing.best_modes import sweep
 from ihs_core.routing.joint_time import joint_time
 from ihs_core.support.arrays import Floats, Ints
-from ihs_core.support.compiling import compiled, inlined
+from ihs_core.support.compiling import compiled, inlined, lean
 
 from .encoding import BEST, COST, OBJECTIVE, VIOLATIONS, Pool, better, copy
 from .monitor import Monitor, log_best
+from .route_prices import links_are_paid, time_above, violation
 
 
 @inlined
@@ -17,6 +23,7 @@ def score(crisp: Crisp, pool: Pool, s: int, acceptance_threshold: float) -> None
     """Set the score of solution `s`, or any that exceeds `acceptance_threshold` if it does.
 
     Each absent link is a violation, and so are a load above a capacity and a time above the cap.
+    So is a pair whose route is forbidden, unless it can go directly.
     """
     group, hub, violations, cost = pool.group[s], pool.hub[s], 0.0, 0.0
     for i in range(len(group)):
@@ -27,12 +34,16 @@ def score(crisp: Crisp, pool: Pool, s: int, acceptance_threshold: float) -> None
         for b in range(len(hub)):
             if a != b and pool.pairs[s, a, b]:
                 trunk = crisp.trunk[pool.mode[s, a, b], hub[a], hub[b]]
-                violations += trunk == np.inf
+                violations += trunk == np.inf and not crisp.terms.active
                 cost += pool.flow[s, a, b] * trunk if trunk < np.inf else 0.0
     if crisp.capacitated:
         violations += overload(crisp, group, hub, pool.scratch[0])
     objective = crisp.weight * max(cost, 0.0)
-    if (
+    if crisp.terms.active:
+        if objective <= acceptance_threshold or not links_are_paid(crisp):
+            broken, objective = _score_pairs(crisp, pool, s, acceptance_threshold)
+            violations += broken
+    elif (
         violations == 0
         and objective <= acceptance_threshold
         and (crisp.weight < 1 or crisp.cap < NO_CAP)
@@ -105,6 +116,58 @@ def _per_path_time(crisp: Crisp, pool: Pool, s: int, too_slow: float) -> float:
         if slowest > too_slow * (1 + 1e-9):
             break
     return slowest
+
+
+@compiled
+def _score_pairs(crisp: Crisp, pool: Pool, s: int, threshold: float) -> tuple[float, float]:
+    """The violations of the pairs, and the objective with the best direct lanes."""
+    size = crisp.served.size + 1 if crisp.terms.has_direct else 1
+    step_time, surcharge = np.empty(size), np.empty(size)
+    violations, cost, floor, steps = _price_pairs(crisp, pool, s, threshold, step_time, surcharge)
+    objective, kept = crisp.weight * cost + (1 - crisp.weight) * floor, 0
+    if violations or objective > threshold or not steps:
+        return violations, objective
+    for step in range(steps):
+        if step_time[step] > floor:
+            step_time[kept], surcharge[kept], kept = step_time[step], surcharge[step], kept + 1
+    step_time[kept], surcharge[kept] = floor, 0.0
+    return 0.0, sweep(cost, step_time[: kept + 1], surcharge, crisp.weight, floor)[0]
+
+
+@lean
+def _price_pairs(
+    crisp: Crisp, pool: Pool, s: int, threshold: float, step_time: Floats, surcharge: Floats
+) -> tuple[float, float, float, int]:
+    """The violations, the least cost and the least time, until they exceed the `threshold`.
+
+    Last comes the number of steps. Each says what a pair pays more once the cap is below some time.
+    """
+    group, hub, terms, weight = pool.group[s], pool.hub[s], crisp.terms, crisp.weight
+    violations, total, floor, steps = 0.0, 0.0, 0.0 if weight < 1 else crisp.cap, 0
+    for k in hub:
+        total += crisp.opening[k]
+    for i in range(len(group)):
+        for j in range(len(group)):
+            if not crisp.served[i, j]:
+                continue
+            k, l, m = hub[group[i]], hub[group[j]], pool.mode[s, group[i], group[j]]
+            time = time_above(crisp.times, i, k, l, j, m, min(floor, terms.deadline[i, j]))
+            cost = route_cost(crisp, i, k, l, j, m, time) if time <= crisp.cap else np.inf
+            lane_time = terms.direct_time[i, j]
+            lane_cost = terms.direct_cost[i, j] if lane_time <= crisp.cap else np.inf
+            if min(cost, lane_cost) == np.inf:
+                violations += violation(crisp, i, k, l, j, m, crisp.cap)
+                continue
+            total += min(cost, lane_cost)
+            cheap, dear = (time, lane_time) if cost <= lane_cost else (lane_time, time)
+            fastest = min(cheap, dear) if max(cost, lane_cost) < np.inf else cheap
+            if fastest > floor:
+                floor, pool.slowest[s, 0], pool.slowest[s, 1] = fastest, i, j
+            if cheap > floor:
+                step_time[steps], surcharge[steps], steps = cheap, abs(cost - lane_cost), steps + 1
+        if weight * total + (1 - weight) * floor > threshold:
+            break
+    return violations, total, floor, steps
 
 
 @compiled

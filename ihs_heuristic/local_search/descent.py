@@ -10,6 +10,7 @@ from ihs_heuristic.encoding import Roles
 from ihs_heuristic.monitor import Monitor, stopped
 
 from .capacities import make_room, relieve
+from .pair_prices import fit_modes, group_surcharge
 from .penalties import COST_ONLY, extend_reach, measure_reach, node_price, penalty
 from .rules import ROUNDING, add_up, change_of_hub, is_broken, move_spokes_by_rules, recount_members
 from .solution import GAIN, Prices, Solution, can_serve, fits, list_members, node_cost, reassign
@@ -49,7 +50,7 @@ def descend(
                 moved |= _move_hub(monitor, rules, crisp, prices, roles, solution, a, cap)
         if rules is None and crisp.capacitated and not moved:
             moved = make_room(crisp, prices, solution, cap)
-        if not moved:
+        if not moved and (cap == COST_ONLY or not fit_modes(crisp, prices, solution, cap)):
             return
 
 
@@ -87,7 +88,7 @@ def _move_hub(
     broken = False if rules is None else is_broken(rules, crisp, solution)
     fewest, least = 0.0, GAIN * _hub_price(crisp, prices, solution, members, old, cap, np.inf)
     for k in members:
-        if k == old or not roles.may_open[k]:
+        if k == old or not roles.may_open[k] or not (broken or prices.near[old, k]):
             continue
         if rules is None and (stopped(monitor) or not can_serve(crisp, solution, a, k)):
             continue
@@ -115,6 +116,8 @@ def _hub_price(
     for i in members:
         price += prices.access[i, k]
     if price < most and cap < COST_ONLY:
+        if crisp.terms.active:
+            return price + group_surcharge(crisp, prices, solution, members, cap, most - price)
         measure_reach(crisp, solution)
         for i in members:
             if price < most:

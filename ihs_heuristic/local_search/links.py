@@ -20,11 +20,10 @@ from ihs_core.support.compiling import inlined, lean
 from ihs_heuristic.encoding import Roles
 
 from .descent import ROUNDS
-from .solution import GAIN, Solution, can_serve, fits, list_members, reassign
+from .solution import CAP_BIAS, GAIN, Solution, can_serve, fits, list_members, reassign
 
 OUT, BACK = 0, 1
 NO_GROUP = -1
-CAP_BIAS = 0.4  # the mean rise of a link's cap, as a share of the noise: slow modes gain more often
 LOSS_WEIGHT_RANGE = 20.0  # the largest ratio between the weights of two groups
 
 

@@ -2,7 +2,8 @@
 
 A solution is priced as its cost in the cheapest modes plus the *penalty* of the cap: what each
 pair pays extra for the cheapest mode that keeps the cap, or a fine if none does. The penalty
-is never negative, so it is only computed for a move that could gain.
+is never negative, so it is only computed for a move that could gain. Where prices depend on the
+pair, it also holds all that `prices_of` leaves out of them.
 """
 
 import numpy as np
@@ -10,11 +11,12 @@ import numpy as np
 from ihs_core.crisp.arrays import Crisp
 from ihs_core.crisp.path_time import path_time, path_within
 from ihs_core.support.compiling import inlined, lean
+from ihs_heuristic.route_prices import LEAST_VIOLATION
 
+from .pair_prices import node_surcharge
 from .solution import Prices, Solution, node_cost
 
 COST_ONLY = np.inf  # as a cap: ignore penalty
-LEAST_VIOLATION = 0.01  # so that even a path that is barely too slow is worth repairing
 
 
 @lean
@@ -58,6 +60,8 @@ def penalty(
     """The penalty on all pairs of node i if its hub is k; it stops counting at `limit`."""
     if cap == COST_ONLY:
         return 0.0
+    if crisp.terms.active:
+        return node_surcharge(crisp, prices, solution, i, k, cap, limit)
     legs = crisp.times.leg_ceiling
     longest = legs[i, k] + legs[k, i]
     for b in range(len(solution.hub)):

@@ -16,6 +16,7 @@ from ihs_heuristic.scoring import keep_best, overload
 from .capacities import push_spokes, relieve
 from .descent import descend
 from .links import Links, descend_by_link, descend_on_time
+from .pair_prices import draw_modes, fit_modes, holds_modes
 from .penalties import COST_ONLY, measure_reach, penalty
 from .rules import breaks_rules
 from .settings import Settings
@@ -23,6 +24,7 @@ from .shaking import draw_cap, draw_swaps, scatter_spokes, shift_hub, swap_hub
 from .solution import GAIN, Prices, Solution, adopt, recount, total_cost
 
 CURRENT, TRIAL = 0, 1  # the rows of the pool, before `BEST`
+GUIDED_DESCENTS = 0.5  # the share of the descents on cost that remain, where that is only a guide
 
 
 class Search(NamedTuple):
@@ -35,6 +37,7 @@ class Search(NamedTuple):
     solution: Solution  # the one that is being changed
     links: Links
     pool: Pool
+    guide: Prices  # for the shaking
 
 
 @compiled
@@ -90,40 +93,45 @@ def _shake(
     monitor: Monitor, search: Search, time: float, restart: bool, rng: np.random.Generator
 ) -> bool:
     """Change a copy of the current solution at random. Returns whether hubs were swapped."""
-    crisp, prices, roles, settings, solution, _, pool = search
+    crisp, _, roles, settings, solution, _, pool, guide = search
     current = pool.score[CURRENT, OBJECTIVE]
     time_share = (1 - crisp.weight) * time / current if _is_valid(pool) and current else 0.0
     chance = settings.cost_descent - settings.cost_descent_drop * time_share
-    by_cost = restart or rng.random() < chance
+    if crisp.terms.active:
+        by_cost = rng.random() < GUIDED_DESCENTS * (1.0 if restart else chance)
+    else:
+        by_cost = restart or rng.random() < chance
     swaps = crisp.p if restart else draw_swaps(settings, rng)
     attract = by_cost or rng.random() < settings.attract
     adopt(crisp, solution, pool.group[CURRENT], pool.hub[CURRENT])
     if not swaps and crisp.capacitated and rng.random() < 0.5:
-        push_spokes(crisp, prices, solution, settings.scatter, rng)
+        push_spokes(crisp, guide, solution, settings.scatter, rng)
     elif not swaps:
         scatter_spokes(crisp, solution, settings.scatter, rng)
     for _ in range(swaps):
-        swap_hub(crisp, prices, roles, solution, attract, rng)
+        swap_hub(crisp, guide, roles, solution, attract, rng)
     if swaps and by_cost:
-        descend(monitor, crisp.rules, crisp, prices, roles, solution, COST_ONLY)
+        descend(monitor, crisp.rules, crisp, guide, roles, solution, COST_ONLY)
     return swaps > 0
 
 
 @lean
 def _polish(monitor: Monitor, search: Search, time: float, rng: np.random.Generator) -> bool:
     """Pack the best solution in another way. Returns whether that is worth judging."""
-    crisp, prices, roles, settings, solution, _, pool = search
+    crisp, prices, roles, settings, solution, _, pool, guide = search
     adopt(crisp, solution, pool.group[BEST], pool.hub[BEST])
     before = total_cost(prices, solution)
-    push_spokes(crisp, prices, solution, settings.scatter, rng)
     cap = time if crisp.weight < 1 else crisp.cap
+    fit_modes(crisp, prices, solution, cap)
+    push_spokes(crisp, guide, solution, settings.scatter, rng)
     descend(monitor, crisp.rules, crisp, prices, roles, solution, cap)
-    return total_cost(prices, solution) < GAIN * before and not _is_overloaded(search)
+    may_gain = crisp.terms.active or total_cost(prices, solution) < GAIN * before
+    return may_gain and not _is_overloaded(search)
 
 
 @lean
 def _is_overloaded(search: Search) -> bool:
-    crisp, _, _, _, solution, _, pool = search
+    crisp, _, _, _, solution, _, pool, _ = search
     return crisp.capacitated and overload(crisp, solution.group, solution.hub, pool.scratch[0]) > 0
 
 
@@ -137,13 +145,15 @@ def _descend(
     rng: np.random.Generator,
 ) -> bool:
     """Improve the solution under a new cap. Returns whether it is worth judging."""
-    crisp, prices, roles, settings, solution, _, pool = search
+    crisp, prices, roles, settings, solution, _, pool, _ = search
     valid, weight = _is_valid(pool), crisp.weight
     cap = draw_cap(settings, time, crisp.cap, rng) if valid and weight < 1 else crisp.cap
     budget = threshold - (1 - weight) * settings.hoped_time * min(time, cap) if valid else np.inf
     if swapped and weight * total_cost(prices, solution) > budget:
         return False
     if rng.random() < settings.capped_descent:
+        if holds_modes(crisp):
+            draw_modes(crisp, prices, solution, cap, settings.mode_noise * rng.random(), rng)
         descend(monitor, crisp.rules, crisp, prices, roles, solution, cap)
     too_dear = weight * total_cost(prices, solution) > budget
     return not (too_dear or (valid and (_is_current(solution, pool) or _is_overloaded(search))))
@@ -154,7 +164,7 @@ def _link_step(
     monitor: Monitor, search: Search, time: float, threshold: float, rng: np.random.Generator
 ) -> bool:
     """Shake and descend with one mode on each link. Returns whether it is worth judging."""
-    crisp, prices, roles, settings, solution, links, pool = search
+    crisp, prices, roles, settings, solution, links, pool, _ = search
     adopt(crisp, solution, pool.group[CURRENT], pool.hub[CURRENT])
     for _ in range(draw_swaps(settings, rng)):
         if rng.random() < settings.near_swap:
@@ -187,6 +197,7 @@ def _judge(crisp: Crisp, prices: Prices, solution: Solution, pool: Pool) -> floa
     if objective == np.inf:
         violations = breach(crisp.rules, hub_of)
         measure_reach(crisp, solution)
+        fit_modes(crisp, prices, solution, crisp.cap)
         if crisp.capacitated:
             violations += overload(crisp, solution.group, solution.hub, pool.scratch[0])
         for i in range(len(hub_of)):

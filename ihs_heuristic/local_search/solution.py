@@ -7,8 +7,12 @@ import numpy as np
 from ihs_core.crisp.arrays import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.compiling import inlined, lean
+from ihs_heuristic.route_prices import FORBIDDEN, LEAST_VIOLATION
 
 GAIN = 1 - 1e-12  # a move must gain more than rounding error
+CAP_BIAS = 0.4  # the mean rise of a link's cap, as a share of the noise: slow modes gain more often
+ANY_MODE = -1
+NEAR_HUBS = 8  # where each pair is priced, a descent moves a hub only to so many nearest nodes
 
 
 class Prices(NamedTuple):
@@ -18,6 +22,7 @@ class Prices(NamedTuple):
     trunk: Floats  # [k, l]
     ceiling: Floats  # [k, l] no less than the time of the cheapest mode
     violation_price: float  # outweighs what any one move can save
+    near: Mask  # [k, l] whether a descent tries node l in place of the hub k
 
 
 class Solution(NamedTuple):
@@ -32,16 +37,45 @@ class Solution(NamedTuple):
     price: Floats  # [i, a] room for what each node would pay in each group
     pinned: Mask  # [i] nodes that may not be moved to relieve a hub
     sums: Floats  # [r] room for the sum of each row of the rules
+    mode: Ints  # [a, b] the mode that pair_prices.py holds for a link, or `ANY_MODE`
 
 
 def prices_of(crisp: Crisp) -> Prices:
+    """No design costs less than these. The rest of a pair's price is part of the penalty."""
+    prices, terms = _link_prices(crisp), crisp.terms
+    if not terms.active:
+        return prices
+    # Even the least fine must exceed all prices, as it takes the place of one.
+    fine = float(prices.violation_price + terms.dearest.sum()) / LEAST_VIOLATION
+    access, trunk = crisp.access, prices.trunk
+    if terms.has_direct or terms.own.size:
+        access, trunk = np.diag(crisp.opening), 0 * trunk
+    access = np.where(crisp.access < np.inf, access, FORBIDDEN * len(trunk) * fine)
+    distance = np.where(crisp.access.diagonal() < np.inf, crisp.times.leg, np.inf)
+    near = distance.argsort(axis=1, kind="stable").argsort(axis=1) <= NEAR_HUBS
+    return Prices(access, trunk, prices.ceiling, fine, near)
+
+
+def guide_of(crisp: Crisp) -> Prices:
+    """What leads the shaking: the costs of the links or, if only the pairs pay, their times."""
+    allowed, times = crisp.access < np.inf, crisp.times
+    if not crisp.terms.active or crisp.collect[crisp.collect < np.inf].any():
+        return _link_prices(crisp)
+    legs = np.where(times.leg < np.inf, times.leg, 0)
+    access = crisp.flow.sum(axis=1)[:, None] * legs + crisp.flow.sum(axis=0)[:, None] * legs.T
+    trunk = np.where(np.eye(len(legs), dtype=bool), 0, times.trunk)
+    return _link_prices(crisp._replace(access=np.where(allowed, access, np.inf), trunk=trunk))
+
+
+def _link_prices(crisp: Crisp) -> Prices:
     trunk = crisp.trunk.min(axis=0)
     ceiling = np.where(crisp.trunk == trunk, crisp.times.trunk_ceiling, np.inf).min(axis=0)
     dearest = np.max(crisp.trunk, where=crisp.trunk < np.inf, initial=0)
     worst = np.max(crisp.access, axis=1, where=crisp.access < np.inf, initial=0).sum()
     violation_price = float(worst + dearest * crisp.flow.sum()) or 1.0
     access = np.minimum(crisp.access, len(trunk) * violation_price)
-    return Prices(access, np.minimum(trunk, dearest), ceiling, violation_price)
+    near = np.ones(trunk.shape, bool)
+    return Prices(access, np.minimum(trunk, dearest), ceiling, violation_price, near)
 
 
 def empty_solution(crisp: Crisp) -> Solution:
@@ -50,7 +84,8 @@ def empty_solution(crisp: Crisp) -> Solution:
     (sent, received), (reach, member_flow) = np.zeros((2, p, n)), np.zeros((2, 2, p))
     for_capacities = np.zeros(p), np.zeros((n, p)), np.zeros(n, bool)
     sums = np.zeros(len(crisp.rules.limit) if crisp.rules else 0)
-    return Solution(group, hub, sent, received, reach, members, member_flow, *for_capacities, sums)
+    totals, mode = (sent, received, reach, members, member_flow), np.full((p, p), ANY_MODE)
+    return Solution(group, hub, *totals, *for_capacities, sums, mode)
 
 
 @lean

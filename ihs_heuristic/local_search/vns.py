@@ -21,10 +21,11 @@ from .hub_search import search_hubs
 from .links import empty_links
 from .search import CURRENT, Search, run
 from .settings import USED_UNDER_MULTIPLE, Settings
-from .solution import empty_solution, prices_of
+from .solution import empty_solution, guide_of, prices_of
 
 TIME_LIMIT = 60
 PATIENCE, LEAST_PATIENCE = 100, 5000  # steps for each of the n p ways to swap a hub; and in all
+PRICED_PATIENCE = 20  # for each such way, where a step prices every pair
 CAPACITATED_PATIENCE = 20_000  # in all, where a descent often ends in a design that is invalid
 RESTART_AFTER, LEAST_RESTART_AFTER = 2, 50  # likewise
 SAMPLED_SLOWDOWN = 10  # on sampled times a step takes about this much longer
@@ -97,7 +98,7 @@ def vns(
         Stop after this many steps without a new best design. By default ``100 n p``, which tries
         each swap of a hub about 100 times, and at least 5,000 (20,000 under capacities). On
         sampled times the default is a tenth of that, because each step is slower. At weight 0 it
-        is six times as large.
+        is six times as large. With direct lanes, deadlines or an own cost, 20 replaces the 100.
     restart_after
         Start again from random hubs after this many steps without progress. By default ``2 n p``,
         which tries most swaps of a hub, and at least 50. At weight 0 it is six times as large.
@@ -136,7 +137,7 @@ def vns(
         The chance that a step first fixes a mode for each hub link. It applies with mode choice
         ``link``, and at weight 0. Such a step is quick, but only the other steps look at every
         pair, which matters if some pairs are not served. By default 0.97, but 0.3 on fewer than
-        20 nodes or under rules.
+        20 nodes or under rules. There are none with direct lanes, deadlines or an own cost.
     mode_noise
         In such a step each link gets the cheapest mode under a cap of its own. This is the
         largest typical difference from the step's cap, as a share of it.
@@ -183,7 +184,7 @@ def vns(
         keep_hubs=KEEP_HUBS if timed else KEEP_HUBS_UNTIMED,
         link_steps=SMALL_LINK_STEPS if problem.n < SMALL or problem.crisp.rules else LINK_STEPS,
     )
-    if problem.weight and not problem.crisp.by_link:
+    if problem.crisp.terms.active or (problem.weight and not problem.crisp.by_link):
         values["link_steps"] = 0.0
     if not problem.crisp.capacitated:
         values["polish"] = 0.0
@@ -199,7 +200,8 @@ def vns(
         crisp: Crisp, clock: SolveClock, effort: float, known: Design | None
     ) -> Design | None:
         swaps = problem.n * crisp.p
-        usual_patience = speed * max(least_patience, PATIENCE * swaps) // slowdown
+        each = PRICED_PATIENCE if crisp.terms.active else PATIENCE
+        usual_patience = speed * max(least_patience, each * swaps) // slowdown
         usual_restart = speed * max(LEAST_RESTART_AFTER, RESTART_AFTER * swaps)
         steps = settings.patience or usual_patience
         fitted = settings._replace(
@@ -231,7 +233,8 @@ def _per_path(
         pool.hub[BEST], pool.group[BEST] = np.unique(known.hub_of, return_inverse=True)
         pool.score[BEST, VIOLATIONS] = 0
     solution, links = empty_solution(crisp), empty_links(crisp)
-    search = Search(crisp, prices_of(crisp), roles_of(crisp), settings, solution, links, pool)
+    prices, guide = prices_of(crisp), guide_of(crisp)
+    search = Search(crisp, prices, roles_of(crisp), settings, solution, links, pool, guide)
     run_on_clock(clock, run, search, rng)
     return None if pool.score[BEST, VIOLATIONS] else Design(pool.hub[BEST, pool.group[BEST]])
 
