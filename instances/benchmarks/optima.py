@@ -8,6 +8,7 @@ from weakref import WeakSet
 from ihs_core import Instance, Problem, Result
 from ihs_core.crisp.values import network_values
 from ihs_core.options.node_values import KINDS
+from ihs_core.options.statement import ALWAYS_STORED
 from ihs_core.result import TOLERANCE
 
 from .fetching import rows_of
@@ -52,8 +53,9 @@ def published_notes(result: Result) -> list[str]:
 
 def _rows(problem: Problem) -> Iterator[dict[str, str]]:
     """Those that fit the problem in all but p. Each is for cost alone, or for time alone."""
-    changed = problem.open or problem.closed or problem.rules or problem.max_time is not None
-    changed = changed or any(getattr(problem, kind) not in (None, False) for kind in KINDS)
+    further = problem.parameters.keys() - {*ALWAYS_STORED, "allocation"}
+    changed = problem.open or problem.closed or problem.max_time is not None
+    changed = changed or any(getattr(problem, key) is not False for key in further)
     if problem.instance not in _genuine or changed or problem.pairs != "all":
         return
     discount = problem.cost_discount if problem.weight else problem.time_discount

@@ -94,7 +94,17 @@ def test_a_near_name_is_suggested(server):
 
 @pytest.mark.parametrize(
     "change",
-    [{"discount": 0.5}, {"weight": 0.5}, {"pairs": "distinct"}, {"open": ["1"]}, {"capacity": 9e9}],
+    [
+        {"discount": 0.5},
+        {"weight": 0.5},
+        {"pairs": "distinct"},
+        {"open": ["1"]},
+        {"capacity": 9e9},
+        {"handling_cost": 1},
+        {"direct": 1},
+        {"deadline": 9},
+        {"route_cost": abs},
+    ],
 )
 def test_another_problem_has_no_published_optimum(data, change):
     problem = Problem(instances.load("ap10"), 2)
