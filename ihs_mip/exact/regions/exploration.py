@@ -53,7 +53,8 @@ class Context(NamedTuple):
             if len(prices := prices[(prices > 0) & (prices < np.inf)]):
                 ordinary += count * np.quantile(prices, LOOP.cheap_quantile)
                 worst += count * prices.max()
-        worst += crisp.terms.dearest.sum()
+        beyond_links = crisp.terms.dearest.sum()  # under coverage, links cost nothing
+        ordinary, worst = ordinary or beyond_links, worst + beyond_links
         crisp = crisp._replace(access=allocation_costs(crisp))
         guide = crisp.access if crisp.weight else remoteness(crisp)
         return cls(crisp, best, clock, clusters(crisp), order, guide, ordinary, worst)
