@@ -84,7 +84,7 @@ def with_own_costs(crisp: Crisp, instance: Instance, function: Callable[[Route],
     own = np.full((n, n, n, n, len(instance.modes)), np.inf)
     direct_cost, dearest = terms.direct_cost.copy(), np.zeros((n, n))
     every = np.arange(n)
-    for i in every:
+    for i in range(n):
         hub_routes, lanes = _hub_routes(crisp, i), np.flatnonzero(terms.direct_cost[i] < np.inf)
         _, k, l, j, m = hub_routes[:5]
         figures = (x[i, lanes] for x in (crisp.flow, terms.direct_cost, terms.direct_time))

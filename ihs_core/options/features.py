@@ -102,7 +102,16 @@ METHODS = {
 SUPPORT = METHODS | {
     "hub sets": Support(
         "the search over sets of hubs",
-        (_TIMES | _HUBS | _NODES | F.RULE_ROWS | F.HANDLING | F.DEADLINES | F.LATE_COST)
+        (
+            _TIMES
+            | _HUBS
+            | _NODES
+            | F.RULE_ROWS
+            | F.HANDLING
+            | F.DEADLINES
+            | F.LATE_COST
+            | F.COVERAGE
+        )
         & ~(F.TIME_ALONE | F.FREE_P | F.UNSERVED_PAIRS),
     ),
     "solve_model": Support(

@@ -9,6 +9,7 @@ check an index only if ``NUMBA_BOUNDSCHECK`` is set. An index must not be negati
 import math
 import operator
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -170,16 +171,29 @@ def where(_: Any, bits: Any, x: Any, y: Any) -> Any:
     return _OCTET(bits, x, y), generate
 
 
+def _fold(builder: Any, value: Any, combine: Callable[[Any, Any], Any]) -> Any:
+    for distance in (4, 2, 1):
+        partners = _POSITIONS([lane ^ distance for lane in range(LANES)])
+        value = combine(value, builder.shuffle_vector(value, value, partners))
+    return builder.extract_element(value, ir.IntType(32)(0))
+
+
 @intrinsic
 def least(_: Any, octet: Any) -> Any:
     """The smallest of the eight."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        value = values[0]
-        for distance in (4, 2, 1):
-            partners = _POSITIONS([lane ^ distance for lane in range(LANES)])
-            value = _minimum(builder, value, builder.shuffle_vector(value, value, partners))
-        return builder.extract_element(value, ir.IntType(32)(0))
+        return _fold(builder, values[0], partial(_minimum, builder))
+
+    return types.float64(octet), generate
+
+
+@intrinsic
+def sum_of(_: Any, octet: Any) -> Any:
+    """The sum of the eight."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _fold(builder, values[0], builder.fadd)
 
     return types.float64(octet), generate
 
@@ -195,7 +209,7 @@ def first_lane(_: Any, bits: Any) -> Any:
     return types.int64(bits), generate
 
 
-for _name in (minimum, maximum, full, load, store, where, least, first_lane):
+for _name in (minimum, maximum, full, load, store, where, least, sum_of, first_lane):
     interpreter.define(_name, getattr(simd_in_python, _name.__name__))
 
 

@@ -66,5 +66,9 @@ def least(octet: Octet) -> float:
     return min(octet.lanes)
 
 
+def sum_of(octet: Octet) -> float:
+    return sum(octet.lanes)
+
+
 def first_lane(bits: int) -> int:
     return (int(bits) & -int(bits)).bit_length() - 1

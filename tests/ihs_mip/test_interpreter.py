@@ -55,4 +55,4 @@ def test_each_call_has_the_same_effect_both_ways(monkeypatch, seeds=range(100, 1
     monkeypatch.setattr(kernels._Entry, "__call__", both)
     for seed in seeds:
         ihs_mip.solve(case_of(seed).problem())
-    assert {"best_modes", "_add_pairs", "_separate", "_reallocate", "pack"} <= names
+    assert {"best_modes", "_add_pairs", "_separate", "_reallocate", "_pack"} <= names

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from truth import assert_proves, hub_case, random_case
+from truth import assert_proves, hub_case, random_case, routed_case
 
 import ihs_mip
 import instances
@@ -92,6 +92,23 @@ def test_sets_of_hubs(monkeypatch, threads, set_steps):
     for case in cases[::4]:
         case.options["mode_choice"] = "pair"
     assert sum(search_hub_sets(case, threads) for case in cases) >= 20
+
+
+def late_case(seed, sizes):
+    """With handling and deadlines. Half of these cases are symmetric, as the search notices."""
+    case = routed_case(seed, sizes, kind=link_case, mode_choice=["pair", "link"][seed % 2])
+    for key in ("direct", "direct_cost"):
+        case.options.pop(key, None)
+    if seed % 4 < 2:
+        case.time = np.maximum(case.time, case.time.swapaxes(2, 3))
+        case.present = case.present | case.present.swapaxes(1, 2)
+        case.options |= {"deadline": 60, "late_cost": None if "coverage" in case.options else 30}
+    return case
+
+
+def test_sets_of_hubs_with_prices_of_pairs():
+    assert sum(search_hub_sets(late_case(seed, [4, 5, 6])) for seed in range(80)) >= 30
+    assert sum(search_hub_sets(late_case(seed, [9])) for seed in range(4)) >= 1
 
 
 def test_sets_of_hubs_in_several_clusters():

@@ -29,6 +29,7 @@ from ihs_mip.pricing.simd import (
 )
 
 from .boxes import FIRM, FIXED, LOOSE, Boxes, Scratch, first_slot, in_slot, lanes_of, renew_picks
+from .late_flow import price_late_flow
 from .settings import SEARCH
 from .tables import ACCESS, Tables
 
@@ -54,6 +55,10 @@ def cost_bound(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> float:
             for b in range(a + 1, p):
                 if scratch.home_live[b]:
                     _link_duals(boxes, scratch, s, a, b, direction)
+    if tables.late.active:
+        for c in range(LANES * p):
+            scratch.late.hub[c] = tables.node[boxes.cluster[c >> 3], c & (LANES - 1)]
+        price_late_flow(tables.late, scratch.late, boxes.candidates[s], boxes.live[s])
     for i in range(boxes.live.shape[1]):
         _charge(tables, boxes, scratch, s, i, decided)
     bound = 0.0
@@ -229,6 +234,8 @@ def _price(
     """What node i pays at each lane of slot a. Flow with a node whose hub is known is exact."""
     p, home, rank, flow = len(boxes.cluster), boxes.home[s, i], boxes.rank[s, i], scratch.class_flow
     price, exact = load(tables.legs, (i, boxes.cluster[a], ACCESS)), full(0.0)
+    if tables.late.active:
+        price = price + load(scratch.late.price, (i, a))
     kind = EVEN if rank == LOOSE else RESIDUAL  # if the partner is loose; else the next kind
     for direction in range(len(flow)):
         for b in range(p if rank != FIXED else 0):

@@ -138,6 +138,8 @@ class BoxSearch:
         n, p = len(context.crisp.access), context.crisp.p
         self.stack, self.scratch = empty_boxes(n, p), empty_scratch(tables, p)
         self.step_effort, self.allowed, self.spent = SEARCH.step_effort * n * p, effort, 0.0
+        if tables.late.active:
+            self.step_effort *= 1 + SEARCH.late_effort * n
         self.boxes: list[Box] = []
         self.regions: list[Region] = []
 

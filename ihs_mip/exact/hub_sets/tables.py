@@ -13,7 +13,9 @@ from ihs_core.options.features import supports
 from ihs_core.support.arrays import Floats, Ints
 from ihs_mip.pricing.link_tables import NO_HUB, lanes_where, leg_table, neighbour_tree, trunk_table
 from ihs_mip.pricing.simd import LANES, empty_octets
+from ihs_mip.pricing.transfer_prices import allocation_costs
 
+from .late_flow import LateTables, late_tables
 from .settings import SEARCH
 
 MOST_SLOTS = 8  # their lanes fill one 64-bit integer
@@ -37,11 +39,12 @@ class Tables(NamedTuple):
     legs: Floats  # [i, cluster, field]
     trunks: Floats  # [l, cluster, mode, field]
     flow: Floats  # [direction, j, octet of i] from i to j and from j to i, or one sum of both
+    late: LateTables
 
 
 def clusters_of_hubs(crisp: Crisp) -> Clusters:
     possible = np.flatnonzero(crisp.access.diagonal() < np.inf)
-    timeless = crisp.weight == 1 and crisp.cap == NO_CAP
+    timeless = crisp.weight == 1 and crisp.cap == NO_CAP and not crisp.terms.active
     apart = crisp.trunk.min(axis=0) if timeless else crisp.times.leg
     clusters, todo = [], [hierarchy.to_tree(neighbour_tree(apart, possible))]
     while todo:
@@ -92,9 +95,10 @@ def make_tables(crisp: Crisp, clusters: Clusters) -> Tables:
         node,
         distance,
         lanes_where(crisp.access < np.inf, node),
-        leg_table(times, node, crisp.access),
+        leg_table(times, node, allocation_costs(crisp)),
         trunk_table(times, cost, every, node),
         flows,
+        late_tables(crisp),
     )
 
 

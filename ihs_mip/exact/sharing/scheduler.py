@@ -9,6 +9,8 @@ import itertools
 import math
 from typing import NamedTuple
 
+from ihs_core.crisp.arrays import features_of
+from ihs_core.options.features import Feature
 from ihs_core.support.arrays import Ints
 from ihs_core.support.clock import SolveClock
 from ihs_mip.designs.swaps import SwapWalk
@@ -123,14 +125,20 @@ class Scheduler:
         crisp, best, early = self.crisp, self.best, self.effort < SCHEDULE.first_effort
         if self.passes or not self._suits or best.hub_of is None or early:
             return
-        if not (crisp.by_link and self._time_matters) and self._rounds < SCHEDULE.cost_rounds:
+        leads = self._covers or (crisp.by_link and self._time_matters)
+        if not leads and self._rounds < SCHEDULE.cost_rounds:
             return
-        self._suits = (crisp.by_link or self._are_few()) and suits(crisp)
+        self._suits = (crisp.by_link or self._covers or self._are_few()) and suits(crisp)
         if self._suits:
             clusters = clusters_of_hubs(crisp)
             proof = OpenSubproblems(best, Subproblems(roots=all_roots(clusters, crisp.p)), clusters)
             self.passes = Passes(proof, self.bound)
             self._credit[WALK] = self._credit[NEIGHBOURS] = SCHEDULE.head_start
+
+    @property
+    def _covers(self) -> bool:
+        """Under coverage the linear program opens many hubs a little, and its bound is weak."""
+        return Feature.COVERAGE in features_of(self.crisp)
 
     def _are_few(self) -> bool:
         """Whether trying the sets of hubs is the better way, although no modes are shared."""
@@ -146,13 +154,17 @@ class Scheduler:
         crisp, (walk, neighbours) = self.crisp, self._heuristic_shares()
         if not self.passes:
             return REGIONS, {WALK: walk}
-        if crisp.by_link and not self._time_matters:
+        if crisp.by_link and not (self._time_matters or self._covers):
             share = SCHEDULE.second_route
             return REGIONS, {WALK: walk, HUB_SETS: share, PASSES: share * SCHEDULE.pass_share}
-        if crisp.capacitated or crisp.rules or crisp.terms.active:
+        if crisp.capacitated or crisp.rules or (crisp.terms.active and not self._covers):
             regions = SCHEDULE.share_if_constrained
         else:
-            regions = SCHEDULE.share_if_dominated if crisp.by_link else SCHEDULE.second_route
+            regions = (
+                SCHEDULE.share_if_dominated
+                if crisp.by_link or self._covers
+                else SCHEDULE.second_route
+            )
         shares = {WALK: walk, NEIGHBOURS: neighbours, REGIONS: regions}
         if self._out_of_reach(self.passes.proof) and self._subproblems_of(PASSES, leads=True):
             return PASSES, shares | {WALK: max(walk, SCHEDULE.least_walk_share)}
