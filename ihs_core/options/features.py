@@ -102,17 +102,7 @@ METHODS = {
 SUPPORT = METHODS | {
     "hub sets": Support(
         "the search over sets of hubs",
-        (
-            _TIMES
-            | _HUBS
-            | _NODES
-            | F.RULE_ROWS
-            | F.HANDLING
-            | F.DEADLINES
-            | F.LATE_COST
-            | F.COVERAGE
-        )
-        & ~(F.TIME_ALONE | F.FREE_P | F.UNSERVED_PAIRS),
+        _PROVEN & ~(F.TIME_ALONE | F.FREE_P | F.UNSERVED_PAIRS | F.SAMPLED_TIMES | F.DIRECT_LANES),
     ),
     "solve_model": Support(
         "solve_model",

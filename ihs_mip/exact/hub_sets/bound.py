@@ -29,7 +29,7 @@ from ihs_mip.pricing.simd import (
 )
 
 from .boxes import FIRM, FIXED, LOOSE, Boxes, Scratch, first_slot, in_slot, lanes_of, renew_picks
-from .late_flow import price_late_flow
+from .pair_prices import price_pairs
 from .settings import SEARCH
 from .tables import ACCESS, Tables
 
@@ -38,10 +38,11 @@ RESIDUAL, EVEN, FULL = range(3)
 
 
 @lean
-def cost_bound(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> float:
+def cost_bound(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, most: float) -> float:
     """Classify the nodes, find potentials, charge each node, and open each slot's cheapest lane.
 
-    The box must just have been reduced. Its guesses are renewed on the way.
+    The box must just have been reduced. Its guesses are renewed on the way. No node pays more than
+    `most` for the prices of its pairs.
     """
     p, decided = len(boxes.cluster), 0
     renew_picks(boxes, s)
@@ -55,10 +56,10 @@ def cost_bound(tables: Tables, boxes: Boxes, scratch: Scratch, s: int) -> float:
             for b in range(a + 1, p):
                 if scratch.home_live[b]:
                     _link_duals(boxes, scratch, s, a, b, direction)
-    if tables.late.active:
+    if tables.pairs.active:
         for c in range(LANES * p):
-            scratch.late.hub[c] = tables.node[boxes.cluster[c >> 3], c & (LANES - 1)]
-        price_late_flow(tables.late, scratch.late, boxes.candidates[s], boxes.live[s])
+            scratch.pairs.hub[c] = tables.node[boxes.cluster[c >> 3], c & (LANES - 1)]
+        price_pairs(tables.pairs, scratch.pairs, boxes.candidates[s], boxes.live[s], most)
     for i in range(boxes.live.shape[1]):
         _charge(tables, boxes, scratch, s, i, decided)
     bound = 0.0
@@ -234,8 +235,8 @@ def _price(
     """What node i pays at each lane of slot a. Flow with a node whose hub is known is exact."""
     p, home, rank, flow = len(boxes.cluster), boxes.home[s, i], boxes.rank[s, i], scratch.class_flow
     price, exact = load(tables.legs, (i, boxes.cluster[a], ACCESS)), full(0.0)
-    if tables.late.active:
-        price = price + load(scratch.late.price, (i, a))
+    if tables.pairs.active:
+        price = price + load(scratch.pairs.price, (i, a))
     kind = EVEN if rank == LOOSE else RESIDUAL  # if the partner is loose; else the next kind
     for direction in range(len(flow)):
         for b in range(p if rank != FIXED else 0):

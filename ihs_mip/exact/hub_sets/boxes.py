@@ -13,7 +13,7 @@ from ihs_core.support.compiling import inlined, lean
 from ihs_mip.pricing.link_tables import BACK, BACK_SPREAD, OUT
 from ihs_mip.pricing.simd import ALL_LANES, LANES, empty_octets, first_lane, load, store, where
 
-from .late_flow import LateScratch, late_scratch
+from .pair_prices import PairScratch, pair_scratch
 from .tables import Tables
 
 DEPTH = 256
@@ -63,7 +63,7 @@ class Scratch(NamedTuple):
     hub_of: Ints  # [i] a design to offer
     live: Mask  # [i, k] the box's allocations, for the rules
     options: Ints  # [i] how many each node has
-    late: LateScratch
+    pairs: PairScratch
 
 
 def empty_boxes(n: int, p: int) -> Boxes:
@@ -119,7 +119,7 @@ def empty_scratch(tables: Tables, p: int) -> Scratch:
         hub_of=np.zeros(n, np.int64),
         live=np.zeros((n, n), bool),
         options=np.zeros(n, np.int64),
-        late=late_scratch(n, p),
+        pairs=pair_scratch(n, p),
     )
 
 

@@ -33,7 +33,7 @@ from .boxes import (
     renew_picks,
     widen,
 )
-from .late_flow import late_cost_of
+from .pair_prices import cost_of_pairs
 from .settings import BRANCHING
 from .tables import ACCESS, Tables
 
@@ -132,8 +132,8 @@ def split_allocation(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, sla
     """Split a box whose hubs are known. Returns an estimate of the guessed design's objective."""
     renew_picks(boxes, s)
     cost = _measure_guess(tables, boxes, scratch, s)
-    if tables.late.active:
-        cost += late_cost_of(tables.late, scratch.hub_of)
+    if tables.pairs.active:
+        cost += cost_of_pairs(tables.pairs, scratch.hub_of)
     time = hidden = most_hidden = split_at = 0.0
     slot = -1
     for a in range(len(boxes.cluster)):

@@ -110,7 +110,7 @@ def _tighten(
         rounds += 1
         if boxes.high[s] < boxes.low[s] or not reduce(tables, boxes, scratch, s, goal.top_price):
             return 0.0, rounds
-        bound = cost_bound(tables, boxes, scratch, s)
+        bound = cost_bound(tables, boxes, scratch, s, SEARCH.top_price * goal.best / weight)
         boxes.cost[s] = max(boxes.cost[s], bound)
         if boxes.cost[s] >= budget:
             return 0.0, rounds
@@ -138,8 +138,8 @@ class BoxSearch:
         n, p = len(context.crisp.access), context.crisp.p
         self.stack, self.scratch = empty_boxes(n, p), empty_scratch(tables, p)
         self.step_effort, self.allowed, self.spent = SEARCH.step_effort * n * p, effort, 0.0
-        if tables.late.active:
-            self.step_effort *= 1 + SEARCH.late_effort * n
+        if tables.pairs.active:
+            self.step_effort *= 1 + SEARCH.pair_effort * n
         self.boxes: list[Box] = []
         self.regions: list[Region] = []
 

@@ -9,7 +9,7 @@ class SearchSettings(NamedTuple):
     most_roots: int = 3_000_000  # with more, this route is not used
     slice_steps: int = 1000  # between two looks at the clock
     step_effort: float = 4e-8  # for each node and hub
-    late_effort: float = 0.02  # pricing late flow adds this share of a step for each node
+    pair_effort: float = 0.02  # pricing each pair adds this share of a step for each node
     design_steps: int = 10  # evaluating a design takes as long as this many
     set_steps: int = 100_000  # after this many, one set of hubs goes to the regions
     set_steps_under_rules: int = 10_000  # the same under rules, which these bounds leave out

@@ -15,7 +15,7 @@ from ihs_mip.pricing.link_tables import NO_HUB, lanes_where, leg_table, neighbou
 from ihs_mip.pricing.simd import LANES, empty_octets
 from ihs_mip.pricing.transfer_prices import allocation_costs
 
-from .late_flow import LateTables, late_tables
+from .pair_prices import PairTables, pair_tables
 from .settings import SEARCH
 
 MOST_SLOTS = 8  # their lanes fill one 64-bit integer
@@ -39,7 +39,7 @@ class Tables(NamedTuple):
     legs: Floats  # [i, cluster, field]
     trunks: Floats  # [l, cluster, mode, field]
     flow: Floats  # [direction, j, octet of i] from i to j and from j to i, or one sum of both
-    late: LateTables
+    pairs: PairTables
 
 
 def clusters_of_hubs(crisp: Crisp) -> Clusters:
@@ -78,6 +78,8 @@ def _link_modes(crisp: Crisp) -> tuple[Times, Floats]:
 def make_tables(crisp: Crisp, clusters: Clusters) -> Tables:
     (node, distance), (times, cost) = clusters, _link_modes(crisp)
     leg, trunk = (x[x < np.inf].max() for x in (times.leg_ceiling, times.trunk_ceiling))
+    if crisp.terms.own.size:  # which replaces the costs of the links
+        cost[cost < np.inf] = 0.0
     every = np.arange(n := len(crisp.access))
     flow = crisp.flow.copy()
     flow[every, every], cost[:, every, every] = 0.0, np.inf  # two slots never share a hub
@@ -98,7 +100,7 @@ def make_tables(crisp: Crisp, clusters: Clusters) -> Tables:
         leg_table(times, node, allocation_costs(crisp)),
         trunk_table(times, cost, every, node),
         flows,
-        late_tables(crisp),
+        pair_tables(crisp),
     )
 
 

@@ -143,9 +143,15 @@ class Scheduler:
     def _are_few(self) -> bool:
         """Whether trying the sets of hubs is the better way, although no modes are shared."""
         crisp = self.crisp
+        wide = self.regions.bound < (1 - SCHEDULE.wide_gap) * self.best.objective
+        if crisp.terms.own.size or (
+            Feature.LATE_COST in features_of(crisp) and not self._time_matters
+        ):
+            return wide  # such prices can act as coverage does
+        constrained = crisp.capacitated or crisp.rules or crisp.terms.active
         return (
-            not (self._time_matters or crisp.capacitated or crisp.rules or crisp.terms.active)
-            and self.regions.bound < (1 - SCHEDULE.wide_gap) * self.best.objective
+            wide
+            and not (self._time_matters or constrained)
             and set_count(crisp) <= SCHEDULE.few_sets
         )
 

@@ -13,6 +13,7 @@ from ihs_mip.exact.regions.region import Region
 
 STORED_ENTRIES = 5e7  # of the open regions' rows, 12 bytes each; later regions find theirs anew
 ROUND_EFFORT = 5e-4  # for each node
+OWN_COST_SLOWDOWN = 5  # prices from a table are not found for eight hubs at once
 R = TypeVar("R", bound=Region)
 
 
@@ -67,4 +68,5 @@ class Tree(Generic[R]):
             report(min(self.bound, exploration.region.bound(self.weight)))
         for part in parts:
             self.push(part)
-        return rounds * ROUND_EFFORT * len(context.crisp.access)
+        slowdown = OWN_COST_SLOWDOWN if context.crisp.terms.own.size else 1
+        return rounds * slowdown * ROUND_EFFORT * len(context.crisp.access)
