@@ -28,7 +28,11 @@ from ihs_core.simulation.algorithms import Estimate, Simulation
 PUBLIC = dict(public_names())
 RETURNED = [Case, Estimate, Evaluation, Frontier, Point, Report, Simulation, Study, Sweep]
 RETURNED += [Tuning, Verdict]
-RECORDS = [ihs_core.Result, *RETURNED]  # users read their attributes, and do not make them
+RECORDS = [
+    ihs_core.Result,
+    ihs_core.Route,
+    *RETURNED,
+]  # users read their attributes, and do not make them
 CLASSES = [item for item in PUBLIC.values() if isinstance(item, type)] + RETURNED
 MEMBERS = {
     f"{kind.__name__}.{name}": member
