@@ -9,13 +9,13 @@ import numpy as np
 from ihs_core.crisp.arrays import NO_CAP, Crisp
 from ihs_core.design import Design, allocation_to
 from ihs_core.routing.best_routes import best_routes
-from ihs_core.routing.hub_costs import HubCosts
 from ihs_core.rules.rows import breach
 from ihs_core.support.arrays import Ints
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling.waiting import Abandoned
 from ihs_heuristic.encoding import roles_of
 
+from .hub_costs import HubCosts
 from .settings import Settings
 from .solution import GAIN
 

@@ -48,6 +48,22 @@ class Incumbent:
     def offer_hubs(self, hubs: Ints) -> None:
         self.offer(allocation_to(len(self.crisp.access), hubs))
 
+    def swap_hubs(self, y: Floats, clock: SolveClock) -> None:
+        """Under multiple allocation, try to replace each hub by near ones and by those of `y`.
+
+        With deadlines the linear program spreads its hubs thinly, and rounding alone does poorly.
+        """
+        nearness, before = remoteness(self.crisp), np.inf
+        suggested = np.argsort(-y, kind="stable")[: DESIGNS.swap_candidates]
+        while self.hub_of is not None and self.objective < before:
+            before, hubs = self.cutoff, np.unique(self.hub_of)
+            for leaving in hubs:
+                kept = np.setdiff1d(self.hub_of, leaving)
+                near = np.argsort(nearness[leaving], kind="stable")[: DESIGNS.swap_candidates]
+                for entering in np.setdiff1d(np.r_[suggested, near], hubs):
+                    if not clock.expired and self._is_new(trial := np.union1d(kept, entering)):
+                        self.offer_hubs(trial)
+
     @property
     def cutoff(self) -> float:
         """The objective that a design must beat to be worth finding."""

@@ -7,6 +7,7 @@ class DesignSettings(NamedTuple):
     """Rounding, moving nodes, and repairing a design that breaks a rule."""
 
     recentre_nodes: int = 60  # from this many nodes on, the hubs of a rounded design are moved too
+    swap_candidates: int = 10  # of each kind, to replace a hub under multiple allocation
     sweeps: int = 6  # the most times that all nodes are moved
     sweeps_under_rules: int = 3  # the same in a repair
     conflict_price: int = 10  # as a multiple of the dearest node, under capacities or rules

@@ -23,9 +23,9 @@ from ihs_core import (
     evaluate,
 )
 from ihs_core.routing.best_routes import best_routes
-from ihs_core.routing.hub_costs import HubCosts
 from ihs_core.support.clock import SolveClock
 from ihs_heuristic import hga, hmsa, hmsa_auto, vns
+from ihs_heuristic.local_search.hub_costs import HubCosts
 from ihs_mip.exact.multiple import cuts
 from ihs_mip.exact.multiple.mirrored import with_mirrored_pairs
 from ihs_mip.exact.multiple.prices import route_prices

@@ -35,7 +35,7 @@ class CodeCache(caching.NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         self._source = Path(function.__code__.co_filename)
         self._name = f"{self._source.stem}.{function.__name__.strip('<>')}"
-        self._line = function.__code__.co_firstlineno
+        self._place = function.__module__, function.__code__.co_firstlineno
         root = self._source.parents[function.__module__.count(".")]
         self._fingerprint = _fingerprint(self._source, root)  # now, as the file may change later
 
@@ -45,7 +45,7 @@ class CodeCache(caching.NullCache):
         tools = sys.version, numba.__version__, llvmlite.__version__, np.__version__
         processor = cpu_target.target_context.codegen().magic_tuple()
         settings = [getattr(config, name) for name in _SETTINGS]
-        key = self._fingerprint, self._line, kinds, tools, processor, settings
+        key = self._fingerprint, self._place, kinds, tools, processor, settings
         name = f"{self._name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:20]}.nbc"
         usual = self._source.parent / "__pycache__", platformdirs.user_cache_path("intermodal-hubs")
         folders = [Path(config.CACHE_DIR)] if config.CACHE_DIR else usual

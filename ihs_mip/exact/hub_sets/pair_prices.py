@@ -59,7 +59,7 @@ def pair_tables(crisp: Crisp) -> PairTables:
     )
     if terms.own.size or not cost.any():
         unused = (np.empty((0,) * axes) for axes in (4, 4, 5, 4, 4))
-        return PairTables(bool(terms.own.size), False, *unused, _own_table(crisp))
+        return PairTables._make([bool(terms.own.size), False, *unused, _own_table(crisp)])
     scale = times.z * abs(times.z)
     leg = np.array([times.leg, scale * times.leg_variance])
     trunk = np.array([times.trunk.min(axis=0), (scale * times.trunk_variance).min(axis=0)])
@@ -70,13 +70,8 @@ def pair_tables(crisp: Crisp) -> PairTables:
     cost, deadline, far_leg, own_leg, trunks = map(np.array, zip(*directions, strict=True))
     in_octets = map(_in_octets, (cost, deadline, far_leg))
     uncertain = bool(leg[SPREAD].any() or trunk[SPREAD].any())
-    return PairTables(
-        True,
-        uncertain,
-        *in_octets,
-        *map(np.ascontiguousarray, (own_leg, trunks)),
-        _own_table(crisp),
-    )
+    plain = map(np.ascontiguousarray, (own_leg, trunks))
+    return PairTables._make([True, uncertain, *in_octets, *plain, _own_table(crisp)])
 
 
 def _own_table(crisp: Crisp) -> Floats:

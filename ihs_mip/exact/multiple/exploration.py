@@ -16,7 +16,6 @@ from ihs_mip.exact.regions.settings import BENDERS, BRANCHING, MULTIPLE_LOOP
 from .cuts import group_count, routing_rows
 from .mirrored import with_mirrored_pairs
 from .prices import route_prices
-from .swaps import swap_hubs
 
 
 class HubExploration(Exploration):
@@ -61,7 +60,7 @@ class HubExploration(Exploration):
             self.best.round(self.Z, region.high)
         is_new = self.best.objective < before or not len(rows.group)
         if self.crisp.terms.active and self.crisp.weight and is_new:
-            swap_hubs(self.best, self.clock)
+            self.best.swap_hubs(self.Z.diagonal(), self.clock)
         if self.crisp.weight:
             self.context.apply(region, hub_bound(region, rows, self.opening))
         cap_falls = self._cap_falls()

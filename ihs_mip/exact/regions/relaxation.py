@@ -36,7 +36,8 @@ class Relaxation:
         (node, hub), certain = np.divmod(self._flat, n), region.certain_hubs
         scaled = np.minimum(cost.ravel()[self._flat] / self._unit, LARGEST)
         upper = np.concatenate([np.ones(self.size), np.full(groups, np.inf)])
-        lower = np.concatenate([certain[hub] * 1.0, np.zeros(groups)]) if crisp.multiple else None
+        lower = np.zeros(len(upper))
+        lower[: self.size] = certain[hub] & crisp.multiple
         self._program = Program(np.concatenate([scaled, np.ones(groups)]), upper, None, lower)
 
         if not crisp.multiple:  # each node has one hub

@@ -80,8 +80,8 @@ class Checkpoint:
             raise InputError(f"this version reads only the format {FORMAT}")
         if digest != self._digest.encode():
             raise InputError(
-                "it belongs to another network or to other options. Repeat those, or give the "
-                "name of a new file"
+                "it belongs to another network or to other options, or route_cost gives other "
+                "answers. Repeat those, or give the name of a new file"
             )
         arrays = dict(np.load(io.BytesIO(archive), allow_pickle=False))
         same_cuts = np.array_equal(arrays["cut_clusters"], clusters(self._crisp))
