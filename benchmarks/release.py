@@ -114,7 +114,7 @@ def published(new: Prover, old: Prover) -> Iterator[list[object]]:
     problems = {name: [case.problem for case in cases()] for name, cases in sets.items()}
     for name, cases in (problems | {"CAB": cab_cases()}).items():
         ours, theirs = np.array([least_seconds(case, new, old) for case in cases]).T
-        speed = f"{theirs.sum() / ours.sum():.1f}", f"{(theirs / ours).min():.2f}"
+        speed = f"{theirs.sum() / ours.sum():.2f}", f"{(theirs / ours).min():.2f}"
         yield [name, len(cases), f"{ours.sum():.1f}", f"{theirs.sum():.1f}", *speed]
 
 
@@ -125,11 +125,11 @@ def heuristics(new: Prover, old: Prover) -> Iterator[list[object]]:
         case.problem for case in median_cases() if (case.problem.n, case.problem.p) == (50, 5)
     ]
     for method in ("hmsa", "hga", "vns"):
-        runs = [[(new(x, method), old(x, method)) for x in cases] for _ in range(2)]
+        runs = [[(new(x, method), old(x, method)) for x in cases] for _ in range(REPEATS)]
         assert all(ours.objective == theirs.objective for ours, theirs in runs[0])
         times = [[[outcome.seconds for outcome in pair] for pair in run] for run in runs]
         ours, theirs = np.min(times, axis=0).sum(axis=0)
-        yield [method, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}"]
+        yield [method, f"{ours:.3f}", f"{theirs:.3f}", f"{theirs / ours:.2f}"]
 
 
 def main() -> None:

@@ -6,6 +6,7 @@ The parts are tradeoff, coverage, own, tight and vns. The pattern picks cases, a
 
 import argparse
 import re
+import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -23,10 +24,10 @@ DEADLINE_SHARE = 0.7  # of the longest time in the optimum without these options
 LATE_SHARE = 0.5  # of the mean cost of a road link
 COVERED_QUANTILE = 0.7  # of the direct times, as the deadline on the large networks
 VNS_SECONDS = 10
-TIGHT_NODES = (8, 10, 12, 15)
+TIGHT_NODES = (8, 10, 12, 15, 17, 20)
 
 
-def variants(plain: Problem, time: float) -> dict[str, dict[str, Any]]:
+def variants(plain: Problem, longest: float) -> dict[str, dict[str, Any]]:
     """Hubs differ in their handling by a factor of up to three."""
     road, uneven = plain.instance.modes[0], np.random.default_rng(0).uniform(0.5, 1.5, plain.n)
     cost, hours = float(np.mean(road.cost.center.mean)), float(np.mean(road.time.center.mean))
@@ -40,7 +41,7 @@ def variants(plain: Problem, time: float) -> dict[str, dict[str, Any]]:
             "mode_change": changes,
         },
         "direct": {"direct": DIRECT_FACTOR},
-        "late": {"deadline": DEADLINE_SHARE * time, "late_cost": LATE_SHARE * cost},
+        "late": {"deadline": DEADLINE_SHARE * longest, "late_cost": LATE_SHARE * cost},
     }
     return each | {"all": {key: x for options in each.values() for key, x in options.items()}}
 
@@ -107,8 +108,6 @@ def slow_is_dear(route: Route) -> Any:
 
 
 def with_own_cost(problem: Problem, limit: float) -> tuple[float, str]:
-    import time
-
     warm_up(ihs_mip.solve)
     start, own = time.perf_counter(), problem.replace(route_cost=slow_is_dear)
     result = ihs_mip.solve(own, time_limit=limit)

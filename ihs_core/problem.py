@@ -134,6 +134,7 @@ class Problem(Options):
         Whether the cost is the late flow and nothing else. The weight is then 1.
     route_cost
         A function that takes a `Route` and returns its cost: 0 or more, or infinity to forbid it.
+        Its answers are kept, also in copies. If the data that it reads change, make a new problem.
 
     Raises
     ------

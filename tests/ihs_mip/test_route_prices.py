@@ -130,7 +130,10 @@ def test_too_large_a_table_is_refused_before_the_function_is_called():
 
 def test_a_fingerprint_follows_the_data_that_the_function_reads():
     tariff = [1]
-    problem = line(route_cost=lambda route: tariff[0] * route.cost)
-    before, again = case_digest(problem), case_digest(problem.replace())
+
+    def price(route):
+        return tariff[0] * route.cost
+
+    before, again = (case_digest(line(route_cost=price)) for _ in range(2))
     tariff[0] = 2
-    assert before == again != case_digest(problem.replace())
+    assert before == again != case_digest(line(route_cost=price))
