@@ -45,11 +45,14 @@ SYNONYMS = {
 }
 ONE_WAY = ("directed", "is_directed", "oneway", "one_way", "is_oneway", "is_one_way")
 TWO_WAY = ("undirected", "bidirectional", "twoway", "two_way", "both_ways")
+DIRECTION_FLAG = "dir_flag"  # of GMNS; beside a column `directed` it only describes the geometry
 LONGITUDE = {"lon", "lng", "long", "longitude", "länge", "längengrad", "boylam", "longitud"}
 LATITUDE = {"lat", "latitude", "breite", "breitengrad", "enlem", "latitud"}
 X_WORDS = {"x", "xcoord", "easting", *LONGITUDE}
 Y_WORDS = {"y", "ycoord", "northing", *LATITUDE}
 _TRIP_ENDS = [["pickup", "dropoff"], ["pickup", "delivery"]]
+_END_WORDS = [("from", "to"), ("origin", "destination"), ("origin", "dest"), ("orig", "dest")]
+_NO_PLACES = {"date", "time", "year", "day", "hour", *X_WORDS, *Y_WORDS}
 _OPENING = {"fixed", "opening", "setup", "installation", "building", "construction", "hub", "hubs"}
 _HANDLING = {"handling", "sorting", "transshipment", "transhipment", "dwell"}
 _NOT_OF_A_HUB = {"unit", "variable", "inter", "interhub", "link", "arc", "edge", "vehicle", "truck"}
@@ -86,7 +89,24 @@ def ends_of(row: Sequence[object], given: Mapping[str, str]) -> dict[str, int]:
             ends = {role: words.index(word) for role, word in found if word in words} | named
             if len(set(ends.values())) == 2 and (named or len(pair[0]) > 1 or _leads(ends, names)):
                 return ends
-    return {role: columns[0] for role, columns in position_ends(row).items()}
+    located = {role: columns[0] for role, columns in position_ends(row).items()}
+    return located or _twin_ends(names, named)
+
+
+def _twin_ends(names: list[str], named: dict[str, int]) -> dict[str, int]:
+    """The only two headings that differ as ``from_port`` and ``to_port`` do."""
+    twins = {
+        (at, names.index(twin))
+        for start, end in _END_WORDS
+        for at, name in enumerate(names)
+        if start in name and not words_of(name.replace(start, "")) & _NO_PLACES
+        for twin in (end + name.removeprefix(start), name.removesuffix(start) + end)
+        if twin in names
+    }
+    if len(twins) != 1:
+        return {}
+    ends = dict(zip(("from", "to"), twins.pop(), strict=True)) | named
+    return ends if ends["from"] != ends["to"] else {}
 
 
 def words_of(heading: object) -> set[str]:

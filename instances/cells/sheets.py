@@ -119,6 +119,14 @@ class Sheet:
         shift = 0 if self.shifts is None else self.shifts[row]
         return cell_name(int(self.rows[row]), max(int(self.columns[column] - shift), 1))
 
+    def where_row(self, row: int) -> str:
+        return f"row {self.rows[row]}"
+
+    @property
+    def terms(self) -> tuple[str, str] | None:
+        """What the file calls a row and a column, if its cells have no names such as B3."""
+        return None
+
     def refuse(self, bad: Mask, fault: str) -> None:
         """Raise for the first cell marked `bad`; ``{}`` in `fault` stands for its content."""
         if bad.any():

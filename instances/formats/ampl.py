@@ -16,6 +16,7 @@ from instances.cells.sheets import Sheet
 from instances.generators import numbered
 from instances.networks.assembling import Assembly
 from instances.tables.matrices import Labelled
+from instances.tables.odd_values import advice_on_negatives
 
 from .ampl_syntax import Data, Parameter, Token, comments, read_data, span_of
 from .base import OWN_NODE, Format, Matrices, listed, numeral
@@ -97,8 +98,9 @@ class Ampl(Format):
             return rest
         check_size(len(nodes), 1)
         values, place = np.full((len(nodes),) * 2, rest), {x: at for at, x in enumerate(nodes)}
-        for (origin, destination), value in entries.items():
-            values[place[origin], place[destination]] = _value(value)
+        with advice_on_negatives(role):
+            for (origin, destination), value in entries.items():
+                values[place[origin], place[destination]] = _value(value)
         own = [span_of([x]) for (i, j), x in entries.items() if i == j and role != "flow"]
         whole = role == "cost" and len(entries) - len(own) == len(nodes) * (len(nodes) - 1)
         self._use(role, parameter, 2, self.skip(OWN_NODE, own, quiet=True), defaulted=not whole)

@@ -30,7 +30,7 @@ def ap_sizes_under_first_line(n: int) -> list[int]:
 
 def read_ap(body: Sheet, n: int, name: str, hub_data: bool) -> Instance:
     """`body` is what follows n."""
-    listed, end = NumberList(body, signed=True), 2 * n + n * n
+    listed, end = NumberList(body), 2 * n + n * n
     network = _network(listed, n, name, end + FACTORS)
     tail, stated = listed.values[end:], dict[str, float]()
     if len(tail) < FACTORS:
@@ -49,7 +49,7 @@ def read_ap(body: Sheet, n: int, name: str, hub_data: bool) -> Instance:
 
 
 def read_ap_under_first_line(line: Sheet, body: Sheet, n: int, name: str) -> Instance:
-    listed, end = NumberList(body, signed=True), 2 * n + n * n
+    listed, end = NumberList(body), 2 * n + n * n
     more = [f"the {x}" for x in ("opening costs", "capacities")[: (len(listed.values) - end) // n]]
     parts = ", then ".join([f"{n} points", "the flows", *more])
     stated = read_first_line(line, f"The rest was read as in an AP file: {parts}.")
@@ -57,10 +57,7 @@ def read_ap_under_first_line(line: Sheet, body: Sheet, n: int, name: str) -> Ins
 
 
 def _network(listed: NumberList, n: int, name: str, hub_data_start: int) -> Instance:
-    negative = listed.values < 0
-    negative[: 2 * n] = False
-    listed.sheet.refuse(listed.cells_at(negative.nonzero()[0]), "{} is negative")
-    points = listed.take("positions", slice(2 * n)).reshape(n, 2)
+    points = listed.take("positions", slice(2 * n), signed=True).reshape(n, 2)
     starts = range(hub_data_start, len(listed.values), n)
     of_hubs: dict[str, Any] = {
         kind: listed.take(kind.replace("_", " "), slice(start, start + n))

@@ -8,6 +8,7 @@ from ihs_core.support.arrays import Ints
 from ihs_core.support.errors import warn
 from instances.cells.sheets import Sheet
 from instances.generators import numbered
+from instances.tables.odd_values import without_unreachable
 
 from .first_line import read_first_line, with_factors
 from .number_list import NumberList
@@ -88,5 +89,6 @@ def _cab(listed: NumberList, positions: Ints, name: str, order: list[str]) -> In
             "The first values were read as flows and the second as distances, though only the "
             "first are symmetric. If that is wrong, put the line 'distance flow' above them."
         )
+    distance = without_unreachable("cost", distance, numbered(len(flow)))
     road = Mode("road", distance, distance)
     return Instance(numbered(len(flow)), [road], flow=flow, defaults={"weight": 1}, name=name)

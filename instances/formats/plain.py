@@ -8,7 +8,7 @@ from instances.cells.headings import LINK_ROLES, normalised, roles_named
 from instances.cells.numerals import is_text
 from instances.cells.reading import Reading
 from instances.cells.sheets import Sheet, as_name
-from instances.tables.long_rows import link_header
+from instances.tables.long_rows import link_header, with_header
 
 from .classic import read_benchmark
 from .link_table import read_links
@@ -33,7 +33,12 @@ def read_plain(sheet: Sheet, name: str, reading: Reading) -> Instance:
     first = sheet.compact().cells[:, 0]
     if sum(map(is_text, first)) > 1 and (tables := titled_tables(sheet)):
         return _titled(sheet, tables, name, reading)
-    return read_benchmark(sheet, name, reading.hub_data)
+    try:
+        return read_benchmark(sheet, name, reading.hub_data)
+    except InputError:
+        if not is_text(first[-1]) or (long := with_header(sheet)) is None:
+            raise
+    return read_links(long, name, reading)
 
 
 def _titled(sheet: Sheet, tables: Tables, name: str, reading: Reading) -> Instance:

@@ -18,3 +18,10 @@ class Records(Sheet):
         heading = self.headings[at - 1] if at <= len(self.headings) else ""
         field = f"{self.field} {heading[:40] or at!r}"
         return f"{self.record} {number}, {field}" if number else f"the name of {field}"
+
+    def where_row(self, row: int) -> str:
+        return f"{self.record} {self.rows[row]}" if self.rows[row] else "the headings"
+
+    @property
+    def terms(self) -> tuple[str, str]:
+        return self.record, self.field

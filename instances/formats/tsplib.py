@@ -15,6 +15,7 @@ from instances.cells.sheets import Sheet
 from instances.generators import distances, numbered
 from instances.tables.coordinates import great_circle
 from instances.tables.matrices import Labelled
+from instances.tables.odd_values import advice_on_negatives
 
 from .base import OWN_NODE, Format, Matrices, listed, numeral
 
@@ -119,7 +120,8 @@ class Tsplib(Format):
         indices, offset = TRIANGLES.get(form, (np.tril_indices, n))
         count = n * n if form == "FULL_MATRIX" else n * (n + 1) // 2 - n * abs(offset)
         rows = self._entries.get("EDGE_WEIGHT_SECTION", [])
-        values = [numeral(word, line) for line, words in rows for word in words]
+        with advice_on_negatives("cost"):
+            values = [numeral(word, line) for line, words in rows for word in words]
         if len(values) != count:
             fault = "is the file cut off?" if len(values) < count else "is its DIMENSION right?"
             raise InputError(f"it has {len(values):,} weights, where {form} has {count:,}; {fault}")

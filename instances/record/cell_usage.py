@@ -14,9 +14,20 @@ _NUMBER = re.compile(r"\W{0,3}\d[\d\W]*(?:[eE][+-]?\d+)?")
 
 
 class CellUsage:
-    """`rows` and `columns` are the numbers that the cells have in the file, in rising order."""
+    """`rows` and `columns` are the numbers that the cells have in the file, in rising order.
 
-    def __init__(self, source: str, cells: NDArray[np.object_], rows: Ints, columns: Ints) -> None:
+    A file of records has its own `terms` for a row and a column, and its headings in the first row.
+    """
+
+    def __init__(
+        self,
+        source: str,
+        cells: NDArray[np.object_],
+        rows: Ints,
+        columns: Ints,
+        terms: tuple[str, str] | None = None,
+    ) -> None:
+        self.terms = terms
         self.source, self.cells, self.rows, self.columns = source, cells, rows, columns
         self._claims = Claims(cells.shape)
         self._split: tuple[Ints, Ints, CellUsage] | None = None
@@ -67,7 +78,8 @@ class CellUsage:
             if rows.any():
                 top = rows.argmax()
                 start = " ".join(map(_text, self.cells[top, where[top]][:NAMED]))
-                place = f"{numbered('row', self.rows[rows])} ({quoted(start)})"
+                noun = self.terms[0] if self.terms else "row"
+                place = f"{numbered(noun, self.rows[rows])} ({quoted(start)})"
                 yield Entry(self.source, place, said, self.cells[where & rows[:, None]].tolist())
         if (rest := where & ~whole[:, None]).any():
             content = self.cells[rest].tolist()
@@ -80,6 +92,12 @@ class CellUsage:
         rows, columns = np.flatnonzero(where.any(axis=1)), np.flatnonzero(where.any(axis=0))
         box = slice(rows[0], rows[-1] + 1), columns
         solid = (where[box] == filled[box]).all()
+        if self.terms:
+            record, field = self.terms
+            fields = named(field, [quoted(_text(x)) for x in self.cells[0, columns]])
+            if roughly or where[0].any() or (where == filled)[1:, columns].all():
+                return fields
+            return f"{fields} of {numbered(record, self.rows[rows])}"
         is_matrix = len(columns) > 2 and len(rows) - len(columns) in (0, 1) and roughly
         if len(rows) > 1 and not is_matrix and (solid or (roughly and len(columns) == 1)):
             headings = [self._heading(rows[0], at, filled) for at in columns.tolist()]

@@ -68,9 +68,10 @@ class Claims:
 
 def named(noun: str, names: Sequence[str], several: bool = False) -> str:
     """Such as ``columns 'a', 'b'``. With `several`, even one name stands for more than one."""
-    plural = "s" if several or len(names) > 1 else ""
+    if several or len(names) > 1:
+        noun = f"{noun[:-1]}ies" if noun.endswith("ty") else f"{noun}s"
     more = f" and {len(names) - NAMED:,} more" if len(names) > NAMED else ""
-    return f"{noun}{plural} {', '.join(names[:NAMED])}{more}"
+    return f"{noun} {', '.join(names[:NAMED])}{more}"
 
 
 def numbered(noun: str, numbers: Ints) -> str:

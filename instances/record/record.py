@@ -28,6 +28,8 @@ class _Sheet(Protocol):
     def rows(self) -> Any: ...
     @property
     def columns(self) -> Any: ...
+    @property
+    def terms(self) -> tuple[str, str] | None: ...
     def recorded_in(self, usage: CellUsage) -> Self: ...
 
 
@@ -46,7 +48,8 @@ class Record:
         for usage in self._of(source, CellUsage):
             if np.array_equal(usage.cells, sheet.cells):
                 return sheet.recorded_in(usage)
-        self._usages.append(usage := CellUsage(str(source), sheet.cells, sheet.rows, sheet.columns))
+        usage = CellUsage(str(source), sheet.cells, sheet.rows, sheet.columns, sheet.terms)
+        self._usages.append(usage)
         return sheet.recorded_in(usage)
 
     def text(self, source: object, text: str) -> TextUsage:

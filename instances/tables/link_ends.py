@@ -6,6 +6,7 @@ from scipy.spatial import KDTree
 from ihs_core.instance import check_size
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.errors import warn
+from instances.cells.headings import DIRECTION_FLAG, TWO_WAY
 from instances.cells.names import folded, listed_names
 from instances.cells.numerals import numbers
 from instances.cells.sheets import Sheet
@@ -14,6 +15,7 @@ from .matrices import Labelled
 
 SAME_POSITION = 1e-4  # coordinates that differ by less are one place; in degrees, about 10 m
 YES, NO = ("1", "1.0", "true", "t", "yes", "y"), ("0", "0.0", "false", "f", "no", "n")
+BACKWARDS, TWO_DIRECTIONS = ("-1", "-1.0"), ("2", "2.0")
 
 
 def named_ends(cells: Sheet) -> tuple[Ints, list[str]]:
@@ -47,9 +49,17 @@ def located_ends(cells: Sheet, places: Labelled | None) -> tuple[Ints, Labelled]
     return nearest.reshape(-1, 2), places
 
 
-def yes_and_no(column: Sheet) -> tuple[Mask, Mask]:
-    """The rows that say yes, and those that say no. A blank says neither."""
+def directions(column: Sheet, heading: str) -> tuple[Mask, Mask, Mask]:
+    """The rows that hold one way, both ways, and only backwards. A blank says none of these."""
     words = np.array([*map(folded, column.cells[:, 0])], object)
-    yes, no = np.isin(words, YES), np.isin(words, NO)
-    column.refuse(column.filled & ~(yes | no)[:, None], "{} must be 1 or 0, or true or false")
-    return yes, no
+    yes = np.isin(words, YES)
+    no = np.isin(words, (*NO, *TWO_DIRECTIONS) if heading == DIRECTION_FLAG else NO)
+    backwards = np.isin(words, BACKWARDS) & (heading not in TWO_WAY)
+    understood = (yes | no | backwards)[:, None]
+    column.refuse(column.filled & ~understood, "{} must be 1 or 0, or true or false")
+    if backwards.any():
+        warn(
+            f"{backwards.sum():,} of the rows have -1 under {heading!r}, and were read as links "
+            "that run only from their destination to their origin. If that is wrong, write 1."
+        )
+    return (no, yes, backwards) if heading in TWO_WAY else (yes | backwards, no, backwards)

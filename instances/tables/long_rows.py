@@ -69,7 +69,10 @@ def with_header(sheet: Sheet) -> Sheet | None:
     recurs = counted and len(set(ends[:, 0]) & set(ends[:, 1])) > 1
     if not body.filled[:, :2].all() or not (named or recurs):
         return None
-    skip_titles(sheet.part(sheet.rows < table.rows[0]))
+    above = sheet.part(sheet.rows < table.rows[0])
+    if not headed and _continues_upwards(table, above):
+        return None
+    skip_titles(above)
     if headed:
         warn(
             f"The columns {', '.join(map(repr, table.cells[0]))} were read as from, to and a value."
@@ -78,6 +81,15 @@ def with_header(sheet: Sheet) -> Sheet | None:
     framed = body.framed(1, 0, 0, 0)
     framed.cells[0] = "from", "to", "value"
     return framed
+
+
+def _continues_upwards(table: Sheet, above: Sheet) -> bool:
+    """Whether a longer row above the three columns has two ends and a value too."""
+    known = set(table.cells[:, :2].ravel())
+    return any(
+        "" not in ends and is_number(value) and (table.delimiter != " " or known & set(ends))
+        for *ends, value in above.cells[:, np.isin(above.columns, table.columns)]
+    )
 
 
 def check_ends_named(sheet: Sheet) -> None:
@@ -92,11 +104,12 @@ def check_ends_named(sheet: Sheet) -> None:
     for first, second in pairwise(range(body.shape[1])):
         starts, ends = set(body[:, first]), set(body[:, second])
         named = all(is_text(x) for x in starts | ends) and not is_mark(body[:, first]).any()
-        if len(starts) < len(body) and "" not in header[[first, second]] and (named or is_long):
+        recurs = len(starts) < len(body) or (named and starts & ends)
+        if recurs and "" not in header[[first, second]] and (named or is_long):
             shares[first, second] = len(starts & ends) / len(starts | ends), named
     if shares and any(shares[best := max(shares, key=shares.__getitem__)]):
         raise InputError(
-            f"row {table.rows[top]}: it seems to have one row for each pair of nodes, but no "
+            f"{table.where_row(top)}: it seems to have one row for each pair of nodes, but no "
             "heading is known to mean the origin or the destination. Name them, as in "
             f"--column from={header[best[0]]!r} --column to={header[best[1]]!r}"
         )

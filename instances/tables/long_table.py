@@ -13,6 +13,7 @@ from ihs_core.options.statement import PAIR_VALUES
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.errors import warn
 from instances.cells.headings import (
+    DIRECTION_FLAG,
     LATITUDE,
     LINK_ROLES,
     ONE_WAY,
@@ -32,7 +33,7 @@ from instances.cells.numerals import is_number, numbers
 from instances.cells.reading import Reading
 from instances.cells.sheets import Sheet, as_name
 
-from .link_ends import located_ends, named_ends, yes_and_no
+from .link_ends import directions, located_ends, named_ends
 from .long_rows import link_header, rows_below
 from .matrices import Labelled
 from .odd_values import advice_on_negatives
@@ -73,6 +74,9 @@ class LongTable:
                         f"{self.header.where(0, at)}: a second column is called {key!r}"
                     )
                 self.column[key] = at
+        for at, heading in self.unused.items():
+            if normalised(heading) == DIRECTION_FLAG:
+                self.column.setdefault("directed", at)
         self.points: Labelled | None = None
         self.geographic = False
         self.parallel: str | None = None  # the refusal, unless shortest paths choose a link
@@ -97,11 +101,13 @@ class LongTable:
         """Find the column of `role`, and those of the `wanted` roles that it has; list these roles.
 
         Beside the headings from, to and cost, only our own words count. Otherwise synonyms do.
-        If the user has `chosen` the table for this role, its only column of numbers will do too.
+        Its only column of numbers will do too, with a warning unless the user has `chosen` the
+        table for this role.
         """
         headings, column = self.header.cells[0], self.column
         if role not in column or normalised(headings[column["from"]]) not in PLAIN_ENDS:
-            sought = [role, *(key for key in ("time", "flow") if key in wanted), "mode"]
+            others = wanted if not chosen or len(self._numeric_columns()) > 1 else ()
+            sought = [role, *(key for key in ("time", "flow") if key in others), "mode"]
             adopted = [key for key in sought if self._adopt_synonym(key)]
             if role != "flow":
                 self._adopt_synonym("cost")  # it decides between parallel links
@@ -111,6 +117,11 @@ class LongTable:
         if role not in column and chosen:
             self._adopt_only_numbers(role)
         self._check_headings({role, *wanted, "mode", "directed"})
+        if role not in column and not chosen and "flow" not in column:
+            self._adopt_only_numbers(role)
+            if role in column:
+                heading = headings[column[role]]
+                warn(f"It was read with {heading!r} as {role}, as no other column holds numbers.")
         if role not in column:
             raise self.lacks(role)
         roles = [role, *(key for key in VALUES if key != role and key in wanted and key in column)]
@@ -165,17 +176,32 @@ class LongTable:
             return True
         return False
 
-    def _adopt_only_numbers(self, role: str) -> None:
+    def _numeric_columns(self) -> list[int]:
         taken = {at for key, at in self.column.items() if key not in VALUES}
         others = set(range(len(self.header.columns))) - taken
-        numeric = [at for at in others if any(map(is_number, self.body.cells[:, at]))]
-        if len(numeric) == 1:
+        return [at for at in others if any(map(is_number, self.body.cells[:, at]))]
+
+    def _adopt_only_numbers(self, role: str) -> None:
+        if len(numeric := self._numeric_columns()) == 1:
+            if self.column.get("flow") == numeric[0]:
+                del self.column["flow"]
             self.column[role] = numeric[0]
 
     def lacks(self, role: str) -> InputError:
         others = ", ".join(map(repr, list(self.unused.values())[:8]))
         hint = f"; choose one of {others} with --column {role}=HEADING" if others else ""
-        return InputError(f"row {self.header.rows[0]}: the header has no column {role!r}{hint}")
+        repeats = len(np.unique(self.i * len(self.nodes) + self.j)) < len(self.i)
+        if repeats and role != "flow" and self._history:
+            hint += f". {self._history}"
+        return InputError(f"{self.header.where_row(0)}: the header has no column {role!r}{hint}")
+
+    @property
+    def _history(self) -> str:
+        """Advice, if a heading suggests that each row is one trip."""
+        dated = [x for x in self.unused.values() if words_of(x) & HISTORY_WORDS]
+        if not dated:
+            return ""
+        return f"The column {dated[0]!r} suggests a history of trips. {TRIPS_ADVICE}"
 
     @cached_property
     def modes(self) -> tuple[Ints, list[str]]:
@@ -256,28 +282,28 @@ class LongTable:
         return Labelled(matrix, self.nodes, listed=True)
 
     @cached_property
-    def _ways(self) -> tuple[Mask, Mask]:
-        """The rows that are said to hold one way, and those that are said to hold both ways."""
+    def _ways(self) -> tuple[Mask, Mask, Mask]:
+        """The rows that are said to hold one way, both ways, and only backwards."""
         if "directed" not in self.column:
             unsaid = np.zeros(len(self.i), bool)
-            return unsaid, unsaid
-        yes, no = yes_and_no(self._cells("directed"))
+            return unsaid, unsaid, unsaid
         heading = normalised(self.header.cells[0, self.column["directed"]])
-        return (no, yes) if heading in TWO_WAY else (yes, no)
+        return directions(self._cells("directed"), heading)
 
     def matrices(self, keys: list[str], mode: int) -> dict[str, Floats]:
         """One mode's links, NaN where it has none.
 
         Unless it is directed, a link holds both ways where the way back is not listed.
         """
-        n, table, (one_way, both_ways) = len(self.nodes), self.values, self._ways
+        n, table, (one_way, both_ways, backwards) = len(self.nodes), self.values, self._ways
         cells, values = self._cells(*keys), table[keys].to_numpy()
         own, loop, blank = self.modes[0] == mode, self.i == self.j, np.isnan(values[:, 0])
         absent = ~np.isfinite(values[:, 0])
         # A row with a flow and no cost says nothing of the link; one with neither marks it absent.
         silent = blank & (table["flow"].notna().to_numpy() if "flow" in table else False)
         listed = np.flatnonzero(own & ~loop & ~silent)
-        there, back = self.i * n + self.j, self.j * n + self.i
+        i, j = np.where(backwards, [self.j, self.i], [self.i, self.j])
+        there, back = i * n + j, j * n + i
         unopposed = ~one_way[listed] & ~np.isin(back[listed], there[listed])
         mirrored = listed[(both_ways[listed] | unopposed) & ~absent[listed]]
         rows, links = np.r_[listed, mirrored], np.r_[there[listed], back[mirrored]]
@@ -312,10 +338,8 @@ class LongTable:
             f"{cells.where(row, column)}: {as_name(cells.cells[row, column])[:40]!r} disagrees "
             f"with row {cells.rows[rows[first[same[at]]]]}, which joins the same nodes"
         )
-        if dated := [x for x in self.unused.values() if words_of(x) & HISTORY_WORDS]:
-            raise InputError(
-                f"{fault}. The column {dated[0]!r} suggests a history of trips. {TRIPS_ADVICE}"
-            )
+        if self._history:
+            raise InputError(f"{fault}. {self._history}")
         fault += ". If they are parallel links, --shortest-paths takes the cheapest"
         if "time" in self.column:
             fault += f". They may also be a history of trips. {TRIPS_ADVICE}"

@@ -28,7 +28,8 @@ def advice_on_negatives(role: str) -> Iterator[None]:
 
 def without_unreachable(role: str, values: Floats, nodes: list[str]) -> Floats:
     """With infinity in place of a program's number for "unreachable"."""
-    if not (marked := np.isin(values, UNREACHABLE)).any():
+    marked = np.isin(values, UNREACHABLE) & ~np.eye(len(values), dtype=bool)
+    if not marked.any():
         return values
     i, j = np.argwhere(marked)[0]
     warn(

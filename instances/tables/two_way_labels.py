@@ -137,6 +137,14 @@ def _cut_out(table: Sheet, row: int, column: int) -> Found:
         at = at[at > column]
         stranger = folded(table.cells[row, at[0]]) not in known
         under = at = at[int(stranger and len(at) > 1 and counts_up(lines.cells[:, at[0]])) :]
+    while len(at) > 2 and _repeats_a_stranger(table.cells[row, at], known):
+        if under[-1] < len(lines.columns):
+            if not is_remarks(lines.cells[:, under[-1]], as_name(table.cells[row, at[-1]])):
+                break
+            lines.part(columns=[under[-1]]).skip(HOLDS_REMARKS)
+            lines = lines.without(lines.filled & (np.arange(len(lines.columns)) == under[-1]))
+        table.part([row], at[-1:]).skip(HOLDS_REMARKS)
+        at, under = at[:-1], under[:-1]
     above = table.part([row], at)
     top = respelt(unique_names(above), side)
     lines = lines.framed(0, 0, 0, max(under[-1] + 1 - len(lines.columns), 0), written=False)
@@ -164,6 +172,11 @@ def _cut_out(table: Sheet, row: int, column: int) -> Found:
     check_listed(beside, side, top, "column")
     check_listed(above, top, side, "row, so the file may be cut off")
     return Found(body, side, top, (above, beside))
+
+
+def _repeats_a_stranger(headings: Cells, nodes: set[str]) -> bool:
+    """Whether the last heading is no node, and stands there for the second time."""
+    return folded(headings[-1]) not in nodes and headings[-1] in headings[:-1]
 
 
 def _repeats_corner(table: Sheet) -> bool:

@@ -123,6 +123,16 @@ PLAIN = {
     "one table of two": Sample(f"km\n{MATRIX}\ntons\n{MATRIX}", as_role("cost", "#km")),
     "workbook": Sample("0,5\n6,0\n\n1,2", as_role("cost", "#s0"), workbook, sheet_of),
     "positions": Sample("name,x,y,people\n1,5,6,70\n2,7,8,80\n3,9,4,90\n", as_role("coordinates")),
+    "handling": Sample(
+        "node,sorting cost,dwell hours\n1,5,7\n2,6,8\n3,4,9\n", as_role("handling_cost")
+    ),
+    "handling times": Sample("3 4 5\n", as_role("handling_time")),
+    "deadlines": Sample(
+        "from,to,deadline,rank\n1,2,50,7\n2,2,60,8\n3,1,70,9\n", as_role("deadline")
+    ),
+    "deadlines, matrix": Sample(f"Plan,2020\n{FLOWS.replace(' ', ',')}", as_role("deadline")),
+    "deadlines of links": Sample(LINKS, lambda x: instances.load(x, columns={"deadline": "toll"})),
+    "GMNS": Sample("link_id,from_node_id,to_node_id,dir_flag,length\n7,1,2,1,5\n8,2,3,0,6\n"),
     "capacities": Sample("node,capacity,area\n1,50,7\n2,60,8\n3,70,9\n", as_role("capacity")),
 }
 NAMED = {

@@ -107,7 +107,7 @@ def test_a_blank_cost_closes_one_direction_unless_the_row_gives_a_flow(tmp_path)
         ("from,to,mode,cost\nA,B,x,5\nA,C,,5\n", "row 3, column 3 (C3): the mode's name"),
         ("from,to,cost,Cost\nA,B,5,5\n", "row 1, column 4 (D1): a second column"),
         ("from,to,cost,flows\nA,B,5,5\n", "row 1, column 4 (D1): unknown column 'flows'"),
-        ("from,to,price\nA,B,5\n", "row 1: the header has no column 'cost'"),
+        ("from,to,price,toll\nA,B,5,6\n", "row 1: the header has no column 'cost'"),
         ("from,to,cost,time_sd\nA,B,5,1\n", "row 1: the header has no column 'time'"),
         ("from,to,cost\n", "no rows follow"),
         ("from;to;cost\nA;B;1.250\n", "row 2, column 3 (C2): '1.250' could hold a decimal mark"),
