@@ -166,6 +166,8 @@ class BoxSearch:
         top_price = SEARCH.top_price * best.objective / crisp.weight / (crisp.flow.sum() or 1)
         set_steps = SEARCH.set_steps_under_rules if crisp.rules else SEARCH.set_steps
         set_steps = set_steps if crisp.by_link else SEARCH.set_steps_by_pair
+        if crisp.by_link and self.tables.pairs.active and crisp.weight < 1:
+            set_steps = min(set_steps, SEARCH.set_steps_with_pair_prices)
         limits = crisp.cap, top_price, set_steps, SEARCH.slice_steps
         while not self.over or (0 < at["set_height"] <= at["height"] and not clock.expired):
             goal = Goal(min(self.target, best.cutoff), best.cutoff, *limits)

@@ -14,6 +14,7 @@ class SearchSettings(NamedTuple):
     set_steps: int = 100_000  # after this many, one set of hubs goes to the regions
     set_steps_under_rules: int = 10_000  # the same under rules, which these bounds leave out
     set_steps_by_pair: int = 3000  # the same with mode choice pair, where regions are quick
+    set_steps_with_pair_prices: int = 60  # the same where the bound takes the best mode for those
     repeat_if_cap_falls: float = 0.1  # bound again if the interval of time lost this share
     repeat_if_dropped: int = 20  # or if this many choices of nodes were dropped
     top_price: float = 1e3  # the limit on a unit price, as a multiple of what a design can afford
