@@ -217,30 +217,6 @@ class SampledCase(Case):
         return Case.paths.func(self)[0], self.quantile(self.draws)
 
 
-class JointCase(SampledCase):
-    """Normal times under joint service, for single allocation with a mode for each pair."""
-
-    center, paths = Case.center, Case.paths
-
-    def joint(self, hub_of, modes):
-        """The cost and the time of each row of ``modes[choice, served pair]``."""
-        i, j = np.nonzero(self.served)
-        path = i, j, hub_of[i], hub_of[j], modes
-        cost = self.paths[0][path].sum(axis=-1) + self.opening_cost(hub_of)
-        sampled = self.quantile(self.draws[path].max(axis=-2))
-        return cost, np.maximum(sampled, self.paths[1][path].max(axis=-1))  # never below one path's
-
-    def outcomes(self):
-        found, (i, j) = [], np.nonzero(self.served)
-        for hub_of in map(np.array, self.allocations()):
-            choices = (range(len(self.present) if x else 1) for x in hub_of[i] != hub_of[j])
-            found.append(np.c_[self.joint(hub_of, np.array([*itertools.product(*choices)]))])
-        return np.concatenate(found)
-
-    def figures(self, design):
-        return self.joint(design.hub_of, design.modes[self.served].clip(0))
-
-
 class RoutedCase(Case):
     """With handling, changes of mode, direct lanes, deadlines or a function for a route's cost."""
 
@@ -335,6 +311,31 @@ class SampledRoutedCase(RoutedCase, SampledCase):
         (i, j), cost = np.indices((self.n, self.n)), Case.paths.func(self)[0]
         time = self.quantile(self.draws)
         return cost, time, time[i, j, i, i, 0]
+
+
+class JointCase(RoutedCase, SampledCase):
+    """Normal times under joint service, for single allocation with a mode for each pair."""
+
+    center = Case.center
+
+    def joint(self, hub_of, modes):
+        """The cost and the time of each row of ``modes[choice, served pair]``."""
+        i, j = np.nonzero(self.served)
+        path = i, j, hub_of[i], hub_of[j], modes
+        cost = self.paths[0][path].sum(axis=-1) + self.opening_cost(hub_of)
+        waits = self.paths[1][path] - self.bare[1][path]
+        sampled = self.quantile((self.draws[path] + waits[..., None]).max(axis=-2))
+        return cost, np.maximum(sampled, self.paths[1][path].max(axis=-1))  # never below one path's
+
+    def outcomes(self):
+        found, (i, j) = [], np.nonzero(self.served)
+        for hub_of in map(np.array, self.allocations()):
+            choices = (range(len(self.present) if x else 1) for x in hub_of[i] != hub_of[j])
+            found.append(np.c_[self.joint(hub_of, np.array([*itertools.product(*choices)]))])
+        return np.concatenate(found)
+
+    def figures(self, design):
+        return self.joint(design.hub_of, design.modes[self.served].clip(0))
 
 
 def random_case(seed, sizes=(4, 5, 6), **fixed):

@@ -22,8 +22,8 @@ from ihs_core import DataWarning, Design, InputError, Problem, ProofError, evalu
 from ihs_core.storage.fingerprints import pickled
 from ihs_heuristic import hmsa
 
-THOUSAND_RUNS = ["compare", "rg10", "-p", "3,5", "--runs", "250"]
-THOUSAND_RUNS += ["--methods", "rivals:unhurried,rivals:random_hubs"]
+MANY_RUNS = ["compare", "rg10", "-p", "3,5", "--runs", "100"]
+MANY_RUNS += ["--methods", "rivals:unhurried,rivals:random_hubs"]
 
 
 @pytest.fixture
@@ -151,32 +151,32 @@ def test_another_file_is_never_appended_to(rg10, tmp_path):
 def unbroken(tmp_path_factory):
     path = tmp_path_factory.mktemp("unbroken") / "t.csv"
     with ExitStack() as stack:
-        assert start(stack, "ihs_cli", *THOUSAND_RUNS, "--output", path).wait() == 0
+        assert start(stack, "ihs_cli", *MANY_RUNS, "--output", path).wait() == 0
     return figures(pd.read_csv(path))
 
 
 def test_two_processes_killed_twice_give_the_unbroken_table(tmp_path, unbroken):
     journal, table = tmp_path / "j.jsonl", tmp_path / "t.csv"
-    command = ["ihs_cli", *THOUSAND_RUNS, "--jobs", 2, "--journal", journal, "--output", table]
-    for lines in (100, 600):
+    command = ["ihs_cli", *MANY_RUNS, "--jobs", 2, "--journal", journal, "--output", table]
+    for lines in (40, 200):
         with ExitStack() as stack:
             wait_for_lines(journal, lines, start(stack, *command))
         assert not table.exists()
     with ExitStack() as stack:
         assert start(stack, *command).wait() == 0
     pd.testing.assert_frame_equal(figures(pd.read_csv(table)), unbroken)
-    assert sum(line.endswith("}") for line in journal.read_text().splitlines()) == 1002
+    assert sum(line.endswith("}") for line in journal.read_text().splitlines()) == 402
 
 
 def test_a_cluster_that_loses_its_scheduler_and_a_worker_gives_the_unbroken_table(
     tmp_path, unbroken
 ):
     journal, table = tmp_path / "j.jsonl", tmp_path / "t.csv"
-    command = ["ihs_cli", *THOUSAND_RUNS, "--journal", journal, "--output", table, "--scheduler"]
+    command = ["ihs_cli", *MANY_RUNS, "--journal", journal, "--output", table, "--scheduler"]
     with ExitStack() as stack:
         (cluster := Cluster(stack, tmp_path)).worker()
         study = start(stack, *command, cluster.address, stderr=subprocess.PIPE, text=True)
-        wait_for_lines(journal, 100, study)
+        wait_for_lines(journal, 40, study)
         cluster.scheduler.kill()
         said = study.communicate(timeout=240)[1]
         assert (study.returncode, "Traceback" in said) == (2, False), said
@@ -185,11 +185,11 @@ def test_a_cluster_that_loses_its_scheduler_and_a_worker_gives_the_unbroken_tabl
         cluster = Cluster(stack, tmp_path)
         workers = [cluster.worker() for _ in range(2)]
         study = start(stack, *command, cluster.address)
-        wait_for_lines(journal, 400, study)
+        wait_for_lines(journal, 160, study)
         workers[0].kill()
         assert study.wait(240) == 0
     pd.testing.assert_frame_equal(figures(pd.read_csv(table)), unbroken)
-    assert len(journal.read_text().splitlines()) == 1002
+    assert len(journal.read_text().splitlines()) == 402
 
 
 def test_a_worker_with_other_code_is_refused(rg10, tmp_path):

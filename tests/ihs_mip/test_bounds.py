@@ -9,8 +9,8 @@ from itertools import product
 import numba
 import numpy as np
 import pytest
-from test_routes import link_case, search_hub_sets
-from truth import assert_proves, hub_case, multiple_case, random_case, ruled_case
+from test_routes import late_case, link_case, search_hub_sets
+from truth import assert_proves, hub_case, multiple_case, random_case, routed_case, ruled_case
 
 import ihs_heuristic
 import ihs_mip
@@ -56,7 +56,9 @@ def test_a_bad_index_of_an_octet_is_caught(index):
     assert (read(octets, 1, 2), np.count_nonzero(octets)) == (7, 8)
 
 
-@pytest.mark.parametrize("make_case", [random_case, hub_case, ruled_case, multiple_case])
+@pytest.mark.parametrize(
+    "make_case", [random_case, hub_case, ruled_case, multiple_case, routed_case]
+)
 @pytest.mark.parametrize("simplex_columns", [0, 400])
 def test_proofs(monkeypatch, make_case, simplex_columns):
     settings = exploration.LOOP._replace(simplex_columns=simplex_columns)
@@ -69,6 +71,7 @@ def test_proofs(monkeypatch, make_case, simplex_columns):
 @compiled_only
 def test_sets_of_hubs():
     assert sum(search_hub_sets(link_case(seed, SIZES)) for seed in SEEDS)
+    assert sum(search_hub_sets(late_case(seed, SIZES)) for seed in SEEDS)
 
 
 def test_classes_and_a_certificate_with_more_than_eight_hubs(monkeypatch, tmp_path):
@@ -80,7 +83,7 @@ def test_classes_and_a_certificate_with_more_than_eight_hubs(monkeypatch, tmp_pa
 @pytest.mark.parametrize(
     ("name", "make_case"),
     [
-        *product(ihs_heuristic.__all__, [random_case, hub_case]),
+        *product(ihs_heuristic.__all__, [random_case, hub_case, routed_case]),
         ("vns", ruled_case),
         ("vns", multiple_case),
     ],

@@ -59,7 +59,7 @@ CASES = {
         "handling_time": 4,
     },
     F.DIRECT_LANES: {"direct": 1.2, "direct_cost": 15},
-    F.DEADLINES: {"deadline": 100},
+    F.DEADLINES: {"weight": 1, "deadline": 100},
     F.LATE_COST: {"deadline": 60, "late_cost": 10},
     F.COVERAGE: {"deadline": 45, "coverage": True, "weight": 1},
     F.OWN_ROUTE_COST: {"route_cost": slow_is_dear},
@@ -161,10 +161,13 @@ def test_a_combination_is_solved_or_refused(first, feature, tmp_path):
     if feature in support.features:
         able = [name for name in METHODS if supports(name, features_of(case.problem().crisp))]
         assert able
-        for name in able:
+        for name in sorted({*able} - {"paper"}):  # which is slow, and prices routes as tight does
             run(name, case, tmp_path)
     else:
-        with refusal(support, feature):
+        other = COMBINATIONS.get(feature)  # either of the two may speak first
+        names = "|".join(x.name for x in (support, other) if x)
+        words = "|".join(map(re.escape, [*WORDS.values(), "the rule 'r'"]))
+        with pytest.raises(InputError, match=f"^({names}) does not go with ({words}), because"):
             case.problem()
 
 
