@@ -140,7 +140,7 @@ class _Asker:
     def _answer(self, routes: Route, start: int, end: int) -> Floats:
         try:
             answer = self.function(Route(*(x[start:end].copy() for x in vars(routes).values())))
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             if end - start > 1:  # one of the halves will raise it again, unless their number did
                 self._answer(routes, start, middle := (start + end) // 2)
                 self._answer(routes, middle, end)
@@ -157,7 +157,7 @@ class _Asker:
         return np.broadcast_to(found, end - start)
 
     def _refuse(
-        self, routes: Route, at: int, what: str, rule: str, cause: Exception | None = None
+        self, routes: Route, at: int, what: str, rule: str, cause: BaseException | None = None
     ) -> NoReturn:
         places = routes.origin, routes.first_hub, routes.last_hub, routes.destination
         i, k, l, j = (repr(self.instance.nodes[x[at]]) for x in places)
@@ -173,4 +173,6 @@ def _as_numbers(answer: Any) -> Floats | None:
         found = np.asarray(answer)
     except ValueError:
         return None
-    return found.astype(float) if found.dtype.kind in "biuf" else None
+    return (
+        found.astype(float) if found.dtype.kind in "biuf" and not np.ma.is_masked(answer) else None
+    )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ihs_core.support import limits
-from ihs_core.support.arrays import Floats
+from ihs_core.support.arrays import Floats, has_labels
 from ihs_core.support.errors import InputError, check_choice, check_number
 from ihs_core.support.markup import number
 
@@ -16,7 +16,9 @@ KINDS = ("opening_cost", "capacity")
 
 def per_node(kind: str, data: Any, nodes: tuple[str, ...]) -> Floats:
     """A checked, read-only copy. An unlimited capacity is infinite."""
-    if type(getattr(data, "index", None)).__name__ == "Index":  # a pandas series with labels
+    labels: Any = getattr(data, "index", None)  # of a pandas series
+    named_nodes = has_labels(labels) and sorted(map(str, labels)) == sorted(nodes)
+    if named_nodes or type(labels).__name__ == "Index":
         data = dict(data.items())
     if isinstance(data, Mapping):
         named = {check_choice(f"{kind} node", str(key), nodes): data[key] for key in data}

@@ -8,17 +8,21 @@ from typing import Any
 import numpy as np
 
 from ihs_core.support import limits
-from ihs_core.support.arrays import Floats, as_value, check_value, spread
+from ihs_core.support.arrays import Floats, as_value, check_value, has_labels, spread
 from ihs_core.support.errors import InputError, check_choice, check_number
 
 
 def per_pair(kind: str, data: Any, nodes: tuple[str, ...]) -> Floats:
     """A checked, read-only number or matrix. ``None`` and NaN become infinity: there is none."""
-    if type(getattr(data, "columns", None)).__name__ == "Index":  # a pandas frame with labels
-        named = data.rename(index=str, columns=str)
-        if missing := [x for x in nodes if x not in named.index or x not in named.columns]:
-            raise InputError(f"{kind}: the node {missing[0]!r} is missing")
-        data = named.loc[list(nodes), list(nodes)].to_numpy()
+    if hasattr(data, "columns") and hasattr(data, "index"):  # a pandas frame
+        if has_labels(data.columns) or has_labels(data.index):
+            named = data.rename(index=str, columns=str)
+            if missing := [x for x in nodes if x not in named.index or x not in named.columns]:
+                raise InputError(f"{kind}: the node {missing[0]!r} is missing")
+            data = named.loc[list(nodes), list(nodes)]
+        data = np.where(data.isna(), None, data.to_numpy(object))
+    elif np.ma.is_masked(data):
+        data = data.tolist()  # with None in the masked cells
     given = as_value(kind, data)
     if not given.ndim and given != math.inf:
         check_number(kind, given.item(), 0, limits.MAGNITUDE)

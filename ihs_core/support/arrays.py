@@ -34,6 +34,12 @@ def as_value(name: str, data: Any) -> Floats:
     return value
 
 
+def has_labels(axis: Any) -> bool:
+    """Whether it is an axis of pandas, other than the default one that counts from 0."""
+    kind = type(axis).__name__
+    return kind.endswith("Index") and (kind != "RangeIndex" or [*axis] != [*range(len(axis))])
+
+
 def spread(name: str, value: Floats, n: int) -> Floats:
     """The value as an ``n x n`` view."""
     if value.ndim and value.shape != (n, n):
