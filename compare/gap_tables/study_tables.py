@@ -14,6 +14,7 @@ import pandas as pd
 from compare.checking.best_known import BestKnown, Told, best_known
 from compare.checking.gap_parts import PARTS, UNPROVEN
 from compare.checking.gaps import gap_to
+from compare.running.case_labels import told_apart
 from compare.running.run_record import Run
 from ihs_core import Problem
 from ihs_core.options.statement import OPTIONS, Form, of_form
@@ -134,7 +135,11 @@ class StudyTables:
         ``median``, the ``worst`` and the standard deviation ``sd`` have their gaps too.
         ``deviation_percent`` and ``best_known_hits`` refer to ``best_known``, and need no proof.
         """
-        rows = [_row(case, label) for case in self.cases for label in case.runs]
+        rows = [
+            options | _row(case, label)
+            for case, options in zip(self.cases, self._options, strict=True)
+            for label in case.runs
+        ]
         return _frame(rows).astype(dict.fromkeys(_FIGURES, float) | {"hits": "Int64"})
 
     @cached_property
@@ -143,7 +148,7 @@ class StudyTables:
         shown = {"seed", "status", "objective", "cost", "time", "seconds", "error"}
         shown |= {"starts"} if self.budget else set()
         return _frame(
-            _case_columns(case.problem)
+            options
             | {"method": label, **run.model_dump(include=shown)}
             | {"gap_percent": case.gap_percent(run.objective)}
             | {"proven": case.reference.status == "optimal", "traceback": run.traceback}
@@ -151,7 +156,8 @@ class StudyTables:
             | _parts(case, [run])
             | {"best_known": known.objective, "best_known_status": known.status}
             | {"deviation_percent": known.deviation_percent(run.objective)}
-            for case, known in ((case, case.best_known) for case in self.cases)
+            for case, options in zip(self.cases, self._options, strict=True)
+            for known in [case.best_known]
             for label, runs in case.runs.items()
             for run in runs
         )
@@ -211,6 +217,11 @@ class StudyTables:
         test ranks the methods by their shares of failed runs, and then by their mean gaps.
         """
         return friedman_test(self._scores)
+
+    @cached_property
+    def _options(self) -> Sequence[dict[str, Any]]:
+        problems = [case.problem for case in self.cases]
+        return told_apart([*map(_case_columns, problems)], problems)
 
     @cached_property
     def _scores(self) -> dict[str, list[Score]]:
@@ -288,7 +299,6 @@ def _row(case: Case, label: str) -> dict[str, Any]:
         return " ".join(nodes[k] for k in sorted(set(run.hub_of or [])))
 
     return {
-        **_case_columns(case.problem),
         "method": label,
         "runs": len(runs),
         "best": best and best.objective,

@@ -13,6 +13,7 @@ from ihs_core.support.markup import amount, plain
 from .sweep_table import SweepTable, label
 
 LABELLED_STEPS = 15  # a longer sweep gets neither a tick nor a gain at each value
+LEAST_STEP = 0.04  # as a share of the axis; the labels of closer values would overlap
 
 
 def plot_sweep(sweep: SweepTable, ax: Axes | None = None) -> Axes:
@@ -79,9 +80,12 @@ def plot_sweep(sweep: SweepTable, ax: Axes | None = None) -> Axes:
 
 
 def _along(ax: Axes, values: list[Any]) -> list[float]:
-    """Numbers stand at their values, and anything else in a row."""
+    """Numbers stand at their values, unless their labels would overlap. All else is in a row."""
     distinct = list(dict.fromkeys(values))
     numeric = all(isinstance(value, int | float) for value in distinct)
+    if numeric and 1 < len(distinct) <= LABELLED_STEPS:
+        distinct.sort()
+        numeric = bool(np.diff(distinct).min() >= LEAST_STEP * np.ptp(distinct))
     place = {value: value if numeric else at for at, value in enumerate(distinct)}
     if not numeric or len(distinct) <= LABELLED_STEPS:
         ax.set_xticks([*place.values()], [plain(option_text(x)) for x in place], parse_math=False)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from compare.running.case_labels import told_apart
 from compare.running.copies import Copies
 from ihs_core import DesignError, Problem, Result, evaluate
 from ihs_core.evaluation import late_pairs
@@ -37,8 +38,9 @@ class SweepTable:
         ``time_saved`` tell how much lower the figures are than in the row before.
 
         With a late cost or coverage, ``on_time_percent`` is the share of the flow that is not late.
-        With a late cost, ``cost_without_late`` leaves that charge out, and ``cost_per_percent``
-        is what each further percent on time adds to it, from the row before.
+        With a late cost, ``cost_without_late`` leaves that charge out. If the late cost changes,
+        ``cost_per_percent`` is what each further percent on time adds to that cost, from the late
+        cost before.
         """
         return _table(self.results, self.options)
 
@@ -55,6 +57,7 @@ def swept_options(problems: Sequence[Problem]) -> list[dict[str, Any]]:
             {k: v for k, v in row.items() if k not in DISCOUNTS} | {"discount": row[DISCOUNTS[0]]}
             for row in rows
         ]
+    rows = [*told_apart(rows, problems)]
     changes = {key: sum(a[key] != b[key] for a, b in pairwise(rows)) for key in rows[0]}
     keys = sorted(filter(changes.get, changes), key=changes.__getitem__) or ["p"]
     for key in PAIR_VALUES:  # a whole matrix does not fit into a cell
@@ -89,17 +92,20 @@ def _table(results: Sequence[Result], swept: Sequence[dict[str, Any]]) -> pd.Dat
     percent = 100 * table["gain"] / before["objective"].where(before["objective"] != 0)
     table.insert(table.columns.get_loc("gain") + 1, "gain_percent", percent)
     if any(x.problem.coverage or x.problem.late_cost is not None for x in results):
-        table = table.join(_punctuality(results, follows))
+        table = table.join(_punctuality(results, swept))
     return table.assign(hubs=pd.Series([result.hubs for result in results], dtype=object))
 
 
-def _punctuality(results: Sequence[Result], follows: list[bool]) -> pd.DataFrame:
+def _punctuality(results: Sequence[Result], swept: Sequence[dict[str, Any]]) -> pd.DataFrame:
     copies = Copies()
     figures = [_on_time(result, copies) for result in results]
     table = pd.DataFrame(figures, columns=["on_time_percent", "cost_without_late"], dtype=float)
     if all(result.problem.late_cost is None for result in results):
         return table.drop(columns="cost_without_late")
-    steps = table.diff().where(pd.Series(follows), axis=0)
+    if "late_cost" not in swept[0]:
+        return table
+    others = pd.Series([label(options | {"late_cost": None}) for options in swept])
+    steps = table.groupby(others).diff()
     gained = steps["on_time_percent"].where(steps["on_time_percent"].abs() > SAME_SHARE)
     return table.assign(cost_per_percent=steps["cost_without_late"] / gained)
 

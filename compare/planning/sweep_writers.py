@@ -9,6 +9,7 @@ from compare.reports.documents import Block, Document, Gallery, Notes, Picture
 from compare.reports.writers import writers
 from ihs_core.advice import discount_advice
 from ihs_core.options.statement import option_text
+from ihs_core.problem import is_deadline_hard
 
 from .frames import block, records
 from .sweep_table import DISCOUNTS, GAINS, SweepTable, label
@@ -28,10 +29,12 @@ def _notes(done: SweepTable) -> list[str]:
         notes.append("A feasible design is not proven optimal, so the true gains may differ.")
     if any(result.status == "infeasible" and not result.notes for result in done.results):
         notes.append("Infeasible means that links are missing, or that the options ask too much.")
+    if any(x.status == "infeasible" and is_deadline_hard(x.problem) for x in done.results):
+        notes.append("To allow late routes, give late_cost (--late-cost) or coverage.")
     if "cost_per_percent" in done.table:
         notes.append(
-            "Cost per percent is what each further percent of the flow on time costs, from the row "
-            "before. It leaves out the charge for late flow."
+            "Cost per percent is what each further percent of the flow on time costs, from the "
+            "late cost before. It leaves out the charge for late flow."
         )
     for result, options in zip(done.results, done.options, strict=True):
         notes += [
