@@ -182,7 +182,8 @@ class LongTable:
         return [at for at in others if any(map(is_number, self.body.cells[:, at]))]
 
     def _adopt_only_numbers(self, role: str) -> None:
-        if len(numeric := self._numeric_columns()) == 1:
+        numeric = self._numeric_columns()
+        if len(numeric) == 1 and "id" not in words_of(self.header.cells[0, numeric[0]]):
             if self.column.get("flow") == numeric[0]:
                 del self.column["flow"]
             self.column[role] = numeric[0]
@@ -340,7 +341,7 @@ class LongTable:
         )
         if self._history:
             raise InputError(f"{fault}. {self._history}")
-        fault += ". If they are parallel links, --shortest-paths takes the cheapest"
+        fault += ". If they are parallel links, ihs import --shortest-paths takes the cheapest"
         if "time" in self.column:
             fault += f". They may also be a history of trips. {TRIPS_ADVICE}"
         self.parallel = self.parallel or fault

@@ -104,3 +104,8 @@ def test_geojson_has_features_and_properties(tmp_path):
 )
 def test_a_negative_distance_gets_advice(tmp_path, text):
     assert "'-2' is negative. A routing service" in refusal(loaded, put(tmp_path, text))
+
+
+@both
+def test_an_id_is_no_cost(tmp_path, read):
+    assert "no column 'cost'" in refusal(read, put(tmp_path, "link_id,from,to\n1,A,B\n2,B,C\n"))
