@@ -82,7 +82,7 @@ def test_flow_is_exact_without_the_triangle_inequality(seed):
 
 def test_flow_refuses_time(rg10):
     for options in ({"weight": 0.5}, {"weight": 1, "max_time": 90}):
-        with pytest.raises(InputError, match="cannot state a pair's time"):
+        with pytest.raises(InputError, match="knows no pair's route"):
             ihs_mip.solve(Problem(rg10, 3, **options), "flow")
 
 
