@@ -3,10 +3,12 @@
 import datetime
 
 import numpy as np
+import pandas as pd
 import pytest
 import xlwt
 from forms import edited, put, refusal, saved, text, xls, xlsx
 
+from ihs_core import InputError
 from instances import from_matrices
 
 GOOD = [["", "A", "B", "C"], ["A", 0, 5, 6], ["B", 7, 0, 8], ["C", 9, 4, 0]]
@@ -137,3 +139,10 @@ def test_a_file_that_does_not_fit_the_cost_is_named(tmp_path, key, content, caus
 def test_an_unlabelled_matrix_cannot_follow_two_orders(tmp_path):
     cost, time = put(tmp_path, ",A,B\nA,0,5\nB,7,0\n"), put(tmp_path, ",B,A\nB,0,5\nA,7,0\n", "t")
     assert "differ in order" in refusal(from_matrices, cost, time, np.ones((2, 2)))
+
+
+def test_a_table_of_one_node_names_the_node_that_is_missing(tmp_path):
+    (path := tmp_path / "handling.csv").write_text("node,hours\nA,2\n")
+    cost = pd.DataFrame([[0, 1], [1, 0]], ["A", "B"], ["A", "B"])
+    with pytest.raises(InputError, match="the node 'B' is missing"):
+        from_matrices(cost=cost, handling_time=path)
