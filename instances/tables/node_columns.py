@@ -49,7 +49,7 @@ def values_of_sheet(
         return _by_name(labels, cells, kind, nodes)
     starts_with_name = is_text(table.cells[0, 0]) and _names_nodes(table.cells[0, :1], nodes)
     if width == 2 and (len(table.rows) > 1 or len(nodes) == 1 or starts_with_name):
-        at = headed[0] if headed else 1
+        at = headed[0] if headed else int(_name_column(table, nodes, []) != 1)
         return _by_name(table.part(columns=[1 - at]), table.part(columns=[at]), kind, nodes)
     table.use(kind.replace("_", " "))
     values = _numbers(table, kind)[table.filled]

@@ -80,12 +80,17 @@ def test_classes_and_a_certificate_with_more_than_eight_hubs(monkeypatch, tmp_pa
     assert ihs_mip.solve(problem, certificate=tmp_path / "proof.cert").status == "optimal"
 
 
+def routed_without_rules(seed, sizes):
+    return routed_case(seed, sizes, hub_case)
+
+
 @pytest.mark.parametrize(
     ("name", "make_case"),
     [
-        *product(ihs_heuristic.__all__, [random_case, hub_case, routed_case]),
+        *product(ihs_heuristic.__all__, [random_case, hub_case, routed_without_rules]),
         ("vns", ruled_case),
         ("vns", multiple_case),
+        ("vns", routed_case),
     ],
 )
 @compiled_only

@@ -146,3 +146,9 @@ def test_a_table_of_one_node_names_the_node_that_is_missing(tmp_path):
     cost = pd.DataFrame([[0, 1], [1, 0]], ["A", "B"], ["A", "B"])
     with pytest.raises(InputError, match="the node 'B' is missing"):
         from_matrices(cost=cost, handling_time=path)
+
+
+def test_the_names_of_the_nodes_may_follow_their_values(tmp_path):
+    (path := tmp_path / "handling.csv").write_text("hours,node\n3,B\n2,A\n")
+    cost = pd.DataFrame([[0, 1], [1, 0]], ["A", "B"], ["A", "B"])
+    assert from_matrices(cost=cost, handling_time=path).handling_time.tolist() == [2, 3]
