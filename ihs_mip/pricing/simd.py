@@ -39,6 +39,14 @@ def empty_octets(*shape: int) -> Floats:
     return room[first : first + size].reshape(*shape, LANES)
 
 
+def as_octets(values: Floats) -> Floats:
+    """A copy whose last axis is cut into octets. Zeros fill the last one."""
+    *rows, n = values.shape
+    found = empty_octets(*rows, -(-n // LANES))
+    found.reshape(*rows, -1)[..., :n] = values
+    return found
+
+
 class _OctetType(types.Type):
     def __init__(self) -> None:
         super().__init__("Octet")

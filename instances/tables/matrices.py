@@ -9,7 +9,7 @@ import pandas as pd
 from ihs_core import InputError
 from ihs_core.instance import check_size
 from ihs_core.options.statement import PAIR_VALUES
-from ihs_core.support.arrays import Floats
+from ihs_core.support.arrays import Floats, has_labels
 from ihs_core.support.errors import suggestion, warn
 from instances.cells.marks import INFINITE, is_mark, repeated_marks
 from instances.cells.names import folded, respelt, unique_names
@@ -105,7 +105,7 @@ def matrix_of_data(data: Any, key: str) -> Labelled:
 
 
 def axis_names(axis: pd.Index) -> list[str] | None:
-    if isinstance(axis, pd.RangeIndex) and axis.equals(pd.RangeIndex(len(axis))):
+    if not has_labels(axis):
         return None
     return unique_names(Sheet.of([(1, [*map(as_cell, axis)])]))
 

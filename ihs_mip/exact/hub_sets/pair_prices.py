@@ -16,6 +16,7 @@ from ihs_mip.pricing.link_tables import on_time
 from ihs_mip.pricing.simd import (
     ALL_LANES,
     LANES,
+    as_octets,
     empty_octets,
     first_lane,
     full,
@@ -68,7 +69,7 @@ def pair_tables(crisp: Crisp) -> PairTables:
     if all(np.array_equal(x, x.swapaxes(-1, -2)) for x in forward[1:]):
         directions = [(cost + cost.T, *forward[1:])]
     cost, deadline, far_leg, own_leg, trunks = map(np.array, zip(*directions, strict=True))
-    in_octets = map(_in_octets, (cost, deadline, far_leg))
+    in_octets = map(as_octets, (cost, deadline, far_leg))
     uncertain = bool(leg[SPREAD].any() or trunk[SPREAD].any())
     plain = map(np.ascontiguousarray, (own_leg, trunks))
     return PairTables._make([True, uncertain, *in_octets, *plain, _own_table(crisp)])
@@ -85,13 +86,6 @@ def _own_table(crisp: Crisp) -> Floats:
         both[i] = 0.0  # the round trip is part of the node's own price
         table[i].reshape(n, n, -1)[:, :, :n] = both.transpose(1, 2, 0)
     return table
-
-
-def _in_octets(values: Floats) -> Floats:
-    *rows, n = values.shape
-    found = empty_octets(*rows, -(-n // LANES))
-    found.reshape(*rows, -1)[..., :n] = values
-    return found
 
 
 def pair_scratch(n: int, p: int) -> PairScratch:

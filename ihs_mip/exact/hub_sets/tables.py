@@ -12,7 +12,7 @@ from ihs_core.crisp.path_time import Times
 from ihs_core.options.features import supports
 from ihs_core.support.arrays import Floats, Ints
 from ihs_mip.pricing.link_tables import NO_HUB, lanes_where, leg_table, neighbour_tree, trunk_table
-from ihs_mip.pricing.simd import LANES, empty_octets
+from ihs_mip.pricing.simd import LANES, as_octets
 from ihs_mip.pricing.transfer_prices import allocation_costs
 
 from .pair_prices import PairTables, pair_tables
@@ -80,7 +80,7 @@ def make_tables(crisp: Crisp, clusters: Clusters) -> Tables:
     leg, trunk = (x[x < np.inf].max() for x in (times.leg_ceiling, times.trunk_ceiling))
     if crisp.terms.own.size:  # which replaces the costs of the links
         cost[cost < np.inf] = 0.0
-    every = np.arange(n := len(crisp.access))
+    every = np.arange(len(crisp.access))
     flow = crisp.flow.copy()
     flow[every, every], cost[:, every, every] = 0.0, np.inf  # two slots never share a hub
     directions = [flow.T, flow]
@@ -88,8 +88,7 @@ def make_tables(crisp: Crisp, clusters: Clusters) -> Tables:
         directions, cost = [flow + flow.T], (cost + cost.transpose(0, 2, 1)) / 2
     # Flows are rounded down to a grid on which their running totals have no rounding error.
     grid = np.spacing(2 * (flow + flow.T).sum(axis=0))
-    flows = empty_octets(len(directions), n, -(-n // LANES))
-    flows.reshape(len(directions), n, -1)[:, :, :n] = np.array(directions) // grid * grid
+    flows = as_octets(np.array(directions) // grid * grid)
     return Tables(
         crisp.weight,
         bool(crisp.served.diagonal().all()),
