@@ -42,6 +42,8 @@ TYPES = {  # or else text
     Form.NODES: list[str] | None,
     Form.RULES: Path | None,
     Form.MODE_CHANGES: list[str] | None,
+    Form.MODE_VALUES: list[str] | None,
+    Form.SERVICES: list[str] | None,
     Form.SWITCH: bool,
 }
 NUMBERS = re.compile(r"(?:[\d.,:e –-]|null)+")  # a list or a range, as against the name of a file

@@ -23,7 +23,7 @@ def cost_parts(problem: Problem, design: Design) -> dict[str, Floats]:
     """
     crisp, instance = problem.crisp, problem.instance
     i, k, l, j, m = served_routes(crisp, design)
-    legs = leg_costs(instance, problem.cost_discount, crisp.trunk < np.inf)
+    legs = leg_costs(instance, problem.cost_discount, crisp.collect < np.inf, crisp.trunk < np.inf)
     units = dict(
         zip(LEGS, (legs.collect[i, k], legs.trunk[m, k, l], legs.deliver[j, l]), strict=True)
     )

@@ -6,7 +6,9 @@ import numpy as np
 
 from .crisp.arrays import NO_CAP, Crisp, is_tiny
 from .crisp.routes import route_costs, route_times
+from .crisp.services import marked
 from .design import DIRECT, NO_HUB, NO_MODE, Design
+from .options.service_options import open_nodes
 from .options.statement import FREE
 from .problem import Problem, broken_rules, is_deadline_hard
 from .routing.best_modes import best_modes
@@ -33,7 +35,7 @@ class Evaluation:
     objective
         ``weight * cost + (1 - weight) * time``.
     cost
-        The expected total cost, with the opening costs of the hubs.
+        The expected total cost, with the opening costs of the hubs and the link costs.
     time
         The longest travel time of any served pair, at the service level alpha.
     """
@@ -89,6 +91,8 @@ def _evaluate(problem: Problem, design: Design) -> Evaluation:
     _check_direct(problem, design)
     design = (_multiple if crisp.multiple else _single)(problem, design)
     cost = float(pair_costs(crisp, design).sum() + crisp.opening[design.hubs].sum())
+    if crisp.services.active:
+        cost += float(crisp.services.cost[running_services(problem, design)].sum())
     if cost == np.inf:
         reason = f"the route is not{_within(problem, 'deadline', 'route_cost')}"
         _refuse(problem, design, pair_costs(crisp, design) == np.inf, reason)
@@ -143,6 +147,14 @@ def served_routes(crisp: Crisp, design: Design) -> tuple[Ints, Ints, Ints, Ints,
     (i, j), (first, last) = np.nonzero(through_hubs(crisp, design)), design.pair_hubs
     m = 0 * i if design.modes is None else design.modes[i, j].clip(0).astype(np.int64)
     return i, first[i, j], last[i, j], j, m
+
+
+def running_services(problem: Problem, design: Design) -> Mask:
+    """``[m, k, l]`` the services that some served pair uses, and those that are required."""
+    _, k, l, _, m = served_routes(problem.crisp, design)
+    running = marked(problem.instance, problem.require_service)
+    running[m, k, l] |= k != l
+    return running
 
 
 def _pick_options(problem: Problem, design: Design) -> Modes:
@@ -234,7 +246,7 @@ def _check_hubs(problem: Problem, hub_of: Ints) -> None:
     hubs = {nodes[k] for k in hub_of}
     if problem.p not in (FREE, len(hubs)):
         raise DesignError(f"it has {len(hubs)} hubs, but p is {problem.p}")
-    if shut := [node for node in problem.open if node not in hubs]:
+    if shut := sorted(open_nodes(problem) - hubs, key=nodes.index):
         raise DesignError(f"{shut[0]!r} must be a hub")
     if banned := [node for node in problem.closed if node in hubs]:
         raise DesignError(f"{banned[0]!r} must not be a hub")
@@ -295,7 +307,10 @@ def _with_modes(problem: Problem, design: Design, modes: Modes) -> Design:
 
     missing = f"no mode runs{_within(problem)}" if design.modes is None else "no mode is given"
     refuse(modes == NO_MODE, missing)
-    refuse(problem.crisp.trunk[modes, first, last] == np.inf, "the mode given lacks the link")
+    if (absent := needed & (crisp.trunk[modes, first, last] == np.inf)).any():
+        links = np.array([mode.links(n) for mode in problem.instance.modes])
+        refuse(~links[modes, first, last], "the mode given lacks the link")
+        refuse(absent, "the mode given is forbidden on that link")
     if problem.mode_choice == "link":
         link = np.minimum(first, last) * n + np.maximum(first, last)
         mode_on = np.zeros(n * n, np.int8)

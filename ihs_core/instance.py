@@ -9,6 +9,7 @@ import numpy as np
 
 from .options.node_values import per_node
 from .options.route_options import per_pair
+from .options.service_options import per_mode
 from .options.statement import FALLBACKS, FREE, NODE_VALUES, OPTIONS
 from .support import limits
 from .support.arrays import Floats, Mask, as_value, check_value, refuse, spread
@@ -176,6 +177,9 @@ class Instance:
     deadline
         The time within which each pair must arrive: one number, or a matrix in which ``None``
         means no deadline.
+    link_cost
+        The fixed cost of running a mode from one hub to another, as a dict from the mode's name to
+        one number or a matrix. ``None`` in a matrix means that the service cannot run.
 
     Raises
     ------
@@ -206,6 +210,7 @@ class Instance:
     handling_cost: Floats | None = None
     handling_time: Floats | None = None
     deadline: Floats | None = None
+    link_cost: dict[str, Floats] | None = None
 
     def __init__(
         self,
@@ -225,6 +230,7 @@ class Instance:
         handling_cost: Any = None,
         handling_time: Any = None,
         deadline: Any = None,
+        link_cost: Any = None,
     ) -> None:
         of_nodes = {kind: data for kind, data in locals().items() if kind in NODE_VALUES}
         names, modes = tuple(map(str, nodes)), tuple(modes)
@@ -248,6 +254,9 @@ class Instance:
             geographic=None if geographic is None else bool(geographic),
             deadline=None if deadline is None else per_pair("deadline", deadline, names),
         )
+        if link_cost is not None:
+            of_modes = [mode.name for mode in modes]
+            vars(self)["link_cost"] = per_mode("link_cost", link_cost, of_modes, names)
         for kind, data in of_nodes.items():
             vars(self)[kind] = None if data is None else per_node(kind, data, names)
 
@@ -265,7 +274,7 @@ class Instance:
             New values for any of ``nodes``, ``modes``, ``flow``, ``collection``,
             ``distribution``, ``coordinates``, ``defaults``, ``name``, ``source``,
             ``opening_cost``, ``capacity``, ``geographic``, ``handling_cost``,
-            ``handling_time`` and ``deadline``.
+            ``handling_time``, ``deadline`` and ``link_cost``.
 
         Returns
         -------

@@ -19,15 +19,18 @@ from .crisp.data_warnings import data_warnings
 from .crisp.idle_options import idle_options
 from .crisp.own_costs import Route, check_own_size, with_own_costs
 from .crisp.routes import route_times
+from .crisp.services import check_services
 from .crisp.values import network_values
 from .instance import Instance, check_hub_count, link_costs
 from .options.features import Feature, check_combination, check_support
 from .options.node_values import as_option, summary
 from .options.route_options import FunctionName, as_pair_option, checked_function, mode_changes
+from .options.service_options import as_mode_option, checked_services, open_nodes, service_text
 from .options.statement import (
     ALWAYS_STORED,
     FALLBACKS,
     FREE,
+    MODE_VALUES,
     NETWORK_VALUES,
     OPTIONS,
     SINGLE,
@@ -35,6 +38,7 @@ from .options.statement import (
     Form,
     Options,
     is_on,
+    of_form,
     option_text,
 )
 from .rules.linear import Linear, RuleSet
@@ -135,6 +139,16 @@ class Problem(Options):
     route_cost
         A function that takes a `Route` and returns its cost: 0 or more, or infinity to forbid it.
         Its answers are kept, also in copies. If the data that it reads change, make a new problem.
+    link_cost
+        The fixed cost of each *service*: a mode that runs from one hub to another. It is paid once
+        if any pair uses the service, and is not discounted. Give a dict from a mode's name to one
+        number or a matrix, in which ``None`` forbids the service. Other modes keep the instance's
+        own, and ``False`` ignores those. It goes with single allocation and at most six modes.
+    forbid_service
+        Services that must not run, each as ``(mode, from, to)`` or ``"MODE:FROM:TO"``. A mode's
+        name alone forbids it between all hubs. The legs to and from the hubs are not affected.
+    require_service
+        Services that run and are paid for, even if no pair uses them. Their ends must be hubs.
 
     Raises
     ------
@@ -187,6 +201,9 @@ class Problem(Options):
         late_cost: float | None = None,
         coverage: bool = False,
         route_cost: Callable[[Route], Any] | None = None,
+        link_cost: Any = None,
+        forbid_service: Any = (),
+        require_service: Any = (),
     ) -> None:
         arguments = dict(locals())
         if not isinstance(instance, Instance):
@@ -208,6 +225,7 @@ class Problem(Options):
             vars(self)["p"] = FREE
         self._check_alpha()
         self._check_routes()
+        check_services(instance, self)
         of_nodes = [f"the rule {rule.name!r}" for rule in self.rules if not is_about_hubs(rule)]
         causes = {Feature.NODE_RULES: of_nodes[0]} if of_nodes else {}
         check_combination(stated_features(instance, self), causes)
@@ -248,8 +266,9 @@ class Problem(Options):
         if both := [node for node in self.open if node in self.closed]:
             raise InputError(f"the node {both[0]!r} is both open and closed")
         fewest, most = (1, self.n) if isinstance(self.p, str) else (self.p, self.p)
-        if len(self.open) > most:
-            raise InputError(f"p is {self.p}, but {len(self.open)} nodes must be open")
+        if (opened := len(open_nodes(self))) > most:
+            cause = "" if opened == len(self.open) else ", with the ends of the required services"
+            raise InputError(f"p is {self.p}, but {opened} nodes must be open{cause}")
         if (free := self.n - len(self.closed)) < fewest:
             raise InputError(f"p is {self.p}, but only {free} nodes are not closed")
 
@@ -345,7 +364,8 @@ class Problem(Options):
             ``pairs``, ``mode_choice``, ``max_time``, ``open``, ``closed``, ``service``,
             ``samples``, ``sample_seed``, ``opening_cost``, ``capacity``, ``rules``,
             ``allocation``, ``handling_cost``, ``handling_time``, ``mode_change``, ``direct``,
-            ``direct_cost``, ``deadline``, ``late_cost``, ``coverage`` and ``route_cost``.
+            ``direct_cost``, ``deadline``, ``late_cost``, ``coverage``, ``route_cost``,
+            ``link_cost``, ``forbid_service`` and ``require_service``.
 
         Returns
         -------
@@ -364,7 +384,11 @@ class Problem(Options):
             del kept["weight"]
         changed = Problem(**kept | changes)
         vars(changed)["_assumed"] |= self._assumed & (kept.keys() - changes)
-        if "_own_terms" in vars(self) and changes.keys() <= {*SAME_PRICES}:
+        if (
+            "_own_terms" in vars(self)
+            and changes.keys() <= {*SAME_PRICES}
+            and not self.require_service
+        ):
             vars(changed)["_own_terms"] = vars(self)["_own_terms"]
         return changed
 
@@ -428,7 +452,11 @@ def every_option(problem: Problem) -> dict[str, Any]:
 
 def readable_options(problem: Problem) -> dict[str, Any]:
     """The options in force, with a short text for those that hold many values."""
-    shown = {key: x for key, x in problem.parameters.items() if key not in NETWORK_VALUES}
+    tables = (*NETWORK_VALUES, *MODE_VALUES)
+    shown = {key: x for key, x in problem.parameters.items() if key not in tables}
+    for key in of_form(Form.SERVICES):
+        if key in shown:
+            shown[key] = tuple(map(service_text, shown[key]))
     if problem.mode_change:
         shown["mode_change"] = tuple(":".join(map(option_text, x)) for x in problem.mode_change)
     if problem.rules:
@@ -436,7 +464,19 @@ def readable_options(problem: Problem) -> dict[str, Any]:
     for key in NETWORK_VALUES:
         if text := summary(network_values(key, problem.instance, problem)):
             shown[key] = text
+    for key in MODE_VALUES:
+        if (values := network_values(key, problem.instance, problem)) is not None:
+            shown[key] = _mode_summaries(problem.instance, values)
     return shown
+
+
+def _mode_summaries(instance: Instance, values: Floats) -> tuple[str, ...] | str:
+    """The range of each mode's values on its links, for the modes that have any."""
+    on_links = {
+        mode.name: x[mode.links(instance.n) & (x < np.inf)]
+        for mode, x in zip(instance.modes, values, strict=True)
+    }
+    return tuple(f"{name} {summary(x)}" for name, x in on_links.items() if x.any()) or "0"
 
 
 def rule_names(problem: Problem) -> str:
@@ -453,7 +493,7 @@ def is_assumed(problem: Problem, option: str) -> bool:
 
 def _checked(key: str, value: Any, instance: Instance) -> Any:
     """The value as a problem keeps it, which can be compared and hashed."""
-    option = OPTIONS[key]
+    option, modes = OPTIONS[key], [mode.name for mode in instance.modes]
     if value is None and option.default is None:
         return None
     match option.form:
@@ -472,7 +512,11 @@ def _checked(key: str, value: Any, instance: Instance) -> Any:
         case Form.PAIR_VALUES:
             return as_pair_option(key, value, instance.nodes)
         case Form.MODE_CHANGES:
-            return mode_changes(value, [mode.name for mode in instance.modes])
+            return mode_changes(value, modes)
+        case Form.MODE_VALUES:
+            return as_mode_option(key, value, modes, instance.nodes)
+        case Form.SERVICES:
+            return checked_services(key, value, modes, instance.nodes)
         case Form.SWITCH:
             if value not in (True, False, None):
                 raise InputError(f"{key} must be true or false, not {value!r:.60}")

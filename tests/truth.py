@@ -488,6 +488,108 @@ def routed_case(seed, sizes=(4, 5, 6), kind=None, truth=RoutedCase, **fixed):
     return case
 
 
+class ServiceCase(RoutedCase):
+    """With link costs, and forbidden or required services. Every set of services is tried."""
+
+    def services(self, key):
+        marks = np.zeros(self.present.shape, bool)
+        for name, *ends in self.options.get(key, []):
+            marks[int(name[4:]), *ends] = True
+        return marks & ~np.eye(self.n, dtype=bool)
+
+    @cached_property
+    def fixed(self):
+        """``[m, k, l]`` the cost of each service; infinite if it must not run."""
+        fixed = np.zeros(self.present.shape)
+        for name, values in (self.options.get("link_cost") or {}).items():
+            fixed[int(name[4:])] = np.nan_to_num(np.array(values, float), nan=np.inf)
+        if self.options.get("coverage"):
+            fixed[fixed < np.inf] = 0
+        fixed[self.services("forbid_service")] = np.inf
+        return np.where(np.eye(self.n, dtype=bool), 0, fixed)
+
+    @cached_property
+    def paths(self):
+        barred = (self.fixed == np.inf).transpose(1, 2, 0)
+        return tuple(np.where(barred, np.inf, x) for x in RoutedCase.paths.func(self))
+
+    def broken(self, hub_of):
+        ends = np.argwhere(self.services("require_service"))[:, 1:].ravel()
+        return super().broken(hub_of) + ["a required service"] * any(hub_of[k] != k for k in ends)
+
+    def plans(self, k, l):
+        """Each way to run services between two hubs, as ``[direction, m]``, and its cost."""
+        required = self.services("require_service")[:, [k, l], [l, k]].T
+        for bits in itertools.product([False, True], repeat=required.size):
+            plan = np.reshape(bits, required.shape)
+            one_mode = self.options["mode_choice"] == "pair" or plan.any(axis=0).sum() <= 1
+            if one_mode and (plan >= required).all():
+                yield plan, self.fixed[:, [k, l], [l, k]].T[plan].sum()
+
+    def outcomes(self):
+        if self.options.get("allocation") == "multiple":
+            return super().outcomes()
+        (i, j), most = np.nonzero(self.served), self.options["max_time"] or np.inf
+        lane_cost, lane_time = (table[i, j] for table in self.lanes)
+        by_pair, plans = copy.copy(self), {}
+        by_pair.options = self.options | {"mode_choice": "pair"}
+        found = [np.empty((0, 2))]
+        for hub_of, cost, time in by_pair.choices():
+            times = np.concatenate([time.ravel(), lane_time, [0]])
+            caps = np.unique(times[np.isfinite(times)].clip(0))
+            routed = np.where(time <= caps[:, None, None], cost, np.inf)  # [cap, pair, m]
+            direct = np.where(lane_time <= caps[:, None], lane_cost, np.inf)
+            first, last = hub_of[i], hub_of[j]
+            totals = np.minimum(routed.min(axis=2), direct)[:, first == last].sum(axis=1)
+            for k, l in itertools.combinations(sorted(set(hub_of)), 2):
+                if (k, l) not in plans:
+                    plans[k, l] = [*map(np.array, zip(*self.plans(k, l), strict=True))]
+                (runs, fixed), on = plans[k, l], np.isin(first, [k, l]) & (first + last == k + l)
+                offered = runs[:, None, (first[on] == l).astype(int)]  # [plan, 1, pair, m]
+                paid = np.minimum(np.where(offered, routed[:, on], np.inf).min(3), direct[:, on])
+                totals = totals + (paid.sum(axis=2) + fixed[:, None]).min(axis=0)
+            totals = totals + self.opening_cost(hub_of)
+            found.append(np.c_[totals, caps][np.isfinite(totals) & (caps <= most)])
+        return np.concatenate(found)
+
+    def figures(self, design):
+        cost, time = super().figures(design)
+        running, (first, last) = self.services("require_service"), design.pair_hubs
+        for i, j in np.argwhere(self.served & (design.modes >= 0)):
+            running[design.modes[i, j], first[i, j], last[i, j]] = True
+        return cost + self.fixed[running].sum(), time
+
+
+class SampledServiceCase(ServiceCase, SampledRoutedCase):
+    """The same options with uniform times."""
+
+
+def service_case(seed, sizes=(4, 5), kind=None, truth=ServiceCase, **fixed):
+    """A case of another `kind` with link costs. Some have route options, or given services."""
+    rng = np.random.default_rng([seed, 5])
+    kind = kind or rng.choice([random_case, random_case, hub_case, ruled_case])
+    base = routed_case(seed, sizes, kind) if rng.random() < 0.4 else kind(seed, sizes)
+    case = truth(**{x.name: getattr(base, x.name) for x in fields(base)})
+    n, count, options = case.n, len(case.present), case.options | fixed
+    scale = case.flow.sum() * rng.choice([0.2, 1, 4]) + 1
+    costs = {}
+    for m in rng.permutation(count)[: rng.integers(max(count - 1, 1), count + 1)]:
+        values = rng.uniform(0, scale, (n, n) if rng.random() < 0.6 else ()).round()
+        blank = (rng.random(values.shape) < rng.choice([0, 0.1])) & (values.ndim > 0)
+        costs[f"mode{m}"] = np.where(blank, None, values).tolist()
+    case.options = options | {"link_cost": costs} | fixed
+    m, (k, l) = int(rng.integers(count)), rng.permutation(n)[:2].tolist()
+    if rng.random() < 0.3:
+        case.options["forbid_service"] = [(f"mode{m}", *[k, l] * (count == 1 or seed % 2))]
+    elif rng.random() < 0.3 and case.present[m, k, l] and case.fixed[m, k, l] < np.inf:
+        room = n if options["p"] == "free" else options["p"]
+        if len({k, l, *options["open"]}) <= room and not {k, l} & {*options["closed"]}:
+            case.options["require_service"] = [(f"mode{m}", k, l)]
+    case.options |= fixed
+    vars(case).pop("fixed", None)
+    return case
+
+
 def assert_proves(case, result, scale=1.0):
     """The result is the enumerated optimum, and its figures are those of its design."""
     if case.optimum is None:

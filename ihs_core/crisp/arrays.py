@@ -7,7 +7,16 @@ import numpy as np
 
 from ihs_core.instance import Instance
 from ihs_core.options.features import Feature
-from ihs_core.options.statement import FREE, MULTIPLE, NETWORK_VALUES, OPTIONS, Options, is_on
+from ihs_core.options.service_options import open_nodes
+from ihs_core.options.statement import (
+    FREE,
+    MODE_VALUES,
+    MULTIPLE,
+    NETWORK_VALUES,
+    OPTIONS,
+    Options,
+    is_on,
+)
 from ihs_core.rules.linear import Linear, RuleSet
 from ihs_core.rules.rows import RuleRows, into_capacities, rule_rows
 from ihs_core.rules.rule import is_about_hubs
@@ -19,6 +28,7 @@ from ihs_core.uncertainty.theorems import credibility_offset, normal_quantile
 from .cost import Handling, Legs, access_costs, leg_costs
 from .pair_terms import PairTerms, pair_terms
 from .path_time import CAP_SLACK, NO_CAP, Times
+from .services import Services, may_run, split_costs
 from .values import network_values, values_or_zeros
 
 SAMPLE_SLACK = 1e-5  # keeps an upper bound true although samples are summed in single precision
@@ -30,7 +40,8 @@ class Crisp(NamedTuple):
 
     Under single allocation, a node's first and last legs depend only on its own hub. A design then
     costs ``access[i, hub]`` for each node plus ``flow * trunk`` for each pair, unless the
-    `terms` are active. Handling is part of these costs and of the `times`.
+    `terms` are active. Handling is part of these costs and of the `times`. To this come the fixed
+    costs of the `services` that its pairs use.
     """
 
     features: int  # the value of a `Feature`
@@ -43,9 +54,9 @@ class Crisp(NamedTuple):
     served: Mask  # [i, j]
     flow: Floats  # [i, j] zero where not served
     access: Floats  # [i, k] all legs of i via k, or the opening cost; infinite if not allowed
-    trunk: Floats  # [m, k, l] discounted cost of one unit; infinite if the link is absent
+    trunk: Floats  # [m, k, l] discounted cost of one unit; infinite if the service cannot run
     times: Times
-    opening: Floats  # [k] which `access` includes
+    opening: Floats  # [k] with the required services from k; `access` includes it
     capacitated: bool
     capacity: Floats  # [k]
     demand: Floats  # [i] what the node adds to the load of its hub
@@ -54,6 +65,7 @@ class Crisp(NamedTuple):
     collect: Floats  # [i, k] the cost of one unit on a first leg
     deliver: Floats  # [j, l] the same on a last leg, from l to j
     terms: PairTerms
+    services: Services
 
 
 def is_tiny(crisp: Crisp) -> bool:
@@ -91,7 +103,7 @@ def stated_features(instance: Instance, options: Options) -> Feature:
 
 
 def _is_in_force(key: str, instance: Instance, options: Options) -> bool:
-    if key in NETWORK_VALUES:
+    if key in (*NETWORK_VALUES, *MODE_VALUES):
         return network_values(key, instance, options) is not None
     return is_on(options, key)
 
@@ -110,8 +122,9 @@ def make_crisp(instance: Instance, options: Options, rules: list[Linear]) -> Cri
     n, served = instance.n, _served(instance, options)
     flow = np.where(served, instance.flow, 0.0)
     links = np.array([mode.links(n) for mode in instance.modes])
-    present = links | np.eye(n, dtype=bool)
-    opening = values_or_zeros("opening_cost", instance, options)
+    present, runs = (x | np.eye(n, dtype=bool) for x in (links, may_run(instance, options, links)))
+    services, required = split_costs(instance, options, runs)
+    opening = values_or_zeros("opening_cost", instance, options) + required
     capacity, demand = network_values("capacity", instance, options), flow.sum(axis=1)
     capacity = np.full(n, np.inf) if capacity is None else capacity * (1 + CAP_SLACK)
     rules, capacity = into_capacities(rules, instance.nodes, capacity)
@@ -119,8 +132,8 @@ def make_crisp(instance: Instance, options: Options, rules: list[Linear]) -> Cri
     multiple = options.allocation == MULTIPLE
     allowed = (multiple | (present[0] & present[0].T)) & _permitted(instance, options) & fits
     rows, allowed = rule_rows(rules, allowed)
-    handling, link_times = Handling.of(instance, options), _times(instance, options, links, present)
-    legs = handling.added_to(leg_costs(instance, options.cost_discount, present))
+    handling, link_times = Handling.of(instance, options), _times(instance, options, links, runs)
+    legs = handling.added_to(leg_costs(instance, options.cost_discount, present[0], runs))
     access = access_costs(instance, flow) + handling.access_costs(flow) + np.diag(opening)
     if options.coverage:  # only late flow counts
         legs = Legs._make(np.where(unit < np.inf, 0.0, np.inf) for unit in legs)
@@ -128,7 +141,7 @@ def make_crisp(instance: Instance, options: Options, rules: list[Linear]) -> Cri
     features = stated_features(instance, options)
     if rows:
         features |= Feature.RULE_ROWS
-    fewest, most = max(1, len(options.open)), n - len(options.closed)
+    fewest, most = max(1, len(open_nodes(options))), n - len(options.closed)
     return Crisp(
         features=features.value,
         p=most if isinstance(options.p, str) else options.p,
@@ -149,12 +162,14 @@ def make_crisp(instance: Instance, options: Options, rules: list[Linear]) -> Cri
         multiple=multiple,
         **legs._asdict(),
         terms=pair_terms(instance, options, served, flow, link_times),
+        services=services,
     )
 
 
 def _permitted(instance: Instance, options: Options) -> Mask:
     """The allocations that the open and closed nodes leave."""
-    must = np.array([node in options.open for node in instance.nodes])
+    opened = open_nodes(options)
+    must = np.array([node in opened for node in instance.nodes])
     must_not = np.array([node in options.closed for node in instance.nodes])
     return ~must_not & (~must[:, None] | np.eye(instance.n, dtype=bool))
 
@@ -174,8 +189,8 @@ def quantile_rank(alpha: float, samples: int) -> int:
     return max(1, math.floor(round(alpha * samples, 6)))
 
 
-def _times(instance: Instance, options: Options, links: Mask, present: Mask) -> Times:
-    certain = options.alpha == 1
+def _times(instance: Instance, options: Options, links: Mask, runs: Mask) -> Times:
+    certain, road = options.alpha == 1, links[0] | np.eye(instance.n, dtype=bool)
     time, sd = np.zeros(links.shape), np.zeros(links.shape)
     for m, mode in enumerate(instance.modes):
         center = mode.time.center
@@ -192,12 +207,12 @@ def _times(instance: Instance, options: Options, links: Mask, present: Mask) -> 
     ceiling = time + np.maximum(max(z, 0) * sd, noise.max(axis=3, initial=0) * (1 + SAMPLE_SLACK))
     discount = options.time_discount
     return Times(
-        leg=np.where(present[0], time[0], np.inf),
-        trunk=np.where(present, discount * time, np.inf),
+        leg=np.where(road, time[0], np.inf),
+        trunk=np.where(runs, discount * time, np.inf),
         leg_variance=sd[0] ** 2,
         trunk_variance=(discount * sd) ** 2,
-        leg_ceiling=np.where(present[0], ceiling[0], np.inf),
-        trunk_ceiling=np.where(present, discount * ceiling, np.inf),
+        leg_ceiling=np.where(road, ceiling[0], np.inf),
+        trunk_ceiling=np.where(runs, discount * ceiling, np.inf),
         z=z,
         sampled=sampled_modes(instance, options),
         noise=noise,

@@ -5,8 +5,9 @@ hubs. With ``E`` the expected cost of a link (Theorem 1) and mode 0 for the firs
 
     path cost = flow[i,j] * (collection * E[0,i,k] + d1 * E[m,k,l] + distribution * E[0,l,j])
 
-A design costs the sum over its served pairs, plus the opening costs of its hubs. The middle leg is
-the *trunk*. tests/ihs_core/test_cost.py holds every faster copy to `route_costs` in routes.py.
+A design costs the sum over its served pairs, plus the opening costs of its hubs and the fixed
+costs of its services. The middle leg is the *trunk*. tests/ihs_core/test_cost.py holds every faster
+copy to `route_costs` in routes.py.
 """
 
 from typing import NamedTuple
@@ -76,10 +77,11 @@ def leg_factors(instance: Instance, discount: float) -> tuple[float, float, floa
     return instance.collection, discount, instance.distribution
 
 
-def leg_costs(instance: Instance, discount: float, present: Mask) -> Legs:
+def leg_costs(instance: Instance, discount: float, road: Mask, runs: Mask) -> Legs:
+    """`road` has the links of the first mode, and `runs` those that may join two hubs."""
     E, (first, middle, last) = link_costs(instance), leg_factors(instance, discount)
-    collect, deliver = (np.where(present[0], factor * E[0], np.inf) for factor in (first, last))
-    return Legs(collect, np.where(present, middle * E, np.inf), np.ascontiguousarray(deliver.T))
+    collect, deliver = (np.where(road, factor * E[0], np.inf) for factor in (first, last))
+    return Legs(collect, np.where(runs, middle * E, np.inf), np.ascontiguousarray(deliver.T))
 
 
 def access_costs(instance: Instance, flow: Floats) -> Floats:

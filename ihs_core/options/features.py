@@ -35,6 +35,8 @@ class Feature(Flag):
     LATE_COST = auto()
     COVERAGE = auto()
     OWN_ROUTE_COST = auto()
+    LINK_COSTS = auto()
+    GIVEN_SERVICES = auto()
 
 
 F = Feature
@@ -60,6 +62,8 @@ WORDS = {
     F.LATE_COST: "a cost for late flow",
     F.COVERAGE: "coverage",
     F.OWN_ROUTE_COST: "your own cost of a route",
+    F.LINK_COSTS: "link costs",
+    F.GIVEN_SERVICES: "forbidden or required services",
 }
 
 
@@ -82,6 +86,7 @@ _ONE_HUB = {F.MULTIPLE: "it gives each node one hub"}
 _NOT_JOINT = {F.JOINT_SERVICE: "it promises each path's time, not the joint time"}
 _NO_TIME = "it adds up the freight of all pairs with one origin, so it knows no pair's route"
 _PROVEN = _PER_PATH | _ROUTES | F.RULE_ROWS
+_SERVICES = F.LINK_COSTS | F.GIVEN_SERVICES
 _ENCODED = _PER_PATH | _ROUTES | F.JOINT_SERVICE
 _NOT_ENCODED = _ONE_HUB | {F.RULE_ROWS: "the paper's moves cannot repair a broken rule"}
 
@@ -125,12 +130,14 @@ SUPPORT = METHODS | {
 COMBINATIONS = {
     F.MULTIPLE: Support(
         WORDS[F.MULTIPLE],
-        F.MULTIPLE | _TIMES | _HUBS | _ROUTES | F.UNSERVED_PAIRS | F.SAMPLED_TIMES | F.RULE_ROWS,
+        (_PROVEN | F.MULTIPLE | F.GIVEN_SERVICES) & ~(F.LINK_MODES | F.CAPACITIES | F.NODE_RULES),
         {
             F.LINK_MODES: "each pair chooses its own route and mode",
             F.JOINT_SERVICE: "routes are chosen pair by pair",
             F.CAPACITIES: "pairs would compete for a hub. Add --no-capacities",
             F.NODE_RULES: "a node has no hub of its own",
+            F.LINK_COSTS: "pairs would share a service, and no longer choose their routes alone. "
+            "Add --no-link-costs",
         },
     ),
     F.JOINT_SERVICE: Support(
@@ -140,7 +147,7 @@ COMBINATIONS = {
     ),
     F.DIRECT_LANES: Support(
         "the option direct",
-        (_PROVEN | F.MULTIPLE) & ~F.CAPACITIES,
+        (_PROVEN | _SERVICES | F.MULTIPLE) & ~F.CAPACITIES,
         {F.CAPACITIES: "the load of a hub would depend on each pair's route. Add --no-capacities"},
     ),
 }

@@ -29,6 +29,8 @@ class Form(Enum):
     NODES = auto()
     NODE_VALUES = auto()  # one number, or one for each node; the network may have its own
     PAIR_VALUES = auto()  # one number, or a matrix; likewise
+    MODE_VALUES = auto()  # such a number or matrix for each of some modes; likewise
+    SERVICES = auto()
     RULES = auto()
     MODE_CHANGES = auto()
     SWITCH = auto()
@@ -242,6 +244,29 @@ class Options:
         "MODULE:FUNCTION",
         "Let this Python function give the cost of each route.",
     )
+    link_cost: tuple[tuple[str, Any], ...] | None = _option(
+        Form.MODE_VALUES,
+        Feature.LINK_COSTS,
+        "MODE=SRC",
+        "A fixed cost for running this mode from one hub to another, paid once for each direction "
+        "that any pair uses. Give one number, or a file with a matrix. Repeat it for other modes.",
+    )
+    forbid_service: tuple[tuple[str, ...], ...] = _option(
+        Form.SERVICES,
+        Feature.GIVEN_SERVICES,
+        "MODE[:FROM:TO]",
+        "Do not run this mode between any two hubs, or not from this hub to that one. The legs to "
+        "and from the hubs stay as they are. Repeat it for other services, and for the way back.",
+        default=(),
+    )
+    require_service: tuple[tuple[str, ...], ...] = _option(
+        Form.SERVICES,
+        Feature.GIVEN_SERVICES,
+        "MODE:FROM:TO",
+        "Run this mode from this node to that one. Both are then hubs, and the link cost is paid "
+        "even if no pair uses it. Repeat it for other services, and for the way back.",
+        default=(),
+    )
     samples: int = _option(
         Form.WHOLE_NUMBER,
         None,
@@ -288,6 +313,7 @@ def of_form(*forms: Form) -> tuple[str, ...]:
 
 NODE_VALUES, PAIR_VALUES = of_form(Form.NODE_VALUES), of_form(Form.PAIR_VALUES)
 NETWORK_VALUES = (*NODE_VALUES, *PAIR_VALUES)
+MODE_VALUES = of_form(Form.MODE_VALUES)
 
 
 def is_on(options: Options, key: str) -> bool:

@@ -32,8 +32,8 @@ def best_modes(crisp: Crisp, hub_of: Ints) -> tuple[float, float, Modes]:
             slot[i], p = p, p + 1
     if breach(crisp.rules, hub_of):
         access = np.inf
-    if crisp.terms.active:
-        value, cap, modes = _with_terms(crisp, hub_of, p)
+    if crisp.terms.active or crisp.services.active:
+        value, cap, modes = _by_options(crisp, hub_of, p)
         return (value if access < np.inf else np.inf), cap, modes
     choice_of, modes = np.zeros((n, n), np.int64), np.full((n, n), NO_MODE, np.int8)
     time = np.zeros((p * p if crisp.by_link else n * n, len(crisp.trunk)))
@@ -45,8 +45,8 @@ def best_modes(crisp: Crisp, hub_of: Ints) -> tuple[float, float, Modes]:
 
 
 @compiled
-def _with_terms(crisp: Crisp, hub_of: Ints, p: int) -> tuple[float, float, Modes]:
-    """The same where prices depend on the pair. The modes then also mark the `DIRECT` lanes."""
+def _by_options(crisp: Crisp, hub_of: Ints, p: int) -> tuple[float, float, Modes]:
+    """The same with link costs, or prices that depend on the pair. `DIRECT` marks a direct lane."""
     n, hubs, opening = len(hub_of), np.empty(p, np.int64), 0.0
     first, last = np.empty((n, n), np.int64), np.empty((n, n), np.int64)
     for i in range(n):

@@ -1,8 +1,8 @@
 """Each pair's best *option* between given hubs: one of the modes, or else its direct lane.
 
-This is the sweep of `best_modes.py` for any prices of routes. Each hub link picks one *set* of
-options that its pairs may use: all of them, or with mode choice ``link`` one mode and the direct
-lanes. Under any one cap on time, the links are independent, and so are the pairs of a link.
+This is the sweep of `best_modes.py` for any prices of routes, and for link costs. Each hub link picks
+one *set* of options that its pairs may use, and pays for the services in it. Under any one cap on
+time, the links are independent, and so are the pairs of a link.
 """
 
 from typing import NamedTuple
@@ -16,21 +16,23 @@ from ihs_core.design import DIRECT, NO_HUB, NO_MODE
 from ihs_core.support.arrays import Floats, Ints, Modes
 from ihs_core.support.compiling import compiled, inlined, lean
 
-EVERY_OPTION = (
-    -1
-)  # as a set: bit m stands for mode m, and the bit after the last for the direct lane
-NO_OPTION = -1
+# In a set of options, bit m stands for mode m, and the bit after the last for the direct lane.
+EVERY_OPTION = NO_OPTION = -1
 
 
 class _Table(NamedTuple):
-    """The served pairs. An option that a pair may not take has an infinite time."""
+    """The served pairs. An option that a pair may not take has an infinite time.
+
+    A link that joins two hubs in both directions has two *ways*. Otherwise all pairs take way 0.
+    """
 
     link: Ints  # [pair]
+    way: Ints
     time: Floats  # [pair, option]
     cost: Floats
-    sets: Ints  # [set] of options
-    need: Floats  # [link, set] the least cap under which all its pairs have an option
-    total: Floats  # [link, set] their cost under some cap
+    sets: Ints  # [set, way] of options
+    fixed: Floats  # [link, set] the link costs
+    total: Floats  # [link, set] with the cost of its pairs under some cap
 
 
 @compiled
@@ -41,58 +43,83 @@ def best_options(
 
     ``[i, j]`` are each pair's first and last hub, and the set of options that it is `permitted`.
     """
-    n, count, pairs = len(first), len(crisp.trunk), 0
-    slot, sets = np.zeros(n, np.int64), np.full(count if crisp.by_link else 1, EVERY_OPTION)
+    n, pairs, slot, sets = len(first), 0, np.zeros(len(first), np.int64), _option_sets(crisp)
     for a in range(len(hubs)):
         slot[hubs[a]] = a
-    if crisp.by_link:
-        for m in range(count):
-            sets[m] = 1 << m | 1 << count
     for i in range(n):
         for j in range(n):
             pairs += int(crisp.served[i, j])
-    options, links = (pairs, count + 1), (len(hubs) ** 2, len(sets))
-    time, cost, link = np.full(options, np.inf), np.zeros(options), np.zeros(pairs, np.int64)
-    table = _Table(link, time, cost, sets, np.zeros(links), np.zeros(links))
+    options, links = (pairs, len(crisp.trunk) + 1), (len(hubs) ** 2, len(sets))
+    link, way = np.zeros(pairs, np.int64), np.zeros(pairs, np.int64)
+    time, cost = np.full(options, np.inf), np.zeros(options)
+    table = _Table(link, way, time, cost, sets, np.zeros(links), np.zeros(links))
+    if crisp.services.active:
+        _price_sets(crisp, hubs, table)
     floor = _tabulate(crisp, first, last, permitted, slot, len(hubs), table)
     cap, modes = crisp.cap, np.full((n, n), NO_MODE, np.int8)
     if crisp.weight < 1 and floor <= cap:
         cap = _best_cap(table, crisp.weight, floor, cap)
     total, slowest = _pick(crisp, first, last, table, cap, modes)
-    objective = crisp.weight * total + (1 - crisp.weight) * slowest
-    return (objective if floor <= cap else np.inf), slowest, modes
+    objective = crisp.weight * total + (1 - crisp.weight) * slowest if total < np.inf else np.inf
+    return objective, slowest, modes
+
+
+@compiled
+def _option_sets(crisp: Crisp) -> Ints:
+    """``[set, way]`` what a link may choose from. Of two that cost the same, the first is taken."""
+    count, priced = len(crisp.trunk), crisp.services.active
+    lane = 1 << count
+    if not crisp.by_link:
+        sets = np.empty((lane if priced else 1, 1), np.int64)
+        for s in range(len(sets)):
+            sets[s, 0] = EVERY_OPTION - s  # all but the modes in s
+        return sets
+    sets = np.full((3 * count + 1 if priced else count, 2), lane)
+    for m in range(count):
+        sets[m, 0] = sets[m, 1] = lane | 1 << m
+        if priced:  # one way only; the last set runs no service at all
+            sets[count + m, 0] = sets[2 * count + m, 1] = lane | 1 << m
+    return sets
+
+
+@lean
+def _price_sets(crisp: Crisp, hubs: Ints, table: _Table) -> None:
+    for link in range(len(table.fixed)):
+        k, l = hubs[link // len(hubs)], hubs[link % len(hubs)]
+        for way in range(table.sets.shape[1]):
+            for m in range(len(crisp.trunk)):
+                for s in range(len(table.sets)):
+                    if table.sets[s, way] >> m & 1:
+                        table.fixed[link, s] += crisp.services.cost[m, k, l]
+            k, l = l, k
 
 
 @lean
 def _tabulate(
     crisp: Crisp, first: Ints, last: Ints, permitted: Ints, slot: Ints, p: int, table: _Table
 ) -> float:
-    """Fill in all but the totals. Returns the least cap that every link can keep."""
-    lane, pair, terms = len(crisp.trunk), -1, crisp.terms
+    """Fill in the pairs. Returns the least cap under which each has an option."""
+    lane, pair, terms, floor = len(crisp.trunk), -1, crisp.terms, 0.0
     for i in range(len(first)):
         for j in range(len(first)):
             if not crisp.served[i, j]:
                 continue
             k, l, pair = first[i, j], last[i, j], pair + 1
-            table.link[pair] = link = min(slot[k], slot[l]) * p + max(slot[k], slot[l])
+            a, b = slot[k], slot[l]
+            if crisp.by_link and a > b:
+                a, b, table.way[pair] = b, a, 1
+            table.link[pair], fastest = a * p + b, np.inf
             for m in range(lane):
                 if permitted[i, j] >> m & 1 and min(k, l) != NO_HUB:
                     time = path_time(crisp.times, i, k, l, j, m)
                     cost = route_cost(crisp, i, k, l, j, m, time) if time < np.inf else np.inf
                     if cost < np.inf:
                         table.time[pair, m], table.cost[pair, m] = time, cost
+                        fastest = min(fastest, time)
             if terms.has_direct and permitted[i, j] >> lane & 1:
                 table.time[pair, lane] = terms.direct_time[i, j]
                 table.cost[pair, lane] = terms.direct_cost[i, j]
-            for s in range(len(table.sets)):
-                fastest = np.inf
-                for option in range(lane + 1):
-                    if table.sets[s] >> option & 1:
-                        fastest = min(fastest, table.time[pair, option])
-                table.need[link, s] = max(table.need[link, s], fastest)
-    floor = 0.0
-    for link in range(len(table.need)):
-        floor = max(floor, table.need[link, _least(table.need, link)])
+            floor = max(floor, min(fastest, table.time[pair, lane]))
     return floor
 
 
@@ -107,11 +134,11 @@ def _least(values: Floats, link: int) -> int:
 @inlined
 def _cheapest(table: _Table, pair: int, s: int, cap: float) -> int:
     """The pair's cheapest option of a set within the cap, and of equally cheap ones the fastest."""
-    best, time, cost = NO_OPTION, np.inf, np.inf
+    best, time, cost, options = NO_OPTION, np.inf, np.inf, table.sets[s, table.way[pair]]
     for option in range(table.time.shape[1]):
         taken, paid = table.time[pair, option], table.cost[pair, option]
         if (
-            table.sets[s] >> option & 1
+            options >> option & 1
             and taken <= cap
             and (paid < cost or (paid == cost and taken < time))
         ):
@@ -119,62 +146,70 @@ def _cheapest(table: _Table, pair: int, s: int, cap: float) -> int:
     return best
 
 
+@inlined
+def _price(table: _Table, pair: int, s: int, cap: float) -> float:
+    """What that option costs; infinite if there is none."""
+    cost, options = np.inf, table.sets[s, table.way[pair]]
+    for option in range(table.time.shape[1]):
+        if options >> option & 1 and table.time[pair, option] <= cap:
+            cost = min(cost, table.cost[pair, option])
+    return cost
+
+
 @lean
 def _add_up(table: _Table, cap: float) -> None:
-    table.total[:] = 0.0
+    for link in range(len(table.total)):
+        for s in range(len(table.sets)):
+            table.total[link, s] = table.fixed[link, s]
     for pair in range(len(table.link)):
         for s in range(len(table.sets)):
-            option = _cheapest(table, pair, s, cap)
-            table.total[table.link[pair], s] += (
-                np.inf if option == NO_OPTION else table.cost[pair, option]
-            )
+            table.total[table.link[pair], s] += _price(table, pair, s, cap)
 
 
 @compiled
 def _best_cap(table: _Table, weight: float, floor: float, limit: float) -> float:
-    """Each step says what a set of a link costs more once the cap falls below some time."""
-    most = len(table.link) * 2 * (table.time.shape[1] - 1)
-    step_time, surcharge, place = np.empty(most), np.empty(most), np.empty(most, np.int64)
-    steps, sets = 0, len(table.sets)
-    _add_up(table, limit)
+    """Each step is a time below which one pair loses an option."""
+    step_time, step_pair = np.empty(table.time.size), np.empty(table.time.size, np.int64)
+    steps = 0
     for pair in range(len(table.link)):
-        for s in range(sets):
-            option = _cheapest(table, pair, s, limit)
-            while option != NO_OPTION and table.time[pair, option] > floor:
-                time, before = table.time[pair, option], table.cost[pair, option]
-                if time < table.need[table.link[pair], s]:  # where the set is already impossible
-                    break
-                option = _cheapest(table, pair, s, np.nextafter(time, -np.inf))
-                after = np.inf if option == NO_OPTION else table.cost[pair, option]
-                step_time[steps], surcharge[steps] = time, after - before
-                place[steps], steps = table.link[pair] * sets + s, steps + 1
-    return _sweep(table, step_time, surcharge, place, np.argsort(step_time[:steps]), weight, floor)
+        for option in range(table.time.shape[1]):
+            time = table.time[pair, option]
+            if floor < time <= limit and _is_first_at(table, pair, option):
+                step_time[steps], step_pair[steps], steps = time, pair, steps + 1
+    _add_up(table, limit)
+    return _sweep(table, step_time, step_pair, np.argsort(step_time[:steps]), weight, floor)
+
+
+@inlined
+def _is_first_at(table: _Table, pair: int, option: int) -> bool:
+    """Whether no earlier option of the pair takes the same time, so that it is lost in one step."""
+    first = True
+    for other in range(option):
+        first = first and table.time[pair, other] != table.time[pair, option]
+    return first
 
 
 @lean
 def _sweep(
-    table: _Table,
-    step_time: Floats,
-    surcharge: Floats,
-    place: Ints,
-    order: Ints,
-    weight: float,
-    floor: float,
+    table: _Table, step_time: Floats, step_pair: Ints, order: Ints, weight: float, floor: float
 ) -> float:
     """Lower the cap through the steps, while each link takes its cheapest set."""
     total, cost, best, cap = table.total, 0.0, np.inf, floor
     for link in range(len(total)):
         cost += total[link, _least(total, link)]
     for step in order[::-1]:
-        value = weight * cost + (1 - weight) * step_time[step]
-        if value < best:
-            best, cap = value, step_time[step]
-        link, s = divmod(place[step], len(table.sets))
+        if cost == np.inf:
+            return cap
+        pair, time = step_pair[step], step_time[step]
+        if weight * cost + (1 - weight) * time < best:
+            best, cap = weight * cost + (1 - weight) * time, time
+        link, below = table.link[pair], np.nextafter(time, -np.inf)
         before = total[link, _least(total, link)]
-        total[link, s] += surcharge[step]
+        for s in range(len(table.sets)):
+            if total[link, s] < np.inf:
+                total[link, s] += _price(table, pair, s, below) - _price(table, pair, s, time)
         cost += total[link, _least(total, link)] - before
-    at_floor = weight * cost + (1 - weight) * floor
-    return floor if at_floor < best else cap
+    return floor if cost < np.inf and weight * cost + (1 - weight) * floor < best else cap
 
 
 @lean
@@ -184,6 +219,8 @@ def _pick(
     """Fill in the options under this cap. Returns their cost and their time."""
     _add_up(table, cap)
     pair, total, slowest = -1, 0.0, 0.0
+    for link in range(len(table.total)):
+        total += table.total[link, _least(table.total, link)]
     for i in range(len(first)):
         for j in range(len(first)):
             if not crisp.served[i, j]:
@@ -192,10 +229,7 @@ def _pick(
             option = _cheapest(table, pair, _least(table.total, table.link[pair]), cap)
             if option == NO_OPTION:
                 continue
-            total, slowest = (
-                total + table.cost[pair, option],
-                max(slowest, table.time[pair, option]),
-            )
+            slowest = max(slowest, table.time[pair, option])
             if option == len(crisp.trunk):
                 modes[i, j] = DIRECT
             elif first[i, j] != last[i, j]:

@@ -58,6 +58,8 @@ def _instance_digest(instance: Instance) -> str:
     parts += [instance.collection, instance.distribution]
     for kind in NETWORK_VALUES:  # only where given, so that journals without them still resume
         parts += [kind, values] if (values := getattr(instance, kind, None)) is not None else []
+    for name, values in (instance.link_cost or {}).items():
+        parts += ["link_cost", name, values]
     for mode in instance.modes:
         for number in (mode.cost, mode.time):
             parts += [mode.name, *number.widths.values()]

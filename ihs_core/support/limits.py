@@ -2,6 +2,7 @@
 
 NODES = 5_000
 MODES = 32
+SERVICE_MODES = 6  # with link costs; a bit for each set of modes then fits into one integer
 LINKS = 100_000_000  # modes times nodes squared
 CELLS = 100_000_000  # rows times columns of a table
 MAGNITUDE = 1e30  # random parts are sampled in single precision, and variances are squares

@@ -24,6 +24,9 @@ ON = {
     "late_cost": 0,
     "coverage": True,
     "route_cost": abs,
+    "link_cost": {"air": 0},
+    "forbid_service": ["air"],
+    "require_service": ["air:1:2"],
 }
 NEEDS = {"late_cost": {"deadline": 50}, "coverage": {"deadline": 50, "weight": 1}}
 # Every method supports these, or `stated_features` finds their features by itself.

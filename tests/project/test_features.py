@@ -8,7 +8,7 @@ from pathlib import Path
 import features_table
 import numpy as np
 import pytest
-from truth import JointCase, RoutedCase, SampledRoutedCase, assert_proves, slow_is_dear
+from truth import JointCase, SampledServiceCase, ServiceCase, assert_proves, slow_is_dear
 
 import ihs_mip
 from compare.running.methods import HEURISTICS, NAMES, solve_by_name
@@ -43,7 +43,7 @@ CASES = {
     F.MAX_TIME: {"weight": 1, "max_time": 100},
     F.LINK_MODES: {"mode_choice": "link"},
     F.UNSERVED_PAIRS: {"pairs": "with-flow"},
-    F.SAMPLED_TIMES: {"truth": SampledRoutedCase},
+    F.SAMPLED_TIMES: {"truth": SampledServiceCase},
     F.JOINT_SERVICE: {"truth": JointCase, "service": "joint", "sample_seed": 2},
     F.OPEN_OR_CLOSED: {"open": [0], "closed": [1]},
     F.OPENING_COSTS: {"opening": np.array([50.0, 900, 400, 10])},
@@ -63,10 +63,12 @@ CASES = {
     F.LATE_COST: {"deadline": 60, "late_cost": 10},
     F.COVERAGE: {"deadline": 45, "coverage": True, "weight": 1},
     F.OWN_ROUTE_COST: {"route_cost": slow_is_dear},
+    F.LINK_COSTS: {"link_cost": {"mode0": 60, "mode1": 150}},
+    F.GIVEN_SERVICES: {"forbid_service": [("mode0",)], "require_service": [("mode1", 0, 2)]},
 }
 
 
-def make_case(truth=RoutedCase, opening=None, capacity=None, **options):
+def make_case(truth=ServiceCase, opening=None, capacity=None, **options):
     """Road, and a faster mode that costs more. Some pairs have no flow."""
     rng, shape = np.random.default_rng(SEED), (2, NODES, NODES)
     cost, time = rng.uniform(0, 6, (3, *shape)), rng.uniform(0, 6, (5, *shape))
