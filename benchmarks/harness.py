@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 import compare
+import ihs_heuristic
 import instances
 from compare.studies.experiments import TRADEOFF_DISCOUNTS
 from ihs_core import Instance, Mode, Problem, Result
@@ -21,6 +22,7 @@ from instances.generators import tradeoff_network
 
 Value = TypeVar("Value")
 ROOT, RELEASE = Path(__file__).resolve().parents[1], "60eada9"
+VNS_SECONDS = 10
 SPAWN = multiprocessing.get_context("spawn")
 
 
@@ -157,6 +159,23 @@ def warm_up(*solvers: Callable[[Problem], Result]) -> None:
     """Compile or load the inner loops, so that no figure includes that."""
     for solve in solvers:
         solve(Problem(instances.generate_tradeoff(25), 4, mode_choice="link"))
+
+
+def outcome(result: Result) -> str:
+    if result.status == "optimal":
+        return f"{result.seconds:.1f} s"
+    return f"gap {1 - (result.bound or 0) / (result.objective or np.inf):.1%}"
+
+
+def searched(problem: Problem, optimum: float) -> str:
+    """The gap of `vns`, which is stopped as soon as it reaches the optimum."""
+
+    def stop(point: Any) -> None:
+        if point.objective is not None and point.objective <= optimum * (1 + 1e-9):
+            raise StopIteration
+
+    found = ihs_heuristic.vns(problem, time_limit=VNS_SECONDS, progress=stop)
+    return f"{(found.objective or np.inf) / optimum - 1:.2%}"
 
 
 def unpack(commit: str, folder: Path) -> Path:

@@ -11,9 +11,8 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from harness import alone, data_file, known, table, tradeoff_cases, warm_up
+from harness import alone, data_file, known, outcome, searched, table, tradeoff_cases, warm_up
 
-import ihs_heuristic
 import ihs_mip
 import instances
 from ihs_core import Problem, Result, Route
@@ -23,7 +22,6 @@ DIRECT_FACTOR = 1.2
 DEADLINE_SHARE = 0.7  # of the longest time in the optimum without these options
 LATE_SHARE = 0.5  # of the mean cost of a road link
 COVERED_QUANTILE = 0.7  # of the direct times, as the deadline on the large networks
-VNS_SECONDS = 10
 TIGHT_NODES = (8, 10, 12, 15, 17, 20)
 
 
@@ -57,12 +55,6 @@ def cases(only: str, mode_choice: str) -> Iterator[tuple[str, Problem, Result]]:
             yield from ((f"{name} | {x}", plain.replace(**options[x]), before) for x in kinds)
 
 
-def outcome(result: Result) -> str:
-    if result.status == "optimal":
-        return f"{result.seconds:.1f} s"
-    return f"gap {1 - (result.bound or 0) / (result.objective or np.inf):.1%}"
-
-
 def tradeoff(only: str, mode_choice: str, limit: float, with_vns: bool) -> Iterator[list[object]]:
     for name, problem, before in cases(only, mode_choice):
         result = ihs_mip.solve(problem, time_limit=limit)
@@ -70,17 +62,6 @@ def tradeoff(only: str, mode_choice: str, limit: float, with_vns: bool) -> Itera
         moved = int((result.design.hub_of != before.design.hub_of).sum())
         row: list[object] = [name, f"{result.objective:.4f}", moved, outcome(result)]
         yield [*row, searched(problem, result.objective)] if with_vns else row
-
-
-def searched(problem: Problem, optimum: float) -> str:
-    """The gap of `vns`, which is stopped as soon as it reaches the optimum."""
-
-    def stop(point: Any) -> None:
-        if point.objective is not None and point.objective <= optimum * (1 + 1e-9):
-            raise StopIteration
-
-    found = ihs_heuristic.vns(problem, time_limit=VNS_SECONDS, progress=stop)
-    return f"{(found.objective or np.inf) / optimum - 1:.2%}"
 
 
 def covered(result: Result) -> float:

@@ -384,11 +384,8 @@ class Problem(Options):
             del kept["weight"]
         changed = Problem(**kept | changes)
         vars(changed)["_assumed"] |= self._assumed & (kept.keys() - changes)
-        if (
-            "_own_terms" in vars(self)
-            and changes.keys() <= {*SAME_PRICES}
-            and not self.require_service
-        ):
+        same = changes.keys() <= {*SAME_PRICES} and not self.require_service  # which may bar modes
+        if "_own_terms" in vars(self) and same:
             vars(changed)["_own_terms"] = vars(self)["_own_terms"]
         return changed
 

@@ -91,7 +91,7 @@ _ENCODED = _PER_PATH | _ROUTES | F.JOINT_SERVICE
 _NOT_ENCODED = _ONE_HUB | {F.RULE_ROWS: "the paper's moves cannot repair a broken rule"}
 
 METHODS = {
-    "exact": Support("the method exact", _PROVEN | F.MULTIPLE, _NOT_JOINT),
+    "exact": Support("the method exact", _PROVEN | _SERVICES | F.MULTIPLE, _NOT_JOINT),
     "tight": Support("the formulation tight", _PROVEN | F.MULTIPLE, _NOT_JOINT),
     "paper": Support("the formulation paper", _PROVEN, _ONE_HUB | _NOT_JOINT),
     "flow": Support(

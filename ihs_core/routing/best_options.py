@@ -1,8 +1,8 @@
 """Each pair's best *option* between given hubs: one of the modes, or else its direct lane.
 
-This is the sweep of `best_modes.py` for any prices of routes, and for link costs. Each hub link picks
-one *set* of options that its pairs may use, and pays for the services in it. Under any one cap on
-time, the links are independent, and so are the pairs of a link.
+This is the sweep of `best_modes.py` for any prices of routes, and for link costs. Each hub link
+picks one *set* of options that its pairs may use, and pays for the services in it. Under any one
+cap on time, the links are independent, and so are the pairs of a link.
 """
 
 from typing import NamedTuple

@@ -76,7 +76,7 @@ def test_a_name_may_hold_a_colon():
 
 def test_a_design_must_not_use_a_forbidden_service():
     problem = Problem(two_hubs(), 2, forbid_service=["rail"])
-    with pytest.raises(DesignError, match="from 'A' to 'B'.*forbidden on that link"):
+    with pytest.raises(DesignError, match=r"from 'A' to 'B'.*forbidden on that link"):
         evaluate(problem, Design([0, 1], [[-1, 1], [0, -1]]))
 
 

@@ -54,6 +54,7 @@ class Context(NamedTuple):
                 ordinary += count * np.quantile(prices, LOOP.cheap_quantile)
                 worst += count * prices.max()
         beyond_links = crisp.terms.dearest.sum()  # under coverage, links cost nothing
+        beyond_links += crisp.p**2 * crisp.services.cost.sum(axis=0).max(initial=0)
         ordinary, worst = ordinary or beyond_links, worst + beyond_links
         crisp = crisp._replace(access=allocation_costs(crisp))
         guide = crisp.access if crisp.weight else remoteness(crisp)
