@@ -18,6 +18,7 @@ GROUPS = {
         --service --no-opening-costs --no-capacities --path""",
     "The routes": """--handling-cost --handling-time --mode-change --direct --direct-cost --deadline
         --late-cost --coverage --route-cost --no-handling --no-deadlines""",
+    "The services": "--link-cost --forbid-service --require-service --no-link-costs",
     "The uncertainty": "--cost-sd --time-sd --cost-left --cost-right --time-left --time-right",
     "The file": "--column --encoding --decimal --access-mode --labels",
     "The method": """--method --methods --budget --runs --time-limit --seed --set --start --program

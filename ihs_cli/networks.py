@@ -13,6 +13,7 @@ from .options import (
     HandlingCost,
     HandlingTime,
     InstanceName,
+    LinkCost,
     OpeningCost,
     ReadingOptions,
     Seed,
@@ -100,6 +101,7 @@ def import_matrices(
     handling_cost: HandlingCost = None,
     handling_time: HandlingTime = None,
     deadline: Deadline = None,
+    link_cost: LinkCost = None,
     mode: Annotated[
         list[str] | None,
         Option(
@@ -166,8 +168,9 @@ def import_matrices(
     matrices |= {"opening_cost": opening_cost, "capacity": capacity, "deadline": deadline}
     matrices |= {"handling_cost": handling_cost, "handling_time": handling_time}
     costs, times = assignments("--mode-cost", mode_cost), assignments("--mode-time", mode_time)
+    fixed = assignments("--link-cost", link_cost)
     read = [cost, coordinates, *matrices.values(), *costs.values(), *times.values()]
-    check_outputs(output, inputs=read)
+    check_outputs(output, inputs=[*read, *fixed.values()])
     with collecting() as entries:
         instance = instances.from_matrices(
             cost,
@@ -178,6 +181,7 @@ def import_matrices(
             **{key: number_or_file(text) for key, text in matrices.items()},
             mode_cost={key: number_or_file(text) for key, text in costs.items()},
             mode_time={key: number_or_file(text) for key, text in times.items()},
+            link_cost={key: number_or_file(text) for key, text in fixed.items()},
             shortest_paths=shortest_paths,
             encoding=reading.encoding,
             decimal=reading.decimal,

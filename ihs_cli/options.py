@@ -147,6 +147,7 @@ Capacity = Annotated[str | None, problem_option("capacity")]
 HandlingCost = Annotated[str | None, problem_option("handling_cost")]
 HandlingTime = Annotated[str | None, problem_option("handling_time")]
 Deadline = Annotated[str | None, problem_option("deadline")]
+LinkCost = Annotated[list[str] | None, problem_option("link_cost")]
 
 
 @dataclass

@@ -16,6 +16,7 @@ from .options import (
     ReadingOptions,
     Samples,
     Seed,
+    assignments,
     choice,
     flag,
     node_list,
@@ -34,6 +35,7 @@ IGNORED_BY = {
     "handling_cost": "no_handling",
     "handling_time": "no_handling",
     "deadline": "no_deadlines",
+    "link_cost": "no_link_costs",
 }
 NODE_LISTS = of_form(Form.NODES)
 SAMPLING = ("samples", "sample_seed")
@@ -75,6 +77,9 @@ class ModelOptions(_Stated):
     no_deadlines: Annotated[
         bool, Option("--no-deadlines", help="Ignore the deadlines in the network's file.")
     ] = False
+    no_link_costs: Annotated[
+        bool, Option("--no-link-costs", help="Ignore the link costs in the network's file.")
+    ] = False
 
     def __post_init__(self) -> None:
         self._plain_axes()  # a mistake shows at once, and not after the network is loaded
@@ -82,7 +87,8 @@ class ModelOptions(_Stated):
     @property
     def files(self) -> list[Any]:
         """What the options may read, so that no output overwrites it."""
-        return [getattr(self, key) for key in (*of_form(Form.RULES), *NETWORK_VALUES)]
+        named = [getattr(self, key) for key in (*of_form(Form.RULES), *NETWORK_VALUES)]
+        return [*named, *assignments("--link-cost", self.link_cost).values()]
 
     def _plain_axes(self) -> dict[str, list[Any]]:
         """The values of the options that do not depend on the network."""
@@ -101,6 +107,8 @@ class ModelOptions(_Stated):
                 axes[key] = [True]
             elif key in of_form(Form.MODE_CHANGES) and text:
                 axes[key] = [*itertools.product(*map(_mode_changes, text))]
+            elif key in of_form(Form.SERVICES) and text:
+                axes[key] = [text]
         return axes
 
     def _axes(self, instance: "Instance", reading: ReadingOptions) -> dict[str, list[Any]]:
@@ -119,24 +127,35 @@ class ModelOptions(_Stated):
             ]
         files = reading.reading()  # one for all, because they may be columns of one table
         axes |= {key: self._values(key, instance, files) for key in NETWORK_VALUES}
+        axes["link_cost"] = self._link_costs(instance, files)
         files.record.close()
         return axes
+
+    def _is_ignored(self, kind: str) -> bool:
+        ignored = kind in IGNORED_BY and getattr(self, IGNORED_BY[kind])
+        if ignored and getattr(self, kind) not in (None, []):
+            raise typer.BadParameter(
+                f"it contradicts {flag(IGNORED_BY[kind])}", param_hint=flag(kind)
+            )
+        return ignored
 
     def _values(self, kind: str, instance: "Instance", reading: "Reading") -> list[Any]:
         from instances.importing import given_values
 
-        text, ignored = getattr(self, kind), kind in IGNORED_BY and getattr(self, IGNORED_BY[kind])
-        if ignored and text is not None:
-            raise typer.BadParameter(
-                f"it contradicts {flag(IGNORED_BY[kind])}", param_hint=flag(kind)
-            )
-        source = False if ignored else number_or_file(text)
-        if isinstance(source, str) and NUMBERS.fullmatch(source) and not Path(source).exists():
-            words = source.split(",")
-            return numbers(flag(kind), ",".join(x for x in words if x != "null")) + [False] * (
-                "null" in words
-            )
-        return [given_values(kind, source, list(instance.nodes), reading)]
+        sources = [False] if self._is_ignored(kind) else _sources(kind, getattr(self, kind))
+        return [given_values(kind, source, list(instance.nodes), reading) for source in sources]
+
+    def _link_costs(self, instance: "Instance", reading: "Reading") -> list[Any]:
+        """Every combination of the values that each mode is given."""
+        from instances.importing import given_link_costs
+
+        if self._is_ignored("link_cost"):
+            return [False]
+        of_modes = [
+            [given_link_costs(mode, x, instance, reading) for x in _sources("link_cost", text)]
+            for mode, text in assignments("--link-cost", self.link_cost).items()
+        ]
+        return [costs or None for costs in itertools.product(*of_modes)]
 
     def load(self, source: str, reading: ReadingOptions) -> "Instance":
         """Without its opening costs and capacities, an AP file is a plain one, with its p."""
@@ -148,7 +167,8 @@ class ModelOptions(_Stated):
 
         axes = self._axes(instance, reading)
         axes |= {key: axes[key][0] for key in (*NODE_LISTS, "rules") if key in axes}
-        lists = [key for key in (*NETWORK_VALUES, *of_form(Form.MODE_CHANGES)) if key in axes]
+        whole = of_form(Form.MODE_CHANGES, Form.MODE_VALUES, Form.SERVICES)
+        lists = [key for key in (*NETWORK_VALUES, *whole) if key in axes]
         combinations = itertools.product(*map(axes.pop, lists))  # a grid takes one of each
         grids = [
             compare.grid(instance, **axes, **dict(zip(lists, values, strict=True)))
@@ -182,6 +202,16 @@ class ModelOptions(_Stated):
             if repr([value]) != repr(untouched.get(key)):
                 options[key] = value
         return options
+
+
+def _sources(kind: str, text: str | None) -> list[Any]:
+    """One file, or the numbers of a list, in which ``null`` turns the option off."""
+    source = number_or_file(text)
+    if not isinstance(source, str) or not NUMBERS.fullmatch(source) or Path(source).exists():
+        return [source]
+    words = source.split(",")
+    listed = numbers(flag(kind), ",".join(word for word in words if word != "null"))
+    return [*listed, False] if "null" in words else listed
 
 
 def _mode_changes(text: str) -> list[tuple[str, float, float]]:

@@ -48,6 +48,8 @@ def account(instance: Instance, entries: list[Entry]) -> str:
     """The size of a network, what came from where, and what was left out."""
     rows = [("nodes", f"{instance.n:,}")]
     rows += [(x.name, f"{x.links(instance.n).sum():,} directed links") for x in instance.modes]
+    if instance.link_cost:
+        rows.append(("link costs", "; ".join(instance.link_cost)))
     rows += [("flow", f"total {number(spread('flow', instance.flow, instance.n).sum())}")]
     return labelled([*rows, *_origins(entries)])
 
@@ -78,6 +80,8 @@ def _description(instance: Instance) -> list[tuple[str, str]]:
         rows.append((mode.name, f"{links.sum():,} directed links, {absent}"))
         if links.any():
             rows += [("  cost", _summary(mode.cost, links)), ("  time", _summary(mode.time, links))]
+            if (fixed := (instance.link_cost or {}).get(mode.name)) is not None:
+                rows.append(("  link cost", _link_costs(spread("link_cost", fixed, n), links)))
     every = np.ones((n, n), bool)
     shape = f"{_range(flow, every)}, {_symmetry(flow, every)}"
     rows.append(
@@ -98,6 +102,14 @@ def _description(instance: Instance) -> list[tuple[str, str]]:
         rows.append(("deadline", f"{span}for {timed.sum():,} of the {n * n:,} pairs"))
     rows.append(("coordinates", "none" if instance.coordinates is None else "given"))
     return rows
+
+
+def _link_costs(costs: Floats, links: Mask) -> str:
+    runs = links & (costs < np.inf)
+    parts = [_range(costs, runs), _symmetry(costs, runs & runs.T)] if runs.any() else []
+    if barred := (links & ~runs).sum():
+        parts.append(f"{barred:,} of the links cannot run between hubs")
+    return ", ".join(parts)
 
 
 def _summary(number: FuzzyRandom, links: Mask) -> str:

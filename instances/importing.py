@@ -10,11 +10,11 @@ import pandas as pd
 
 from ihs_core import InputError, Instance, Mode
 from ihs_core.options.statement import NETWORK_VALUES, PAIR_VALUES
-from ihs_core.support.errors import place, warn
+from ihs_core.support.errors import check_choice, place, warn
 
 from .cells.headings import DESIGN_ROLES, ROLES
 from .cells.reading import Reading
-from .cells.sheets import frame_sheet
+from .cells.sheets import Sheet, frame_sheet
 from .formats.link_table import read_links
 from .generators import distances, numbered
 from .networks.assembling import FIRST, Assembly
@@ -30,9 +30,10 @@ from .tables.coordinates import (
     points_of_sheet,
 )
 from .tables.long_rows import link_header
+from .tables.long_table import mode_key
 from .tables.matrices import Labelled
 from .tables.node_columns import values_of_sheet
-from .tables.pair_values import in_order, pairs_of_sheet
+from .tables.pair_values import in_order, link_costs_in_order, pairs_of_sheet
 
 
 def from_links(
@@ -53,7 +54,8 @@ def from_links(
     frame
         It needs the columns ``from``, ``to`` and ``cost``. It may also have ``mode``, ``directed``,
         ``time``, ``flow``, ``cost_sd``, ``cost_left``, ``cost_right``, ``time_sd``,
-        ``time_left`` and ``time_right``. A column of deadlines is read if `columns` names it.
+        ``time_left``, ``time_right`` and ``link_cost``. A column of deadlines is read if `columns`
+        names it.
     name
         What the network is called in results and tables.
     columns
@@ -120,6 +122,7 @@ def from_matrices(
     handling_cost: Any = None,
     handling_time: Any = None,
     deadline: Any = None,
+    link_cost: Mapping[str, Any] | None = None,
 ) -> Instance:
     """Make a network from matrices, in which a row is an origin and a column a destination.
 
@@ -184,6 +187,9 @@ def from_matrices(
     deadline
         The time within which each pair must arrive: one number, or a matrix in which a blank
         means no deadline.
+    link_cost
+        The fixed cost of running a mode from one hub to another, as in ``{"air": 500}``. Each is
+        one number, or a matrix in which a blank means that the service cannot run.
 
     Returns
     -------
@@ -246,8 +252,16 @@ def from_matrices(
             if item is not None
         },
     )
+    if not isinstance(link_cost or {}, Mapping):
+        raise InputError("link_cost is a dict from the name of a mode to its number or matrix")
+    fixed = dict(
+        given_link_costs(mode, item, network, reading, labels)
+        for mode, item in (link_cost or {}).items()
+    )
     reading.check_found(set(ROLES) - {*NETWORK_VALUES, *DESIGN_ROLES} | {*PAIR_VALUES})
     network = finished(network, reading, access_mode, shortest_paths, guess=False)
+    if fixed:
+        network = network.replace(link_cost=(network.link_cost or {}) | fixed)
     reading.record.close()
     return network
 
@@ -258,6 +272,12 @@ def finished(
     if reading.parallel_links and not shortest_paths:
         raise InputError(reading.parallel_links)
     network = with_access_mode(network, access_mode, guess)
+    if shortest_paths and reading.priced_links and network.link_cost:
+        warn(
+            "The column of link costs was left out, because shortest paths make other links. "
+            "Give the costs between hubs with --link-cost."
+        )
+        network = network.replace(link_cost=None)
     return completed(network, reading.routed) if shortest_paths else network
 
 
@@ -342,6 +362,35 @@ def given_values(
         if kind in PAIR_VALUES:
             return in_order(kind, pairs_of_sheet(sheet, kind, nodes, reading, labels), nodes)
         return values_of_sheet(sheet, kind, nodes, reading)
+
+
+def given_link_costs(
+    name: str, item: Any, network: Instance, reading: Reading, labels: bool | None = None
+) -> tuple[str, Any]:
+    """The mode as the network spells it, and its link costs, read as in `given_values`."""
+    modes, nodes = {mode.name: mode for mode in network.modes}, list(network.nodes)
+    if name not in modes:
+        name = {mode_key(known): known for known in modes}.get(mode_key(str(name)), name)
+    mode = modes[check_choice("link_cost mode", name, modes)]
+
+    def of_sheet(sheet: Sheet) -> tuple[str, Any]:
+        found = pairs_of_sheet(sheet, "link_cost", nodes, reading, labels, name)
+        return name, link_costs_in_order(found, nodes, mode)
+
+    is_frame = isinstance(item, pd.DataFrame) and not item.empty
+    if is_frame and link_header(sheet := frame_sheet(item), reading.columns) is not None:
+        with place(f"{name} link_cost"):
+            return of_sheet(reading.record.cells("frame", sheet))
+    if not isinstance(item, str | PathLike):
+        return name, item
+    if (source := Source.open(item, reading)).format:
+        with place(source.path):
+            found = source.format.matrices("link_cost")["link_cost"]
+            return name, link_costs_in_order(found, nodes, mode) if isinstance(
+                found, Labelled
+            ) else found
+    with source.sheet() as sheet:
+        return of_sheet(sheet)
 
 
 def _scaled(road: Mode, mode: tuple[str, float, float]) -> Mode:

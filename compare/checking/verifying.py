@@ -9,7 +9,7 @@ import ihs_mip
 from ihs_core import DesignError, Instance, Problem, Result, evaluate
 from ihs_core.evaluation import Evaluation
 from ihs_core.options.node_values import KINDS
-from ihs_core.options.statement import NETWORK_VALUES
+from ihs_core.options.statement import MODE_VALUES, NETWORK_VALUES
 from ihs_core.problem import broken_rules
 from ihs_core.routing.loads import hub_loads
 from ihs_core.support.clock import Listener
@@ -196,7 +196,7 @@ def verify(
     notes = [f"The file gives no {missing}, so {picked} were picked."] * (claim.modes is None)
     notes += [
         f"The file states its own {kind}, which was used instead of the network's."
-        for kind in NETWORK_VALUES
+        for kind in (*NETWORK_VALUES, *MODE_VALUES)
         if kind in claim.parameters
         and kind in problem.parameters
         and (kind in KINDS or getattr(instance, kind, None) is not None)

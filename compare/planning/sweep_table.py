@@ -14,7 +14,7 @@ from compare.running.case_labels import told_apart
 from compare.running.copies import Copies
 from ihs_core import DesignError, Problem, Result, evaluate
 from ihs_core.evaluation import late_pairs
-from ihs_core.options.statement import NODE_VALUES, PAIR_VALUES, option_text
+from ihs_core.options.statement import NODE_VALUES, PAIR_VALUES, Form, of_form, option_text
 from ihs_core.problem import every_option, readable_options, rule_names
 
 FIGURES = ["objective", "cost", "time", "bound"]
@@ -47,11 +47,9 @@ class SweepTable:
 
 def swept_options(problems: Sequence[Problem]) -> list[dict[str, Any]]:
     """Each problem's values of the options that differ. The one that changes fastest is last."""
-    rows = [
-        {"instance": x.instance.name, **dict.fromkeys(NODE_VALUES), **every_option(x)}
-        | {"rules": rule_names(x) or None, "mode_change": readable_options(x).get("mode_change")}
-        for x in problems
-    ]
+    modes = dict.fromkeys(mode.name for x in problems for mode in x.instance.modes)
+    link_costs = {f"link_cost_{mode}": mode for mode in modes}
+    rows = [_options(problem, link_costs) for problem in problems]
     if all(row[DISCOUNTS[0]] == row[DISCOUNTS[1]] for row in rows):
         rows = [
             {k: v for k, v in row.items() if k not in DISCOUNTS} | {"discount": row[DISCOUNTS[0]]}
@@ -60,11 +58,22 @@ def swept_options(problems: Sequence[Problem]) -> list[dict[str, Any]]:
     rows = [*told_apart(rows, problems)]
     changes = {key: sum(a[key] != b[key] for a, b in pairwise(rows)) for key in rows[0]}
     keys = sorted(filter(changes.get, changes), key=changes.__getitem__) or ["p"]
-    for key in PAIR_VALUES:  # a whole matrix does not fit into a cell
+    for key in (*PAIR_VALUES, *link_costs):  # a whole matrix does not fit into a cell
         matrices = dict.fromkeys(row[key] for row in rows if isinstance(row[key], tuple))
         names = {matrix: f"matrix {at}" for at, matrix in enumerate(matrices, 1)}
         rows = [row | {key: names.get(row[key], row[key])} for row in rows]
     return [{key: None if row[key] is False else row[key] for key in keys} for row in rows]
+
+
+def _options(problem: Problem, link_costs: dict[str, str]) -> dict[str, Any]:
+    """Each mode's link cost is an option of its own, so that it can be drawn along an axis."""
+    row = {"instance": problem.instance.name, **dict.fromkeys(NODE_VALUES), **every_option(problem)}
+    readable, given = readable_options(problem), row.pop("link_cost")
+    row |= {key: readable.get(key) for key in of_form(Form.MODE_CHANGES, Form.SERVICES)}
+    for key, mode in link_costs.items():
+        stored = mode in (problem.instance.link_cost or {}) and given is not False
+        row[key] = dict(given or ()).get(mode, "the network's" if stored else None)
+    return row | {"rules": rule_names(problem) or None}
 
 
 def label(values: dict[str, Any]) -> str:

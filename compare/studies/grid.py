@@ -2,17 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ihs_core import InputError, Instance, Problem
-from ihs_core.options.statement import PAIR_VALUES, Form, of_form
+from ihs_core.options.statement import MODE_VALUES, PAIR_VALUES, Form, of_form
 from ihs_core.support import limits
 
 # A list is one value of these.
-LISTS = of_form(Form.NODES, Form.NODE_VALUES, Form.RULES, Form.MODE_CHANGES)
+LISTS = of_form(Form.NODES, Form.NODE_VALUES, Form.RULES, Form.MODE_CHANGES, Form.SERVICES)
 
 
 def grid(instances: Instance | Iterable[Instance], **options: Any) -> list[Problem]:
@@ -28,9 +28,11 @@ def grid(instances: Instance | Iterable[Instance], **options: Any) -> list[Probl
         ``pairs``, ``mode_choice``, ``max_time``, ``open``, ``closed``, ``service``,
         ``samples``, ``sample_seed``, ``opening_cost``, ``capacity``, ``rules``,
         ``allocation``, ``handling_cost``, ``handling_time``, ``mode_change``, ``direct``,
-        ``direct_cost``, ``deadline``, ``late_cost``, ``coverage`` and ``route_cost``.
-        A list of nodes, of values for each node, of rules or of changes of mode is one value,
-        and is the same in every case. So is a matrix.
+        ``direct_cost``, ``deadline``, ``late_cost``, ``coverage``, ``route_cost``,
+        ``link_cost``, ``forbid_service`` and ``require_service``.
+        A list of nodes, of values for each node, of rules, of changes of mode or of services is
+        one value, and is the same in every case. So is a matrix. For several link costs, give a
+        list of dicts.
 
     Returns
     -------
@@ -63,6 +65,10 @@ def grid(instances: Instance | Iterable[Instance], **options: Any) -> list[Probl
 def _values(key: str, given: Any) -> list[Any]:
     if key in LISTS or isinstance(given, str) or not isinstance(given, Iterable):
         return [given]
+    if key in MODE_VALUES:
+        items = [given] if isinstance(given, Mapping) else list(given)
+        are_pairs = all(isinstance(x, list | tuple) and x and isinstance(x[0], str) for x in items)
+        return [items] if are_pairs else items
     if key not in PAIR_VALUES:
         return [*dict.fromkeys(given)]
     if getattr(given, "ndim", None) in (0, 2):

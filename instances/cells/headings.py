@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from ihs_core.options.statement import NETWORK_VALUES
+from ihs_core.options.statement import MODE_VALUES, NETWORK_VALUES
 
 SPREADS = tuple(f"{kind}_{part}" for kind in ("cost", "time") for part in ("sd", "left", "right"))
-VALUES = ("cost", "time", *SPREADS, "flow")
-LINK_ROLES = ("from", "to", "mode", *VALUES, "directed")
+VALUES = ("cost", "time", *SPREADS, "flow", *MODE_VALUES)
+LINK_ROLES = ("from", "to", "mode", "cost", "time", *SPREADS, "flow", "directed")
 DESIGN_ROLES = ("node", "hub")
-ROLES = (*LINK_ROLES, "name", "x", "y", "lon", "lat", *NETWORK_VALUES, *DESIGN_ROLES)
+ROLES = (*LINK_ROLES, "name", "x", "y", "lon", "lat", *NETWORK_VALUES, *MODE_VALUES, *DESIGN_ROLES)
 HEADER_COLUMNS = 200  # how far along a row the headings are looked for
 
 ENDS = [
@@ -56,6 +56,9 @@ _NO_PLACES = {"date", "time", "year", "day", "hour", *X_WORDS, *Y_WORDS}
 _OPENING = {"fixed", "opening", "setup", "installation", "building", "construction", "hub", "hubs"}
 _HANDLING = {"handling", "sorting", "transshipment", "transhipment", "dwell"}
 _NOT_OF_A_HUB = {"unit", "variable", "inter", "interhub", "link", "arc", "edge", "vehicle", "truck"}
+_CHARGES = {"cost", "costs", "charge", "charges"}
+_FIXED = {"fixed", "fix", "setup"}
+_OF_A_SERVICE = {"link", "arc", "edge", "lane", "service", "per", "of", "eur", "usd", "gbp"}
 _LETTER = re.compile(r"[^\W\d_]")
 _PADDING = re.compile(r"^(?:node|zone|city)_|_?(?:id|node|name|city|code|zone|no)$")
 
@@ -154,7 +157,7 @@ def is_link_header(row: Sequence[object], below: int | None, given: Mapping[str,
 def hub_kind(heading: object) -> str | None:
     """``opening_cost`` or ``capacity``, if a heading such as ``Fixed Hub Cost`` means one."""
     words = words_of(heading)
-    costs = bool(words & {"cost", "costs", "charge", "charges"})
+    costs = bool(words & _CHARGES)
     if words & _NOT_OF_A_HUB:
         return None
     if words & {"capacity", "capacities", "cap"}:
@@ -169,6 +172,24 @@ def node_kind(heading: object) -> str | None:
     if words & {"cost", "costs", "charge", "charges", "fee", "fees"}:
         return "handling_cost"
     return "handling_time" if words & {"h", *SYNONYMS["time"].split()} else None
+
+
+def _cost_words(heading: object) -> set[str]:
+    """``fixedcost`` has the words of ``fixed cost``."""
+    return words_of(re.sub(r"(?i)(fixed|link)(?=cost|link)", r"\1 ", str(heading)))
+
+
+def means_fixed_cost(heading: object) -> bool:
+    """Such a column never holds the cost of one unit."""
+    words = _cost_words(heading)
+    return bool(words & _FIXED and words & _CHARGES)
+
+
+def means_link_cost(heading: object, mode: str = "") -> bool:
+    """Such as ``Link cost`` or ``Fixed cost``. With a `mode`, also ``Air fixed cost``."""
+    words = _cost_words(heading) - words_of(mode)
+    plain = words <= _CHARGES | _FIXED | _OF_A_SERVICE
+    return plain and bool(words & _CHARGES and words & {"link", *_FIXED})
 
 
 def roles_named(words: Iterable[object]) -> list[str]:

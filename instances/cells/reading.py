@@ -21,6 +21,7 @@ class Reading:
     routed: set[str] = field(default_factory=set)  # the modes whose links are whole paths already
     found: set[str] = field(default_factory=set)  # the roles whose heading some table has
     parallel_links: str = ""  # the refusal of the first that were found, unless paths are wanted
+    priced_links: bool = False  # a table of links had a column of link costs
     record: Record = field(default_factory=Record)  # what became of each part of the files
 
     def __post_init__(self) -> None:

@@ -57,6 +57,7 @@ class _File(_Strict):
     handling_cost: Any = None
     handling_time: Any = None
     deadline: Any = None
+    link_cost: dict[str, Any] | None = None
 
 
 class InstanceJson(Format):
@@ -89,13 +90,18 @@ def read_json(text: str, name: str) -> Instance:
     for position, entry in enumerate(file.modes, start=1):
         with place(f"mode {position}"):
             modes.append(_read_mode(validated(_Mode, entry), modes, n))
+    with place("link_cost"):
+        fixed = {key: _read_value(key, x, n) for key, x in (file.link_cost or {}).items()}
     return Instance(
         file.nodes,
         modes,
         flow=_read_value("flow", file.flow, n),
         deadline=None if file.deadline is None else _read_value("deadline", file.deadline, n),
+        link_cost=fixed,
         name=name if file.name is None else file.name,
-        **file.model_dump(exclude={"format", "nodes", "modes", "flow", "deadline", "name"}),
+        **file.model_dump(
+            exclude={"format", "nodes", "modes", "flow", "deadline", "link_cost", "name"}
+        ),
     )
 
 
@@ -172,6 +178,7 @@ def write_json(instance: Instance) -> str:
         "handling_cost": instance.handling_cost,
         "handling_time": instance.handling_time,
         "deadline": instance.deadline,
+        "link_cost": instance.link_cost,
         "flow": instance.flow,
         "modes": modes,
     }
@@ -202,7 +209,7 @@ def _layout(content: Any, indent: str = "") -> str:
     """JSON with one matrix row on each line."""
     inner = indent + "  "
     if isinstance(content, dict) and content:
-        items = (f'{inner}"{key}": {_layout(value, inner)}' for key, value in content.items())
+        items = (f"{inner}{_layout(key)}: {_layout(x, inner)}" for key, x in content.items())
         return "{\n" + ",\n".join(items) + f"\n{indent}}}"
     if isinstance(content, list) or np.ndim(content) == 2:
         return "[\n" + ",\n".join(inner + _layout(x, inner) for x in content) + f"\n{indent}]"

@@ -120,7 +120,9 @@ class Assembly:
         self, role: str, table: LongTable, source: str, mode: str = FIRST, chosen: bool = True
     ) -> None:
         """With `chosen`, the user has said that the table holds this role."""
-        roles = table.settle(role, self.wanted if role == self._main and not mode else (), chosen)
+        wanted = ("link_cost", *(() if mode else self.wanted)) if role == self._main else ()
+        roles = table.settle(role, wanted, chosen)
+        self.reading.priced_links |= "link_cost" in roles
         if table.points and not self.places:
             self.located = self.located or table
         if "flow" in roles:
@@ -216,7 +218,9 @@ class Assembly:
             make_mode(self.mode_names[key], self._of_mode(key, keys[0], values)) for key in keys
         ]
         deadline = self.deadlines and in_order("deadline", self.deadlines, nodes)
-        network = Instance(nodes, modes, flow=flow, name=name, deadline=deadline)
+        fixed = {self.mode_names[key]: values.get((key, "link_cost"), 0) for key in keys}
+        fixed = {mode: costs for mode, costs in fixed.items() if np.any(costs)}
+        network = Instance(nodes, modes, flow=flow, name=name, deadline=deadline, link_cost=fixed)
         if (table := self.located) and table.points and set(table.nodes) == set(nodes):
             points = table.points.values[table.points.order(nodes)]
             return network.replace(coordinates=points, geographic=table.geographic or None)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ihs_core import InputError
 from ihs_core.instance import check_size
-from ihs_core.options.statement import PAIR_VALUES
+from ihs_core.options.statement import MODE_VALUES, PAIR_VALUES
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.errors import warn
 from instances.cells.headings import (
@@ -22,6 +22,8 @@ from instances.cells.headings import (
     VALUES,
     ends_of,
     given_columns,
+    means_fixed_cost,
+    means_link_cost,
     normalised,
     position_ends,
     roles_named,
@@ -62,7 +64,8 @@ class LongTable:
             )
         self.header, self.body = rows_below(sheet, top, reading.columns)
         row = self.header.cells[0].tolist()
-        named = {k: v for k, v in reading.columns.items() if k in (*LINK_ROLES, *PAIR_VALUES)}
+        roles = (*LINK_ROLES, *PAIR_VALUES, *MODE_VALUES)
+        named = {role: heading for role, heading in reading.columns.items() if role in roles}
         given = given_columns(row, named)
         reading.found |= set(given)
         self.column = given | ends_of(row, reading.columns)
@@ -105,6 +108,8 @@ class LongTable:
         table for this role.
         """
         headings, column = self.header.cells[0], self.column
+        if "link_cost" in wanted and not (chosen and len(self._numeric_columns()) == 1):
+            self._adopt_link_costs()
         if role not in column or normalised(headings[column["from"]]) not in PLAIN_ENDS:
             others = wanted if not chosen or len(self._numeric_columns()) > 1 else ()
             sought = [role, *(key for key in ("time", "flow") if key in others), "mode"]
@@ -116,7 +121,7 @@ class LongTable:
                 warn(f"It was read with {', '.join(meanings)}. If that is wrong, use --column.")
         if role not in column and chosen:
             self._adopt_only_numbers(role)
-        self._check_headings({role, *wanted, "mode", "directed"})
+        self._check_headings({role, *wanted, "mode", "directed"} - {"link_cost"})
         if role not in column and not chosen and "flow" not in column:
             self._adopt_only_numbers(role)
             if role in column:
@@ -161,23 +166,26 @@ class LongTable:
 
     def _adopt_synonym(self, role: str) -> bool:
         """Give a role the one column whose heading means it, such as km for cost."""
-        meant = [
-            at
-            for at, heading in self.unused.items()
-            if normalised(heading) in SYNONYMS.get(role, "").split()
-            or (
-                len(heading) > 2
-                and roles_named([heading]) == [role]
-                and "sd" not in heading.lower()
-            )
-        ]
+        meant = [at for at, heading in self.unused.items() if _means(heading, role)]
         if role not in self.column and len(meant) == 1:
             self.column[role] = meant[0]
             return True
         return False
 
+    def _adopt_link_costs(self) -> None:
+        """A heading such as ``link cost`` means the cost of one unit if no other column does."""
+        unused = self.unused
+        meant = [at for at, heading in unused.items() if means_link_cost(heading)]
+        others = [x for at, x in unused.items() if at not in meant and _means(x, "cost")]
+        if "cost" not in self.column and not others:
+            meant = [at for at in meant if means_fixed_cost(unused[at])]
+        if "link_cost" not in self.column and len(meant) == 1:
+            self.column["link_cost"] = meant[0]
+            if normalised(heading := unused[meant[0]]) != "link_cost":
+                warn(f"It was read with {heading!r} as link cost. --no-link-costs ignores it.")
+
     def _numeric_columns(self) -> list[int]:
-        taken = {at for key, at in self.column.items() if key not in VALUES}
+        taken = {at for key, at in self.column.items() if key not in VALUES or key in MODE_VALUES}
         others = set(range(len(self.header.columns))) - taken
         return [at for at in others if any(map(is_number, self.body.cells[:, at]))]
 
@@ -224,9 +232,10 @@ class LongTable:
         keys = [key for key in VALUES if key in self.column]
         cells = self._cells(*keys)
         marked, timed = is_mark(cells.cells), np.array([key.startswith("time") for key in keys])
-        endless = marked & (np.array(keys) == "flow")
-        endless[endless] = is_mark(cells.cells[endless], INFINITE)
-        cells.refuse(endless, "a flow must be finite")
+        for kind in ("flow", "link_cost"):
+            endless = marked & (np.array(keys) == kind)
+            endless[endless] = is_mark(cells.cells[endless], INFINITE)
+            cells.refuse(endless, f"a {kind.replace('_', ' ')} must be finite")
         values = numbers(cells.without(marked), signed=True, clock=timed)
         for at, key in enumerate(keys):
             with advice_on_negatives(key):
@@ -280,6 +289,29 @@ class LongTable:
                 f"For {one_way:,} of the pairs, the way back has no row, and so no "
                 f"{kind.replace('_', ' ')}."
             )
+        return Labelled(matrix, self.nodes, listed=True)
+
+    def link_costs(self, mode: str) -> Labelled:
+        """One mode's fixed costs: its own column or its own rows, if the table has those."""
+        meant = [at for at, x in self.unused.items() if means_link_cost(x, mode)]
+        own = [at for at in meant if not means_link_cost(self.unused[at])]
+        own += [at for at, x in self.unused.items() if normalised(x) == normalised(mode)]
+        if len(found := own or meant) == 1:
+            self.column.setdefault("link_cost", found[0])
+        keys = ["link_cost"]
+        self._adopt_synonym("mode")
+        if "link_cost" not in self.column:
+            self._adopt_only_numbers("link_cost")
+        if "link_cost" not in self.column:
+            raise self.lacks("link_cost")
+        names = [*map(mode_key, self.modes[1] or [mode])]
+        if mode_key(mode) not in names:
+            raise InputError(f"it has no rows of the mode {mode!r}")
+        matrix = self.matrices(keys, names.index(mode_key(mode)))["link_cost"]
+        for other in range(len(names)):
+            self.skip_mode(keys, other)
+        if self.parallel:
+            raise InputError(self.parallel.partition(". If they are parallel")[0])
         return Labelled(matrix, self.nodes, listed=True)
 
     @cached_property
@@ -346,6 +378,13 @@ class LongTable:
             fault += f". They may also be a history of trips. {TRIPS_ADVICE}"
         self.parallel = self.parallel or fault
         return True
+
+
+def _means(heading: str, role: str) -> bool:
+    if normalised(heading) in SYNONYMS.get(role, "").split():
+        return True
+    named = len(heading) > 2 and roles_named([heading]) == [role]
+    return named and "sd" not in heading.lower() and not means_fixed_cost(heading)
 
 
 def mode_key(name: str) -> str:

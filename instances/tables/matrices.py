@@ -8,7 +8,7 @@ import pandas as pd
 
 from ihs_core import InputError
 from ihs_core.instance import check_size
-from ihs_core.options.statement import PAIR_VALUES
+from ihs_core.options.statement import MODE_VALUES, PAIR_VALUES
 from ihs_core.support.arrays import Floats, has_labels
 from ihs_core.support.errors import suggestion, warn
 from instances.cells.marks import INFINITE, is_mark, repeated_marks
@@ -81,7 +81,9 @@ def _meaning(marks: Cells, key: str) -> Floats:
     """A cost or a time is infinite where there is no link, and anything else zero."""
     if key == "flow":
         return np.where(is_mark(marks, INFINITE), np.inf, 0.0)
-    return np.full(marks.shape, np.inf if key in ("cost", "time", *PAIR_VALUES) else 0.0)
+    return np.full(
+        marks.shape, np.inf if key in ("cost", "time", *PAIR_VALUES, *MODE_VALUES) else 0.0
+    )
 
 
 def matrix_of_data(data: Any, key: str) -> Labelled:
@@ -132,7 +134,7 @@ def _read(found: Found, key: str, marks: int = 0) -> Labelled:
     values = numbers(body.without(marked), clock=key.startswith(("time", "deadline")))
     if (marked := marked & ~own & ~empty).any():
         values[marked] = _meaning(body.cells[marked], key)
-    if (marks := marks + int(marked.sum())) and key not in PAIR_VALUES:
+    if (marks := marks + int(marked.sum())) and key not in (*PAIR_VALUES, *MODE_VALUES):
         meaning = "absent links" if key in ("cost", "time") else "zero"
         warn(f"{marks:,} of the cells hold a mark such as N/A, and were read as {meaning}.")
     if empty.any():
