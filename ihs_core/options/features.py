@@ -107,7 +107,8 @@ METHODS = {
 SUPPORT = METHODS | {
     "hub sets": Support(
         "the search over sets of hubs",
-        _PROVEN & ~(F.TIME_ALONE | F.FREE_P | F.UNSERVED_PAIRS | F.SAMPLED_TIMES | F.DIRECT_LANES),
+        (_PROVEN | _SERVICES)
+        & ~(F.TIME_ALONE | F.FREE_P | F.UNSERVED_PAIRS | F.SAMPLED_TIMES | F.DIRECT_LANES),
     ),
     "solve_model": Support(
         "solve_model",

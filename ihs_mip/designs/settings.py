@@ -26,6 +26,7 @@ class WalkSettings(NamedTuple):
     cap_change: float = 0.03  # the standard deviation of a step's cap, as a share of the time
     assumed_time: float = 0.98  # a design is evaluated if it is acceptable at this share of its cap
     redraw: float = 0.6  # with one mode on each link, the chance that one more gets a random mode
+    second_mode: float = 0.3  # with link costs, the chance that it keeps its old modes too
     tolerance: float = 0.005  # the mean loss that a step accepts, as a share of the objective
     restart_steps: int = 1000  # after this many, the walk goes back to the incumbent
 

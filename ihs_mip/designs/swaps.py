@@ -38,14 +38,18 @@ class SwapWalk:
         cap = crisp.cap
         if crisp.weight < 1:
             cap = min(cap, self.time * (1 + WALK.cap_change * rng.normal()))
-        modes = self._drawn_modes(crisp, hub_of) if crisp.by_link else None
+        shared = crisp.by_link or crisp.services.active
+        modes = self._drawn_modes(crisp, hub_of) if shared else None
         hub_of, cost = reallocated(crisp, hub_of, cap, modes)
+        if crisp.services.active and modes is not None:
+            hubs = np.ix_(np.arange(len(modes)), np.unique(hub_of), np.unique(hub_of))
+            cost += crisp.services.cost[hubs].sum(where=modes[hubs])
         threshold = self.objective * (1 + rng.exponential(WALK.tolerance))
         if cost < np.inf:
             time = WALK.assumed_time * cap
             promising = crisp.weight * cost + (1 - crisp.weight) * time < threshold
         else:
-            promising = crisp.by_link  # other modes than the drawn ones may suit the allocation
+            promising = shared  # other modes than the drawn ones may suit the allocation
         if promising:
             best.repair(hub_of, cost, cap)
             objective, time, chosen = best.offer(hub_of)
@@ -54,11 +58,12 @@ class SwapWalk:
 
     def _move_to(self, hub_of: Ints, objective: float, time: float, modes: Modes) -> None:
         self.hub_of, self.objective, self.time = hub_of, objective, time
-        hubs = np.unique(hub_of)
-        self.link_modes = modes[np.ix_(hubs, hubs)]
+        slot, (i, j) = np.unique(hub_of, return_inverse=True)[1], np.nonzero(modes > NO_MODE)
+        self.link_modes = np.zeros((slot.max() + 1,) * 2, np.int64)  # each link's modes, as bits
+        np.bitwise_or.at(self.link_modes, (slot[i], slot[j]), 1 << modes[i, j].astype(np.int64))
 
     def _drawn_modes(self, crisp: Crisp, hub_of: Ints) -> Mask:
-        """One mode for each hub link: a few are drawn, and the others are inherited.
+        """The modes of each hub link: a few are drawn, and the others are inherited.
 
         Left free, each two nodes would choose their own, and none would move to spare a fast link.
         """
@@ -66,10 +71,13 @@ class SwapWalk:
         successors = hub_of[np.unique(self.hub_of)]
         while self.rng.random() < WALK.redraw:
             a, b = self.rng.integers(len(successors), size=2)
-            chosen[a, b] = chosen[b, a] = self.rng.integers(len(allowed))
-        free = (chosen == NO_MODE) | (successors[:, None] == successors)
+            drawn = 1 << self.rng.integers(len(allowed))
+            if not crisp.by_link and self.rng.random() < WALK.second_mode:
+                drawn |= chosen[a, b]
+            chosen[a, b] = chosen[b, a] = drawn
+        free = (chosen == 0) | (successors[:, None] == successors)
         for m, links in enumerate(allowed):
-            links[np.ix_(successors, successors)] = free | (chosen == m)
+            links[np.ix_(successors, successors)] = free | (chosen >> m & 1 == 1)
         return allowed
 
     def _swapped(self, crisp: Crisp, nearness: Floats) -> Ints:

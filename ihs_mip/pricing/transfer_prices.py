@@ -237,11 +237,11 @@ def _one_way(
     if not terms.active:
         return cost
     late = where(on_time(mean, spread, terms.deadline[i, j]), 0.0, terms.late_cost[i, j])
-    return minimum(cost + legs + late, _direct_cost(prices, i, j))
+    return minimum(cost + legs + late, lane_cost(prices, i, j))
 
 
 @inlined
-def _direct_cost(prices: TransferPrices, i: int, j: int) -> float:
+def lane_cost(prices: TransferPrices, i: int, j: int) -> float:
     return (
         prices.terms.direct_cost[i, j] if prices.terms.direct_time[i, j] <= prices.cap else np.inf
     )
@@ -273,7 +273,7 @@ def mode_cost(prices: TransferPrices, i: int, k: int, l: int, j: int, m: int) ->
         cost += prices.flow[i, j] * (prices.collect[i, k] + prices.deliver[j, l])
         if not _is_within(prices.times, i, k, l, j, m, terms.deadline[i, j]):
             cost += terms.late_cost[i, j]
-    return min(cost, _direct_cost(prices, i, j))
+    return min(cost, lane_cost(prices, i, j))
 
 
 @inlined

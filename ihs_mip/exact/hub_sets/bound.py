@@ -30,6 +30,7 @@ from ihs_mip.pricing.simd import (
 
 from .boxes import FIRM, FIXED, LOOSE, Boxes, Scratch, first_slot, in_slot, lanes_of, renew_picks
 from .pair_prices import price_pairs
+from .service_prices import price_services
 from .settings import SEARCH
 from .tables import ACCESS, Tables
 
@@ -38,11 +39,13 @@ RESIDUAL, EVEN, FULL = range(3)
 
 
 @lean
-def cost_bound(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, most: float) -> float:
+def cost_bound(
+    tables: Tables, boxes: Boxes, scratch: Scratch, s: int, most: float, top_price: float
+) -> float:
     """Classify the nodes, find potentials, charge each node, and open each slot's cheapest lane.
 
     The box must just have been reduced. Its guesses are renewed on the way. No node pays more than
-    `most` for the prices of its pairs.
+    `most` for the prices of its pairs, and no unit more than `top_price` for a link.
     """
     p, decided = len(boxes.cluster), 0
     renew_picks(boxes, s)
@@ -50,6 +53,8 @@ def cost_bound(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, most: flo
         decided |= is_single(lanes_of(boxes.candidates[s], a)) << a
         store(scratch.extra, (a,), full(0.0))
     _classify(tables, boxes, scratch, s)
+    if tables.services.active:
+        price_services(tables, boxes, scratch, s, top_price)
     for a in range(p):
         for direction in range(len(tables.flow) if scratch.home_live[a] else 0):
             _home_duals(boxes, scratch, s, a, direction)
@@ -216,6 +221,7 @@ def _reclassify(boxes: Boxes, scratch: Scratch, s: int, i: int, other: int) -> N
         boxes.rank[s, i] = FIRM
         return
     regret = least(load(scratch.price, (i, other))) - least(load(scratch.price, (i, home)))
+    regret += scratch.services.rebate[i]  # which it would not get in its new home
     leaves, k = regret < 0, LANES * home + boxes.pick[s, home]
     for direction in range(len(scratch.class_flow)):
         unit = scratch.unit_price[direction, k, other, boxes.pick[s, other]]
@@ -237,6 +243,8 @@ def _price(
     price, exact = load(tables.legs, (i, boxes.cluster[a], ACCESS)), full(0.0)
     if tables.pairs.active:
         price = price + load(scratch.pairs.price, (i, a))
+    if tables.services.active and a != home:
+        price = price - scratch.services.rebate[i]
     kind = EVEN if rank == LOOSE else RESIDUAL  # if the partner is loose; else the next kind
     for direction in range(len(flow)):
         for b in range(p if rank != FIXED else 0):

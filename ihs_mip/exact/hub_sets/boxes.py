@@ -18,6 +18,7 @@ from .tables import Tables
 
 DEPTH = 256
 RANKS = LOOSE, FIRM, FIXED = range(3)  # how surely a node keeps its home; a fixed one has its hub
+FIXED_COST, UNIT_PRICE, SURCHARGE = range(3)  # the fields of `ServiceScratch.link`
 TIME_FIELDS = BACK_SPREAD + 1
 
 
@@ -35,9 +36,31 @@ class Boxes(NamedTuple):
     home: Ints  # [s, i] a guess of the node's slot
     rank: Ints  # [s, i]
     pick: Ints  # [s, a] a guess of the slot's lane
+    sets: Ints  # [s, a, b] the sets of modes that a link may run; empty without link costs
 
 
 Box = Boxes  # one box off the stack, which any worker can search: the same fields, without [s]
+
+
+class ServiceScratch(NamedTuple):
+    """For link costs. A *pattern* is the set of modes in which a pair is on time."""
+
+    rebate: Floats  # [i]
+    surcharge: Floats  # [a, b] between the picks
+    set_cost: Floats  # [a, b, set] all that the link costs between the picks; infinite if ruled out
+    member: Ints  # [a, :] the nodes whose home is a
+    size: Ints  # [a] how many these are
+    flow: Floats  # [direction, b, i] between node i and the nodes whose home is b
+    link_flow: Floats  # [a, b]
+    # The rest is about the one link that is being priced.
+    link: Floats  # [lane of b, field] for each lane of a
+    usable: Ints  # [mode] the lanes of a
+    time: Floats  # [mode]
+    set_fixed: Floats  # [set]
+    set_above: Floats  # [set] what its pairs pay above the least unit price
+    above: Floats  # [set, pattern] the same for one unit
+    pattern_flow: Floats  # [pattern]
+    node_flow: Floats  # [i, pattern]
 
 
 class Scratch(NamedTuple):
@@ -64,9 +87,12 @@ class Scratch(NamedTuple):
     live: Mask  # [i, k] the box's allocations, for the rules
     options: Ints  # [i] how many each node has
     pairs: PairScratch
+    services: ServiceScratch
 
 
-def empty_boxes(n: int, p: int) -> Boxes:
+def empty_boxes(tables: Tables, p: int) -> Boxes:
+    n, links = len(tables.legs), p if tables.services.active else 0
+
     def integers(*shape: int) -> Ints:
         return np.zeros(shape, np.int64)
 
@@ -83,6 +109,7 @@ def empty_boxes(n: int, p: int) -> Boxes:
         home=integers(DEPTH, n),
         rank=integers(DEPTH, n),
         pick=integers(DEPTH, p),
+        sets=integers(DEPTH, links, links),
     )
 
 
@@ -120,6 +147,28 @@ def empty_scratch(tables: Tables, p: int) -> Scratch:
         live=np.zeros((n, n), bool),
         options=np.zeros(n, np.int64),
         pairs=pair_scratch(n, p),
+        services=_service_scratch(n, p, tables.services.fixed.shape[2]),
+    )
+
+
+def _service_scratch(n: int, p: int, modes: int) -> ServiceScratch:
+    sets = 1 << modes
+    return ServiceScratch(
+        rebate=np.zeros(n),
+        surcharge=np.zeros((p, p)),
+        set_cost=np.zeros((p, p, sets)),
+        member=np.zeros((p, n), np.int64),
+        size=np.zeros(p, np.int64),
+        flow=np.zeros((2, p, n)),
+        link_flow=np.zeros((p, p)),
+        link=empty_octets(LANES, SURCHARGE + 1),
+        usable=np.zeros(modes, np.int64),
+        time=np.zeros(modes),
+        set_fixed=np.zeros(sets),
+        set_above=np.zeros(sets),
+        above=np.zeros((sets, sets)),
+        pattern_flow=np.zeros(sets),
+        node_flow=np.zeros((n, sets)),
     )
 
 
@@ -174,5 +223,8 @@ def duplicate(boxes: Boxes, s: int) -> None:
         boxes.pick[s + 1, a] = boxes.pick[s, a]
         for field in range(TIME_FIELDS):
             store(boxes.radius, (s + 1, a, field), load(boxes.radius, (s, a, field)))
+    for a in range(boxes.sets.shape[1]):
+        for b in range(boxes.sets.shape[1]):
+            boxes.sets[s + 1, a, b] = boxes.sets[s, a, b]
     boxes.candidates[s + 1], boxes.cost[s + 1] = boxes.candidates[s], boxes.cost[s]
     boxes.low[s + 1], boxes.high[s + 1] = boxes.low[s], boxes.high[s]

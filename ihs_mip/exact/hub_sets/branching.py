@@ -34,6 +34,7 @@ from .boxes import (
     widen,
 )
 from .pair_prices import cost_of_pairs
+from .service_branching import doubtful_service, estimate_services, part_by_service
 from .settings import BRANCHING
 from .tables import ACCESS, Tables
 
@@ -139,21 +140,25 @@ def split_allocation(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, sla
     for a in range(len(boxes.cluster)):
         for b in range(a):
             assumed, needed, link_time, share = _estimate_link(tables, boxes, scratch, s, a, b)
-            flow = (scratch.link_flow[a, b] + scratch.link_flow[b, a]) / 2
-            cost, time = cost + flow * needed, max(time, link_time)
-            hidden += flow * (needed - assumed)
-            if flow * (needed - assumed) > most_hidden:
-                most_hidden = flow * (needed - assumed)
+            cost, time, hidden = cost + needed, max(time, link_time), hidden + (needed - assumed)
+            if needed - assumed > most_hidden:
+                most_hidden = needed - assumed
                 slot = a if scratch.excess[a] > scratch.excess[b] else b
                 split_at = scratch.excess[slot] * (share + BRANCHING.overshoot * (1 - share))
 
+    doubt, first, last, mode = doubtful_service(tables, boxes, scratch, s)
     duplicate(boxes, s)
     weight, width = tables.weight, boxes.high[s] - boxes.low[s]
     wide = width > BRANCHING.wide_interval * boxes.high[s]
     if _time_pays(tables, boxes, s, slack) and (wide or hidden < BRANCHING.radius_share * slack):
         boxes.low[s] = boxes.high[s + 1] = boxes.low[s] + width / 2
+    elif doubt * BRANCHING.service_share > hidden:
+        part_by_service(tables, boxes, scratch, s, first, last, mode)
     elif slot < 0 or not _split_radius(tables, boxes, s, slot, split_at):
-        _split_node(boxes, scratch, s)
+        if doubt > 0:
+            part_by_service(tables, boxes, scratch, s, first, last, mode)
+        else:
+            _split_node(boxes, scratch, s)
     return weight * cost + (1 - weight) * time
 
 
@@ -190,12 +195,14 @@ def _estimate_link(
 ) -> tuple[float, float, float, float]:
     """Estimates for the link between two slots. They only guide the search.
 
-    They are its unit price in the bound, the price and the time that the guess needs, and the
+    They are its cost in the bound, the cost and the time that the guess needs, and the
     share of the guess's excess at which a cheaper mode became too slow.
     """
     k, l, radius = boxes.pick[s, a], boxes.pick[s, b], boxes.radius[s]
     link = tables.trunks[tables.node[boxes.cluster[b], l], boxes.cluster[a]]
     growth, cap = BRANCHING.path_growth * (scratch.excess[a] + scratch.excess[b]), boxes.high[s]
+    if tables.services.active:
+        return estimate_services(tables, boxes, scratch, s, a, b, growth)
     assumed, needed, dearest, needed_time, share = np.inf, np.inf, 0.0, cap, 0.0
     for m in range(len(link)):
         time, price = 0.0, (link[m, OUT_COST, k] + link[m, BACK_COST, k]) / 2
@@ -210,7 +217,8 @@ def _estimate_link(
             elif price < needed:
                 needed, needed_time = price, time + growth
     needed = needed if needed < np.inf else BRANCHING.late_price * dearest
-    return assumed, needed, needed_time, share
+    flow = (scratch.link_flow[a, b] + scratch.link_flow[b, a]) / 2
+    return flow * assumed, flow * needed, needed_time, share
 
 
 @inlined
@@ -261,4 +269,5 @@ def put_root(tables: Tables, boxes: Boxes, clusters: Ints, lanes: Ints, cap: flo
                 nearest, boxes.home[0, i] = access, a
         boxes.live[0, i], boxes.rank[0, i] = live, LOOSE
         candidates |= live
+    boxes.sets[0, :, :] = tables.services.sets
     boxes.candidates[0], boxes.cost[0], boxes.low[0], boxes.high[0] = candidates, 0.0, 0.0, cap

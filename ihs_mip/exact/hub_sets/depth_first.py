@@ -16,7 +16,7 @@ from .boxes import DEPTH, Box, Boxes, Scratch, box_at, empty_boxes, empty_scratc
 from .branching import put_root, split_allocation, split_for_time, split_slot, widest_slot
 from .reduction import EMPTY, has_empty_slot, is_one_design, narrowed_by_rules, pin_nodes, reduce
 from .settings import SEARCH
-from .tables import Clusters, Tables
+from .tables import Clusters, Tables, links_share_modes
 
 FINISHED, PAUSED, DESIGN, SET_LIMIT = range(4)  # why `search` returns
 UNLIMITED = 2**62
@@ -103,14 +103,14 @@ def _tighten(
     tables: Tables, boxes: Boxes, scratch: Scratch, s: int, goal: Goal
 ) -> tuple[float, int]:
     """Reduce and bound in rounds. Returns how far the cost may exceed its bound, and the rounds."""
-    weight, rounds = tables.weight, 0
+    weight, rounds, most = tables.weight, 0, SEARCH.top_price * goal.best / tables.weight
     budget = (goal.target - (1 - weight) * boxes.low[s]) / weight
     _lower_cap(boxes, s, weight, goal.target)
     while True:
         rounds += 1
         if boxes.high[s] < boxes.low[s] or not reduce(tables, boxes, scratch, s, goal.top_price):
             return 0.0, rounds
-        bound = cost_bound(tables, boxes, scratch, s, SEARCH.top_price * goal.best / weight)
+        bound = cost_bound(tables, boxes, scratch, s, most, goal.top_price)
         boxes.cost[s] = max(boxes.cost[s], bound)
         if boxes.cost[s] >= budget:
             return 0.0, rounds
@@ -136,10 +136,12 @@ class BoxSearch:
     def __init__(self, context: Context, tables: Tables, target: float, effort: float) -> None:
         self.context, self.tables, self.target = context, tables, target
         n, p = len(context.crisp.access), context.crisp.p
-        self.stack, self.scratch = empty_boxes(n, p), empty_scratch(tables, p)
+        self.stack, self.scratch = empty_boxes(tables, p), empty_scratch(tables, p)
         self.step_effort, self.allowed, self.spent = SEARCH.step_effort * n * p, effort, 0.0
         if tables.pairs.active:
             self.step_effort *= 1 + SEARCH.pair_effort * n
+        if tables.services.active:
+            self.step_effort *= SEARCH.service_effort
         self.boxes: list[Box] = []
         self.regions: list[Region] = []
 
@@ -165,7 +167,7 @@ class BoxSearch:
         at["height"] = height
         top_price = SEARCH.top_price * best.objective / crisp.weight / (crisp.flow.sum() or 1)
         set_steps = SEARCH.set_steps_under_rules if crisp.rules else SEARCH.set_steps
-        set_steps = set_steps if crisp.by_link else SEARCH.set_steps_by_pair
+        set_steps = set_steps if links_share_modes(crisp) else SEARCH.set_steps_by_pair
         if crisp.by_link and self.tables.pairs.active and crisp.weight < 1:
             set_steps = min(set_steps, SEARCH.set_steps_with_pair_prices)
         limits = crisp.cap, top_price, set_steps, SEARCH.slice_steps

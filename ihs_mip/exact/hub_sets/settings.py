@@ -10,6 +10,7 @@ class SearchSettings(NamedTuple):
     slice_steps: int = 1000  # between two looks at the clock
     step_effort: float = 4e-8  # for each node and hub
     pair_effort: float = 0.02  # pricing each pair adds this share of a step for each node
+    service_effort: float = 2.0  # with link costs, a step takes this many times as long
     design_steps: int = 10  # evaluating a design takes as long as this many
     set_steps: int = 100_000  # after this many, one set of hubs goes to the regions
     set_steps_under_rules: int = 10_000  # the same under rules, which these bounds leave out
@@ -37,6 +38,7 @@ class BranchingSettings(NamedTuple):
     time_share: float = 0.5  # halving the interval pays if it explains this share of the slack,
     wide_interval: float = 0.2  # and either it is this share of the cap,
     radius_share: float = 0.5  # or the radii explain less than this share of the slack
+    service_share: float = 0.5  # a service is split first if the surcharges are this share of it
     late_price: float = 1.5  # for a link that is late in all modes, as a multiple of its dearest
     path_growth: float = 0.55  # what a path gains from a radius that grows by 1, out and back
     overshoot: float = 0.4  # how far to split a radius past the point where a mode is too slow

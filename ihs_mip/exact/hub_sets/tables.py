@@ -12,7 +12,7 @@ from ihs_core.crisp.path_time import Times
 from ihs_core.options.features import supports
 from ihs_core.support.arrays import Floats, Ints
 from ihs_mip.pricing.link_tables import NO_HUB, lanes_where, leg_table, neighbour_tree, trunk_table
-from ihs_mip.pricing.simd import LANES, as_octets
+from ihs_mip.pricing.simd import LANES, as_octets, empty_octets
 from ihs_mip.pricing.transfer_prices import allocation_costs
 
 from .pair_prices import PairTables, pair_tables
@@ -29,6 +29,16 @@ class Clusters(NamedTuple):
     distance: Floats  # [cluster, lane] between the nodes up to this lane and those after it
 
 
+class ServiceTables(NamedTuple):
+    """Each mode by itself, for link costs. Unless `active`, the arrays are empty."""
+
+    active: bool
+    by_link: bool
+    sets: int  # of modes that a link may run; bit S - 1 stands for the set with the bits S
+    trunks: Floats  # as in `Tables`
+    fixed: Floats  # [l, cluster, mode] from each lane to l; infinite if the service cannot run
+
+
 class Tables(NamedTuple):
     weight: float
     round_trips: bool  # whether each node is also served to itself
@@ -40,6 +50,7 @@ class Tables(NamedTuple):
     trunks: Floats  # [l, cluster, mode, field]
     flow: Floats  # [direction, j, octet of i] from i to j and from j to i, or one sum of both
     pairs: PairTables
+    services: ServiceTables
 
 
 def clusters_of_hubs(crisp: Crisp) -> Clusters:
@@ -84,7 +95,8 @@ def make_tables(crisp: Crisp, clusters: Clusters) -> Tables:
     flow = crisp.flow.copy()
     flow[every, every], cost[:, every, every] = 0.0, np.inf  # two slots never share a hub
     directions = [flow.T, flow]
-    if np.array_equal(flow, flow.T) or np.array_equal(cost, cost.transpose(0, 2, 1)):
+    symmetric = np.array_equal(flow, flow.T) or np.array_equal(cost, cost.transpose(0, 2, 1))
+    if symmetric and not crisp.services.active:
         directions, cost = [flow + flow.T], (cost + cost.transpose(0, 2, 1)) / 2
     # Flows are rounded down to a grid on which their running totals have no rounding error.
     grid = np.spacing(2 * (flow + flow.T).sum(axis=0))
@@ -100,7 +112,28 @@ def make_tables(crisp: Crisp, clusters: Clusters) -> Tables:
         trunk_table(times, cost, every, node),
         flows,
         pair_tables(crisp),
+        _service_tables(crisp, node),
     )
+
+
+def _service_tables(crisp: Crisp, node: Ints) -> ServiceTables:
+    if not crisp.services.active:
+        return ServiceTables(False, False, 0, empty_octets(0, 0, 0, 0), empty_octets(0, 0, 0))
+    count, every = len(crisp.trunk), np.arange(len(crisp.access))
+    runs = (crisp.trunk < np.inf) & (every[:, None] != every)
+    cost = np.where(runs, 0.0 if crisp.terms.own.size else crisp.trunk, np.inf)
+    fixed = empty_octets(len(every), len(node), count)
+    fixed[:] = np.where(runs, crisp.services.cost, np.inf)[:, node].transpose(3, 1, 0, 2)
+    sets = [1 << m for m in range(count)] if crisp.by_link else range(1, 1 << count)
+    bits = sum(1 << (modes - 1) for modes in sets)
+    return ServiceTables(
+        True, crisp.by_link, bits, trunk_table(crisp.times, cost, every, node), fixed
+    )
+
+
+def links_share_modes(crisp: Crisp) -> bool:
+    """Whether the pairs of a hub link choose their modes together, which regions bound poorly."""
+    return crisp.by_link or crisp.services.active
 
 
 def set_count(crisp: Crisp) -> int:

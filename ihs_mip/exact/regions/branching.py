@@ -81,10 +81,11 @@ def by_mode(region: Region, hub_of: Ints, prices: TransferPrices) -> list[Region
     if gain[k, l] <= 1e-12 * mixed[k, l]:
         return []
     parts = []
-    for m in np.flatnonzero(region.modes[:, k, l]):
+    for m in np.flatnonzero(region.modes[:, k, l] | region.modes[:, l, k]):
         parts.append(part := region.child())
         part.modes = region.modes.copy()
-        part.modes[:, k, l] = part.modes[:, l, k] = np.arange(len(part.modes)) == m
+        others = np.arange(len(part.modes)) != m
+        part.modes[others, k, l] = part.modes[others, l, k] = False
     return parts
 
 

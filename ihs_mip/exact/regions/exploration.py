@@ -23,6 +23,7 @@ from .region import LinearOptimum, Region
 from .relaxation import Relaxation
 from .rows import CONSTRAINT, Rows
 from .rule_propagation import with_rules
+from .services import by_service, hub_shares
 from .settings import LOOP
 from .volume import estimate
 
@@ -97,6 +98,7 @@ class Exploration:
     def __init__(self, context: Context, region: Region) -> None:
         self.context, self.region = context, region
         self.crisp, self.best, self.clock = context.crisp, context.best, context.clock
+        self.guide = context.guide
         self.relaxation: Relaxation | None = None
         self.Z = region.live / region.live.sum(axis=1, keepdims=True).clip(1)
         self.rounds_left = self.settings.rounds
@@ -143,7 +145,11 @@ class Exploration:
         region.live &= crisp.access <= budget
         if region.low > region.high or not apply_structure(region, crisp):
             return False
-        hubs, modes = order[region.live.diagonal()[order]], region.modes if crisp.by_link else None
+        if crisp.services.active and crisp.weight and self.relaxation is None:
+            self.guide = self.context.crisp.access + np.diag(hub_shares(region, crisp))
+            self.crisp = crisp._replace(access=self.guide)
+        hubs = order[region.live.diagonal()[order]]
+        modes = region.modes if crisp.by_link or crisp.services.active else None
         self.prices = make_prices(crisp, hubs, region.high, budget, modes)
         if not self._prune() or region.low > region.high or self._is_fathomed():
             return False
@@ -164,7 +170,10 @@ class Exploration:
         return []
 
     def _by_mode(self, hub_of: Ints) -> list[Region]:
-        return by_mode(self.region, hub_of, self.prices)
+        parts = by_mode(self.region, hub_of, self.prices)
+        if not parts and self.crisp.services.active and self.crisp.weight:
+            return by_service(self.region, self.crisp, hub_of, self.prices)
+        return parts
 
     def _is_fathomed(self) -> bool:
         return self.region.bound(self.crisp.weight) >= self.best.cutoff
@@ -185,7 +194,7 @@ class Exploration:
             region.rows = with_rules(region.rows, crisp.rules, region.live)
             return estimate(region, crisp, guess, hubs, budget, self.clock)
         groups = group_count(self.context.cluster)
-        if (solution := self._solve_exactly(columns, self.context.guide, groups)) is None:
+        if (solution := self._solve_exactly(columns, self.guide, groups)) is None:
             return None
         Z, _, rows = solution
         tight = rows.at(Z) > rows.limit - self.settings.nearly_binding

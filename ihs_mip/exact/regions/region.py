@@ -38,6 +38,7 @@ class Region:
     cost_limit: float
     rows: Rows
     node_duals: Floats | None = None  # the latest ones, to start from
+    running: tuple[tuple[int, int, int], ...] = ()  # the services (m, k, l) that its designs use
 
     @classmethod
     def whole(cls, crisp: Crisp) -> "Region":

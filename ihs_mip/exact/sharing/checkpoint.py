@@ -120,6 +120,7 @@ def _packed(parts: Subproblems) -> Arrays:
         "live": [np.packbits(region.live) for region in regions],
         "modes": [np.packbits(mask) for mask in modes.values()],
         "limits": [[getattr(region, name) for name in LIMITS] for region in regions],
+        "running": [(at, *x) for at, region in enumerate(regions) for x in region.running],
         "uses": [(modes_at[id(x.modes)], rows_at.get(id(x.rows), -1)) for x in regions],
         **_named("boxes", dict(zip(Box._fields, zip(*parts.boxes, strict=True), strict=False))),
     }
@@ -138,7 +139,10 @@ def _unpacked(arrays: Arrays, shape: tuple[int, ...], with_rows: bool) -> Subpro
             rows = Rows._make(arrays[f"rows{rows_at}.{name}"] for name in Rows._fields)
             starts[rows_at] = {"rows": rows, "node_duals": arrays.get(f"rows{rows_at}.node_duals")}
         regions.append(replace(region, **starts.get(rows_at, {})))
-    fields = [arrays.get(f"boxes.{name}", ()) for name in Box._fields]
+    for at, m, k, l in arrays["running"].tolist() if "running" in arrays else ():
+        regions[at].running += ((m, k, l),)
+    no_sets = np.zeros((len(arrays.get("boxes.low", ())), 0, 0), np.int64)  # in an older file
+    fields = [({"boxes.sets": no_sets} | arrays).get(f"boxes.{name}", ()) for name in Box._fields]
     return Subproblems(regions, [*map(Box._make, zip(*fields, strict=True))], arrays["roots"])
 
 

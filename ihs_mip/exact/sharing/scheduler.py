@@ -125,10 +125,9 @@ class Scheduler:
         crisp, best, early = self.crisp, self.best, self.effort < SCHEDULE.first_effort
         if self.passes or not self._suits or best.hub_of is None or early:
             return
-        leads = self._covers or (crisp.by_link and self._time_matters)
-        if not leads and self._rounds < SCHEDULE.cost_rounds:
+        if not self._sets_lead and self._rounds < SCHEDULE.cost_rounds:
             return
-        self._suits = (crisp.by_link or self._covers or self._are_few()) and suits(crisp)
+        self._suits = (crisp.by_link or self._sets_lead or self._are_few()) and suits(crisp)
         if self._suits:
             clusters = clusters_of_hubs(crisp)
             proof = OpenSubproblems(best, Subproblems(roots=all_roots(clusters, crisp.p)), clusters)
@@ -139,6 +138,12 @@ class Scheduler:
     def _covers(self) -> bool:
         """Under coverage the linear program opens many hubs a little, and its bound is weak."""
         return Feature.COVERAGE in features_of(self.crisp)
+
+    @property
+    def _sets_lead(self) -> bool:
+        """Whether the sets of hubs give the better bound from the start."""
+        crisp = self.crisp
+        return self._covers or crisp.services.active or (crisp.by_link and self._time_matters)
 
     def _are_few(self) -> bool:
         """Whether trying the sets of hubs is the better way, although no modes are shared."""
@@ -160,17 +165,13 @@ class Scheduler:
         crisp, (walk, neighbours) = self.crisp, self._heuristic_shares()
         if not self.passes:
             return REGIONS, {WALK: walk}
-        if crisp.by_link and not (self._time_matters or self._covers):
+        if crisp.by_link and not self._sets_lead:
             share = SCHEDULE.second_route
             return REGIONS, {WALK: walk, HUB_SETS: share, PASSES: share * SCHEDULE.pass_share}
         if crisp.capacitated or crisp.rules or (crisp.terms.active and not self._covers):
             regions = SCHEDULE.share_if_constrained
         else:
-            regions = (
-                SCHEDULE.share_if_dominated
-                if crisp.by_link or self._covers
-                else SCHEDULE.second_route
-            )
+            regions = SCHEDULE.share_if_dominated if self._sets_lead else SCHEDULE.second_route
         shares = {WALK: walk, NEIGHBOURS: neighbours, REGIONS: regions}
         if self._out_of_reach(self.passes.proof) and self._subproblems_of(PASSES, leads=True):
             return PASSES, shares | {WALK: max(walk, SCHEDULE.least_walk_share)}
