@@ -10,6 +10,7 @@ import numpy as np
 
 from ihs_core import DesignError, Problem, Result, Route, evaluate
 from ihs_core.crisp.values import network_values
+from ihs_core.options.service_options import service_text
 from ihs_core.problem import is_deadline_hard
 from ihs_core.support.arrays import Floats
 from ihs_core.support.clock import Progress, SolveClock
@@ -22,7 +23,7 @@ from .solving import solve
 SECONDS = 30.0
 DIGITS = 7  # of the least time, which is rounded up so that it can be typed in
 Limit = tuple[str, Any]  # an option, and one of its items or its whole value
-_LISTS = ("rules", "open", "closed")
+_LISTS = ("rules", "open", "closed", "forbid_service", "require_service")
 _DEADLINES = "the deadlines"
 
 
@@ -71,8 +72,9 @@ def diagnose(problem: Problem, *, time_limit: float | None = SECONDS) -> Diagnos
     """Say why a problem is infeasible.
 
     This finds a smallest set of rules and limits that conflict. The limits are ``max_time``, the
-    capacities, each open or closed node, the deadlines if late routes are forbidden, and the bans
-    of a ``route_cost`` function. The number of hubs and the links are taken as given.
+    capacities, each open or closed node, each forbidden or required service, the blank link costs,
+    the deadlines if late routes are forbidden, and the bans of a ``route_cost`` function. The
+    number of hubs and the links are taken as given.
 
     Parameters
     ----------
@@ -126,6 +128,7 @@ class _Search:
 
     def problem_with(self, limits: list[Limit], **changes: Any) -> Problem:
         options: dict[str, Any] = {"max_time": None, "capacity": False, "route_cost": None}
+        options["link_cost"] = False
         if self.hard_deadlines:
             options["deadline"] = False
         options |= {key: value for key, value in limits if key not in _LISTS}
@@ -213,6 +216,9 @@ def _limits(problem: Problem) -> Iterator[Limit]:
     yield from ((key, item) for key in _LISTS for item in getattr(problem, key))
     if network_values("capacity", problem.instance, problem) is not None:
         yield "capacity", problem.capacity
+    link_costs = network_values("link_cost", problem.instance, problem)
+    if link_costs is not None and np.isinf(link_costs).any():
+        yield "link_cost", problem.link_cost
     if problem.max_time is not None:
         yield "max_time", problem.max_time
     if is_deadline_hard(problem):
@@ -230,6 +236,14 @@ def _name(limit: Limit) -> str:
             return f"max_time {number(value)}"
         case "capacity", _:
             return "the capacities"
+        case "forbid_service", (mode,):
+            return f"the ban on {mode!r} between hubs"
+        case "forbid_service", service:
+            return f"the ban on the service {service_text(service)}"
+        case "require_service", service:
+            return f"the required service {service_text(service)}"
+        case "link_cost", _:
+            return "the bans of the blank link costs"
         case "deadline", _:
             return _DEADLINES
         case "route_cost", _:

@@ -48,7 +48,8 @@ class Program:
     """A heuristic in any language, to be used as a method of `study`.
 
     For each run, the problem is written as a file of the format ``ihs-crisp/1``. With handling,
-    direct lanes, deadlines or a ``route_cost``, the format is ``ihs-crisp/2``. The program writes
+    direct lanes, deadlines, a ``route_cost``, link costs or given services, the format is
+    ``ihs-crisp/2``. The program writes
     JSON with an ``allocation``, and perhaps ``modes`` and ``direct``. Under multiple allocation it
     writes its ``hubs`` instead. It may write a new answer at each improvement. The file is watched,
     each answer is checked and timed, and the best valid one counts. A run that is not over 2

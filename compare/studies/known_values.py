@@ -138,7 +138,8 @@ def _fits(option: str, stated: str | float, problem: Problem, folder: Path) -> b
     if option in NETWORK_VALUES:
         return _has_values(option, stated, problem, folder)
     if option in of_form(Form.MODE_VALUES) and stated.lower() in (*YES, *NO):
-        return (option in readable_options(problem)) == (stated.lower() in YES)
+        in_force = readable_options(problem).get(option)
+        return stated == in_force or bool(in_force) == (stated.lower() in YES)
     if option in of_form(Form.MODE_CHANGES, Form.MODE_VALUES, Form.SERVICES, Form.FUNCTION):
         # The name of a function is compared, and never run.
         return (stated or "none") == option_text(readable_options(problem).get(option))

@@ -92,12 +92,15 @@ _NOT_ENCODED = _ONE_HUB | {F.RULE_ROWS: "the paper's moves cannot repair a broke
 
 METHODS = {
     "exact": Support("the method exact", _PROVEN | _SERVICES | F.MULTIPLE, _NOT_JOINT),
-    "tight": Support("the formulation tight", _PROVEN | F.MULTIPLE, _NOT_JOINT),
-    "paper": Support("the formulation paper", _PROVEN, _ONE_HUB | _NOT_JOINT),
+    "tight": Support("the formulation tight", _PROVEN | _SERVICES | F.MULTIPLE, _NOT_JOINT),
+    "paper": Support("the formulation paper", _PROVEN | _SERVICES, _ONE_HUB | _NOT_JOINT),
     "flow": Support(
         "the formulation flow",
-        _HUBS | _NODES | F.SAMPLED_TIMES | F.RULE_ROWS | F.HANDLING,
-        _ONE_HUB | _NOT_JOINT | dict.fromkeys(_TIMES | _ROUTES, _NO_TIME),
+        _HUBS | _NODES | F.SAMPLED_TIMES | F.RULE_ROWS | F.HANDLING | F.GIVEN_SERVICES,
+        _ONE_HUB
+        | _NOT_JOINT
+        | dict.fromkeys(_TIMES | _ROUTES, _NO_TIME)
+        | {F.LINK_COSTS: "it knows only flows, and a pair without flow may need a service too"},
     ),
     "vns": Support("vns", _ENCODED | F.RULE_ROWS | F.MULTIPLE),
     "hmsa": Support("HMSA", _ENCODED, _NOT_ENCODED),
@@ -112,7 +115,7 @@ SUPPORT = METHODS | {
     ),
     "solve_model": Support(
         "solve_model",
-        _PROVEN | F.JOINT_SERVICE,
+        _PROVEN | _SERVICES | F.JOINT_SERVICE,
         {F.MULTIPLE: "it reads a design from each node's one hub. State your constraint as a Rule"},
     ),
     "certificate": Support(
@@ -123,6 +126,8 @@ SUPPORT = METHODS | {
             F.JOINT_SERVICE: "no method proves that optimum",
             F.SAMPLED_TIMES: "the checker knows only the formula of Theorem 2",
             F.OWN_ROUTE_COST: "the checker runs no code of yours, and so cannot know the prices",
+            F.LINK_COSTS: "the checker prices each pair alone, and pairs share a service",
+            F.GIVEN_SERVICES: "the checker knows only the links of the network, and no services",
         },
     ),
 }

@@ -11,9 +11,10 @@ import numpy as np
 
 from ihs_core.crisp.arrays import make_crisp, stated_features
 from ihs_core.crisp.cost import Handling
+from ihs_core.crisp.services import fixed_costs, marked
 from ihs_core.crisp.values import network_values, values_or_zeros
 from ihs_core.instance import Instance
-from ihs_core.options.features import WORDS
+from ihs_core.options.features import WORDS, Feature
 from ihs_core.options.node_values import KINDS
 from ihs_core.options.statement import OPTIONS
 from ihs_core.problem import Problem, linear_rules_of
@@ -25,6 +26,7 @@ FORMAT, ROUTE_FORMAT = "ihs-crisp/1", "ihs-crisp/2"
 ROUTE_OPTIONS: dict[str, Any] = {
     **dict.fromkeys(["handling_cost", "handling_time", "deadline", "coverage"], False),
     **dict.fromkeys(["direct", "direct_cost", "late_cost", "route_cost", "mode_change"]),
+    **{"link_cost": False, "forbid_service": (), "require_service": ()},
 }
 # A program for the first format would overlook those options. It fails for lack of these keys.
 RENAMED = {"n": "node_count", "p": "hub_count", "cost": "bare_cost", "time": "bare_time"}
@@ -116,6 +118,10 @@ def _route_data(problem: Problem) -> dict[str, Any]:
     if problem.route_cost is not None:
         terms = problem.crisp.terms
         data |= {"own_cost": np.moveaxis(terms.own, -1, 0), "own_direct_cost": terms.direct_cost}
+    if stated_features(instance, problem) & (Feature.LINK_COSTS | Feature.GIVEN_SERVICES):
+        runs = problem.crisp.trunk < np.inf
+        data["link_cost"] = np.where(runs, fixed_costs(instance, problem), np.inf)
+        data["required_service"] = marked(instance, problem.require_service).astype(int)
     return data
 
 

@@ -28,6 +28,7 @@ class Paths(NamedTuple):
     usable: Mask  # its links exist, nothing forbids it, and it is within max_time
     access: Floats  # [i, k] the cost of Z itself, such as an opening cost
     lanes: Lanes | None = None
+    services: Floats | None = None  # [k, l, m] the link costs that a design can avoid
 
 
 def path_coefficients(problem: Problem, most: int = MAX_PATH_VARIABLES) -> Paths:
@@ -39,7 +40,8 @@ def path_coefficients(problem: Problem, most: int = MAX_PATH_VARIABLES) -> Paths
         )
     i, j, k, l, m = np.ix_(*[range(problem.n)] * 4, range(len(instance.modes)))
     lanes = lane_figures(crisp) if crisp.terms.has_direct else None
-    return Paths(*path_figures(crisp, i, j, k, l, m), np.diag(crisp.opening), lanes)
+    services = crisp.services.cost.transpose(1, 2, 0) if crisp.services.active else None
+    return Paths(*path_figures(crisp, i, j, k, l, m), np.diag(crisp.opening), lanes, services)
 
 
 def path_figures(

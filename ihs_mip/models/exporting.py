@@ -18,7 +18,10 @@ SUFFIXES = (".lp", ".mps", ".json")
 MODE_LENGTH, RULE_LENGTH = 13, 60  # the most letters of a name
 # CBC takes names of up to 100 letters. The longest kind has four nodes and a mode inside this:
 INDEX_LETTERS = 100 - len("c_u_path_takes_link_mode(,,,,)_")
-_WITH_MODE = ("X", "Y", "F", "path_on_time", "path_takes_link_mode", "flow_takes_link_mode")
+_WITH_MODE = (
+    *("X", "Y", "F", "S", "path_on_time", "path_needs_service"),
+    *("path_takes_link_mode", "flow_takes_link_mode"),
+)
 
 
 def export(problem: Problem, path: PathName, formulation: str = "tight") -> None:

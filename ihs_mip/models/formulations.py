@@ -22,6 +22,7 @@ from .coefficients import Paths, lane_figures, path_coefficients, path_figures
 from .flow import flow_coefficients, flow_routing
 from .lanes import cost_of_lanes, goes_directly, lane_time, lane_variables
 from .multiple import multiple_routing, route_coefficients
+from .services import cost_of_services, service_variables
 
 WIDEST_RULE = 1e6  # the largest coefficient of a rule's row
 FORMULATIONS = ("paper", "tight", "flow")
@@ -47,6 +48,8 @@ class Origin:
             return bool(path_figures(problem.crisp, *x.index())[2])
         if family == "D" and problem.crisp.terms.has_direct:
             return bool(x.bounds != (0, int(lane_figures(problem.crisp, x.index()).usable)))
+        if family == "S" and problem.crisp.services.active:
+            return bool(x.bounds != (0, 1))
         return family in ("X", "Y", "F", "T") and x.bounds != (0, None if family == "T" else 1)
 
 
@@ -72,16 +75,20 @@ def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteMod
 
         sum_{k,l,m} X[i,j,k,l,m] + D[i,j] = 1
 
-    Absent links, ``max_time``, hard deadlines, routes that ``route_cost`` forbids, and open or
-    closed nodes set upper bounds to zero. Mode choice ``link`` adds ``Y[k,l,m]``, the one mode
-    between two hubs. Opening costs add ``opening[k] * Z[k,k]`` to the cost, a free p drops (6),
-    and capacities add::
+    Link costs add ``S[k,l,m]``, which is 1 if mode m runs from hub k to hub l, with its cost::
+
+        X[i,j,k,l,m] <= S[k,l,m]
+
+    Absent links, forbidden services, ``max_time``, hard deadlines, routes that ``route_cost``
+    forbids, and open or closed nodes set upper bounds to zero. Mode choice ``link`` adds
+    ``Y[k,l,m]``, the one mode between two hubs. Opening costs add ``opening[k] * Z[k,k]`` to the
+    cost, and so do the required services from k. A free p drops (6), and capacities add::
 
         sum_i outflow[i] * Z[i,k] <= capacity[k] * Z[k,k]
 
     The problem's rules are the rows ``own_rule``. ``flow`` has no ``X`` and no ``T``. It takes
-    handling, but no direct lanes, deadlines or ``route_cost``. Its ``F[i,k,l,m]`` is the share of
-    node i's outflow on a hub link::
+    handling, but no direct lanes, deadlines, link costs or ``route_cost``. Its ``F[i,k,l,m]`` is the
+    share of node i's outflow on a hub link::
 
         sum_{l,m} F[i,k,l,m] = Z[i,k]        sum_{k,m} F[i,k,l,m] = sum_j share[i,j] * Z[j,l]
 
@@ -166,6 +173,7 @@ def assemble(
         else:
             _path_variables(model, paths)
             (_paper_routing if formulation == "paper" else _tight_routing)(model, paths)
+            service_variables(model, paths)
     model.objective = pyo.Objective(expr=weighted_sum(model, paths, weights))
     _allocation(model, problem)
     if problem.mode_choice == "link" and formulation != "flow":
@@ -197,7 +205,7 @@ def _path_variables(model: pyo.ConcreteModel, paths: Paths) -> None:
 def total_cost(model: pyo.ConcreteModel, paths: Paths) -> Any:
     routes = model.F if paths.cost.ndim == 4 else model.X
     F1 = pyo.quicksum(paths.cost.item(route) * x for route, x in routes.items())
-    F1 += cost_of_lanes(model, paths)
+    F1 += cost_of_lanes(model, paths) + cost_of_services(model, paths)
     priced = np.argwhere(paths.access).tolist()
     return F1 + pyo.quicksum(paths.access.item(i, k) * model.Z[i, k] for i, k in priced)
 

@@ -101,6 +101,8 @@ def _least(paths: Paths, weight: float) -> float:
     parts = [weight * paths.cost, weight * paths.access, (1 - weight) * paths.time]
     if paths.lanes is not None:
         parts += [weight * paths.lanes.cost, (1 - weight) * paths.lanes.time]
+    if paths.services is not None:
+        parts.append(weight * paths.services)
     return min(np.min(part, where=part > 0, initial=np.inf) for part in parts)
 
 
@@ -110,6 +112,8 @@ def _worst(paths: Paths, weight: float) -> float:
     if paths.lanes is not None:
         dearest = np.maximum(dearest, paths.lanes.cost)
     cost = dearest.sum() + paths.access.max(axis=1).sum()
+    if paths.services is not None:
+        cost += paths.services.sum()
     return weight * cost + (1 - weight) * _longest(paths)
 
 
@@ -163,7 +167,8 @@ def _scaled(paths: Paths, weight: float, unit: float, reach: float) -> Paths:
     if (lanes := paths.lanes) is not None:
         lanes = Lanes(scale(weight, lanes.cost), scale(1 - weight, lanes.time), lanes.usable)
     cost, time = scale(weight, paths.cost), scale(1 - weight, paths.time)
-    return Paths(cost, time, paths.usable, scale(weight, paths.access), lanes)
+    services = None if paths.services is None else scale(weight, paths.services)
+    return Paths(cost, time, paths.usable, scale(weight, paths.access), lanes, services)
 
 
 def _as_program(model: pyo.ConcreteModel, relaxed: bool = False) -> tuple[Program, list[Any]]:
@@ -188,6 +193,8 @@ def _start(
     if model.component("Y") is not None:
         mode_on = {(min(k, l), max(k, l)): m for _, _, k, l, m in used}
         values |= {id(model.Y[link, mode_on.get(link, 0)]): 1.0 for link in model.links}
+    if paths.services is not None:
+        values |= {id(model.S[path[2:]]): 1.0 for path in used if path[2:] in model.S}
     if model.component("F") is None:
         values |= {id(model.X[path]): 1.0 for path in used}
         times = [0.0, *(paths.time[path] for path in used)]

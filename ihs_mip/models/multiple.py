@@ -7,6 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ihs_core import Problem
+from ihs_core.options.service_options import open_nodes
 
 from .coefficients import MAX_PATH_VARIABLES, Paths, path_coefficients
 from .lanes import goes_directly, lane_time, lane_variables
@@ -33,7 +34,7 @@ def multiple_routing(model: pyo.ConcreteModel, problem: Problem, paths: Paths) -
     model.X = X = pyo.Var(model.routes, domain=domain)
     lane_variables(model, paths, domain)
     model.T = pyo.Var(domain=pyo.NonNegativeReals)
-    for k in map(problem.instance.nodes.index, problem.open):
+    for k in map(problem.instance.nodes.index, open_nodes(problem)):
         model.Z[k, k].setlb(1)
     of_pair, through = defaultdict(list), defaultdict(list)
     for route in model.routes:

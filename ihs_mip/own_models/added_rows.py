@@ -67,13 +67,19 @@ def hollow_rows(rows: list[Row], model: pyo.ConcreteModel, found: Evaluation) ->
     """The rows that the variables keep, but the design does not.
 
     A model may set variables that mean nothing: a path that no pair uses, the mode of a pair with
-    one hub or of a link between spokes, and a time above the real one. A row is kept by the design
-    if it holds with those at 0, or with mode 0 for them.
+    one hub or of a link between spokes, a service that carries nothing, and a time above the real
+    one. A row is kept by the design if it holds with those at 0, or with mode 0 for them.
     """
     hub, modes = found.design.hub_of.tolist(), found.design.modes
     assert modes is not None
     direct = found.design.direct  # without direct lanes, a variable D is the user's own
     on_link = {(*sorted((hub[i], hub[j])),): modes[i, j] for i, j in np.argwhere(modes >= 0)}
+    in_use = {(hub[i], hub[j], modes[i, j]) for i, j in np.argwhere(modes >= 0)}
+    names = ["Z", "X", "T", "Y"]
+    if direct is not None:
+        names.append("D")
+    if model._origin.problem.crisp.services.active:
+        names.append("S")
 
     def value(variable: Any, unused_mode: int | None) -> float:
         family, index = variable.parent_component(), variable.index()
@@ -84,12 +90,14 @@ def hollow_rows(rows: list[Row], model: pyo.ConcreteModel, found: Evaluation) ->
             return (k, l) == (hub[i], hub[j]) and m == (unused_mode if k == l else modes[i, j])
         if direct is not None and family is model.D:
             return direct.item(index)
+        if family is model.component("S"):
+            return index in in_use
         if family is model.component("Y") and model.component("links") is not None:
             return index[2] == on_link.get(index[:2], unused_mode)
         return found.time if family is model.component("T") else variable.value or 0
 
     def is_kept(row: Row) -> bool:
-        ours = [model.component(name) for name in ("ZXTY" if direct is None else "ZXTYD")]
+        ours = [model.component(name) for name in names]
         if not all(any(x.parent_component() is y for y in ours) for _, x in row.terms):
             return True  # what further variables mean is not known here
         return any(row.holds([value(x, mode) for _, x in row.terms]) for mode in (None, 0))

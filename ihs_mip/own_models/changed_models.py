@@ -161,6 +161,8 @@ def _solve_by_rules(
 def _fixed_by_bounds(model: pyo.ConcreteModel, problem: Problem) -> Iterator[None]:
     """Pyomo would take our fixed variables out, and then judge their rows with no tolerance."""
     names = "ZXTD" if problem.crisp.terms.has_direct else "ZXTF"
+    if problem.crisp.services.active:
+        names += "S"
     ours = [x for name in names for x in getattr(model, name, {}).values()]
     fixed = [(x, x.lower, x.upper) for x in ours if x.fixed]
     for x in model.component_data_objects(pyo.Var):

@@ -145,7 +145,9 @@ def _choose(problem: Problem, names: Sequence[str] | None, mode: str | None) -> 
     for path in itertools.chain((x for x in served if not x.forbidden), served):
         if path.time < np.inf:
             return path
-    raise InputError("the path lacks a link, or its pair is not served; choose another (--path)")
+    raise InputError(
+        "the path lacks a link or a service, or its pair is not served; choose another (--path)"
+    )
 
 
 def _links(lesson: Lesson, path: _Path) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 from ihs_core import Problem
 from ihs_core.options.statement import FREE
 from ihs_core.problem import linear_rules_of
-from ihs_mip.models.coefficients import lane_figures
+from ihs_mip.models.coefficients import lane_figures, path_figures
 from ihs_mip.models.exporting import index_names
 from ihs_mip.solving import solve
 
@@ -46,7 +46,10 @@ def explain_rows(
 
     crisp = problem.crisp
     if crisp.opening.any():
-        lesson.say("Each hub adds its opening cost to the objective, with the same weight as cost:")
+        what = "its opening cost"
+        if problem.require_service:
+            what += ", and the link costs of the required services that leave it,"
+        lesson.say(f"Each hub adds {what} to the objective, with the same weight as cost:")
         terms = zip(nodes, problem.weight * crisp.opening, strict=True)
         lesson.code("... + " + total([f"{shown(x)} Z({hub},{hub})" for hub, x in terms]))
 
@@ -97,6 +100,8 @@ def explain_rows(
         both_ways = f"X({i},{j},{a},{b},{m}) + X({i},{j},{b},{a},{m}) <= Y({a},{b},{m})"
         common.append(("one_mode_each", links, total([f"Y({a},{b},{x})" for x in modes]) + " = 1"))
         common.append(("path_takes_link_mode", pairs * links * count, both_ways))
+    if crisp.services.active:
+        common.append(_service_rows(lesson, problem, path))
 
     lesson.heading("The families of constraints")
     if multiple:
@@ -111,6 +116,7 @@ def explain_rows(
         _families(lesson, routing + tight[-1:] * (problem.weight < 1) + common[2:])
         return
     binaries = pairs * n * n * count + n * n + links * count + (pairs if direct else 0)
+    binaries += np.count_nonzero(crisp.services.cost)
     rows = sum(size for _, size, _ in printed + common)
     lesson.say(f"As printed, the model has {binaries:,} binaries, T, and {rows:,} constraints.")
     _families(lesson, printed + common)
@@ -142,6 +148,26 @@ def _lane_row(lesson: Lesson, problem: Problem, pair: tuple[int, ...], D: str) -
     else:
         lesson.say(f"{meaning} This pair cannot, so the model fixes {D} at 0.")
     return f"{shown(lane.time.item())} {D}"
+
+
+def _service_rows(lesson: Lesson, problem: Problem, path: tuple[int, ...]) -> tuple[str, int, str]:
+    """Returns the family of rows that ties paths to services."""
+    crisp, (nodes, modes) = problem.crisp, index_names(problem)
+    lesson.say("S(k,l,m) is 1 if mode m runs from hub k to hub l. All pairs share its link cost.")
+    priced = np.argwhere(crisp.services.cost.transpose(1, 2, 0))
+    k, l, m = path[2:]
+    if not crisp.services.cost[m, k, l]:
+        lesson.say("This path has no link cost that a design can avoid, and so no S. Another has:")
+        k, l, m = priced[0].tolist()
+    service = f"{nodes[k]},{nodes[l]},{modes[m]}"
+    lesson.code(f"... + {shown(problem.weight * crisp.services.cost[m, k, l])} S({service})")
+    origins, destinations = (ends[:, None] for ends in crisp.served.nonzero())
+    size = sum(
+        int(path_figures(crisp, i, j, *priced.T)[2].sum())
+        for i, j in zip(origins, destinations, strict=True)
+    )
+    example = f"X({nodes[path[0]]},{nodes[path[1]]},{service}) <= S({service})"
+    return "path_needs_service", size, example
 
 
 def _families(lesson: Lesson, families: list[tuple[str, int, str]]) -> None:
