@@ -87,8 +87,8 @@ def build_model(problem: Problem, formulation: str = "tight") -> pyo.ConcreteMod
         sum_i outflow[i] * Z[i,k] <= capacity[k] * Z[k,k]
 
     The problem's rules are the rows ``own_rule``. ``flow`` has no ``X`` and no ``T``. It takes
-    handling, but no direct lanes, deadlines, link costs or ``route_cost``. Its ``F[i,k,l,m]`` is the
-    share of node i's outflow on a hub link::
+    handling, but no direct lanes, deadlines, link costs or ``route_cost``. Its ``F[i,k,l,m]`` is
+    the share of node i's outflow on a hub link::
 
         sum_{l,m} F[i,k,l,m] = Z[i,k]        sum_{k,m} F[i,k,l,m] = sum_j share[i,j] * Z[j,l]
 

@@ -79,7 +79,8 @@ def test_a_user_s_row_on_services():
 
 def test_explain_counts_what_the_model_has():
     problem = PLAIN.replace(forbid_service="rail:B:A", require_service="road:B:A")
-    model, text = ihs_mip.build_model(problem, "paper"), " ".join(ihs_mip.explain(problem).split())
+    model = ihs_mip.build_model(problem, "paper")
+    text = " ".join(ihs_mip.explain(problem, path=[*"AABB"], mode="rail").split())
     assert f"{model.nvariables() - 1} binaries, T, and {model.nconstraints()} constraints" in text
     assert f"path_needs_service: {len(model.path_needs_service)} rows" in text
     assert "+ 30 S(A,B,rail)" in text
