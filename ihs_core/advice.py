@@ -1,7 +1,11 @@
 """What a reader should hear about options whose defaults can mislead."""
 
+import numpy as np
+
+from .crisp.services import fixed_costs, marked
 from .design import Design
 from .problem import Problem, is_assumed
+from .support.markup import amount
 
 NEGLIGIBLE = 0.001  # a part of the objective with a smaller share hardly affects the design
 DISCOUNT_NOTE = (
@@ -26,7 +30,24 @@ def shares_text(found: dict[str, float]) -> str:
 
 def advice(problem: Problem, design: Design, cost: float, time: float) -> list[str]:
     discount = discount_advice(problem) if len(design.hubs) > 1 else []
-    return balance_advice(problem, cost, time) + discount
+    return balance_advice(problem, cost, time) + discount + empty_service_advice(problem, design)
+
+
+def empty_service_advice(problem: Problem, design: Design) -> list[str]:
+    """A served pair needs a route even if it has no flow, and may be alone on a service."""
+    if design.modes is None or not (costs := fixed_costs(problem.instance, problem)).any():
+        return []
+    (first, last), empty = design.pair_hubs, np.zeros(costs.shape, bool)
+    used = design.modes >= 0
+    loaded = used & (problem.instance.flow > 0)
+    empty[design.modes[used], first[used], last[used]] = True
+    empty[design.modes[loaded], first[loaded], last[loaded]] = False
+    paid = costs[empty & ~marked(problem.instance, problem.require_service)].sum()
+    note = (
+        f"Link costs of {amount(paid)} are paid for services that only pairs without flow use. If "
+        "those pairs need no route, set --pairs with-flow."
+    )
+    return [note] if paid else []
 
 
 def balance_advice(problem: Problem, cost: float, time: float) -> list[str]:

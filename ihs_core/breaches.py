@@ -1,4 +1,4 @@
-"""Measuring a design that breaks max_time, a deadline, a capacity or a rule, and by how much."""
+"""Measuring a design that breaks limits such as max_time or a rule, and by how much."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,10 +12,19 @@ from .crisp.own_costs import Route
 from .crisp.values import network_values, values_or_zeros
 from .design import Design
 from .evaluation import Evaluation, evaluate, late_pairs, pair_times
+from .options.service_options import service_text
 from .problem import Problem, broken_rules, is_deadline_hard
 from .routing.loads import hub_loads
 from .rules.linear import lengths
 from .rules.rule import Rule, is_about_hubs
+from .service_breaches import (
+    blank_link_costs,
+    forbidden_flows,
+    lacking_services,
+    named_services,
+    with_link_costs,
+    with_services_in_reach,
+)
 from .support.arrays import Floats
 from .support.errors import DesignError
 from .support.markup import number
@@ -28,9 +37,9 @@ NAMED_PLACES = 3  # of those at which one rule, or the deadlines, are broken
 class Breach:
     """One limit that a design breaks."""
 
-    limit: str  # max_time, deadline, capacity or rule
+    limit: str  # max_time, deadline, capacity, rule, forbid_service or require_service
     name: str | None  # of the overloaded hub, or of the rule
-    excess: float  # in the limit's own unit, and for a rule or the deadlines at the worst place
+    excess: float  # in the limit's unit, at the worst place; for services, their number
     text: str
 
 
@@ -45,12 +54,12 @@ def measure(problem: Problem, design: Design) -> Measured:
 
     Modes and routes that it has stay. If it has none and cannot keep max_time, it gets the best
     ones among those that give the least time. If it cannot keep the deadlines, it gets those that
-    leave the least flow late.
+    leave the least flow late. It may also use forbidden services, and lack required ones.
     """
     try:
         return Measured(evaluate(problem, design), [])
     except DesignError:
-        timed = problem.replace(rules=(), capacity=False)
+        timed = with_services_in_reach(problem.replace(rules=(), capacity=False), design)
     try:
         found, closest = evaluate(timed, design), False
     except DesignError:
@@ -97,11 +106,14 @@ def counting_late_flow(problem: Problem) -> Problem:
         late = route.flow * (route.time > deadline[route.origin, route.destination])
         return np.where(np.asarray(function(route)) == np.inf, np.inf, late)
 
+    if network_values("link_cost", problem.instance, problem) is not None:
+        problem = with_link_costs(problem, np.where(blank_link_costs(problem), np.inf, 0.0))
     return problem.replace(late_cost=0, weight=1, max_time=None, route_cost=late_flow)
 
 
-def allowing_late(problem: Problem) -> Problem:
-    """The same prices, also for the routes that hard deadlines forbid."""
+def allowing(problem: Problem, design: Design) -> Problem:
+    """The same prices, also for the design's routes that are late or use a forbidden service."""
+    problem = with_services_in_reach(problem, design)
     return problem.replace(late_cost=0) if is_deadline_hard(problem) else problem
 
 
@@ -136,7 +148,7 @@ def breaches(problem: Problem, found: Evaluation) -> list[Breach]:
         )
         broken.append(Breach("max_time", None, excess, text))
     if is_deadline_hard(problem):
-        broken += _deadline_breach(problem, design)
+        broken += _deadline_breach(with_services_in_reach(problem, design), design)
     loads = hub_loads(problem.crisp, design)
     if (capacity := network_values("capacity", problem.instance, problem)) is not None:
         for k in np.flatnonzero(loads > capacity * (1 + CAP_SLACK)):
@@ -150,7 +162,25 @@ def breaches(problem: Problem, found: Evaluation) -> list[Breach]:
     for rule in problem.rules:
         if rule.name in names and (design.routes is None or is_about_hubs(rule)):
             broken.append(_rule_breach(problem, rule, design))
-    return broken
+    return [*broken, *_service_breaches(problem, design)]
+
+
+def _service_breaches(problem: Problem, design: Design) -> Iterator[Breach]:
+    """One breach for all forbidden services that it uses, and one for all that it lacks."""
+
+    def breach(limit: str, words: str, places: list[tuple[float, str]]) -> Breach:
+        text = f"{words} service{'s' * bool(places[1:])} ({_worst(places)[1]})"
+        return Breach(limit, None, len(places), text)
+
+    if used := forbidden_flows(problem, design):
+        blank, places = {*named_services(problem, blank_link_costs(problem))}, []
+        for service, flow in used.items():
+            price = ", and its blank link cost counts as 0" if service in blank else ""
+            places.append((flow, f"{service_text(service)} carries {number(flow, DIGITS)}{price}"))
+        yield breach("forbid_service", f"it uses {len(used)} forbidden", places)
+    if lacking := lacking_services(problem, design):
+        places = [(0.0, f"{service_text(x)}, because {why}") for x, why in lacking.items()]
+        yield breach("require_service", f"it lacks {len(lacking)} required", places)
 
 
 def _deadline_breach(problem: Problem, design: Design) -> list[Breach]:

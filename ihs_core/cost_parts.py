@@ -1,11 +1,12 @@
-"""What each served pair of a design pays for: its legs, handling, a direct lane, being late."""
+"""What a design pays for: each pair's legs, handling, direct lane or delay, hubs and services."""
 
 import numpy as np
 
 from .crisp.cost import Handling, leg_costs
-from .crisp.values import network_values
+from .crisp.services import fixed_costs
+from .crisp.values import network_values, values_or_zeros
 from .design import Design
-from .evaluation import late_pairs, pair_costs, served_routes
+from .evaluation import late_pairs, pair_costs, running_services, served_routes
 from .instance import link_costs
 from .options.features import Feature
 from .problem import Problem
@@ -46,6 +47,34 @@ def cost_parts(problem: Problem, design: Design) -> dict[str, Floats]:
         added = whole - sum(parts.values())
         parts["route_cost"] = np.where(np.abs(added) > ROUNDING * whole, added, 0.0)
     return parts
+
+
+def fixed_parts(problem: Problem, design: Design) -> dict[str, float]:
+    """The rest of the cost, which belongs to no pair: ``opening``, and perhaps ``link_cost``."""
+    parts = {"opening": float(opening_costs(problem)[design.hubs].sum())}
+    if has_services(problem):
+        costs = fixed_costs(problem.instance, problem)
+        parts["link_cost"] = float(costs[running_services(problem, design)].sum())
+    return parts
+
+
+def opening_costs(problem: Problem) -> Floats:
+    """``[k]`` the cost of each hub alone. That in `Crisp` includes its required services."""
+    costs = values_or_zeros("opening_cost", problem.instance, problem)
+    return np.zeros(problem.n) if problem.coverage else costs
+
+
+def has_services(problem: Problem) -> bool:
+    """Whether services have costs, or some are forbidden or required. Reports then list them."""
+    given = bool(problem.forbid_service or problem.require_service)
+    return given or network_values("link_cost", problem.instance, problem) is not None
+
+
+def services_text(problem: Problem, design: Design) -> str:
+    """How many services of each mode run, as in ``rail 6, air 1``."""
+    counts = running_services(problem, design).sum(axis=(1, 2))
+    named = zip(problem.instance.modes, counts, strict=True)
+    return ", ".join(f"{mode.name} {count}" for mode, count in named if count) or "none"
 
 
 def handled(at_hubs: Floats, of_modes: Floats, k: Ints, l: Ints, m: Ints) -> Floats:

@@ -349,7 +349,7 @@ class Problem(Options):
                 priced = with_own_costs(crisp, self.instance, self.route_cost)
                 vars(self)["_own_terms"] = priced.terms
             crisp = crisp._replace(terms=vars(self)["_own_terms"])
-        for warning in data_warnings(self.instance, crisp):
+        for warning in data_warnings(self.instance, self, crisp):
             warn(warning)
         return crisp
 

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from .advice import advice, shares, shares_text
+from .cost_parts import fixed_parts, has_services, services_text
 from .crisp.values import network_values
 from .design import NO_HUB, Design
 from .evaluation import evaluate, late_pairs
@@ -266,6 +267,10 @@ class Result:
             rows.append(
                 ("modes", ", ".join(f"{m.name} {c} pair{'s' * int(c > 1)}" for m, c in modes if c))
             )
+        if self.design and has_services(self.problem):
+            paid = amount(fixed_parts(self.problem, self.design)["link_cost"])
+            running = services_text(self.problem, self.design)
+            rows.append(("services", f"{running}; their link costs are {paid}"))
         rows += _route_rows(self.problem, self.design) if self.design else []
         rows += [("note", note) for note in (*self.notes, *self.advice)]
         return labelled(rows)

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ihs_core import Problem
-from ihs_core.cost_parts import cost_parts
+from ihs_core.cost_parts import cost_parts, fixed_parts, has_services, opening_costs
+from ihs_core.crisp.services import fixed_costs, marked
 from ihs_core.crisp.values import network_values
 from ihs_core.design import NO_HUB
 from ihs_core.evaluation import Evaluation, late_pairs, pair_costs, pair_times
@@ -33,7 +34,10 @@ class Pairs(NamedTuple):
 
 
 class Links(NamedTuple):
-    """Each direction and mode between two hubs that carries flow, by positions."""
+    """Each direction and mode between two hubs that carries flow, by positions.
+
+    If the problem `has_services`, those that run without flow are among them.
+    """
 
     k: Ints
     l: Ints
@@ -41,6 +45,8 @@ class Links(NamedTuple):
     flow: Floats
     cost: Floats
     pairs: Ints
+    link_cost: Floats
+    required: Mask
 
 
 class Spokes(NamedTuple):
@@ -76,15 +82,18 @@ def spokes(found: Evaluation, pairs: Pairs) -> Spokes:
 
 
 def hub_links(problem: Problem, pairs: Pairs) -> Links:
-    shape = problem.n, problem.n, len(problem.instance.modes)
-    used = (pairs.mode >= 0) & (pairs.flow > 0)
-    codes = np.ravel_multi_index((pairs.k[used], pairs.l[used], pairs.mode[used]), shape)
-    links, link_of, counts = np.unique(codes, return_inverse=True, return_counts=True)
+    required = marked(problem.instance, problem.require_service).transpose(1, 2, 0)
+    used = (pairs.mode >= 0) & ((pairs.flow > 0) | has_services(problem))
+    codes = np.ravel_multi_index((pairs.k[used], pairs.l[used], pairs.mode[used]), required.shape)
+    links = np.union1d(codes, np.flatnonzero(required))
+    link_of = np.searchsorted(links, codes)
     flow, cost = (
-        np.bincount(link_of, x[used]).astype(float) for x in (pairs.flow, pairs.parts["transfer"])
+        np.bincount(link_of, x[used], len(links)).astype(float)
+        for x in (pairs.flow, pairs.parts["transfer"])
     )
-    k, l, mode = np.unravel_index(links, shape)
-    return Links(k, l, mode, flow, cost, counts)
+    k, l, mode = np.unravel_index(links, required.shape)
+    counts, fixed = np.bincount(link_of, None, len(links)), fixed_costs(problem.instance, problem)
+    return Links(k, l, mode, flow, cost, counts, fixed[mode, k, l], required[k, l, mode])
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -111,22 +120,24 @@ class Breakdown:
         """A frame that splits the cost. Each ``part`` has its ``cost`` and its ``percent``.
 
         The parts are ``collection``, ``transfer``, ``distribution`` and ``opening``. If the
-        problem has them, there are also ``handling``, ``direct``, ``late`` and ``route_cost``.
-        The last is what your own function adds, and is negative if it takes something off.
+        problem has them, there are also ``handling``, ``direct``, ``late``, ``link_cost`` and
+        ``route_cost``. The last is what your own function adds, and may be negative.
         """
-        opening = self.problem.crisp.opening[self.found.design.hubs].sum()
-        parts = {name: part.sum() for name, part in self._pairs.parts.items()} | {
-            "opening": opening
-        }
+        parts = {name: part.sum() for name, part in self._pairs.parts.items()}
+        parts |= fixed_parts(self.problem, self.found.design)
         table = pd.DataFrame({"part": list(parts), "cost": list(parts.values())})
         return table.assign(percent=100 * table["cost"] / (self.found.cost or np.inf))
 
     @cached_property
     def modes(self) -> pd.DataFrame:
-        """A frame with the ``flow`` and the transfer ``cost`` of each ``mode`` between the hubs."""
-        totals = self.links.groupby("mode")[["flow", "cost"]].sum()
+        """A frame with the ``flow`` and the transfer ``cost`` of each ``mode`` between the hubs.
+
+        Where `links` has a ``link_cost``, so has this frame, with the number of ``services``.
+        """
+        more = ["link_cost", "services"] if has_services(self.problem) else []
+        totals = self.links.assign(services=1).groupby("mode")[["flow", "cost", *more]].sum()
         names = pd.Index(self._mode_names[:-1], name="mode")
-        return totals.reindex(names, fill_value=0.0).reset_index()
+        return totals.reindex(names, fill_value=0).reset_index()
 
     @cached_property
     def hubs(self) -> pd.DataFrame:
@@ -145,7 +156,7 @@ class Breakdown:
                 "load": load,
                 "capacity": capacity,
                 "use_percent": 100 * load / np.where(capacity == 0, 1, capacity),
-                "opening_cost": problem.crisp.opening[design.hubs],
+                "opening_cost": opening_costs(problem)[design.hubs],
                 "nodes": [self._names[:-1][design.hub_of == k].tolist() for k in design.hubs],
             }
         )
@@ -172,10 +183,18 @@ class Breakdown:
         """A frame with each direction and mode between two hubs that carries flow, busiest first.
 
         Its columns are ``from``, ``to``, ``mode``, ``flow``, ``cost`` and the number of ``pairs``.
+        The cost is that of the transfer.
+
+        With link costs, or with forbidden or required services, it lists every service that runs,
+        even without flow. Each then has its fixed ``link_cost``, and may be ``required``. Its
+        ``cost_per_unit`` is the sum of both costs, divided by the flow.
         """
-        k, l, mode, flow, cost, pairs = hub_links(self.problem, self._pairs)
+        k, l, mode, flow, cost, pairs, fixed, required = hub_links(self.problem, self._pairs)
         names = {"from": self._names[k], "to": self._names[l], "mode": self._mode_names[mode]}
         table = pd.DataFrame(names | {"flow": flow, "cost": cost, "pairs": pairs})
+        if has_services(self.problem):
+            per_unit = (cost + fixed) / np.where(flow > 0, flow, np.nan)
+            table = table.assign(link_cost=fixed, cost_per_unit=per_unit, required=required)
         return table.sort_values("flow", ascending=False, kind="stable", ignore_index=True)
 
     @cached_property

@@ -17,9 +17,11 @@ from compare.checking.design_files import (
     stated_problem,
 )
 from ihs_core import Design, DesignError, InputError, Problem, Result
-from ihs_core.breaches import Breach, allowing_late, breaches, closest_note, is_about_hubs, measure
+from ihs_core.breaches import Breach, allowing, breaches, closest_note, is_about_hubs, measure
+from ihs_core.crisp.values import network_values
 from ihs_core.options.statement import FREE, MULTIPLE, SINGLE
 from ihs_core.support.errors import place
+from ihs_core.support.markup import amount
 from instances.cells.reading import Reading
 from instances.cells.sheets import frame_sheet
 from instances.tables.allocation import allocation_of_sheet
@@ -88,6 +90,11 @@ def baseline(problem: Problem, given: Given) -> Baseline:
         design = Design(design.hub_of, design.modes, design.routes, np.zeros((problem.n,) * 2))
     loose = problem.replace(p=FREE, open=(), closed=(), allocation=SINGLE)
     if design.routes is not None:
+        if network_values("link_cost", problem.instance, problem) is not None:
+            raise InputError(
+                "it has multiple allocation, which does not go with link costs. To compare its "
+                "main hubs, give them as a table of node and hub"
+            )
         free: dict[str, Any] = {"mode_choice": "pair", "service": "per-path", "capacity": False}
         loose = loose.replace(allocation=MULTIPLE, rules=(), **free)
         notes += _not_comparable(problem)
@@ -116,7 +123,14 @@ def baseline(problem: Problem, given: Given) -> Baseline:
     ]
     # Under single allocation, the user's function is not asked about round trips via two hubs.
     priced = loose if problem.route_cost and found.design.routes is not None else problem
-    return Baseline(allowing_late(priced), found, breaks, own, notes)
+    other = Baseline(allowing(priced, found.design), found, breaks, own, notes)
+    if other.problem.require_service and (
+        paid := other.links.query("pairs == 0")["link_cost"].sum()
+    ):
+        notes.append(
+            f"The other network pays {amount(paid)} for required services that it does not use."
+        )
+    return other
 
 
 def _as_saved(given: Given) -> tuple[Design, list[Breach], list[str]]:
@@ -157,7 +171,8 @@ def side_by_side(ours: Breakdown, theirs: Breakdown) -> pd.DataFrame:
         split = dict(zip(parts.costs["part"], parts.costs["cost"], strict=True))
         return {"objective": found.objective, "cost": found.cost, **split, "time": found.time}
 
-    table = pd.DataFrame({"design": figures(ours), "against": figures(theirs)})
+    table = pd.DataFrame({"design": (own := figures(ours))})
+    table["against"] = pd.Series(dict.fromkeys(own, 0.0) | figures(theirs))
     saving = table["against"] - table["design"]
     table["saving"] = saving.where(saving.abs() > ROUNDING * table["against"].abs(), 0.0)
     table["saving_percent"] = 100 * table["saving"] / table["against"].where(table["against"] != 0)

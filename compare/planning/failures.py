@@ -16,15 +16,18 @@ from ihs_core.breaches import (
     measure,
     with_deadlines_in_reach,
 )
+from ihs_core.cost_parts import has_services
 from ihs_core.crisp.arrays import CAP_SLACK, NO_CAP, Crisp, features_of
-from ihs_core.evaluation import Evaluation
+from ihs_core.evaluation import Evaluation, running_services
 from ihs_core.options.features import Feature
+from ihs_core.options.service_options import service_text
 from ihs_core.options.statement import FREE
 from ihs_core.problem import is_deadline_hard, linear_rules_of
 from ihs_core.result import TOLERANCE
 from ihs_core.routing.loads import shortage
 from ihs_core.rules.linear import Linear
 from ihs_core.rules.rows import rule_rows
+from ihs_core.service_breaches import named_services, without_required
 from ihs_core.support.arrays import Ints
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.markup import amount
@@ -49,24 +52,53 @@ class Way(NamedTuple):
 
 
 def failure_table(problem: Problem, before: Evaluation, seconds: float) -> pd.DataFrame:
-    """Each hub gets an equal share of the `seconds` that are left."""
+    """Each hub gets an equal share of the `seconds` that are left. Its services stop with it."""
     problem = problem.replace(p=FREE, open=())
     unruled, hubs, rows = problem.replace(rules=()), before.design.hubs, []
     with SolveClock(seconds) as clock:
         for done, hub in enumerate(hubs):
+            name = problem.instance.nodes[hub]
+            lost = [service for service in problem.require_service if name in service[1:]]
+            left = without_required(problem, lost)
             if len(hubs) == 1:
-                row = {"status": "infeasible", "note": "no hub is left"}
+                row: dict[str, Any] = {"status": "infeasible", "note": "no hub is left"}
             elif problem.crisp.multiple:
-                row = _rerouted(problem, before, hub)
+                row = _rerouted(left, before, hub)
             else:
-                crisp = _restricted(unruled.crisp, before.design.hub_of, hub)
+                crisp = _restricted(
+                    without_required(unruled, lost).crisp, before.design.hub_of, hub
+                )
                 share = clock.remaining / (len(hubs) - done)
-                row = _reallocated(problem, crisp, before, hub, clock.part(share))
+                row = _reallocated(left, crisp, before, hub, clock.part(share))
             if clock.interrupted:
                 raise KeyboardInterrupt
-            rows.append({"hub": problem.instance.nodes[hub], "moves": {}, "breaks": [], **row})
-    table = pd.DataFrame(rows, columns=["hub", "status", *_COLUMNS, "note", "moves", "breaks"])
-    return table.astype(dict.fromkeys(_COLUMNS, float))
+            if lost:
+                stop = (
+                    f"{len(lost)} required services stop"
+                    if lost[1:]
+                    else "a required service stops"
+                )
+                row["note"] = "; ".join(filter(None, [stop, row["note"]]))
+            if has_services(problem):
+                row |= _service_changes(problem, before.design, left, row.get("design"))
+            rows.append({"hub": name, "moves": {}, "breaks": [], **row})
+    services = ["services", "started", "stopped"] if has_services(problem) else []
+    columns = ["hub", "status", *_COLUMNS, *services, "note", "moves", "breaks"]
+    types = dict.fromkeys(_COLUMNS, "float") | dict.fromkeys(services[:1], "Int64")
+    return pd.DataFrame(rows, columns=columns).astype(types)
+
+
+def _service_changes(
+    problem: Problem, before: Design, left: Problem, after: Design | None
+) -> dict[str, Any]:
+    """`left` is the problem without the failed hub's required services."""
+    if after is None:
+        return {"started": [], "stopped": []}
+    old, new = running_services(problem, before), running_services(left, after)
+    return {"services": int(new.sum())} | {
+        key: [*map(service_text, named_services(problem, changed))]
+        for key, changed in (("started", new & ~old), ("stopped", old & ~new))
+    }
 
 
 def _rerouted(problem: Problem, before: Evaluation, failed: int) -> dict[str, Any]:
@@ -120,6 +152,8 @@ def _late(problem: Problem, certain: bool) -> str:
 
 def _lack(crisp: Crisp) -> str:
     links = "links, or routes that route_cost allows" if crisp.terms.own.size else "links"
+    if features_of(crisp) & (Feature.LINK_COSTS | Feature.GIVEN_SERVICES):
+        links = f"services or the {links}"
     if not crisp.capacitated:
         return f"the other hubs lack the {links}"
     missing = crisp.demand.sum() - crisp.capacity[crisp.access.diagonal() < np.inf].sum()
@@ -146,6 +180,7 @@ def _row(
         "note": "; ".join(notes if proven else [*notes, "a better way may exist"]),
         "moves": {names[i]: names[after.design.hub_of[i]] for i in moved},
         "breaks": [*map(asdict, breaks)],
+        "design": after.design,
     }
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import ihs_mip
 from ihs_core import InputError, Problem, Result
 from ihs_core.advice import discount_advice
+from ihs_core.cost_parts import has_services, services_text
 from ihs_core.support import markup
 from ihs_core.support.clock import Listener
 from ihs_core.support.errors import check_integer
@@ -79,6 +80,10 @@ class Frontier:
             hubs, before = " ".join(result.hubs or []), (cost, time)
             figures = [f"{low:.6g}", f"{high:.6g}", markup.figure(cost), markup.figure(time)]
             rows.append([*figures, price, result.status, hubs])
+        if has_services(self.problem):
+            designs = [point.result.design for point in self.points if point.result.design]
+            cells = ["services", *(services_text(self.problem, design) for design in designs)]
+            rows = [[*row, cell] for row, cell in zip(rows, cells, strict=True)]
         caption = f"Frontier of {self.problem.describe(without=['weight'])}"
         caveat = "\n\nNot complete: other designs may lie between these and narrow their weights."
         notes = "".join(f"\n\n{note}" for note in discount_advice(self.problem))

@@ -29,6 +29,9 @@ class ReportTables(Breakdown):
         ``extra_cost``, the ``moves`` as ``{node: hub}``, a ``note``, and a ``status`` like that
         of a result. The moves keep the rules and ``max_time`` if they can. If not, the status is
         ``breaks_limits``, and ``breaks`` lists each ``limit`` with its ``name`` and ``excess``.
+
+        Where `links` lists services, a row has the number of ``services`` that run afterwards,
+        and those that are ``started`` and ``stopped``, each as ``MODE:FROM:TO``.
         """
         return failure_table(self.problem, self.found, self.time_limit)
 

@@ -13,6 +13,7 @@ from compare.reports import documents
 from compare.reports.documents import Block, Document, Gallery, Notes, Picture
 from compare.reports.writers import writers
 from ihs_core.advice import shares, shares_text
+from ihs_core.cost_parts import has_services, services_text
 from ihs_core.support.markup import amount, labelled
 
 from .failures import FIGURES
@@ -21,6 +22,7 @@ from .geojson import as_geojson
 from .report_tables import ReportTables
 
 SUMMARY_ROWS = 10  # of each table that is printed
+SUMMARY_SERVICES = 100  # they are the plan, and the lightest matter most
 COMPARISON_TABLES = 3  # with another network, so many of the first tables are about it
 PAGE_ROWS = 10_000  # of each table on a page, so that all routes of 100 nodes are there,
 PAGE_BYTES = 1_200_000  # unless they take more room than this
@@ -28,6 +30,10 @@ ESCAPED = 5  # bytes that a character such as & can take on a page
 MARKUP = len("<td></td>")
 _ANSWERS = {True: "yes", False: "no", None: "unknown"}
 _MARKED = {"direct": "Direct lanes, the busiest first", "late": "Late pairs, the latest first"}
+_SERVICES = (
+    "Services to run, the busiest first. The cost per unit is the transfer cost plus the link "
+    "cost, divided by the flow"
+)
 _FAILURES = "If a hub fails, and its nodes move to the other hubs in the best way"
 
 
@@ -51,8 +57,13 @@ def overview(report: ReportTables) -> list[tuple[str, str]]:
         flow, total = pairs["flow"].sum(), report.routes["flow"].sum()
         share = f"a flow of {amount(flow)} ({amount(100 * flow / (total or 1))}%)"
         rows.append((name, f"{len(pairs):,} of {len(report.routes):,} pairs, with {share}"))
+    if has_services(report.problem):
+        rows.append(("services", services_text(report.problem, found.design)))
     if report.against:
         theirs = ", ".join(report.against.hubs["name"])
+        if has_services(report.problem):
+            running = services_text(report.against.problem, report.against.found.design)
+            theirs += f"; its services: {running}"
         rows.append(("against", f"the network with the hubs {theirs}"))
     return rows
 
@@ -80,7 +91,12 @@ def _tables(report: ReportTables) -> Iterator[tuple[str, str, pd.DataFrame]]:
     yield "costs", "Cost", report.costs
     yield "modes", "Transfer between the hubs, by mode", report.modes
     yield "hubs", "Hubs", _hub_table(report)
-    yield "links", "Hub links, the busiest first", report.links
+    if has_services(report.problem):
+        yield "links", _SERVICES, _service_table(report)
+    else:
+        yield "links", "Hub links, the busiest first", report.links
+    if report.against and has_services(report.problem):
+        yield "other links", "Services of the other network", _service_table(report.against)
     for name, pairs in _marked_pairs(report).items():
         yield name, _MARKED[name], pairs
     moves = [[f"{node} to {hub}" for node, hub in x.items()] for x in report.failures["moves"]]
@@ -96,6 +112,13 @@ def _hub_table(parts: Breakdown) -> pd.DataFrame:
     return (
         parts.hubs if parts.hubs["opening_cost"].any() else parts.hubs.drop(columns="opening_cost")
     )
+
+
+def _service_table(parts: Breakdown) -> pd.DataFrame:
+    table = parts.links.rename(columns={"cost": "transfer_cost"})
+    if not parts.problem.require_service:
+        return table.drop(columns="required", errors="ignore")
+    return table.assign(required=table["required"].map(_ANSWERS.get))
 
 
 def _first(rows: int, caption: str, table: pd.DataFrame, rest: str) -> Block:
@@ -119,7 +142,7 @@ def _printed(
     report: ReportTables, tables: Iterator[tuple[str, str, pd.DataFrame]], rest: str
 ) -> Iterator[Block]:
     """The tables in short. The other network's hubs matter only if it breaks a limit."""
-    left_out = ["nodes", "spokes", "routes"]
+    left_out = ["nodes", "spokes", "routes", "other links"]
     if report.against and not (report.against.breaks or report.against.breaks_own):
         left_out.append("other hubs")
     for name, caption, table in tables:
@@ -127,9 +150,13 @@ def _printed(
             table = table.assign(nodes=table["nodes"].map(len))
         if name == "failures":
             table = table.drop(columns=["moves", "objective", "extra_objective"])
+            if "started" in table:
+                started = table["started"].map(len).astype("Int64").where(table["services"].notna())
+                table = table.assign(started=started).drop(columns="stopped")
+                table = table.rename(columns={"started": "new_services"})
         if name not in left_out and len(table):
             rows = SUMMARY_ROWS if name in ("links", "moved", *_MARKED) else len(table)
-            yield _first(rows, caption, table, rest)
+            yield _first(SUMMARY_SERVICES if caption == _SERVICES else rows, caption, table, rest)
 
 
 def _document(report: ReportTables, draw: Callable[[Breakdown, str], Picture]) -> Document:
@@ -202,6 +229,8 @@ def as_dict(report: ReportTables) -> dict[str, Any]:
         saving = {key: getattr(report.against.found, key) - content[key] for key in FIGURES}
         content["against"] = _figures(report.against) | {"saving": saving}
         content["against"]["moved"] = records(report.moved)
+        if has_services(problem):
+            content["against"]["links"] = records(report.against.links)
         for key in ("breaks", "breaks_own"):
             content["against"][key] = [*map(asdict, getattr(report.against, key))]
     return content

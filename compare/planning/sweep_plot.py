@@ -10,7 +10,7 @@ from compare.reports.plots import COLOURS, axes, legend
 from ihs_core.options.statement import option_text
 from ihs_core.support.markup import amount, plain
 
-from .sweep_table import SweepTable, label
+from .sweep_table import LINK_COST, SweepTable, label
 
 LABELLED_STEPS = 15  # a longer sweep gets neither a tick nor a gain at each value
 LEAST_STEP = 0.04  # as a share of the axis; the labels of closer values would overlap
@@ -21,8 +21,8 @@ def plot_sweep(sweep: SweepTable, ax: Axes | None = None) -> Axes:
 
     Each label is the gain of that step. If the weight changes, the cost takes the place of the
     objective. If the late cost changes, the picture shows the cost without that charge, and the
-    share of the flow on time. If several options change, each combination of the others gets its
-    own colour.
+    share of the flow on time. If a link cost changes, the number of services takes the place of
+    the time. If several options change, each combination of the others gets its own colour.
 
     Parameters
     ----------
@@ -52,6 +52,8 @@ def plot_sweep(sweep: SweepTable, ax: Axes | None = None) -> Axes:
     second = "time"
     if swept == "late_cost":
         figure, second = "cost_without_late", "on_time_percent"
+    if swept.startswith(LINK_COST) and "services" in table:
+        table, second = table.astype({"services": float}), "services"
     left_name, right_name = figure.replace("_", " "), second.replace("_", " ")
     x = _along(ax, [values[swept] for values in options])
     series = np.array([label({key: values[key] for key in others}) for values in options])
@@ -69,11 +71,14 @@ def plot_sweep(sweep: SweepTable, ax: Axes | None = None) -> Axes:
     for row in gains.to_dict("records") if labelled else ():
         at, text = (row["x"], row[figure]), f"{-row['gain_percent']:+.1f}%"
         ax.annotate(text, at, (5, 6), textcoords="offset points", fontsize=9)
-    ax.set(xlabel=swept.replace("_", " "), ylabel=left_name)
+    ax.set_xlabel(plain(swept.replace("_", " ")), parse_math=False)  # it may name a mode
+    ax.set_ylabel(left_name)
     ax.yaxis.set_major_formatter(lambda value, _: amount(value))
     ax.grid(alpha=0.3)
     ax.margins(x=0.09)
     right.set_ylabel(right_name)
+    if second == "services":
+        right.locator_params(axis="y", integer=True)
     right.spines["top"].set_visible(False)
     legend(ax, [*keys.items()], loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
     return ax

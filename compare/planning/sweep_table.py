@@ -13,13 +13,16 @@ import pandas as pd
 from compare.running.case_labels import told_apart
 from compare.running.copies import Copies
 from ihs_core import DesignError, Problem, Result, evaluate
-from ihs_core.evaluation import late_pairs
+from ihs_core.cost_parts import fixed_parts, has_services, services_text
+from ihs_core.evaluation import late_pairs, running_services
 from ihs_core.options.statement import NODE_VALUES, PAIR_VALUES, Form, of_form, option_text
 from ihs_core.problem import every_option, readable_options, rule_names
+from ihs_core.support.markup import amount
 
 FIGURES = ["objective", "cost", "time", "bound"]
 GAINS = {"gain": "objective", "cost_saved": "cost", "time_saved": "time"}
 DISCOUNTS = ("cost_discount", "time_discount")
+LINK_COST = "link_cost_"  # with the name of a mode, it is the column of that mode's link cost
 SAME_SHARE = 1e-9  # percentages that differ by less come from the order of the sums
 
 
@@ -41,6 +44,10 @@ class SweepTable:
         With a late cost, ``cost_without_late`` leaves that charge out. If the late cost changes,
         ``cost_per_percent`` is what each further percent on time adds to that cost, from the late
         cost before.
+
+        A link cost that changes has a column for its mode, such as ``link_cost_rail``. With link
+        costs or given services, each row has its ``link_costs_paid``, the number of
+        ``services``, and those numbers ``by_mode``.
         """
         return _table(self.results, self.options)
 
@@ -48,7 +55,7 @@ class SweepTable:
 def swept_options(problems: Sequence[Problem]) -> list[dict[str, Any]]:
     """Each problem's values of the options that differ. The one that changes fastest is last."""
     modes = dict.fromkeys(mode.name for x in problems for mode in x.instance.modes)
-    link_costs = {f"link_cost_{mode}": mode for mode in modes}
+    link_costs = {LINK_COST + mode: mode for mode in modes}
     rows = [_options(problem, link_costs) for problem in problems]
     if all(row[DISCOUNTS[0]] == row[DISCOUNTS[1]] for row in rows):
         rows = [
@@ -60,7 +67,7 @@ def swept_options(problems: Sequence[Problem]) -> list[dict[str, Any]]:
     keys = sorted(filter(changes.get, changes), key=changes.__getitem__) or ["p"]
     for key in (*PAIR_VALUES, *link_costs):  # a whole matrix does not fit into a cell
         matrices = dict.fromkeys(row[key] for row in rows if isinstance(row[key], tuple))
-        names = {matrix: f"matrix {at}" for at, matrix in enumerate(matrices, 1)}
+        names = {matrix: f"matrix {at} ({_span(matrix)})" for at, matrix in enumerate(matrices, 1)}
         rows = [row | {key: names.get(row[key], row[key])} for row in rows]
     return [{key: None if row[key] is False else row[key] for key in keys} for row in rows]
 
@@ -74,6 +81,13 @@ def _options(problem: Problem, link_costs: dict[str, str]) -> dict[str, Any]:
         stored = mode in (problem.instance.link_cost or {}) and given is not False
         row[key] = dict(given or ()).get(mode, "the network's" if stored else None)
     return row | {"rules": rule_names(problem) or None}
+
+
+def _span(matrix: tuple[Any, ...]) -> str:
+    """The range of its values between different nodes, such as ``8 to 20``."""
+    values = np.array(matrix, float)[~np.eye(len(matrix), dtype=bool)]
+    values = np.sort(values[np.isfinite(values)])
+    return " to ".join(map(amount, np.unique([*values[:1], *values[-1:]]))) or "blank"
 
 
 def label(values: dict[str, Any]) -> str:
@@ -102,7 +116,21 @@ def _table(results: Sequence[Result], swept: Sequence[dict[str, Any]]) -> pd.Dat
     table.insert(table.columns.get_loc("gain") + 1, "gain_percent", percent)
     if any(x.problem.coverage or x.problem.late_cost is not None for x in results):
         table = table.join(_punctuality(results, swept))
+    if any(has_services(result.problem) for result in results):
+        types = {"link_costs_paid": "float", "services": "Int64", "by_mode": "object"}
+        table = table.join(pd.DataFrame(map(_services, results), columns=[*types]).astype(types))
     return table.assign(hubs=pd.Series([result.hubs for result in results], dtype=object))
+
+
+def _services(result: Result) -> dict[str, Any]:
+    if (design := result.design) is None:
+        return {}
+    problem = result.problem.replace(route_cost=None)  # a copy, so that the result keeps no arrays
+    return {
+        "link_costs_paid": fixed_parts(problem, design).get("link_cost", 0.0),
+        "services": int(running_services(problem, design).sum()),
+        "by_mode": services_text(problem, design),
+    }
 
 
 def _punctuality(results: Sequence[Result], swept: Sequence[dict[str, Any]]) -> pd.DataFrame:

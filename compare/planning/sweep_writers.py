@@ -12,7 +12,7 @@ from ihs_core.options.statement import option_text
 from ihs_core.problem import is_deadline_hard
 
 from .frames import block, records
-from .sweep_table import DISCOUNTS, GAINS, SweepTable, label
+from .sweep_table import DISCOUNTS, GAINS, LINK_COST, SweepTable, label
 
 
 def as_text(done: SweepTable) -> str:
@@ -51,9 +51,14 @@ def _parts(done: SweepTable) -> list[Block | Notes]:
     texts = {key: [option_text(options[key]) for options in done.options] for key in swept}
     table = done.table.assign(**texts).drop(columns=[] if "p" in swept else ["p"])
     table["bound"] = table["bound"].where(table["status"] != "optimal")
-    if swept[-1] == "late_cost":  # a higher charge is no loss, so the gains would mislead
+    if swept[-1] == "late_cost" or swept[-1].startswith(LINK_COST):  # a higher charge is no loss
         table = table.drop(columns=[*GAINS, "gain_percent"])
-    common = done.results[0].problem.describe(swept + [*DISCOUNTS] * ("discount" in swept))
+    problem = done.results[0].problem
+    modes = [mode.name for mode in problem.instance.modes if LINK_COST + mode.name in swept]
+    if modes and problem.link_cost is not False:  # the caption keeps those of the other modes
+        others = dict(problem.link_cost or ()) | dict.fromkeys(modes, False)
+        problem = problem.replace(link_cost=others)
+    common = problem.describe(swept + [*DISCOUNTS] * ("discount" in swept))
     return [block(f"Sweep of {common}", table), Notes(_notes(done))]
 
 

@@ -7,10 +7,13 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
 from matplotlib.patches import FancyArrowPatch
+from matplotlib.path import Path
 
 from compare.checking.breakdown import hub_links, served_pairs, spokes
 from ihs_core import InputError, Problem, Result, evaluate
+from ihs_core.cost_parts import has_services
 from ihs_core.evaluation import Evaluation
 from ihs_core.routing.loads import hub_loads
 from ihs_core.support.markup import amount, plain
@@ -26,6 +29,12 @@ INK = 70.0  # the most that the widths of all hub links and direct lanes add up 
 MANY_HUBS = 10  # with more hubs, the squares shrink
 MOST_LINKS = 600  # only so many of the busiest hub links are drawn, and as many direct lanes
 BEND = 0.12  # the modes of one hub link fan out by this share of its length
+SERVICE_GAP = 0.035  # services keep to their right, and fan out by this share of the map's size,
+MOST_SERVICE_BEND = 0.25  # but by no more than this share of their length
+HEAD_AT = 0.62  # of a service's way, so that the arrowheads of its two directions lie apart
+ARROW = Path([(1, 0), (-1, 0.7), (-0.5, 0), (-1, -0.7), (1, 0)], closed=True)
+ARROW_SIZE, ARROW_GROWTH = 9.0, 1.6  # in points, and for each point of its line's width
+WIDEST_SERVICE, THINNEST_SERVICE = 4.5, 0.9  # even the thinnest must show its colour
 LANE_BEND = 0.06  # so that a direct lane hides no spoke or hub link
 GREY, SLOWEST = "#B5B5B5", "#000000"
 LANE: dict[str, Any] = {"color": "#7B3FA0", "ls": (0, (4, 1.5)), "alpha": 0.85}
@@ -38,7 +47,8 @@ Tips = dict[Artist, list[str]]  # the figures of each node and line, for a reade
 def plot_network(result: Result, ax: Axes | None = None) -> Axes:
     """Draw a design: its hubs, spokes, hub links and direct lanes, and the slowest route.
 
-    A line's width shows its flow in both directions, and a hub's area shows its load.
+    A line's width shows its flow in both directions, and a hub's area shows its load. With link
+    costs, or with forbidden or required services, each service is an arrow of its own.
     Longitudes and latitudes keep their true shape. If the network has no coordinates, the nodes
     are placed so that their distances resemble the first mode's costs.
 
@@ -103,11 +113,11 @@ class _Map:
         self.pairs = served_pairs(problem, found)
         self.load = hub_loads(problem.crisp, found.design)
         self.sent, self.received = (problem.crisp.flow.sum(axis=axis) for axis in (1, 0))
+        self.directed, self.services = has_services(problem), hub_links(problem, self.pairs)
         self.flows: dict[tuple[int, int, int], list[float]] = defaultdict(lambda: [0.0, 0.0])
-        for k, l, m, flow in zip(
-            *(x.tolist() for x in hub_links(problem, self.pairs)[:4]), strict=True
-        ):
-            self.flows[min(k, l), max(k, l), m][k > l] = flow  # there, and back
+        for k, l, m, flow in zip(*(x.tolist() for x in self.services[:4]), strict=True):
+            turned = k > l and not self.directed
+            self.flows[(l, k, m) if turned else (k, l, m)][turned] = flow  # there, and back
         self.lanes: dict[tuple[int, int], list[float]] = defaultdict(lambda: [0.0, 0.0])
         used = self.pairs.direct & (self.pairs.flow > 0)
         ends = self.pairs.i, self.pairs.j, self.pairs.flow
@@ -118,6 +128,8 @@ class _Map:
         on_lines = [*map(sum, self.flows.values()), *map(sum, self.lanes.values())]
         self.busiest = max([0.0, *on_spokes, *on_lines]) or 1.0
         self.widest = min(WIDEST, INK * self.busiest / (sum(on_lines) or 1))
+        if self.directed:  # two arrows take the room of one line
+            self.widest = min(self.widest, WIDEST_SERVICE)
         self.shrink = min(1.0, MANY_HUBS / len(found.design.hubs)) ** 0.5
         self.bends: dict[tuple[int, int, int], float] = {}
         self.tips: Tips = {}
@@ -164,21 +176,54 @@ class _Map:
     def links(self) -> None:
         drawn = sorted(self.flows, key=lambda link: -sum(self.flows[link]))[:MOST_LINKS]
         ranks: dict[tuple[int, int], int] = defaultdict(int)
-        for k, l, m in drawn:  # the busiest mode runs straight, and thin lines lie on top
-            (there, back), rank = self.flows[k, l, m], ranks[k, l]
+        draw = self.service if self.directed else self.link
+        for k, l, m in drawn:  # the busiest mode runs straightest, and thin lines lie on top
+            draw(k, l, m, ranks[k, l])
             ranks[k, l] += 1
-            self.bends[k, l, m] = bend = BEND * ((rank + 1) // 2) * (-1) ** rank
-            width = self.width(there + back)
-            arc = self.line(k, l, bend, lw=width, alpha=0.7, zorder=LINK_LAYER, **_style(m))
-            self.tips[arc] = [
-                f"{self.names[k]} and {self.names[l]}, by {self.modes[m].name}",
-                f"flow {amount(there)} to {self.names[l]}, and {amount(back)} back",
-            ]
+        arrow: dict[str, Any] = {"marker": ARROW, "ms": ARROW_SIZE} if self.directed else {}
         for m in sorted({m for _, _, m in drawn}):
-            self.keys.append((self.modes[m].name, Line2D([], [], lw=2, **_style(m))))
+            self.keys.append((self.modes[m].name, Line2D([], [], lw=2, **_style(m) | arrow)))
+        if not self.services.flow.all():
+            key = Line2D([], [], lw=THINNEST_SERVICE, color="#555555", mfc="white", **arrow)
+            self.keys.append(("service without flow", key))
         if len(self.flows) > len(drawn):
             note = f"{len(self.flows) - len(drawn):,} thinner links left out"
             self.keys.append((note, Line2D([], [], ls="")))
+
+    def link(self, k: int, l: int, m: int, rank: int) -> None:
+        """One line for both directions. So many busier modes (`rank`) join the same hubs."""
+        there, back = self.flows[k, l, m]
+        bend = BEND * ((rank + 1) // 2) * (-1) ** rank
+        self.bends[k, l, m], self.bends[l, k, m] = bend, -bend
+        width = self.width(there + back)
+        arc = self.line(k, l, bend, lw=width, alpha=0.7, zorder=LINK_LAYER, **_style(m))
+        self.tips[arc] = [
+            f"{self.names[k]} and {self.names[l]}, by {self.modes[m].name}",
+            f"flow {amount(there)} to {self.names[l]}, and {amount(back)} back",
+        ]
+
+    def service(self, k: int, l: int, m: int, rank: int) -> None:
+        """One direction, with an arrowhead that is hollow if nothing is carried."""
+        every, flow, style = self.services, self.flows[k, l, m][0], _style(m)
+        at = np.flatnonzero((every.k == k) & (every.l == l) & (every.mode == m))[0]
+        scale = np.array([1, self.aspect])  # to lengths and angles as they look on the page
+        way, size = (self.at[l] - self.at[k]) * scale, np.hypot(*np.ptp(self.at, axis=0) * scale)
+        step = min(MOST_SERVICE_BEND, SERVICE_GAP * size / (np.hypot(*way) or 1))
+        self.bends[k, l, m] = bend = step * (rank + 0.5)
+        width = max(THINNEST_SERVICE, self.width(flow))
+        arc = self.line(k, l, bend, lw=width, alpha=0.7, zorder=LINK_LAYER, **style)
+        self.tips[arc] = [
+            f"{self.names[k]} to {self.names[l]}, by {self.modes[m].name}"
+            + (" (required)" if every.required[at] else ""),
+            f"flow {amount(flow)}, link cost {amount(every.link_cost[at])}",
+        ]
+        right = 2 * bend * np.array([way[1], -way[0]])  # the arc is a parabola
+        place = self.at[k] + HEAD_AT * (way + (1 - HEAD_AT) * right) / scale
+        x, y = way + (1 - 2 * HEAD_AT) * right
+        head = MarkerStyle(ARROW).rotated(rad=np.arctan2(y, x))
+        fill, edge = (style["color"], "white") if flow else ("white", style["color"])
+        length = self.shrink * ARROW_SIZE + ARROW_GROWTH * width
+        self.ax.plot(*place, marker=head, ms=length, mfc=fill, mec=edge, mew=0.6, zorder=NODE_LAYER)
 
     def slowest_route(self) -> list[int]:
         """Returns its two ends."""
@@ -186,7 +231,7 @@ class _Map:
             return []
         at = self.pairs.time.argmax()
         i, k, l, j, m = (int(positions[at]) for positions in self.pairs[:5])
-        bend = self.bends.get((min(k, l), max(k, l), m), 0) * (1 if k < l else -1)
+        bend = self.bends.get((k, l, m), 0.0)
         style: dict[str, Any] = {"color": SLOWEST, "lw": 1.6, "ls": (0, (1, 1))}
         legs = [(i, k, 0.0), (k, l, bend), (l, j, 0.0)]
         if self.pairs.direct[at]:

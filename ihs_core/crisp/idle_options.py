@@ -28,6 +28,9 @@ def idle_for_objective(instance: Instance, options: Options) -> set[str]:
         idle |= {*SERVICE_OPTIONS, "time_discount"}
     if options.weight == 0 or options.coverage:
         idle.add("cost_discount")
+        link_cost = network_values("link_cost", instance, options)
+        if link_cost is not None and np.isfinite(link_cost).all():  # a blank forbids a service
+            idle.add("link_cost")
     return idle
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ihs_core.breaches import Breach, allowing_late, closest_note, measure
+from ihs_core.breaches import Breach, allowing, closest_note, measure
 from ihs_core.crisp.arrays import check_sample_size, quantile_rank
 from ihs_core.design import Design
 from ihs_core.problem import Problem
@@ -75,9 +75,9 @@ class Simulation:
     fuzzy_samples
         How many points of the fuzzy numbers were drawn, or ``None`` if none were.
     breaks
-        What the design breaks: ``max_time``, a deadline, a capacity or a rule. Each entry has the
-        ``limit``, the ``name`` of the hub or rule, the ``excess`` and a ``text``. These figures
-        come from the problem's own data, and not from the draws.
+        What the design breaks: ``max_time``, a deadline, a capacity, a rule, or a forbidden or
+        required service. Each entry has the ``limit``, the ``name`` of the hub or rule, the
+        ``excess`` and a ``text``. These figures come from the problem's data, not from the draws.
     notes
         What a reader must know to understand the figures.
     """
@@ -180,7 +180,7 @@ def simulate(
     samples = check_integer("samples", samples, 2, limits.SAMPLES)
     seed = problem.sample_seed if seed is None else check_integer("seed", seed)
     found, breaks, closest = measure(problem, design)
-    routes = Routes(allowing_late(problem), found)
+    routes = Routes(allowing(problem, found.design), found)
     check_sample_size(4 * len(routes.load), samples)
     rng = np.random.default_rng(np.random.SeedSequence(seed).spawn(1)[0])
     cost_centers, time_centers = (routes.sample(kind, samples, rng) for kind in ("cost", "time"))

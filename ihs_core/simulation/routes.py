@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ihs_core.cost_parts import cost_parts, fixed_lane_costs, handled
+from ihs_core.cost_parts import cost_parts, fixed_lane_costs, fixed_parts, handled
 from ihs_core.crisp.cost import Handling, leg_factors
 from ihs_core.evaluation import Evaluation, served_routes
 from ihs_core.problem import Problem
@@ -46,8 +46,8 @@ class Routes:
             self.load = np.bincount(self.paths.ravel(), carried.ravel(), len(links)).astype(float)
             parts = cost_parts(problem, design)
             certain = [parts[name] for name in ("handling", "late") if name in parts]
-            certain += [fixed_lane_costs(problem, design), problem.crisp.opening[design.hubs]]
-            self.fixed_cost = float(sum(part.sum() for part in certain))
+            of_pairs = sum(part.sum() for part in [*certain, fixed_lane_costs(problem, design)])
+            self.fixed_cost = float(of_pairs + sum(fixed_parts(problem, design).values()))
         else:
             self.load, self.fixed_cost = np.zeros(len(links)), found.cost
 
