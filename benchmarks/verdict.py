@@ -1,7 +1,7 @@
 """HMSA against its rivals at equal time: 1 s a run, ten seeds, proven optima.
 
 Usage: python benchmarks/verdict.py [PART...] [--journal FILE]. The parts are link, median, units,
-encoding and tuning. The last one searches the settings of HGA again, and is run only if named.
+encoding, services and tuning. The last searches the settings of HGA again, and runs only if named.
 """
 
 import argparse
@@ -10,13 +10,18 @@ from typing import Any
 
 import numpy as np
 from harness import median_cases, table, tradeoff_cases
+from services import with_link_costs
 
 import compare
 import ihs_mip
 from compare.studies.study import Study
 from ihs_core import Problem
+from ihs_core.evaluation import running_services
+from ihs_heuristic import hmsa_auto
 
 BUDGET, SEEDS, JOBS, TRIALS = 1, 10, 2, 40
+LINK_COST_LEVELS = (0, 0.03, 0.1, 0.3, 1)  # the `share` of `with_link_costs`
+SERVICE_NODES, SERVICE_SEEDS = 50, 3  # the largest network, and the runs on each
 TUNED_HGA = {  # what the part `tuning` found
     "population": 9,
     "generations": 5120,
@@ -95,6 +100,39 @@ def encoding() -> Iterator[list[str]]:
         yield [cases[0].instance.name, f"{pair:.3f}", f"{link:.3f}", f"{link / pair - 1:.1%}"]
 
 
+def proven(case: Problem) -> tuple[float, float]:
+    """The optimum, and the link costs' share of its cost."""
+    result, services = ihs_mip.solve(case), case.crisp.services
+    assert result.status == "optimal" and result.design and result.objective and result.cost
+    fixed = services.cost[running_services(case, result.design)].sum() if services.active else 0
+    return result.objective, fixed / result.cost
+
+
+def encoding_and_search(plain: Problem, level: float) -> tuple[float, float, float]:
+    """The link costs' share, the cost of the encoding, and the mean gap of hmsa-auto within it."""
+    case = with_link_costs(plain, level)
+    by_link = case.replace(mode_choice="link")
+    (pair, share), (link, _) = proven(case), proven(by_link)
+    runs = [hmsa_auto(by_link, seed, time_limit=BUDGET) for seed in range(SERVICE_SEEDS)]
+    return (
+        share,
+        link / pair - 1,
+        sum(run.objective or np.inf for run in runs) / len(runs) / link - 1,
+    )
+
+
+def rising_link_costs() -> None:
+    cases = [case for case in four_hubs("pair") if case.n <= SERVICE_NODES]
+    hmsa_auto(cases[0], iterations=1)  # so that no run waits for the compiler
+
+    def row(level: float) -> list[str]:
+        share, loss, gap = 100 * np.array([encoding_and_search(x, level) for x in cases]).T
+        return [f"{share.mean():.0f}", *(f"{x:.1f}" for x in loss), f"{gap.mean():.2f}"]
+
+    names = " | ".join(case.instance.name for case in cases)
+    table(f"link costs, % of the cost | {names} | gap of hmsa-auto", map(row, LINK_COST_LEVELS))
+
+
 def tuning(journal: str | None) -> None:
     """Half of the larger cases of each kind are seen, and half are not."""
     cases = [*four_hubs("link")[3:], *medians()[-4:]]
@@ -104,7 +142,9 @@ def tuning(journal: str | None) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser()
-    parser.add_argument("parts", nargs="*", default=["link", "median", "units", "encoding"])
+    parser.add_argument(
+        "parts", nargs="*", default=["link", "median", "units", "encoding", "services"]
+    )
     parser.add_argument("--journal")
     given = parser.parse_args()
     parts = {
@@ -112,6 +152,7 @@ def main() -> None:
         "median": lambda: ranking(medians(), given.journal),
         "units": lambda: table("factor | hmsa-auto | hga | vns", units(given.journal)),
         "encoding": lambda: table("network | pair | link | dearer by", encoding()),
+        "services": rising_link_costs,
         "tuning": lambda: tuning(given.journal),
     }
     for part in given.parts:

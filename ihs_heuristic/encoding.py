@@ -21,7 +21,7 @@ class Pool(NamedTuple):
     mode: Ints  # [s, a, b] symmetric
     flow: Floats  # [s, a, b] all flow from group a to group b
     pairs: Ints  # [s, a, b] how many pairs are served from group a to group b
-    score: Floats  # [s] violations, objective and cost of the links; valid without violations
+    score: Floats  # [s] violations, objective, and cost of the flow on the links
     slowest: Ints  # [s] the origin and destination of the slowest path, if time counts
     scratch: Floats  # [2, a] room for whoever needs it
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ihs_core.crisp.arrays import Crisp
 from ihs_core.crisp.path_time import path_time
-from ihs_core.support.compiling import inlined
+from ihs_core.support.compiling import inlined, lean
 
 from .encoding import COST, Pool
 from .moves import EXCHANGE, HYBRID, MODE, SHIFT, Move
@@ -20,12 +20,13 @@ def bound_after(crisp: Crisp, pool: Pool, s: int, move: Move) -> float:
     if move.kind == HYBRID or not links_are_paid(crisp):
         return 0.0
     bound = crisp.weight * (pool.score[s, COST] + _added_cost(crisp, pool, s, move))
+    if crisp.services.active:
+        bound += crisp.weight * _link_costs_after(crisp, pool, s, move)
     i, j = pool.slowest[s, 0], pool.slowest[s, 1]
     if crisp.weight < 1 and crisp.served[i, j]:
         a, k = _place_after(pool, s, move, i)
         b, l = _place_after(pool, s, move, j)
-        changed = move.kind == MODE and a + b == move.a + move.b and move.a in (a, b)
-        m = move.mode if changed else pool.mode[s, a, b]
+        m = _mode_after(pool, s, move, a, b)
         bound += (1 - crisp.weight) * path_time(crisp.times, i, k, l, j, m)
     return bound if bound < np.inf else 0.0
 
@@ -35,6 +36,25 @@ def _place_after(pool: Pool, s: int, move: Move, i: int) -> tuple[int, int]:
     """The group and the hub of node i."""
     a = move.b if move.kind == SHIFT and move.node == i else pool.group[s, i]
     return a, move.node if move.kind == EXCHANGE and move.a == a else pool.hub[s, a]
+
+
+@inlined
+def _mode_after(pool: Pool, s: int, move: Move, a: int, b: int) -> int:
+    changed = move.kind == MODE and a + b == move.a + move.b and move.a in (a, b)
+    return move.mode if changed else pool.mode[s, a, b]
+
+
+@lean
+def _link_costs_after(crisp: Crisp, pool: Pool, s: int, move: Move) -> float:
+    """A shift may leave a link without pairs, unless the pair of its two hubs is served."""
+    total = 0.0
+    for a in range(crisp.p):
+        k = _place_after(pool, s, move, pool.hub[s, a])[1]
+        for b in range(crisp.p):
+            l = _place_after(pool, s, move, pool.hub[s, b])[1]
+            if a != b and (crisp.served[k, l] if move.kind == SHIFT else pool.pairs[s, a, b] > 0):
+                total += crisp.services.cost[_mode_after(pool, s, move, a, b), k, l]
+    return total
 
 
 @inlined

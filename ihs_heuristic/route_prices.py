@@ -18,6 +18,12 @@ def links_are_paid(crisp: Crisp) -> bool:
 
 
 @inlined
+def services_are_paid(crisp: Crisp) -> bool:
+    """Whether there are link costs, and no pair can avoid them by going directly."""
+    return crisp.services.active and not crisp.terms.has_direct
+
+
+@inlined
 def time_above(times: Times, i: int, k: int, l: int, j: int, m: int, harmless: float) -> float:
     """The time of a path. If that is at most `harmless`, the answer may be 0, which is quicker."""
     if times.leg_ceiling[i, k] + times.trunk_ceiling[m, k, l] + times.leg_ceiling[l, j] <= harmless:

@@ -9,13 +9,14 @@ from ihs_core.crisp.arrays import NO_CAP, Crisp
 from ihs_core.crisp.path_time import path_time, path_within
 from ihs_core.crisp.routes import route_cost
 from ihs_core.routing.best_modes import sweep
+from ihs_core.routing.best_options import EVERY_OPTION, best_options
 from ihs_core.routing.joint_time import joint_time
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.compiling import compiled, inlined, lean
 
 from .encoding import BEST, COST, OBJECTIVE, VIOLATIONS, Pool, better, copy
 from .monitor import Monitor, log_best
-from .route_prices import links_are_paid, time_above, violation
+from .route_prices import links_are_paid, services_are_paid, time_above, violation
 
 
 @inlined
@@ -38,10 +39,11 @@ def score(crisp: Crisp, pool: Pool, s: int, acceptance_threshold: float) -> None
                 cost += pool.flow[s, a, b] * trunk if trunk < np.inf else 0.0
     if crisp.capacitated:
         violations += overload(crisp, group, hub, pool.scratch[0])
-    objective = crisp.weight * max(cost, 0.0)
+    fixed = _link_costs(crisp, pool, s) if services_are_paid(crisp) else 0.0
+    objective = crisp.weight * (max(cost, 0.0) + fixed)
     if crisp.terms.active:
         if objective <= acceptance_threshold or not links_are_paid(crisp):
-            broken, objective = _score_pairs(crisp, pool, s, acceptance_threshold)
+            broken, objective = _score_pairs(crisp, pool, s, fixed, acceptance_threshold)
             violations += broken
     elif (
         violations == 0
@@ -58,6 +60,16 @@ def score(crisp: Crisp, pool: Pool, s: int, acceptance_threshold: float) -> None
         objective += (1 - crisp.weight) * time
     pool.score[s, VIOLATIONS], pool.score[s, OBJECTIVE] = violations, objective
     pool.score[s, COST] = cost
+
+
+@lean
+def _link_costs(crisp: Crisp, pool: Pool, s: int) -> float:
+    hub, total = pool.hub[s], 0.0
+    for a in range(len(hub)):
+        for b in range(len(hub)):
+            if a != b and pool.pairs[s, a, b]:
+                total += crisp.services.cost[pool.mode[s, a, b], hub[a], hub[b]]
+    return total
 
 
 @inlined
@@ -119,14 +131,25 @@ def _per_path_time(crisp: Crisp, pool: Pool, s: int, too_slow: float) -> float:
 
 
 @compiled
-def _score_pairs(crisp: Crisp, pool: Pool, s: int, threshold: float) -> tuple[float, float]:
-    """The violations of the pairs, and the objective with the best direct lanes."""
+def _score_pairs(
+    crisp: Crisp, pool: Pool, s: int, fixed: float, threshold: float
+) -> tuple[float, float]:
+    """The violations of the pairs, and the objective with the best direct lanes.
+
+    `fixed` are the link costs that are paid in any case.
+    """
     size = crisp.served.size + 1 if crisp.terms.has_direct else 1
     step_time, surcharge = np.empty(size), np.empty(size)
-    violations, cost, floor, steps = _price_pairs(crisp, pool, s, threshold, step_time, surcharge)
+    violations, cost, floor, steps = _price_pairs(
+        crisp, pool, s, fixed, threshold, step_time, surcharge
+    )
     objective, kept = crisp.weight * cost + (1 - crisp.weight) * floor, 0
-    if violations or objective > threshold or not steps:
+    if violations or objective > threshold:
         return violations, objective
+    if crisp.services.active and not services_are_paid(crisp):
+        return 0.0, _with_best_services(crisp, pool, s)
+    if not steps:
+        return 0.0, objective
     for step in range(steps):
         if step_time[step] > floor:
             step_time[kept], surcharge[kept], kept = step_time[step], surcharge[step], kept + 1
@@ -134,16 +157,38 @@ def _score_pairs(crisp: Crisp, pool: Pool, s: int, threshold: float) -> tuple[fl
     return 0.0, sweep(cost, step_time[: kept + 1], surcharge, crisp.weight, floor)[0]
 
 
+@compiled
+def _with_best_services(crisp: Crisp, pool: Pool, s: int) -> float:
+    """The objective, where a service need not run if all its pairs go directly."""
+    group, hub, n, opening = pool.group[s], pool.hub[s], pool.group.shape[1], 0.0
+    first, last = np.empty((n, n), np.int64), np.empty((n, n), np.int64)
+    permitted, lane = np.empty((n, n), np.int64), 1 << len(crisp.trunk)
+    for i in range(n):
+        for j in range(n):
+            a, b = group[i], group[j]
+            first[i, j], last[i, j] = hub[a], hub[b]
+            permitted[i, j] = EVERY_OPTION if a == b else lane | 1 << pool.mode[s, a, b]
+    for k in hub:
+        opening += crisp.opening[k]
+    return crisp.weight * opening + best_options(crisp, hub, first, last, permitted)[0]
+
+
 @lean
 def _price_pairs(
-    crisp: Crisp, pool: Pool, s: int, threshold: float, step_time: Floats, surcharge: Floats
+    crisp: Crisp,
+    pool: Pool,
+    s: int,
+    fixed: float,
+    threshold: float,
+    step_time: Floats,
+    surcharge: Floats,
 ) -> tuple[float, float, float, int]:
     """The violations, the least cost and the least time, until they exceed the `threshold`.
 
     Last comes the number of steps. Each says what a pair pays more once the cap is below some time.
     """
     group, hub, terms, weight = pool.group[s], pool.hub[s], crisp.terms, crisp.weight
-    violations, total, floor, steps = 0.0, 0.0, 0.0 if weight < 1 else crisp.cap, 0
+    violations, total, floor, steps = 0.0, fixed, 0.0 if weight < 1 else crisp.cap, 0
     for k in hub:
         total += crisp.opening[k]
     for i in range(len(group)):

@@ -564,6 +564,17 @@ class SampledServiceCase(ServiceCase, SampledRoutedCase):
     """The same options with uniform times."""
 
 
+class JointServiceCase(JointCase, ServiceCase):
+    """The same options under joint service."""
+
+    def joint(self, hub_of, modes):
+        (cost, time), (i, j) = super().joint(hub_of, modes), np.nonzero(self.served)
+        used = np.ravel_multi_index((modes, hub_of[i], hub_of[j]), self.fixed.shape)
+        running = (used[..., None] == np.arange(self.fixed.size)).any(axis=-2)
+        running |= self.services("require_service").ravel()
+        return cost + np.where(running, self.fixed.ravel(), 0).sum(axis=-1), time
+
+
 def service_case(seed, sizes=(4, 5), kind=None, truth=ServiceCase, **fixed):
     """A case of another `kind` with link costs. Some have route options, or given services."""
     rng = np.random.default_rng([seed, 5])

@@ -87,7 +87,7 @@ _NOT_JOINT = {F.JOINT_SERVICE: "it promises each path's time, not the joint time
 _NO_TIME = "it adds up the freight of all pairs with one origin, so it knows no pair's route"
 _PROVEN = _PER_PATH | _ROUTES | F.RULE_ROWS
 _SERVICES = F.LINK_COSTS | F.GIVEN_SERVICES
-_ENCODED = _PER_PATH | _ROUTES | F.JOINT_SERVICE
+_ENCODED = _PER_PATH | _ROUTES | _SERVICES | F.JOINT_SERVICE
 _NOT_ENCODED = _ONE_HUB | {F.RULE_ROWS: "the paper's moves cannot repair a broken rule"}
 
 METHODS = {
@@ -148,7 +148,7 @@ COMBINATIONS = {
     ),
     F.JOINT_SERVICE: Support(
         WORDS[F.JOINT_SERVICE],
-        _PER_PATH | F.JOINT_SERVICE | F.RULE_ROWS | F.HANDLING,
+        _PER_PATH | _SERVICES | F.JOINT_SERVICE | F.RULE_ROWS | F.HANDLING,
         dict.fromkeys(_ROUTES | F.MULTIPLE, "routes are chosen and priced pair by pair"),
     ),
     F.DIRECT_LANES: Support(

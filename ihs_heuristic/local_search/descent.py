@@ -10,7 +10,8 @@ from ihs_heuristic.encoding import Roles
 from ihs_heuristic.monitor import Monitor, stopped
 
 from .capacities import make_room, relieve
-from .pair_prices import fit_modes, group_surcharge
+from .held_modes import fit_modes, link_costs_at
+from .pair_prices import group_surcharge
 from .penalties import COST_ONLY, extend_reach, measure_reach, node_price, penalty
 from .rules import ROUNDING, add_up, change_of_hub, is_broken, move_spokes_by_rules, recount_members
 from .solution import GAIN, Prices, Solution, can_serve, fits, list_members, node_cost, reassign
@@ -115,6 +116,8 @@ def _hub_price(
         price += flows[0, b] * prices.trunk[k, hub[b]] + flows[1, b] * prices.trunk[hub[b], k]
     for i in members:
         price += prices.access[i, k]
+    if crisp.services.active and cap < COST_ONLY:
+        price += link_costs_at(crisp, solution, solution.group[k])
     if price < most and cap < COST_ONLY:
         if crisp.terms.active:
             return price + group_surcharge(crisp, prices, solution, members, cap, most - price)

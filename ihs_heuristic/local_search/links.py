@@ -60,16 +60,33 @@ def descend_by_link(
     if cap == np.inf:
         return objective
     for _ in range(ROUNDS):
-        moved = _move_spokes(crisp, solution, links, cap)
-        for a in range(len(solution.hub)):
-            if not roles.must_open[solution.hub[a]]:
-                moved |= _move_hub(crisp, roles, solution, links, a, cap)
-        if not moved:
+        if not _move_all(crisp, roles, solution, links, cap):
             before = objective
             objective, cap = settle_modes(crisp, solution, links)
             if objective >= GAIN * before:
                 break
     return objective
+
+
+@lean
+def spare_services(
+    crisp: Crisp,
+    roles: Roles,
+    solution: Solution,
+    links: Links,
+    cap: float,
+    mode_noise: float,
+    rng: np.random.Generator,
+) -> float:
+    """Where a link may run several modes: draw its fastest, and move the nodes that need more.
+
+    Returns the cap, which is raised if need be.
+    """
+    _draw_modes(crisp, solution, links, cap, mode_noise, rng)
+    cap = _meet_cap(crisp, solution, links, cap)
+    if cap < np.inf:
+        _move_all(crisp, roles, solution, links, cap)
+    return cap
 
 
 @lean
@@ -139,13 +156,16 @@ def _slowest_link(crisp: Crisp, solution: Solution, links: Links) -> tuple[float
 
 
 @lean
-def _move_spokes(crisp: Crisp, solution: Solution, links: Links, cap: float) -> bool:
+def _move_all(crisp: Crisp, roles: Roles, solution: Solution, links: Links, cap: float) -> bool:
     moved = False
     for i in range(len(solution.group)):
         b, _ = _best_other_group(crisp, solution, links, i, cap, 0.0)
         if b != NO_GROUP:
             _move(crisp, solution, links, i, b)
             moved = True
+    for a in range(len(solution.hub)):
+        if not roles.must_open[solution.hub[a]]:
+            moved |= _move_hub(crisp, roles, solution, links, a, cap)
     return moved
 
 
@@ -214,7 +234,17 @@ def _group_cost(crisp: Crisp, solution: Solution, links: Links, a: int, size: in
     for b in range(len(solution.hub)):
         l, m = solution.hub[b], links.mode[a, b]
         cost += flows[0, b] * crisp.trunk[m, k, l] + flows[1, b] * crisp.trunk[m, l, k]
+        cost += _link_costs(crisp, k, l, m, flows[0, b], flows[1, b])
     return cost
+
+
+@inlined
+def _link_costs(crisp: Crisp, k: int, l: int, m: int, there: float, back: float) -> float:
+    """Those of the two services in mode m, as far as the flows show that they run."""
+    if not crisp.services.active:
+        return 0.0
+    cost, served = crisp.services.cost, crisp.served
+    return cost[m, k, l] * (there > 0 or served[k, l]) + cost[m, l, k] * (back > 0 or served[l, k])
 
 
 @inlined
@@ -279,7 +309,8 @@ def tabulate(crisp: Crisp, solution: Solution, links: Links) -> float:
                 )
                 there = links.flow[a, b] * crisp.trunk[m, hub[a], hub[b]]
                 back = links.flow[b, a] * crisp.trunk[m, hub[b], hub[a]]
-                links.cost[a * p + b, m] = there + back if time < np.inf else np.inf
+                fixed = _link_costs(crisp, hub[a], hub[b], m, links.flow[a, b], links.flow[b, a])
+                links.cost[a * p + b, m] = there + back + fixed if time < np.inf else np.inf
     return access
 
 

@@ -15,8 +15,8 @@ from ihs_heuristic.scoring import keep_best, overload
 
 from .capacities import push_spokes, relieve
 from .descent import descend
-from .links import Links, descend_by_link, descend_on_time
-from .pair_prices import draw_modes, fit_modes, holds_modes
+from .held_modes import draw_modes, fit_modes, holds_modes
+from .links import Links, descend_by_link, descend_on_time, spare_services
 from .penalties import COST_ONLY, measure_reach, penalty
 from .rules import breaks_rules
 from .settings import Settings
@@ -25,6 +25,10 @@ from .solution import GAIN, Prices, Solution, adopt, recount, total_cost
 
 CURRENT, TRIAL = 0, 1  # the rows of the pool, before `BEST`
 GUIDED_DESCENTS = 0.5  # the share of the descents on cost that remain, where that is only a guide
+
+# A link step that mixes modes gives up, unless it is within this share of being accepted:
+HOPED_FROM_DESCENT = 0.02
+HOPED_FROM_CAP = 0.003  # after the descent, when only a better cap can still help
 
 
 class Search(NamedTuple):
@@ -125,7 +129,9 @@ def _polish(monitor: Monitor, search: Search, time: float, rng: np.random.Genera
     fit_modes(crisp, prices, solution, cap)
     push_spokes(crisp, guide, solution, settings.scatter, rng)
     descend(monitor, crisp.rules, crisp, prices, roles, solution, cap)
-    may_gain = crisp.terms.active or total_cost(prices, solution) < GAIN * before
+    may_gain = (
+        crisp.terms.active or crisp.services.active or total_cost(prices, solution) < GAIN * before
+    )
     return may_gain and not _is_overloaded(search)
 
 
@@ -173,6 +179,8 @@ def _link_step(
             swap_hub(crisp, prices, roles, solution, True, rng)
     if crisp.capacitated and not relieve(crisp, prices, solution, COST_ONLY):
         return False
+    if crisp.services.active and not crisp.by_link:
+        return _mix_modes(monitor, search, time, threshold, rng)
     if crisp.weight:
         cap, noise = draw_cap(settings, time, crisp.cap, rng), settings.mode_noise * rng.random()
         estimate = descend_by_link(crisp, roles, solution, links, cap, noise, rng)
@@ -181,8 +189,36 @@ def _link_step(
         estimate, cap = descend_on_time(crisp, solution, links, rng), min(time, crisp.cap)
     # Those two descents know no rules.
     if estimate <= threshold and breaks_rules(crisp.rules, crisp, solution):
+        fit_modes(crisp, prices, solution, cap)
         descend(monitor, crisp.rules, crisp, prices, roles, solution, cap)
     return estimate <= threshold and not _is_current(solution, pool)
+
+
+@lean
+def _mix_modes(
+    monitor: Monitor, search: Search, time: float, threshold: float, rng: np.random.Generator
+) -> bool:
+    """The rest of a link step, where a link may run several services."""
+    crisp, prices, roles, settings, solution, links, pool, _ = search
+    cap = draw_cap(settings, time, crisp.cap, rng) if crisp.weight < 1 else crisp.cap
+    noise = settings.mode_noise * rng.random()
+    cap = min(spare_services(crisp, roles, solution, links, cap, noise, rng), crisp.cap)
+    budget = threshold - (1 - crisp.weight) * cap
+    if crisp.weight * total_cost(prices, solution) > budget:
+        return False
+    fit_modes(crisp, prices, solution, cap)
+    if _weighted_cost(search) > budget + HOPED_FROM_DESCENT * threshold:
+        return False
+    descend(monitor, crisp.rules, crisp, prices, roles, solution, cap)
+    too_dear = _weighted_cost(search) > budget + HOPED_FROM_CAP * threshold
+    return not (too_dear or _is_current(solution, pool))
+
+
+@lean
+def _weighted_cost(search: Search) -> float:
+    """With the services that were last fitted."""
+    cost = total_cost(search.prices, search.solution) + search.solution.link_price.sum()
+    return search.crisp.weight * cost
 
 
 @compiled

@@ -11,7 +11,7 @@ from ihs_heuristic.route_prices import FORBIDDEN, LEAST_VIOLATION
 
 GAIN = 1 - 1e-12  # a move must gain more than rounding error
 CAP_BIAS = 0.4  # the mean rise of a link's cap, as a share of the noise: slow modes gain more often
-ANY_MODE = -1
+ANY_MODE = -1  # in a set of modes, bit m stands for mode m
 NEAR_HUBS = 8  # where each pair is priced, a descent moves a hub only to so many nearest nodes
 
 
@@ -37,7 +37,9 @@ class Solution(NamedTuple):
     price: Floats  # [i, a] room for what each node would pay in each group
     pinned: Mask  # [i] nodes that may not be moved to relieve a hub
     sums: Floats  # [r] room for the sum of each row of the rules
-    mode: Ints  # [a, b] the mode that pair_prices.py holds for a link, or `ANY_MODE`
+    modes: Ints  # [a, b] the set that held_modes.py holds for a link
+    link_price: Floats  # [a, b] its link costs, and what its pairs pay beyond the `Prices`
+    by_set: Floats  # [3, set] room for a figure for each set of modes
 
 
 def prices_of(crisp: Crisp) -> Prices:
@@ -72,6 +74,7 @@ def _link_prices(crisp: Crisp) -> Prices:
     ceiling = np.where(crisp.trunk == trunk, crisp.times.trunk_ceiling, np.inf).min(axis=0)
     dearest = np.max(crisp.trunk, where=crisp.trunk < np.inf, initial=0)
     worst = np.max(crisp.access, axis=1, where=crisp.access < np.inf, initial=0).sum()
+    worst += 2 * crisp.p * crisp.services.cost.sum(axis=0).max(initial=0) / LEAST_VIOLATION
     violation_price = float(worst + dearest * crisp.flow.sum()) or 1.0
     access = np.minimum(crisp.access, len(trunk) * violation_price)
     near = np.ones(trunk.shape, bool)
@@ -84,8 +87,9 @@ def empty_solution(crisp: Crisp) -> Solution:
     (sent, received), (reach, member_flow) = np.zeros((2, p, n)), np.zeros((2, 2, p))
     for_capacities = np.zeros(p), np.zeros((n, p)), np.zeros(n, bool)
     sums = np.zeros(len(crisp.rules.limit) if crisp.rules else 0)
-    totals, mode = (sent, received, reach, members, member_flow), np.full((p, p), ANY_MODE)
-    return Solution(group, hub, *totals, *for_capacities, sums, mode)
+    totals, sets = (sent, received, reach, members, member_flow), 2 ** len(crisp.services.cost)
+    for_modes = np.full((p, p), ANY_MODE), np.zeros((p, p)), np.zeros((3, sets))
+    return Solution(group, hub, *totals, *for_capacities, sums, *for_modes)
 
 
 @lean
@@ -124,6 +128,11 @@ def list_members(solution: Solution, a: int) -> int:
                 solution.member_flow[0, b] += solution.sent[b, i]
                 solution.member_flow[1, b] += solution.received[b, i]
     return size
+
+
+@inlined
+def has_mode(modes: int, m: int) -> bool:
+    return modes >> m & 1 == 1
 
 
 @inlined

@@ -6,6 +6,7 @@ import numpy as np
 
 from ihs_core import Design, DesignError, InputError, Problem, Result, evaluate
 from ihs_core.crisp.arrays import Crisp, sampled_modes
+from ihs_core.crisp.services import Services
 from ihs_core.problem import broken_rules, check_problem
 from ihs_core.result import make_result
 from ihs_core.routing.best_modes import best_modes
@@ -24,6 +25,7 @@ from .settings import USED_UNDER_MULTIPLE, Settings
 from .solution import empty_solution, guide_of, prices_of
 
 TIME_LIMIT = 60
+NO_SERVICES = Services(False, np.empty((0, 0, 0)))
 PATIENCE, LEAST_PATIENCE = 100, 5000  # steps for each of the n p ways to swap a hub; and in all
 PRICED_PATIENCE = 20  # for each such way, where a step prices every pair
 CAPACITATED_PATIENCE = 20_000  # in all, where a descent often ends in a design that is invalid
@@ -135,9 +137,10 @@ def vns(
         That saves judging most bad solutions, and one step seldom gains more.
     link_steps
         The chance that a step first fixes a mode for each hub link. It applies with mode choice
-        ``link``, and at weight 0. Such a step is quick, but only the other steps look at every
-        pair, which matters if some pairs are not served. By default 0.97, but 0.3 on fewer than
-        20 nodes or under rules. There are none with direct lanes, deadlines or an own cost.
+        ``link``, with link costs, and at weight 0. Such a step is quick, but only the other steps
+        look at every pair, which matters if some pairs are not served. By default 0.97, but 0.3 on
+        fewer than 20 nodes or under rules. There are none with direct lanes, deadlines or an own
+        cost.
     mode_noise
         In such a step each link gets the cheapest mode under a cap of its own. This is the
         largest typical difference from the step's cap, as a share of it.
@@ -184,7 +187,8 @@ def vns(
         keep_hubs=KEEP_HUBS if timed else KEEP_HUBS_UNTIMED,
         link_steps=SMALL_LINK_STEPS if problem.n < SMALL or problem.crisp.rules else LINK_STEPS,
     )
-    if problem.crisp.terms.active or (problem.weight and not problem.crisp.by_link):
+    by_links = problem.crisp.by_link or problem.crisp.services.active or not problem.weight
+    if problem.crisp.terms.active or not by_links:
         values["link_steps"] = 0.0
     if not problem.crisp.capacitated:
         values["polish"] = 0.0
@@ -227,6 +231,8 @@ def _per_path(
     rng: np.random.Generator,
     known: Design | None = None,
 ) -> Design | None:
+    if not crisp.weight:
+        crisp = crisp._replace(services=NO_SERVICES)
     pool = empty_pool(crisp, 3)
     randomise(crisp, pool, 1, rng)
     if known:

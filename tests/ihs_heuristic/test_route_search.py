@@ -1,8 +1,8 @@
-"""The heuristics with handling, direct lanes, deadlines and own costs, under single allocation."""
+"""The heuristics with handling, direct lanes, deadlines, own costs and link costs."""
 
 import numpy as np
 import pytest
-from truth import hub_case, random_case, routed_case, ruled_case
+from truth import hub_case, random_case, routed_case, ruled_case, service_case
 
 import instances
 from ihs_core import DesignError, Problem, evaluate
@@ -17,6 +17,7 @@ EFFORT = {
     hmsa_auto: {"iterations": 10_000},
     hga: {"generations": 200},
 }
+with_and_without_services = pytest.mark.parametrize("priced", [routed_case, service_case])
 
 
 def annealed(crisp, starts, iterations, measuring=False):
@@ -28,10 +29,16 @@ def annealed(crisp, starts, iterations, measuring=False):
     return pool
 
 
-def test_a_score_is_the_objective_with_the_best_direct_lanes():
+def lane_case(seed, kind):
+    """A service need not run if all its pairs go directly."""
+    return service_case(seed, kind=kind, direct=1.3, direct_cost=20)
+
+
+@pytest.mark.parametrize("priced", [routed_case, service_case, lane_case])
+def test_a_score_is_the_objective_with_the_best_direct_lanes(priced):
     valid = []
     for seed in range(40):
-        problem = routed_case(seed, kind=random_case).problem()
+        problem = priced(seed, kind=random_case).problem()
         pool = annealed(problem.crisp, starts=6, iterations=0)
         for group, hub, mode, score in list(zip(*pool[:3], pool.score, strict=True))[:6]:
             design = Design(hub[group], mode[np.ix_(group, group)])
@@ -44,19 +51,21 @@ def test_a_score_is_the_objective_with_the_best_direct_lanes():
     assert 0.2 < np.mean(valid) < 0.9
 
 
-def test_refusing_moves_early_does_not_change_which_are_kept():
+@with_and_without_services
+def test_refusing_moves_early_does_not_change_which_are_kept(priced):
     for seed in range(40):
-        crisp = routed_case(seed, kind=random_case).problem().crisp
+        crisp = priced(seed, kind=random_case).problem().crisp
         quick, full = (annealed(crisp, 2, 200, measuring) for measuring in (False, True))
         np.testing.assert_array_equal(quick.group[:2], full.group[:2])
         np.testing.assert_allclose(quick.score[-1], full.score[-1])
 
 
+@with_and_without_services
 @pytest.mark.parametrize("heuristic", EFFORT)
-def test_the_papers_heuristics_mostly_reach_the_best_that_a_mode_matrix_can(heuristic):
+def test_the_papers_heuristics_mostly_reach_the_best_that_a_mode_matrix_can(heuristic, priced):
     reached = []
     for seed in range(16):
-        case = routed_case(seed, (4, 5), (random_case, hub_case)[seed % 2], mode_choice="link")
+        case = priced(seed, (4, 5), (random_case, hub_case)[seed % 2], mode_choice="link")
         result = heuristic(case.problem(), seed, **EFFORT[heuristic])
         if result.design:
             assert (result.cost, result.time) == pytest.approx(case.figures(result.design))
@@ -65,10 +74,11 @@ def test_the_papers_heuristics_mostly_reach_the_best_that_a_mode_matrix_can(heur
     assert np.mean(reached) > 0.8
 
 
+@with_and_without_services
 @pytest.mark.parametrize("kind", [random_case, hub_case, ruled_case])
-def test_vns_finds_small_optima(kind):
+def test_vns_finds_small_optima(kind, priced):
     for seed in range(16):
-        case = routed_case(seed, (4, 5), kind)
+        case = priced(seed, (4, 5), kind)
         assert vns(case.problem(), patience=1000).objective == pytest.approx(case.optimum)
 
 

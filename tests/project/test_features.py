@@ -8,7 +8,7 @@ from pathlib import Path
 import features_table
 import numpy as np
 import pytest
-from truth import JointCase, SampledServiceCase, ServiceCase, assert_proves, slow_is_dear
+from truth import JointServiceCase, SampledServiceCase, ServiceCase, assert_proves, slow_is_dear
 
 import ihs_mip
 from compare.running.methods import HEURISTICS, NAMES, solve_by_name
@@ -44,7 +44,7 @@ CASES = {
     F.LINK_MODES: {"mode_choice": "link"},
     F.UNSERVED_PAIRS: {"pairs": "with-flow"},
     F.SAMPLED_TIMES: {"truth": SampledServiceCase},
-    F.JOINT_SERVICE: {"truth": JointCase, "service": "joint", "sample_seed": 2},
+    F.JOINT_SERVICE: {"truth": JointServiceCase, "service": "joint", "sample_seed": 2},
     F.OPEN_OR_CLOSED: {"open": [0], "closed": [1]},
     F.OPENING_COSTS: {"opening": np.array([50.0, 900, 400, 10])},
     F.FREE_P: {"p": "free"},
