@@ -116,7 +116,7 @@ def explain_rows(
         _families(lesson, routing + tight[-1:] * (problem.weight < 1) + common[2:])
         return
     binaries = pairs * n * n * count + n * n + links * count + (pairs if direct else 0)
-    binaries += np.count_nonzero(crisp.services.cost)
+    binaries += int(np.count_nonzero(crisp.services.cost))
     rows = sum(size for _, size, _ in printed + common)
     lesson.say(f"As printed, the model has {binaries:,} binaries, T, and {rows:,} constraints.")
     _families(lesson, printed + common)
