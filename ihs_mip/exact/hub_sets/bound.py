@@ -67,9 +67,20 @@ def cost_bound(
         price_pairs(tables.pairs, scratch.pairs, boxes.candidates[s], boxes.live[s], most)
     for i in range(boxes.live.shape[1]):
         _charge(tables, boxes, scratch, s, i, decided)
-    bound = 0.0
     for a in range(p):
         total = where(lanes_of(boxes.candidates[s], a), load(scratch.extra, (a,)), np.inf)
+        store(scratch.extra, (a,), total)
+        if least(total) == np.inf:
+            return np.inf
+    for _ in range(SEARCH.dual_sweeps):
+        for i in range(boxes.live.shape[1]):
+            if scratch.paid[i] < scratch.dearest[i]:
+                _renew_charge(boxes, scratch, s, i)
+    bound = 0.0
+    for i in range(boxes.live.shape[1]):
+        bound += scratch.paid[i]
+    for a in range(p):
+        total = load(scratch.extra, (a,))
         cheapest = least(total)
         bound += cheapest
         boxes.pick[s, a] = first_lane(total <= cheapest)
@@ -189,7 +200,7 @@ def _largest(scratch: Scratch, direction: int, others: int, side: int, slot: int
 
 @inlined
 def _charge(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, i: int, decided: int) -> None:
-    """Charge node i to its cheapest slot: each lane's price, but at most the next slot's."""
+    """Price node i, and charge it so much that only lanes of its cheapest slot are cheaper."""
     live = todo = boxes.live[s, i]
     first, second, cheapest, other = np.inf, np.inf, 0, 0
     while todo:
@@ -201,12 +212,44 @@ def _charge(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, i: int, deci
         other = cheapest if lowest < first else a if lowest < second else other
         cheapest = a if lowest < first else cheapest
         first, second = min(first, lowest), min(second, max(first, lowest))
-    charge = minimum(load(scratch.price, (i, cheapest)), second)
-    store(scratch.extra, (cheapest,), load(scratch.extra, (cheapest,)) + charge)
-    scratch.paid[i] = -least(where(lanes_of(boxes.candidates[s], cheapest), 0.0 - charge, np.inf))
+    price = load(scratch.price, (i, cheapest))
+    scratch.dearest[i] = -least(where(lanes_of(boxes.candidates[s], cheapest), 0.0 - price, np.inf))
+    scratch.paid[i] = min(second, scratch.dearest[i])
+    _credit(scratch, i, cheapest, 1.0)
     scratch.cheapest[i] = cheapest
     if boxes.rank[s, i] != FIXED:
         _reclassify(boxes, scratch, s, i, other if cheapest == boxes.home[s, i] else cheapest)
+
+
+@inlined
+def _credit(scratch: Scratch, i: int, a: int, sign: float) -> None:
+    """Each lane of slot a earns what node i would pay there below its charge."""
+    saving = minimum(load(scratch.price, (i, a)) - scratch.paid[i], 0.0)
+    store(scratch.extra, (a,), load(scratch.extra, (a,)) + saving * sign)
+
+
+@inlined
+def _renew_charge(boxes: Boxes, scratch: Scratch, s: int, i: int) -> None:
+    """One step of dual ascent: the best charge for node i, while the others keep theirs.
+
+    Serving the node makes a slot dearer, also by moving it off its cheapest lane. Any charge
+    between the two least such rises is best.
+    """
+    first, second, slots, todo = np.inf, np.inf, 0, boxes.live[s, i]
+    while todo:
+        a = first_slot(todo)
+        todo &= ~in_slot(ALL_LANES, a)
+        if load(scratch.price, (i, a)) < scratch.dearest[i]:
+            _credit(scratch, i, a, -1.0)
+            total = load(scratch.extra, (a,))
+            rise = least(total + load(scratch.price, (i, a))) - least(total)
+            first, second, slots = min(first, rise), min(second, max(first, rise)), slots | 1 << a
+    if first < np.inf:
+        charge = min(first + SEARCH.dual_share * (second - first), scratch.dearest[i])
+        scratch.paid[i] = charge if charge < np.inf else first
+    while slots:
+        a, slots = first_lane(slots), slots & (slots - 1)
+        _credit(scratch, i, a, 1.0)
 
 
 @inlined

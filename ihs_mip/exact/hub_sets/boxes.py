@@ -36,7 +36,6 @@ class Boxes(NamedTuple):
     home: Ints  # [s, i] a guess of the node's slot
     rank: Ints  # [s, i]
     pick: Ints  # [s, a] a guess of the slot's lane
-    sets: Ints  # [s, a, b] the sets of modes that a link may run; empty without link costs
 
 
 Box = Boxes  # one box off the stack, which any worker can search: the same fields, without [s]
@@ -46,7 +45,6 @@ class ServiceScratch(NamedTuple):
     """For link costs. A *pattern* is the set of modes in which a pair is on time."""
 
     rebate: Floats  # [i]
-    surcharge: Floats  # [a, b] between the picks
     set_cost: Floats  # [a, b, set] all that the link costs between the picks; infinite if ruled out
     member: Ints  # [a, :] the nodes whose home is a
     size: Ints  # [a] how many these are
@@ -78,7 +76,8 @@ class Scratch(NamedTuple):
     potential: Floats  # [home of i, slot, direction, home of j, kind] what i pays for a unit
     price: Floats  # [i, a]
     cheapest: Ints  # [i] the slot with the least price
-    paid: Floats  # [i] the most that the node adds to the bound
+    paid: Floats  # [i] the node's charge
+    dearest: Floats  # [i] its highest price in that slot, above which a charge gains nothing
     extra: Floats  # [a] what choosing each lane adds to the bound
     duals: Floats  # [3, a]
     link_flow: Floats  # [a, b]
@@ -90,9 +89,7 @@ class Scratch(NamedTuple):
     services: ServiceScratch
 
 
-def empty_boxes(tables: Tables, p: int) -> Boxes:
-    n, links = len(tables.legs), p if tables.services.active else 0
-
+def empty_boxes(n: int, p: int) -> Boxes:
     def integers(*shape: int) -> Ints:
         return np.zeros(shape, np.int64)
 
@@ -109,7 +106,6 @@ def empty_boxes(tables: Tables, p: int) -> Boxes:
         home=integers(DEPTH, n),
         rank=integers(DEPTH, n),
         pick=integers(DEPTH, p),
-        sets=integers(DEPTH, links, links),
     )
 
 
@@ -139,6 +135,7 @@ def empty_scratch(tables: Tables, p: int) -> Scratch:
         price=empty_octets(n, p),
         cheapest=np.zeros(n, np.int64),
         paid=np.zeros(n),
+        dearest=np.zeros(n),
         extra=empty_octets(p),
         duals=empty_octets(3, p),
         link_flow=np.zeros((p, p)),
@@ -155,8 +152,7 @@ def _service_scratch(n: int, p: int, modes: int) -> ServiceScratch:
     sets = 1 << modes
     return ServiceScratch(
         rebate=np.zeros(n),
-        surcharge=np.zeros((p, p)),
-        set_cost=np.zeros((p, p, sets)),
+        set_cost=np.full((p, p, sets), np.inf),
         member=np.zeros((p, n), np.int64),
         size=np.zeros(p, np.int64),
         flow=np.zeros((2, p, n)),
@@ -223,8 +219,5 @@ def duplicate(boxes: Boxes, s: int) -> None:
         boxes.pick[s + 1, a] = boxes.pick[s, a]
         for field in range(TIME_FIELDS):
             store(boxes.radius, (s + 1, a, field), load(boxes.radius, (s, a, field)))
-    for a in range(boxes.sets.shape[1]):
-        for b in range(boxes.sets.shape[1]):
-            boxes.sets[s + 1, a, b] = boxes.sets[s, a, b]
     boxes.candidates[s + 1], boxes.cost[s + 1] = boxes.candidates[s], boxes.cost[s]
     boxes.low[s + 1], boxes.high[s + 1] = boxes.low[s], boxes.high[s]

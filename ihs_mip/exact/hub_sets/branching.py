@@ -34,7 +34,7 @@ from .boxes import (
     widen,
 )
 from .pair_prices import cost_of_pairs
-from .service_branching import doubtful_service, estimate_services, part_by_service
+from .service_estimates import estimate_services
 from .settings import BRANCHING
 from .tables import ACCESS, Tables
 
@@ -146,19 +146,13 @@ def split_allocation(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, sla
                 slot = a if scratch.excess[a] > scratch.excess[b] else b
                 split_at = scratch.excess[slot] * (share + BRANCHING.overshoot * (1 - share))
 
-    doubt, first, last, mode = doubtful_service(tables, boxes, scratch, s)
     duplicate(boxes, s)
     weight, width = tables.weight, boxes.high[s] - boxes.low[s]
     wide = width > BRANCHING.wide_interval * boxes.high[s]
     if _time_pays(tables, boxes, s, slack) and (wide or hidden < BRANCHING.radius_share * slack):
         boxes.low[s] = boxes.high[s + 1] = boxes.low[s] + width / 2
-    elif doubt * BRANCHING.service_share > hidden:
-        part_by_service(tables, boxes, scratch, s, first, last, mode)
     elif slot < 0 or not _split_radius(tables, boxes, s, slot, split_at):
-        if doubt > 0:
-            part_by_service(tables, boxes, scratch, s, first, last, mode)
-        else:
-            _split_node(boxes, scratch, s)
+        _split_node(boxes, scratch, s)
     return weight * cost + (1 - weight) * time
 
 
@@ -269,5 +263,4 @@ def put_root(tables: Tables, boxes: Boxes, clusters: Ints, lanes: Ints, cap: flo
                 nearest, boxes.home[0, i] = access, a
         boxes.live[0, i], boxes.rank[0, i] = live, LOOSE
         candidates |= live
-    boxes.sets[0, :, :] = tables.services.sets
     boxes.candidates[0], boxes.cost[0], boxes.low[0], boxes.high[0] = candidates, 0.0, 0.0, cap

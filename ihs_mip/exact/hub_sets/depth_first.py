@@ -136,7 +136,7 @@ class BoxSearch:
     def __init__(self, context: Context, tables: Tables, target: float, effort: float) -> None:
         self.context, self.tables, self.target = context, tables, target
         n, p = len(context.crisp.access), context.crisp.p
-        self.stack, self.scratch = empty_boxes(tables, p), empty_scratch(tables, p)
+        self.stack, self.scratch = empty_boxes(n, p), empty_scratch(tables, p)
         self.step_effort, self.allowed, self.spent = SEARCH.step_effort * n * p, effort, 0.0
         if tables.pairs.active:
             self.step_effort *= 1 + SEARCH.pair_effort * n

@@ -1,15 +1,16 @@
 """What link costs add to the bound of a box. docs/exact.md has the argument.
 
-Here a *link* leads from one slot to another, and runs one *set* of modes. The bound on cost gives
-it the least unit price and the least fixed cost of any set that is left. No one set may have both.
-What the best set costs beyond them, if all nodes stay at home, is the link's *surcharge*. It is
-added to the bound, and a node that leaves home gets its part of it back, as a *rebate*.
+Here a *link* leads from one slot to another, and runs one *set* of modes. With mode choice ``link``
+it leads both ways, and runs one mode. The bound on cost gives it the least unit price and the least
+fixed cost of any set that is on time. Perhaps no one set has both. What the best set costs beyond
+them, if all nodes stay at home, is the link's *surcharge*. It is added to the bound, and a node
+that leaves home gets its part of it back, as a *rebate*.
 """
 
 import numpy as np
 
 from ihs_core.support.compiling import inlined, lean
-from ihs_mip.pricing.link_tables import BACK, BACK_COST, OUT, on_time
+from ihs_mip.pricing.link_tables import BACK, BACK_COST, OUT, OUT_COST, on_time
 from ihs_mip.pricing.simd import (
     LANES,
     Octet,
@@ -24,6 +25,7 @@ from ihs_mip.pricing.simd import (
 )
 
 from .boxes import FIXED_COST, SURCHARGE, UNIT_PRICE, Boxes, Scratch, lanes_of
+from .settings import SEARCH
 from .tables import Tables
 
 
@@ -33,19 +35,19 @@ def price_services(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, top: 
     p, work = len(boxes.cluster), scratch.services
     _group_by_home(scratch, p)
     for a in range(p):
-        for b in range(p):
+        for b in range(a if tables.services.by_link else p):
             if a == b:
                 continue
             _price_sets(tables, boxes, scratch, s, a, b, top)
-            k, l = boxes.pick[s, a], boxes.pick[s, b]
             known = is_single(lanes_of(boxes.candidates[s], a))
             known &= is_single(lanes_of(boxes.candidates[s], b))
+            at_picks = boxes.pick[s, b], SURCHARGE, boxes.pick[s, a]
             if known and not is_single(best_set(scratch, a, b)):
-                work.link[l, SURCHARGE, k] = _share_by_pair(tables, boxes, scratch, s, a, b)
+                work.link[at_picks] = surcharge = _share_by_pair(tables, boxes, scratch, s, a, b)
             else:
-                _share_by_flow(scratch, a, b, work.link[l, SURCHARGE, k])
-            work.surcharge[a, b] = work.link[l, SURCHARGE, k]
-            _charge_slots(boxes, scratch, s, a, b)
+                surcharge = work.link[at_picks] * (1.0 if known else SEARCH.surcharge_share)
+                _share_by_flow(scratch, a, b, surcharge, tables.services.by_link)
+            _charge_slots(boxes, scratch, s, a, b, surcharge)
 
 
 @inlined
@@ -84,34 +86,38 @@ def _price_sets(
     """
     work, services, c = scratch.services, tables.services, boxes.cluster[a]
     flow, lanes = work.link_flow[a, b], lanes_of(boxes.candidates[s], b)
-    work.set_cost[a, b, :] = np.inf
+    back_flow = work.link_flow[b, a]
     while lanes:
         lane, lanes = first_lane(lanes), lanes & (lanes - 1)
-        l, sets = tables.node[boxes.cluster[b], lane], boxes.sets[s, a, b]
+        l = tables.node[boxes.cluster[b], lane]
         for m in range(len(work.usable)):
             work.usable[m] = _usable(tables, boxes, s, a, b, lane, m)
-        least_fixed = least_price = least_total = full(np.inf)
-        while sets:
-            chosen, sets = first_lane(sets) + 1, sets & (sets - 1)
-            modes, usable, fixed, price = chosen, 0, full(0.0), full(np.inf)
+        least_fixed = least_price = least_back = least_total = full(np.inf)
+        for chosen in services.sets:
+            modes, usable, fixed, price, back = chosen, 0, full(0.0), full(np.inf), full(0.0)
             while modes:
                 m, modes = first_lane(modes), modes & (modes - 1)
                 usable, fixed = usable | work.usable[m], fixed + load(services.fixed, (l, c, m))
                 price = minimum(price, load(services.trunks, (l, c, m, BACK_COST)))
+                if services.by_link:
+                    back = load(services.trunks, (l, c, m, OUT_COST))
             usable &= fixed < np.inf
-            total = where(usable, fixed + price * flow, np.inf)
+            total = where(usable, fixed + price * flow + back * back_flow, np.inf)
             least_fixed = minimum(least_fixed, where(usable, fixed, np.inf))
             least_price = minimum(least_price, where(usable, price, np.inf))
+            least_back = minimum(least_back, where(usable, back, np.inf))
             least_total = minimum(least_total, total)
             if lane == boxes.pick[s, b]:
                 work.set_cost[a, b, chosen] = _lane(total, boxes.pick[s, a])
-        surcharge = least_total - least_fixed - least_price * flow
+        surcharge = least_total - least_fixed - least_price * flow - least_back * back_flow
         store(work.link, (lane, SURCHARGE), where(full(0.0) < surcharge, surcharge, 0.0))
         store(work.link, (lane, FIXED_COST), least_fixed)
         store(work.link, (lane, UNIT_PRICE), least_price)
-        store(scratch.unit_price, (0, LANES * b + lane, a), minimum(least_price, top))
-        for k in range(LANES):
-            scratch.unit_price[1, LANES * a + k, b, lane] = min(work.link[lane, UNIT_PRICE, k], top)
+        if not services.by_link:  # or else the reduction has set the same prices
+            store(scratch.unit_price, (0, LANES * b + lane, a), minimum(least_price, top))
+            for k in range(LANES):
+                unit = min(work.link[lane, UNIT_PRICE, k], top)
+                scratch.unit_price[1, LANES * a + k, b, lane] = unit
 
 
 @inlined
@@ -134,15 +140,15 @@ def _usable(tables: Tables, boxes: Boxes, s: int, a: int, b: int, lane: int, m: 
 
 
 @inlined
-def _share_by_flow(scratch: Scratch, a: int, b: int, surcharge: float) -> None:
-    """Each node's part of the surcharge is its part of the link's flow."""
-    work = scratch.services
-    if surcharge > 0 and work.link_flow[a, b] > 0:
-        rate = surcharge / work.link_flow[a, b]
-        for i in work.member[a, : work.size[a]]:
-            work.rebate[i] += rate * work.flow[0, b, i]
-        for j in work.member[b, : work.size[b]]:
-            work.rebate[j] += rate * work.flow[1, a, j]
+def _share_by_flow(scratch: Scratch, a: int, b: int, surcharge: float, both_ways: bool) -> None:
+    """A node's part of the surcharge is its part of the link's flow, or the larger of two."""
+    work, flow = scratch.services, scratch.services.link_flow
+    there = surcharge / flow[a, b] if flow[a, b] > 0 else 0.0
+    back = surcharge / flow[b, a] if flow[b, a] > 0 and both_ways else 0.0
+    for i in work.member[a, : work.size[a]]:
+        work.rebate[i] += max(there * work.flow[0, b, i], back * work.flow[1, b, i])
+    for j in work.member[b, : work.size[b]]:
+        work.rebate[j] += max(there * work.flow[1, a, j], back * work.flow[0, a, j])
 
 
 @lean
@@ -215,16 +221,16 @@ def _flow_by_pattern(
 
 
 @inlined
-def _charge_slots(boxes: Boxes, scratch: Scratch, s: int, a: int, b: int) -> None:
+def _charge_slots(boxes: Boxes, scratch: Scratch, s: int, a: int, b: int, most: float) -> None:
     """Split what the link costs beside its unit price between the candidates of its two slots.
 
-    The rebates are those of the picks, so no larger surcharge than theirs may count.
+    The rebates make up for a surcharge of `most`, so no larger one may count.
     """
     work, rest = scratch.services, full(np.inf)
     own, lanes = lanes_of(boxes.candidates[s], a), lanes_of(boxes.candidates[s], b)
     while lanes:
         lane, lanes = first_lane(lanes), lanes & (lanes - 1)
-        surcharge = minimum(load(work.link, (lane, SURCHARGE)), work.surcharge[a, b])
+        surcharge = minimum(load(work.link, (lane, SURCHARGE)), most)
         cost = where(own, load(work.link, (lane, FIXED_COST)) + surcharge, np.inf)
         cheapest = least(cost)
         scratch.extra[b, lane] += cheapest

@@ -21,6 +21,9 @@ class SearchSettings(NamedTuple):
     top_price: float = 1e3  # the limit on a unit price, as a multiple of what a design can afford
     firm_share: float = 0.25  # a node is firm if leaving home costs this share of its parting cost
     home_inertia: float = 1.5  # how strongly flow within its slot keeps a node's home there
+    dual_sweeps: int = 2  # how often the nodes' charges are renewed in one bound
+    dual_share: float = 0.65  # a new charge lies this far from the node's best slot to its second
+    surcharge_share: float = 0.7  # of a link's surcharge, that counts before its hubs are known
     neighbour_steps: int = 1000  # for one box near the incumbent
     stop_freeing: float = 0.35  # after each hub freed in such a box, the chance that the rest stay
     second_jump: float = 0.4  # the chance that a second hub leaves its cluster
@@ -38,7 +41,6 @@ class BranchingSettings(NamedTuple):
     time_share: float = 0.5  # halving the interval pays if it explains this share of the slack,
     wide_interval: float = 0.2  # and either it is this share of the cap,
     radius_share: float = 0.5  # or the radii explain less than this share of the slack
-    service_share: float = 0.5  # a service is split first if the surcharges are this share of it
     late_price: float = 1.5  # for a link that is late in all modes, as a multiple of its dearest
     path_growth: float = 0.55  # what a path gains from a radius that grows by 1, out and back
     overshoot: float = 0.4  # how far to split a radius past the point where a mode is too slow

@@ -34,9 +34,9 @@ class ServiceTables(NamedTuple):
 
     active: bool
     by_link: bool
-    sets: int  # of modes that a link may run; bit S - 1 stands for the set with the bits S
+    sets: Ints  # of modes that a link may run, each as bits
     trunks: Floats  # as in `Tables`
-    fixed: Floats  # [l, cluster, mode] from each lane to l; infinite if the service cannot run
+    fixed: Floats  # [l, cluster, mode] from each lane to l, and back if `by_link`; or infinite
 
 
 class Tables(NamedTuple):
@@ -118,17 +118,18 @@ def make_tables(crisp: Crisp, clusters: Clusters) -> Tables:
 
 def _service_tables(crisp: Crisp, node: Ints) -> ServiceTables:
     if not crisp.services.active:
-        return ServiceTables(False, False, 0, empty_octets(0, 0, 0, 0), empty_octets(0, 0, 0))
+        nothing = np.empty(0, np.int64), empty_octets(0, 0, 0, 0), empty_octets(0, 0, 0)
+        return ServiceTables(False, False, *nothing)
     count, every = len(crisp.trunk), np.arange(len(crisp.access))
     runs = (crisp.trunk < np.inf) & (every[:, None] != every)
-    cost = np.where(runs, 0.0 if crisp.terms.own.size else crisp.trunk, np.inf)
+    unit = np.where(runs, 0.0 if crisp.terms.own.size else crisp.trunk, np.inf)
+    cost, sets = np.where(runs, crisp.services.cost, np.inf), np.arange(1, 1 << count)
+    if crisp.by_link:
+        cost, sets = cost + cost.transpose(0, 2, 1), 1 << np.arange(count)
     fixed = empty_octets(len(every), len(node), count)
-    fixed[:] = np.where(runs, crisp.services.cost, np.inf)[:, node].transpose(3, 1, 0, 2)
-    sets = [1 << m for m in range(count)] if crisp.by_link else range(1, 1 << count)
-    bits = sum(1 << (modes - 1) for modes in sets)
-    return ServiceTables(
-        True, crisp.by_link, bits, trunk_table(crisp.times, cost, every, node), fixed
-    )
+    fixed[:] = cost[:, node].transpose(3, 1, 0, 2)
+    trunks = trunk_table(crisp.times, unit, every, node)
+    return ServiceTables(True, crisp.by_link, sets, trunks, fixed)
 
 
 def links_share_modes(crisp: Crisp) -> bool:

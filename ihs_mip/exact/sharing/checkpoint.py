@@ -141,8 +141,7 @@ def _unpacked(arrays: Arrays, shape: tuple[int, ...], with_rows: bool) -> Subpro
         regions.append(replace(region, **starts.get(rows_at, {})))
     for at, m, k, l in arrays["running"].tolist() if "running" in arrays else ():
         regions[at].running += ((m, k, l),)
-    no_sets = np.zeros((len(arrays.get("boxes.low", ())), 0, 0), np.int64)  # in an older file
-    fields = [({"boxes.sets": no_sets} | arrays).get(f"boxes.{name}", ()) for name in Box._fields]
+    fields = [arrays.get(f"boxes.{name}", ()) for name in Box._fields]
     return Subproblems(regions, [*map(Box._make, zip(*fields, strict=True))], arrays["roots"])
 
 
