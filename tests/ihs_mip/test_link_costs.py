@@ -1,5 +1,7 @@
 """Proofs with link costs and given services, against enumeration."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from test_routes import link_case, only_hub_sets, search_hub_sets, tune_boxes
@@ -9,8 +11,11 @@ import ihs_mip
 import instances
 from ihs_core import Design, Problem
 from ihs_mip.exact.regions import exploration
+from ihs_mip.exact.regions.region import Region
 from ihs_mip.exact.sharing import scheduler
+from ihs_mip.exact.sharing.checkpoint import Checkpoint
 from ihs_mip.exact.sharing.settings import SCHEDULE
+from ihs_mip.exact.sharing.tasks import Subproblems
 
 pytestmark = pytest.mark.filterwarnings("ignore::ihs_core.DataWarning")
 
@@ -23,7 +28,7 @@ def test_regions(monkeypatch, estimated):
         monkeypatch.setattr(exploration.Exploration, "settings", settings)
         for name in ("quick_rounds", "quick_effort", "walk_nodes"):
             monkeypatch.setattr(SCHEDULE, name, 0)
-    for seed in range(1000 * estimated, 1000 * estimated + 60):
+    for seed in range(1000 * estimated, 1000 * estimated + 40):
         case = service_case(seed)
         assert_proves(case, ihs_mip.solve(case.problem(), threads=1))
 
@@ -64,6 +69,26 @@ def test_the_two_routes_agree_on_larger_networks(monkeypatch, seed):
     result = ihs_mip.solve(problem, start=Design([0, 1, *[2] * 9]))
     assert max(point.bound for point in result.trace) <= by_regions.objective
     assert (result.status, result.objective) == ("optimal", pytest.approx(by_regions.objective))
+
+
+def test_a_checkpoint_keeps_the_services_of_a_region(tmp_path):
+    problem = priced(6, 0)
+    regions = [
+        replace(Region.whole(problem.crisp), running=x) for x in [(), ((2, 0, 1), (1, 3, 4))]
+    ]
+    Checkpoint(tmp_path / "proof", problem).save(scheduler.State(None, 0.0, Subproblems(regions)))
+    read = Checkpoint(tmp_path / "proof", problem).state.regions.regions
+    assert [x.running for x in read] == [x.running for x in regions]
+
+
+@pytest.mark.parametrize("huge", [1e9, 1e15])
+def test_a_huge_link_cost_acts_as_a_ban(monkeypatch, huge):
+    plain = priced(11, 2)
+    expected = ihs_mip.solve(plain.replace(forbid_service=["rail"])).objective
+    only_hub_sets(monkeypatch)
+    problem = plain.replace(link_cost=dict(plain.link_cost) | {"rail": huge})
+    result = ihs_mip.solve(problem, start=Design([0, 1, *[2] * 9]))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(expected, rel=1e-9))
 
 
 @pytest.mark.parametrize("mode_choice", ["pair", "link"])

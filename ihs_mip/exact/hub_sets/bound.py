@@ -45,7 +45,7 @@ def cost_bound(
     """Classify the nodes, find potentials, charge each node, and open each slot's cheapest lane.
 
     The box must just have been reduced. Its guesses are renewed on the way. No node pays more than
-    `most` for the prices of its pairs, and no unit more than `top_price` for a link.
+    `most`, and no unit more than `top_price`, so that a huge price cannot swamp others by rounding.
     """
     p, decided = len(boxes.cluster), 0
     renew_picks(boxes, s)
@@ -66,7 +66,7 @@ def cost_bound(
             scratch.pairs.hub[c] = tables.node[boxes.cluster[c >> 3], c & (LANES - 1)]
         price_pairs(tables.pairs, scratch.pairs, boxes.candidates[s], boxes.live[s], most)
     for i in range(boxes.live.shape[1]):
-        _charge(tables, boxes, scratch, s, i, decided)
+        _charge(tables, boxes, scratch, s, i, decided, most)
     for a in range(p):
         total = where(lanes_of(boxes.candidates[s], a), load(scratch.extra, (a,)), np.inf)
         store(scratch.extra, (a,), total)
@@ -199,14 +199,17 @@ def _largest(scratch: Scratch, direction: int, others: int, side: int, slot: int
 
 
 @inlined
-def _charge(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, i: int, decided: int) -> None:
+def _charge(
+    tables: Tables, boxes: Boxes, scratch: Scratch, s: int, i: int, decided: int, most: float
+) -> None:
     """Price node i, and charge it so much that only lanes of its cheapest slot are cheaper."""
     live = todo = boxes.live[s, i]
     first, second, cheapest, other = np.inf, np.inf, 0, 0
     while todo:
         a = first_slot(todo)
         todo &= ~in_slot(ALL_LANES, a)
-        price = where(lanes_of(live, a), _price(tables, boxes, scratch, s, i, a, decided), np.inf)
+        price = minimum(_price(tables, boxes, scratch, s, i, a, decided), most)
+        price = where(lanes_of(live, a), price, np.inf)
         store(scratch.price, (i, a), price)
         lowest = least(price)
         other = cheapest if lowest < first else a if lowest < second else other
