@@ -107,7 +107,24 @@ METHODS = {
     "hmsa-auto": Support("hmsa-auto", _ENCODED, _NOT_ENCODED),
     "hga": Support("HGA", _ENCODED, _NOT_ENCODED),
 }
-SUPPORT = METHODS | {
+
+_ANY_FRONT = _ENCODED & ~(F.JOINT_SERVICE | F.COVERAGE | F.FREE_P)
+_NO_FRONT = _NOT_JOINT | {
+    F.COVERAGE: "time is then a deadline, and not an objective",
+    F.FREE_P: "it searches with one number of hubs",
+}
+_ENCODED_FRONT = _ANY_FRONT & ~F.DIRECT_LANES
+_NO_ENCODED_FRONT = (
+    _NO_FRONT
+    | _NOT_ENCODED
+    | {F.DIRECT_LANES: "a solution does not store its lanes, so it has no one cost and time"}
+)
+FRONT_METHODS = {
+    "vns_front": Support("vns_front", _ANY_FRONT | F.RULE_ROWS | F.MULTIPLE, _NO_FRONT),
+    "hmsa_front": Support("hmsa_front", _ENCODED_FRONT, _NO_ENCODED_FRONT),
+    "nsga2": Support("NSGA-II", _ENCODED_FRONT, _NO_ENCODED_FRONT),
+}
+_OTHERS = {
     "hub sets": Support(
         "the search over sets of hubs",
         (_PROVEN | _SERVICES)
@@ -131,6 +148,7 @@ SUPPORT = METHODS | {
         },
     ),
 }
+SUPPORT = METHODS | FRONT_METHODS | _OTHERS
 
 # The features that change what a design is, and the others that each goes with.
 COMBINATIONS = {
@@ -165,8 +183,9 @@ def supports(name: str, features: Feature) -> bool:
 
 def check_support(name: str, features: Feature) -> None:
     """Refuse what a method, a formulation or a certificate does not list."""
-    others = [method for method in METHODS if supports(method, features)]
-    if name in METHODS:
+    methods = FRONT_METHODS if name in FRONT_METHODS else METHODS
+    others = [method for method in methods if supports(method, features)]
+    if name in methods:
         advice = f". Use {' or '.join(others)}" if others else ""
     else:
         advice = f". The problem can be solved without it, by {others[0]}" if others else ""
