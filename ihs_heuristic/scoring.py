@@ -8,9 +8,9 @@ import numpy as np
 from ihs_core.crisp.arrays import NO_CAP, Crisp
 from ihs_core.crisp.path_time import path_time, path_within
 from ihs_core.crisp.routes import route_cost
-from ihs_core.routing.best_modes import sweep
 from ihs_core.routing.best_options import EVERY_OPTION, best_options
 from ihs_core.routing.joint_time import joint_time
+from ihs_core.routing.sweep import sweep
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.compiling import compiled, inlined, lean
 

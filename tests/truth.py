@@ -185,6 +185,17 @@ class Case:
         weight = self.options["weight"]
         return min(self.outcomes() @ [weight, 1 - weight], default=None)
 
+    @cached_property
+    def front(self):
+        """The outcomes that no other beats in both cost and time, from the cheapest on."""
+        kept = []
+        for cost, time in sorted(map(tuple, self.outcomes())):
+            if not kept or time < kept[-1][1] * (1 - 1e-10):
+                while kept and kept[-1][0] >= cost * (1 - 1e-10):
+                    kept.pop()
+                kept.append((cost, time))
+        return np.reshape(kept, (-1, 2))
+
     def figures(self, design):
         """The cost and time of one design."""
         i, j = np.nonzero(self.served)

@@ -15,48 +15,81 @@ from ihs_core.rules.rows import breach
 from ihs_core.support.arrays import Floats, Ints, Modes
 from ihs_core.support.compiling import compiled, inlined, lean
 
-from .best_options import EVERY_OPTION, best_options
+from .best_options import EVERY_OPTION, best_options, option_steps
+from .sweep import Steps, sweep
 
 
 @compiled
 def best_modes(crisp: Crisp, hub_of: Ints) -> tuple[float, float, Modes]:
-    """The least per-path objective of an allocation, infinite if none; its time and modes."""
-    n, access = len(hub_of), 0.0
-    slot, p, load = np.zeros(n, np.int64), 0, np.zeros(n)
-    for i in range(n):
-        access += crisp.access[i, hub_of[i]]
-        load[hub_of[i]] += crisp.demand[i]
-        if load[hub_of[i]] > crisp.capacity[hub_of[i]]:
-            access = np.inf
-        if hub_of[i] == i:
-            slot[i], p = p, p + 1
-    if breach(crisp.rules, hub_of):
-        access = np.inf
+    """The least per-path objective of an allocation, infinite if none; its time and modes.
+
+    Among the modes, `DIRECT` marks a direct lane.
+    """
+    access = _access_cost(crisp, hub_of)
     if crisp.terms.active or crisp.services.active:
-        value, cap, modes = _by_options(crisp, hub_of, p)
-        return (value if access < np.inf else np.inf), cap, modes
-    choice_of, modes = np.zeros((n, n), np.int64), np.full((n, n), NO_MODE, np.int8)
-    time = np.zeros((p * p if crisp.by_link else n * n, len(crisp.trunk)))
-    cost = np.zeros(time.shape)
-    _tabulate(crisp, hub_of, slot, p, choice_of, time, cost)
+        hubs, first, last, permitted, opening = _as_routes(crisp, hub_of)
+        value, cap, modes = best_options(crisp, hubs, first, last, permitted)
+        return (crisp.weight * opening + value if access < np.inf else np.inf), cap, modes
+    choice_of, time, cost = _choices(crisp, hub_of)
     value, cap = best_cap(time, cost, crisp.weight, crisp.cap)
+    modes = np.full(choice_of.shape, NO_MODE, np.int8)
     _pick(crisp, hub_of, choice_of, time, cost, cap, modes)
     return (crisp.weight * access + value if access < np.inf else np.inf), cap, modes
 
 
 @compiled
-def _by_options(crisp: Crisp, hub_of: Ints, p: int) -> tuple[float, float, Modes]:
-    """The same with link costs, or prices that depend on the pair. `DIRECT` marks a direct lane."""
-    n, hubs, opening = len(hub_of), np.empty(p, np.int64), 0.0
-    first, last = np.empty((n, n), np.int64), np.empty((n, n), np.int64)
+def mode_steps(crisp: Crisp, hub_of: Ints) -> Steps:
+    """The steps of an allocation's whole cost. The total is infinite if it is not valid."""
+    access = _access_cost(crisp, hub_of)
+    if crisp.terms.active or crisp.services.active:
+        hubs, first, last, permitted, opening = _as_routes(crisp, hub_of)
+        total, step_time, surcharge, floor = option_steps(crisp, hubs, first, last, permitted)
+        return (opening + total if access < np.inf else np.inf), step_time, surcharge, floor
+    _, time, cost = _choices(crisp, hub_of)
+    total, step_time, surcharge, floor = _choice_steps(time, cost, crisp.cap)
+    return access + total, step_time, surcharge, floor
+
+
+@compiled
+def _access_cost(crisp: Crisp, hub_of: Ints) -> float:
+    """It is infinite if the allocation breaks a capacity or a rule."""
+    access, load = 0.0, np.zeros(len(hub_of))
+    for i, k in enumerate(hub_of):
+        access += crisp.access[i, k]
+        load[k] += crisp.demand[i]
+        if load[k] > crisp.capacity[k]:
+            access = np.inf
+    return np.inf if breach(crisp.rules, hub_of) else access
+
+
+@compiled
+def _as_routes(crisp: Crisp, hub_of: Ints) -> tuple[Ints, Ints, Ints, Ints, float]:
+    """The arguments of `best_options`, and the opening costs that it leaves out."""
+    n, p, opening = len(hub_of), 0, 0.0
+    hubs, first, last = (
+        np.empty(n, np.int64),
+        np.empty((n, n), np.int64),
+        np.empty((n, n), np.int64),
+    )
     for i in range(n):
         if hub_of[i] == i:
-            p, opening = p - 1, opening + crisp.opening[i]
-            hubs[p] = i
+            p, opening = p + 1, opening + crisp.opening[i]
+            hubs[n - p] = i
         for j in range(n):
             first[i, j], last[i, j] = hub_of[i], hub_of[j]
-    value, time, modes = best_options(crisp, hubs, first, last, np.full((n, n), EVERY_OPTION))
-    return crisp.weight * opening + value, time, modes
+    return hubs[n - p :], first, last, np.full((n, n), EVERY_OPTION), opening
+
+
+@compiled
+def _choices(crisp: Crisp, hub_of: Ints) -> tuple[Ints, Floats, Floats]:
+    n, p, slot = len(hub_of), 0, np.zeros(len(hub_of), np.int64)
+    for i in range(n):
+        if hub_of[i] == i:
+            slot[i], p = p, p + 1
+    time = np.zeros((p * p if crisp.by_link else n * n, len(crisp.trunk)))
+    choice_of, cost = np.zeros((n, n), np.int64), np.zeros(time.shape)
+    _tabulate(crisp, hub_of, slot, p, choice_of, time, cost)
+    return choice_of, time, cost
 
 
 @lean
@@ -111,6 +144,12 @@ def _cheapest(time: Floats, cost: Floats, choice: int, cap: float) -> int:
 @compiled
 def best_cap(time: Floats, cost: Floats, weight: float, limit: float) -> tuple[float, float]:
     """The least ``weight * cost + (1 - weight) * cap`` over caps up to `limit`, and that cap."""
+    total, step_time, surcharge, floor = _choice_steps(time, cost, limit)
+    return sweep(total, step_time, surcharge, weight, floor) if floor <= limit else (np.inf, limit)
+
+
+@compiled
+def _choice_steps(time: Floats, cost: Floats, limit: float) -> Steps:
     choices, count = time.shape
     floor = 0.0
     for choice in range(choices):
@@ -119,10 +158,10 @@ def best_cap(time: Floats, cost: Floats, weight: float, limit: float) -> tuple[f
             fastest = min(fastest, time[choice, m])
         floor = max(floor, fastest)
     if floor > limit:
-        return np.inf, limit
+        return np.inf, np.empty(0), np.empty(0), floor
 
     total, steps = 0.0, 0
-    step_time, surcharge = np.empty(choices * count), np.empty(choices * count)
+    step_time, surcharge = np.empty(choices * count + 1), np.empty(choices * count + 1)
     for choice in range(choices):
         m = _cheapest(time, cost, choice, limit)
         total += cost[choice, m]
@@ -134,22 +173,4 @@ def best_cap(time: Floats, cost: Floats, weight: float, limit: float) -> tuple[f
             )
             m, steps = faster, steps + 1
     step_time[steps], surcharge[steps] = floor, 0.0
-    return sweep(total, step_time[: steps + 1], surcharge, weight, floor)
-
-
-@compiled
-def sweep(
-    total: float, step_time: Floats, surcharge: Floats, weight: float, floor: float
-) -> tuple[float, float]:
-    """The best value and cap, if the cost rises from `total` as the cap falls below each time."""
-    best, cap = np.inf, floor
-    order = np.argsort(step_time)
-    for position in range(len(order) - 1, -1, -1):  # downwards, so that costs are only ever added
-        step = order[position]
-        if step_time[step] < floor:
-            break
-        value = weight * total + (1 - weight) * step_time[step]
-        if value < best:
-            best, cap = value, step_time[step]
-        total += surcharge[step]
-    return best, cap
+    return total, step_time[: steps + 1], surcharge, floor

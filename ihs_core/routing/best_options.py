@@ -16,6 +16,8 @@ from ihs_core.design import DIRECT, NO_HUB, NO_MODE
 from ihs_core.support.arrays import Floats, Ints, Modes
 from ihs_core.support.compiling import compiled, inlined, lean
 
+from .sweep import Steps, sweep
+
 # In a set of options, bit m stands for mode m, and the bit after the last for the direct lane.
 EVERY_OPTION = NO_OPTION = -1
 
@@ -43,6 +45,28 @@ def best_options(
 
     ``[i, j]`` are each pair's first and last hub, and the set of options that it is `permitted`.
     """
+    table, floor = _table(crisp, hubs, first, last, permitted)
+    cap, modes = crisp.cap, np.full(first.shape, NO_MODE, np.int8)
+    if crisp.weight < 1 and floor <= cap:
+        total, step_time, surcharge, floor = _steps(table, floor, cap)
+        cap = sweep(total, step_time, surcharge, crisp.weight, floor)[1] if total < np.inf else cap
+    total, slowest = _pick(crisp, first, last, table, cap, modes)
+    objective = crisp.weight * total + (1 - crisp.weight) * slowest if total < np.inf else np.inf
+    return objective, slowest, modes
+
+
+@compiled
+def option_steps(crisp: Crisp, hubs: Ints, first: Ints, last: Ints, permitted: Ints) -> Steps:
+    """The steps of the same cost."""
+    table, floor = _table(crisp, hubs, first, last, permitted)
+    return _steps(table, floor, crisp.cap)
+
+
+@compiled
+def _table(
+    crisp: Crisp, hubs: Ints, first: Ints, last: Ints, permitted: Ints
+) -> tuple[_Table, float]:
+    """With the least cap under which each pair has an option."""
     n, pairs, slot, sets = len(first), 0, np.zeros(len(first), np.int64), _option_sets(crisp)
     for a in range(len(hubs)):
         slot[hubs[a]] = a
@@ -55,13 +79,7 @@ def best_options(
     table = _Table(link, way, time, cost, sets, np.zeros(links), np.zeros(links))
     if crisp.services.active:
         _price_sets(crisp, hubs, table)
-    floor = _tabulate(crisp, first, last, permitted, slot, len(hubs), table)
-    cap, modes = crisp.cap, np.full((n, n), NO_MODE, np.int8)
-    if crisp.weight < 1 and floor <= cap:
-        cap = _best_cap(table, crisp.weight, floor, cap)
-    total, slowest = _pick(crisp, first, last, table, cap, modes)
-    objective = crisp.weight * total + (1 - crisp.weight) * slowest if total < np.inf else np.inf
-    return objective, slowest, modes
+    return table, _tabulate(crisp, first, last, permitted, slot, len(hubs), table)
 
 
 @compiled
@@ -167,17 +185,27 @@ def _add_up(table: _Table, cap: float) -> None:
 
 
 @compiled
-def _best_cap(table: _Table, weight: float, floor: float, limit: float) -> float:
-    """Each step is a time below which one pair loses an option."""
-    step_time, step_pair = np.empty(table.time.size), np.empty(table.time.size, np.int64)
-    steps = 0
+def _steps(table: _Table, floor: float, limit: float) -> Steps:
+    """Lower the cap through the times at which a pair loses an option. Few cost anything."""
+    times, pairs, count = np.empty(table.time.size), np.empty(table.time.size, np.int64), 0
     for pair in range(len(table.link)):
         for option in range(table.time.shape[1]):
             time = table.time[pair, option]
             if floor < time <= limit and _is_first_at(table, pair, option):
-                step_time[steps], step_pair[steps], steps = time, pair, steps + 1
+                times[count], pairs[count], count = time, pair, count + 1
     _add_up(table, limit)
-    return _sweep(table, step_time, step_pair, np.argsort(step_time[:steps]), weight, floor)
+    total, steps, step_time, surcharge = 0.0, 0, np.empty(count + 1), np.zeros(count + 1)
+    for link in range(len(table.total)):
+        total += table.total[link, _least(table.total, link)]
+    for at in np.argsort(times[: count if total < np.inf else 0])[::-1]:
+        rise = _lose_option(table, pairs[at], times[at])
+        if rise == np.inf:
+            floor = times[at]
+            break
+        if rise > 0:
+            step_time[steps], surcharge[steps], steps = times[at], rise, steps + 1
+    step_time[steps] = floor
+    return total, step_time[: steps + 1], surcharge, floor
 
 
 @inlined
@@ -190,26 +218,14 @@ def _is_first_at(table: _Table, pair: int, option: int) -> bool:
 
 
 @lean
-def _sweep(
-    table: _Table, step_time: Floats, step_pair: Ints, order: Ints, weight: float, floor: float
-) -> float:
-    """Lower the cap through the steps, while each link takes its cheapest set."""
-    total, cost, best, cap = table.total, 0.0, np.inf, floor
-    for link in range(len(total)):
-        cost += total[link, _least(total, link)]
-    for step in order[::-1]:
-        if cost == np.inf:
-            return cap
-        pair, time = step_pair[step], step_time[step]
-        if weight * cost + (1 - weight) * time < best:
-            best, cap = weight * cost + (1 - weight) * time, time
-        link, below = table.link[pair], np.nextafter(time, -np.inf)
-        before = total[link, _least(total, link)]
-        for s in range(len(table.sets)):
-            if total[link, s] < np.inf:
-                total[link, s] += _price(table, pair, s, below) - _price(table, pair, s, time)
-        cost += total[link, _least(total, link)] - before
-    return floor if cost < np.inf and weight * cost + (1 - weight) * floor < best else cap
+def _lose_option(table: _Table, pair: int, time: float) -> float:
+    """The cap falls below this time of the pair. Returns what its link's best set costs more."""
+    total, link, below = table.total, table.link[pair], np.nextafter(time, -np.inf)
+    before = total[link, _least(total, link)]
+    for s in range(len(table.sets)):
+        if total[link, s] < np.inf:
+            total[link, s] += _price(table, pair, s, below) - _price(table, pair, s, time)
+    return total[link, _least(total, link)] - before
 
 
 @lean

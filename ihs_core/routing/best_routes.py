@@ -14,7 +14,7 @@ from ihs_core.design import DIRECT, NO_HUB, NO_MODE
 from ihs_core.support.arrays import Floats, Ints, Modes
 from ihs_core.support.compiling import compiled, inlined, lean
 
-from .best_modes import sweep
+from .sweep import Steps, sweep
 
 
 class Routing(NamedTuple):
@@ -27,14 +27,27 @@ class Routing(NamedTuple):
 
 def best_routes(crisp: Crisp, hubs: Ints) -> Routing:
     """The objective includes the opening costs. Whether these hubs may open is not checked."""
-    n, hubs = len(crisp.access), hubs.astype(np.int64)
-    trunk = crisp.trunk[:, hubs[:, None], hubs].min(axis=0)
-    onward = np.array([(row + crisp.deliver[:, hubs]).min(axis=1) for row in trunk]).T.copy()
+    n, hubs, onward = len(crisp.access), hubs.astype(np.int64), _onward(crisp, hubs)
     routes, modes = np.full((n, n, 2), NO_HUB), np.full((n, n), NO_MODE, np.int8)
-    cap = crisp.cap if crisp.weight == 1 else _best_cap(crisp, hubs, onward)
+    cap = crisp.cap
+    if crisp.weight < 1:
+        total, step_time, surcharge, floor = _steps(crisp, hubs, onward)
+        cap = sweep(total, step_time, surcharge, crisp.weight, floor)[1] if total < np.inf else cap
     cost, time, stranded = _route_all(crisp, hubs, onward, cap, routes, modes)
     objective = crisp.weight * (cost + crisp.opening[hubs].sum()) + (1 - crisp.weight) * time
     return Routing(np.inf if stranded else float(objective), time, stranded, routes, modes)
+
+
+def route_steps(crisp: Crisp, hubs: Ints) -> Steps:
+    """The steps of the same cost."""
+    total, step_time, surcharge, floor = _steps(crisp, hubs.astype(np.int64), _onward(crisp, hubs))
+    return total + crisp.opening[hubs].sum(), step_time, surcharge, floor
+
+
+def _onward(crisp: Crisp, hubs: Ints) -> Floats:
+    """``[j, a]`` the least unit cost from hub a to node j."""
+    trunk = crisp.trunk[:, hubs[:, None], hubs].min(axis=0)
+    return np.array([(row + crisp.deliver[:, hubs]).min(axis=1) for row in trunk]).T.copy()
 
 
 @inlined
@@ -43,8 +56,7 @@ def _cheapest(
 ) -> tuple[float, float, int, int, int]:
     """The cheapest route within the cap, and of equally cheap ones the fastest.
 
-    It is its cost, time, hubs and mode; the time is infinite if there is none. ``onward[j, a]`` is
-    the least unit cost from hub a to j.
+    It is its cost, time, hubs and mode; the time is infinite if there is none.
     """
     if crisp.terms.active:
         return _cheapest_with_terms(crisp, hubs, i, j, cap)
@@ -105,7 +117,7 @@ def _route_all(
 
 
 @compiled
-def _best_cap(crisp: Crisp, hubs: Ints, onward: Floats) -> float:
+def _steps(crisp: Crisp, hubs: Ints, onward: Floats) -> Steps:
     """Each pair's routes are followed down to the floor: the time that some pair cannot beat."""
     n, total, floor, steps = len(onward), 0.0, 0.0, 0
     step_time, surcharge = np.empty(n * n + 1), np.empty(n * n + 1)
@@ -115,7 +127,7 @@ def _best_cap(crisp: Crisp, hubs: Ints, onward: Floats) -> float:
                 continue
             cost, time, _, _, _ = _cheapest(crisp, hubs, onward, i, j, crisp.cap)
             if time == np.inf:
-                return crisp.cap
+                return np.inf, step_time[:0], surcharge, floor
             total += cost
             while time > floor:
                 below = np.nextafter(time, -np.inf)
@@ -128,7 +140,7 @@ def _best_cap(crisp: Crisp, hubs: Ints, onward: Floats) -> float:
                 step_time[steps], surcharge[steps] = time, dearer - cost
                 cost, time, steps = dearer, faster, steps + 1
     step_time[steps], surcharge[steps] = floor, 0.0
-    return sweep(total, step_time[: steps + 1], surcharge, crisp.weight, floor)[1]
+    return total, step_time[: steps + 1], surcharge, floor
 
 
 @compiled

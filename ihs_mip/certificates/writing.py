@@ -74,7 +74,7 @@ class Certificate:
         self.statement = statement._replace(crisp=crisp)  # nodes and pairs share costs as in cuts
         whole = OpenRegion(**vars(Region.whole(crisp)), part=self.root)
         whole.fewest = crisp.fewest_hubs
-        self._open, self._bytes = Tree(problem.weight, [whole], STORED_SLOPES), 0
+        self._open, self._bytes = Tree(best, [whole], STORED_SLOPES), 0
         self._stuck = math.inf  # the least bound of the regions that could not be settled or split
 
     @property
@@ -105,7 +105,7 @@ class Certificate:
         part.packed += map(self._pack, exploration.steps)
         sources = {key: exploration.sources[key] for key in cut_keys(region.rows).values()}
         if len(regions) == 1:
-            self._stuck = min(self._stuck, region.bound(self.problem.weight))
+            self._stuck = min(self._stuck, region.bound(self.best))
         elif regions:
             step, *regions = _as_split(region, regions)
             part.packed.append(self._pack(step))

@@ -14,7 +14,8 @@ from ihs_core.support.clock import SolveClock
 
 from .reallocating import reallocated, reallocated_by_rules, recentred
 from .repair import feasible_hubs
-from .settings import DESIGNS
+from .settings import DESIGNS, WALK
+from .target import Target
 
 PRECISION = 1e-9  # a design must beat the incumbent by this share to be worth finding
 NO_MODES = np.empty((0, 0), np.int8)
@@ -23,11 +24,14 @@ NO_MODES = np.empty((0, 0), np.int8)
 class Incumbent:
     """Any thread may offer a design."""
 
+    restart_steps = WALK.restart_steps
+
     def __init__(self, crisp: Crisp) -> None:
         self.crisp = crisp
         self.objective = self.time = np.inf
         self.hub_of: Ints | None = None
         self.modes = NO_MODES
+        self.gains = 0  # how often it has improved
         self.lock = threading.Lock()
         self._tried: set[int] = set()
         self._repairs: float = DESIGNS.first_repairs  # how many may still be done
@@ -35,15 +39,22 @@ class Incumbent:
 
     def offer(self, hub_of: Ints) -> tuple[float, float, Modes]:
         """Keep this allocation if it is the best so far. Returns `best_completion`."""
-        hubs = len(np.unique(hub_of))
-        if (hub_of[hub_of] != hub_of).any() or not self.crisp.fewest_hubs <= hubs <= self.crisp.p:
+        if not self._is_allocation(hub_of):
             return np.inf, np.inf, NO_MODES
         objective, time, modes = best_completion(self.crisp, hub_of)
         with self.lock:
             if objective < self.objective:
                 self.modes, self.time, self.hub_of = modes, time, hub_of.copy()
-                self.objective = objective
+                self.objective, self.gains = objective, self.gains + 1
         return objective, time, modes
+
+    def _is_allocation(self, hub_of: Ints) -> bool:
+        crisp, hubs = self.crisp, len(np.unique(hub_of))
+        return bool((hub_of[hub_of] == hub_of).all() and crisp.fewest_hubs <= hubs <= crisp.p)
+
+    def offer_all(self, designs: Ints | None) -> None:
+        for hub_of in () if designs is None else np.atleast_2d(designs):
+            self.offer(hub_of)
 
     def offer_hubs(self, hubs: Ints) -> None:
         self.offer(allocation_to(len(self.crisp.access), hubs))
@@ -53,10 +64,10 @@ class Incumbent:
 
         With deadlines the linear program spreads its hubs thinly, and rounding alone does poorly.
         """
-        nearness, before = remoteness(self.crisp), np.inf
+        nearness, before = remoteness(self.crisp), -1
         suggested = np.argsort(-y, kind="stable")[: DESIGNS.swap_candidates]
-        while self.hub_of is not None and self.objective < before:
-            before, hubs = self.cutoff, np.unique(self.hub_of)
+        while self.hub_of is not None and self.gains > before:
+            before, hubs = self.gains, np.unique(self.hub_of)
             for leaving in hubs:
                 kept = np.setdiff1d(self.hub_of, leaving)
                 near = np.argsort(nearness[leaving], kind="stable")[: DESIGNS.swap_candidates]
@@ -68,6 +79,32 @@ class Incumbent:
     def cutoff(self) -> float:
         """The objective that a design must beat to be worth finding."""
         return self.objective * (1 - PRECISION)
+
+    @property
+    def designs(self) -> Ints:
+        """``[design, i]`` the allocations that another process needs to know as much."""
+        hub_of = self.hub_of
+        return np.empty((0, len(self.crisp.access)), np.int64) if hub_of is None else hub_of[None]
+
+    @property
+    def time_share(self) -> float:
+        """How much of the objective is time."""
+        counted = (1 - self.crisp.weight) * self.time
+        return counted / self.objective if 0 < self.objective < np.inf else 1.0
+
+    def value(self, cost: float, time: float) -> float:
+        """The objective of these figures. It never falls if one of them rises."""
+        return self.crisp.weight * cost + (1 - self.crisp.weight) * time
+
+    def target(self, value: float) -> Target:
+        """What a design must beat for its objective to be below this value."""
+        return Target(float(self.crisp.weight), float(value))
+
+    def start(self, rng: np.random.Generator) -> tuple[Ints, float, float, Modes]:
+        """A design for a search nearby: its allocation, objective, time and modes."""
+        with self.lock:
+            assert self.hub_of is not None
+            return self.hub_of, self.objective, self.time, self.modes
 
     def construct(self, clock: SolveClock) -> None:
         """Open hubs greedily, by access cost and again by access time."""
@@ -144,7 +181,7 @@ class Incumbent:
             room = 0.0
         elif self.hub_of is not None and crisp.weight:
             time = min(cap, self.time) if crisp.weight < 1 else 0.0
-            room = (self.cutoff - (1 - crisp.weight) * time) / crisp.weight - cost
+            room = self.target(self.cutoff).budget(time) - cost
         if room > 0 and self._repairs >= 1 and self._is_new(np.unique(hub_of), cap):
             self._repairs -= 1
             for repaired in reallocated_by_rules(crisp, hub_of, cap, room):

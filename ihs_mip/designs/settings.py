@@ -29,6 +29,7 @@ class WalkSettings(NamedTuple):
     second_mode: float = 0.3  # with link costs, the chance that it keeps its old modes too
     tolerance: float = 0.005  # the mean loss that a step accepts, as a share of the objective
     restart_steps: int = 1000  # after this many, the walk goes back to the incumbent
+    front_restart_steps: int = 5  # after this many, it goes to another point of a front
 
 
 DESIGNS, WALK = DesignSettings(), WalkSettings()

@@ -29,9 +29,8 @@ class SwapWalk:
         rng, crisp = self.rng, best.crisp
         if best.hub_of is None:
             return
-        if best.objective < self.record or self.steps % WALK.restart_steps == 0:
-            with best.lock:
-                self._move_to(best.hub_of, best.objective, best.time, best.modes)
+        if best.objective < self.record or self.steps % best.restart_steps == 0:
+            self._move_to(*best.start(rng))
             self.record = self.objective
         self.steps += 1
         hub_of = self.hub_of if rng.random() < WALK.keep_hubs else self._swapped(crisp, nearness)
@@ -46,8 +45,7 @@ class SwapWalk:
             cost += crisp.services.cost[hubs].sum(where=modes[hubs])
         threshold = self.objective * (1 + rng.exponential(WALK.tolerance))
         if cost < np.inf:
-            time = WALK.assumed_time * cap
-            promising = crisp.weight * cost + (1 - crisp.weight) * time < threshold
+            promising = best.value(cost, WALK.assumed_time * cap) < threshold
         else:
             promising = shared  # other modes than the drawn ones may suit the allocation
         if promising:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ihs_core.support.arrays import Ints
 from ihs_core.support.compiling import inlined, lean
+from ihs_mip.designs.target import Target, budget, split_time, time_explains
 from ihs_mip.pricing.link_tables import BACK, BACK_COST, OUT, OUT_COST
 from ihs_mip.pricing.simd import (
     ALL_LANES,
@@ -68,18 +69,22 @@ def split_slot(boxes: Boxes, s: int, slot: int, cut: int) -> None:
 
 
 @lean
-def split_for_time(tables: Tables, boxes: Boxes, s: int, slack: float, widest: float) -> bool:
+def split_for_time(
+    tables: Tables, boxes: Boxes, s: int, target: Target, slack: float, widest: float
+) -> bool:
     """Split the interval of time, or a radius, if that is more in doubt than the hubs are.
 
     A remote node makes some slot's links fast and dear. Deciding which slot, before the hubs are
     known, settles many sets of hubs at once.
     """
-    high = boxes.high[s]
-    if high >= tables.longest or s >= DEPTH // 2:
+    low, high = boxes.low[s], boxes.high[s]
+    if (high >= tables.longest and not len(target.time)) or s >= DEPTH // 2:
         return False
-    if high - boxes.low[s] > BRANCHING.widest_window * high and _time_pays(tables, boxes, s, slack):
+    if high - low > BRANCHING.widest_window * high and _time_pays(boxes, s, target, slack):
         duplicate(boxes, s)
-        boxes.low[s] = boxes.high[s + 1] = (1 - BRANCHING.window) * high
+        boxes.low[s] = boxes.high[s + 1] = split_time(
+            target, low, high, (1 - BRANCHING.window) * high
+        )
         return True
     share = BRANCHING.remote_share if widest else BRANCHING.remote_share_in_set
     most, pivot, slot = BRANCHING.remote_widths * widest + share * high, -1, 0
@@ -94,9 +99,9 @@ def split_for_time(tables: Tables, boxes: Boxes, s: int, slack: float, widest: f
 
 
 @inlined
-def _time_pays(tables: Tables, boxes: Boxes, s: int, slack: float) -> bool:
-    weight, width = tables.weight, boxes.high[s] - boxes.low[s]
-    return (1 - weight) * width > BRANCHING.time_share * weight * slack
+def _time_pays(boxes: Boxes, s: int, target: Target, slack: float) -> bool:
+    cost = budget(target, boxes.low[s]) - slack
+    return time_explains(target, boxes.low[s], boxes.high[s], cost, BRANCHING.time_share)
 
 
 @inlined
@@ -129,8 +134,10 @@ def _part_at(tables: Tables, boxes: Boxes, s: int, a: int, pivot: int) -> None:
 
 
 @lean
-def split_allocation(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, slack: float) -> float:
-    """Split a box whose hubs are known. Returns an estimate of the guessed design's objective."""
+def split_allocation(
+    tables: Tables, boxes: Boxes, scratch: Scratch, s: int, target: Target, slack: float
+) -> tuple[float, float]:
+    """Split a box whose hubs are known. Returns estimates of the guessed design's cost and time."""
     renew_picks(boxes, s)
     cost = _measure_guess(tables, boxes, scratch, s)
     if tables.pairs.active:
@@ -147,13 +154,13 @@ def split_allocation(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, sla
                 split_at = scratch.excess[slot] * (share + BRANCHING.overshoot * (1 - share))
 
     duplicate(boxes, s)
-    weight, width = tables.weight, boxes.high[s] - boxes.low[s]
-    wide = width > BRANCHING.wide_interval * boxes.high[s]
-    if _time_pays(tables, boxes, s, slack) and (wide or hidden < BRANCHING.radius_share * slack):
-        boxes.low[s] = boxes.high[s + 1] = boxes.low[s] + width / 2
+    low, high = boxes.low[s], boxes.high[s]
+    wide = high - low > BRANCHING.wide_interval * high
+    if _time_pays(boxes, s, target, slack) and (wide or hidden < BRANCHING.radius_share * slack):
+        boxes.low[s] = boxes.high[s + 1] = split_time(target, low, high, low + (high - low) / 2)
     elif slot < 0 or not _split_radius(tables, boxes, s, slot, split_at):
         _split_node(boxes, scratch, s)
-    return weight * cost + (1 - weight) * time
+    return cost, time
 
 
 @inlined

@@ -7,6 +7,7 @@ import numpy as np
 from ihs_core.rules.rows import RuleRows, breach
 from ihs_core.support.arrays import Ints
 from ihs_core.support.compiling import interpreter, lean
+from ihs_mip.designs.target import Target, budget, cap
 from ihs_mip.exact.regions.exploration import Context
 from ihs_mip.exact.regions.region import Region
 from ihs_mip.pricing.simd import ALL_LANES, LANES
@@ -33,10 +34,11 @@ class Job(NamedTuple):
 
 
 class Goal(NamedTuple):
-    target: float  # prove that no design has a smaller objective
-    best: float  # offer designs that may beat this
+    target: Target  # prove that no design beats this
+    best: Target  # offer designs that may beat this
     cap: float
-    top_price: float
+    most: float  # the limit on what one node pays
+    top_price: float  # the limit on a unit price
     set_steps: int  # after this many bounds, one set of hubs is handed to the regions
     slice_steps: int  # after this many, `search` pauses
 
@@ -78,7 +80,7 @@ def search(
             continue
         widest, slot, cut = widest_slot(tables, boxes, s)
         if slot >= 0:
-            if not split_for_time(tables, boxes, s, slack, widest):
+            if not split_for_time(tables, boxes, s, goal.target, slack, widest):
                 split_slot(boxes, s, slot, cut)
             at.height += 1
         elif narrowed_by_rules(rules, tables, boxes, scratch, s):
@@ -90,9 +92,9 @@ def search(
             if not at.set_height:
                 at.set_height, at.set_since = at.height, at.steps
             at.height += 1
-            if not split_for_time(tables, boxes, s, slack, widest):
-                estimate = split_allocation(tables, boxes, scratch, s, slack)
-                if estimate < goal.best and not breach(rules, scratch.hub_of):
+            if not split_for_time(tables, boxes, s, goal.target, slack, widest):
+                cost, time = split_allocation(tables, boxes, scratch, s, goal.target, slack)
+                if cost < budget(goal.best, time) and not breach(rules, scratch.hub_of):
                     at.steps += SEARCH.design_steps
                     return DESIGN
     return PAUSED
@@ -103,30 +105,28 @@ def _tighten(
     tables: Tables, boxes: Boxes, scratch: Scratch, s: int, goal: Goal
 ) -> tuple[float, int]:
     """Reduce and bound in rounds. Returns how far the cost may exceed its bound, and the rounds."""
-    weight, rounds, most = tables.weight, 0, SEARCH.top_price * goal.best / tables.weight
-    budget = (goal.target - (1 - weight) * boxes.low[s]) / weight
-    _lower_cap(boxes, s, weight, goal.target)
+    rounds, affordable = 0, budget(goal.target, boxes.low[s])
+    _lower_cap(boxes, s, goal.target)
     while True:
         rounds += 1
         if boxes.high[s] < boxes.low[s] or not reduce(tables, boxes, scratch, s, goal.top_price):
             return 0.0, rounds
-        bound = cost_bound(tables, boxes, scratch, s, most, goal.top_price)
+        bound = cost_bound(tables, boxes, scratch, s, goal.most, goal.top_price)
         boxes.cost[s] = max(boxes.cost[s], bound)
-        if boxes.cost[s] >= budget:
+        if boxes.cost[s] >= affordable:
             return 0.0, rounds
-        shrunk = fix_by_reduced_cost(boxes, scratch, s, budget - bound)
+        shrunk = fix_by_reduced_cost(boxes, scratch, s, affordable - bound)
         width = boxes.high[s] - boxes.low[s]
-        fall = _lower_cap(boxes, s, weight, goal.target)
+        fall = _lower_cap(boxes, s, goal.target)
         if fall <= SEARCH.repeat_if_cap_falls * width and shrunk < SEARCH.repeat_if_dropped:
-            return budget - bound, rounds
+            return affordable - bound, rounds
 
 
 @lean
-def _lower_cap(boxes: Boxes, s: int, weight: float, target: float) -> float:
+def _lower_cap(boxes: Boxes, s: int, target: Target) -> float:
     """A slower design than this misses the target. Returns how far the cap fell."""
     before = boxes.high[s]
-    if weight < 1:
-        boxes.high[s] = min(before, (target - weight * boxes.cost[s]) / (1 - weight))
+    boxes.high[s] = min(before, cap(target, boxes.cost[s]))
     return before - boxes.high[s]
 
 
@@ -165,14 +165,14 @@ class BoxSearch:
         crisp, best, cursor = self.context.crisp, self.context.best, np.zeros(1, CURSOR)
         at, clock = cursor[0], self.context.clock
         at["height"] = height
-        top_price = SEARCH.top_price * best.objective / crisp.weight / (crisp.flow.sum() or 1)
+        most = SEARCH.top_price * best.target(best.objective).dearest
         set_steps = SEARCH.set_steps_under_rules if crisp.rules else SEARCH.set_steps
         set_steps = set_steps if links_share_modes(crisp) else SEARCH.set_steps_by_pair
         if crisp.by_link and self.tables.pairs.active and crisp.weight < 1:
             set_steps = min(set_steps, SEARCH.set_steps_with_pair_prices)
-        limits = crisp.cap, top_price, set_steps, SEARCH.slice_steps
+        limits = crisp.cap, most, most / (crisp.flow.sum() or 1), set_steps, SEARCH.slice_steps
         while not self.over or (0 < at["set_height"] <= at["height"] and not clock.expired):
-            goal = Goal(min(self.target, best.cutoff), best.cutoff, *limits)
+            goal = Goal(best.target(min(self.target, best.cutoff)), self.context.target, *limits)
             before = int(at["steps"])
             outcome = search(crisp.rules, self.tables, self.stack, self.scratch, job, goal, cursor)
             self.spent += (int(at["steps"]) - before + 1) * self.step_effort

@@ -40,7 +40,6 @@ class ServiceTables(NamedTuple):
 
 
 class Tables(NamedTuple):
-    weight: float
     round_trips: bool  # whether each node is also served to itself
     longest: float  # no path takes more time
     node: Ints  # as in `Clusters`
@@ -102,7 +101,6 @@ def make_tables(crisp: Crisp, clusters: Clusters) -> Tables:
     grid = np.spacing(2 * (flow + flow.T).sum(axis=0))
     flows = as_octets(np.array(directions) // grid * grid)
     return Tables(
-        crisp.weight,
         bool(crisp.served.diagonal().all()),
         float(2 * leg + trunk),
         node,

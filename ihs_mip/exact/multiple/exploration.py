@@ -55,10 +55,10 @@ class HubExploration(Exploration):
 
     def _tighten(self, solution: LinearOptimum, threads: int) -> bool | None:
         region, rows, self.Z = self.region, solution.rows, solution.Z.clip(0, 1)
-        before = self.best.objective
+        before = self.best.gains
         if len(rows.group):
             self.best.round(self.Z, region.high)
-        is_new = self.best.objective < before or not len(rows.group)
+        is_new = self.best.gains > before or not len(rows.group)
         if self.crisp.terms.active and self.crisp.weight and is_new:
             self.best.swap_hubs(self.Z.diagonal(), self.clock)
         if self.crisp.weight:

@@ -7,6 +7,7 @@ import numpy as np
 from ihs_core.crisp.arrays import NO_CAP, Crisp
 from ihs_core.support.arrays import Floats, Ints
 from ihs_core.support.compiling import lean
+from ihs_mip.designs.target import Target, split_time, time_explains
 from ihs_mip.pricing.transfer_prices import TransferPrices, mode_cost, pair_cost
 
 from .region import Region
@@ -14,7 +15,11 @@ from .settings import BRANCHING
 
 
 def branch(
-    region: Region, Z: Floats, crisp: Crisp, gap: float, by_modes: Callable[[Ints], list[Region]]
+    region: Region,
+    Z: Floats,
+    crisp: Crisp,
+    target: Target,
+    by_modes: Callable[[Ints], list[Region]],
 ) -> list[Region]:
     """The parts of a region that has more than one allocation, the most promising last.
 
@@ -23,11 +28,11 @@ def branch(
     undecided = region.live & (region.live.sum(axis=1) > 1)[:, None]
     fraction = np.where(undecided, np.minimum(Z, 1 - Z), 0)
     integral = fraction.max() <= BRANCHING.fractional
-    width = region.high - region.low if region.high < NO_CAP else 0.0
-    time_pays = width > 1e-9 * region.high
-    time_pays &= (1 - crisp.weight) * width > BRANCHING.time_share * gap
+    low, high, cost = float(region.low), float(region.high), float(region.cost_bound)
+    width = high - low if high < NO_CAP or len(target.time) else 0.0
+    time_pays = width > 1e-9 * high and time_explains(target, low, high, cost, BRANCHING.time_share)
     if time_pays and (width > BRANCHING.wide_time * region.high or (crisp.multiple and integral)):
-        return by_time(region)
+        return by_time(region, target)
     count, margin, load = Z.trace(), BRANCHING.whole_count, Z.sum(axis=0)
     if region.fewest + margin < count < region.most - margin and abs(count - round(count)) > margin:
         return by_count(region, int(count))
@@ -39,7 +44,7 @@ def branch(
         return by_allocation(region, k, k)
     modes = by_modes(Z.argmax(axis=1))
     if time_pays and not modes and integral:
-        return by_time(region)
+        return by_time(region, target)
     if (uncertain_hubs := undecided.diagonal() & (Z.diagonal() > 0.5)).any():
         k = int((uncertain_hubs * load).argmax())
         return by_allocation(region, k, k)
@@ -49,9 +54,10 @@ def branch(
     return modes or by_allocation(region, i, k)
 
 
-def by_time(region: Region) -> list[Region]:
+def by_time(region: Region, target: Target) -> list[Region]:
     fast, slow = region.child(), region.child()
-    fast.high = slow.low = (region.low + region.high) / 2
+    low, high = float(region.low), float(region.high)
+    fast.high = slow.low = split_time(target, low, high, (low + high) / 2)
     return [slow, fast]
 
 

@@ -10,6 +10,7 @@ from ihs_core.crisp.arrays import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
 from ihs_mip.designs.incumbent import PRECISION, Incumbent, remoteness
+from ihs_mip.designs.target import Target
 from ihs_mip.pricing.link_tables import neighbour_tree
 from ihs_mip.pricing.simd import LANES
 from ihs_mip.pricing.transfer_prices import TransferPrices, allocation_costs, make_prices
@@ -61,19 +62,19 @@ class Context(NamedTuple):
         guide = crisp.access if crisp.weight else remoteness(crisp)
         return cls(crisp, best, clock, clusters(crisp), order, guide, ordinary, worst)
 
+    @property
+    def target(self) -> Target:
+        return self.best.target(self.best.cutoff)
+
     def top(self, region: Region) -> float:
         """The largest time with which a design of the region could beat the incumbent."""
-        weight = self.crisp.weight
-        if weight == 1:
-            return region.high
-        return min(region.high, (self.best.cutoff - weight * region.cost_bound) / (1 - weight))
+        return min(region.high, self.target.cap(region.cost_bound))
 
     def budget(self, region: Region) -> float:
         """The largest cost with which a design of the region could beat the incumbent."""
-        weight = self.crisp.weight
-        if weight == 0:
+        if not self.crisp.weight:
             return np.inf
-        return min(region.cost_limit, (self.best.cutoff - (1 - weight) * region.low) / weight)
+        return min(region.cost_limit, self.target.budget(region.low))
 
     def apply(self, region: Region, bound: CostBound) -> None:
         """Raise the region's bound on cost, and drop what it shows to be too dear."""
@@ -115,8 +116,7 @@ class Exploration:
         if self.clock.expired:
             return [region]
         if not self.rounds_left:
-            gap = self.best.cutoff - region.bound(self.crisp.weight)
-            return branch(region, self.Z, self.crisp, gap, self._by_mode)
+            return branch(region, self.Z, self.crisp, self.context.target, self._by_mode)
         if (solution := self._solve()) is None:
             self.rounds_left = 0  # out of time, or of precision: branching needs no optimum
             return [] if self._is_refuted() else None
@@ -176,7 +176,7 @@ class Exploration:
         return parts
 
     def _is_fathomed(self) -> bool:
-        return self.region.bound(self.crisp.weight) >= self.best.cutoff
+        return self.region.bound(self.best) >= self.best.cutoff
 
     def _is_refuted(self) -> bool:
         return self.relaxation is not None and self.relaxation.refutes(self.region, self.crisp)

@@ -10,6 +10,7 @@ from ihs_core.crisp.arrays import Crisp
 from ihs_core.routing.loads import fewest_hubs
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.clock import SolveClock
+from ihs_mip.designs.incumbent import Incumbent
 from ihs_mip.pricing.transfer_prices import TransferPrices
 
 from .rows import Rows
@@ -46,10 +47,10 @@ class Region:
         live, hubs = crisp.access < np.inf, (fewest_hubs(crisp), crisp.p)
         return cls(live, every_mode, *hubs, 0.0, crisp.cap, 0.0, np.inf, rows)
 
-    def bound(self, weight: float) -> float:
+    def bound(self, best: Incumbent) -> float:
         if self.cost_bound >= self.cost_limit:
             return np.inf
-        return weight * self.cost_bound + (1 - weight) * self.low
+        return best.value(self.cost_bound, self.low)
 
     def child(self) -> Self:
         return replace(self, live=self.live.copy())

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ihs_core import InputError, Problem
-from ihs_core.storage.fingerprints import case_digest
+from ihs_core.storage.fingerprints import case_digest, digest
 from ihs_core.support.arrays import Mask
 from ihs_core.support.errors import place
 from ihs_core.support.files import PathName, check_output, read_bytes, write_whole
@@ -40,8 +40,11 @@ log = logging.getLogger("ihs.proof")
 class Checkpoint:
     """`state` is what the file held at first, and `fault` says why the latest save failed."""
 
-    def __init__(self, path: PathName, problem: Problem) -> None:
+    def __init__(self, path: PathName, problem: Problem, tolerance: float | None = None) -> None:
+        """With a `tolerance`, it is the proof of a front."""
         self._path, self._digest, self._crisp = path, case_digest(problem), problem.crisp
+        if tolerance is not None:
+            self._digest = digest(self._digest, "front", tolerance)
         self._saved, self.fault = time.monotonic(), ""
         check_output(path)
         with place(f"the checkpoint {path}"):
@@ -71,14 +74,14 @@ class Checkpoint:
         self._saved = time.monotonic()
 
     def _read(self, data: bytes) -> State:
-        version, digest, checksum, archive = [*data.split(b"\n", 3), b"", b"", b""][:4]
+        version, fingerprint, checksum, archive = [*data.split(b"\n", 3), b"", b"", b""][:4]
         if not version.startswith(FORMAT.rstrip("1").encode()):
             raise InputError("it is not a checkpoint. Give the name of a new file")
         if hashlib.sha256(archive).hexdigest().encode() != checksum:
             raise InputError("it is damaged or cut short. Delete it, or give another name")
         if version != FORMAT.encode():
             raise InputError(f"this version reads only the format {FORMAT}")
-        if digest != self._digest.encode():
+        if fingerprint != self._digest.encode():
             raise InputError(
                 "it belongs to another network or to other options, or route_cost gives other "
                 "answers. Repeat those, or give the name of a new file"

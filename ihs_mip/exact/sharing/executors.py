@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeVar
 from ihs_core.support.arrays import Ints
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.cluster import Cluster
+from ihs_mip.designs.front import Front
 from ihs_mip.designs.incumbent import Incumbent
 
 from .settings import TASKS
@@ -87,7 +88,9 @@ class ClusterExecutor(Executor):
         self.size, self._counted = TASKS.per_thread * max(self._workers, 1), time.monotonic()
 
     def submit(self, task: Task) -> Future[Outcome]:
-        request = _Request(self._proof, task, self._worker.best.hub_of, self._clock.remaining)
+        best = self._worker.best
+        tolerance = best.tolerance if isinstance(best, Front) else None
+        request = _Request(self._proof, task, best.designs, tolerance, self._clock.remaining)
         return self._unless_lost(lambda: self._cluster.submit(_do, request, self._crisp))
 
     def outcome(self, done: Future[Outcome]) -> Outcome | None:
@@ -110,7 +113,8 @@ class ClusterExecutor(Executor):
 class _Request(NamedTuple):
     proof: str
     task: Task
-    hub_of: Ints | None  # the incumbent, which so reaches every worker
+    designs: Ints  # the incumbent, which so reaches every worker
+    tolerance: float | None  # if it is a front
     seconds: float
 
 
@@ -124,13 +128,15 @@ def _do(request: _Request, pickled_crisp: bytes) -> Outcome:
     with _lock:
         if (worker := _worker_states.pop(request.proof, None)) is None:
             crisp = pickle.loads(pickled_crisp)
-            worker = WorkerState(crisp, Incumbent(crisp), clock)
+            best = (
+                Incumbent(crisp) if request.tolerance is None else Front(crisp, request.tolerance)
+            )
+            worker = WorkerState(crisp, best, clock)
         _worker_states[request.proof] = worker
         for proof in [*_worker_states][: -TASKS.kept_proofs]:
             del _worker_states[proof]
-    if request.hub_of is not None:
-        worker.best.offer(request.hub_of)
-    return request.task.run(worker, clock, _nothing)._replace(hub_of=worker.best.hub_of)
+    worker.best.offer_all(request.designs)
+    return request.task.run(worker, clock, _nothing)._replace(designs=worker.best.designs)
 
 
 def _nothing() -> None:

@@ -13,6 +13,7 @@ from ihs_core.crisp.arrays import features_of
 from ihs_core.options.features import Feature
 from ihs_core.support.arrays import Ints
 from ihs_core.support.clock import SolveClock
+from ihs_mip.designs.front import Front
 from ihs_mip.designs.swaps import SwapWalk
 from ihs_mip.exact.hub_sets.tables import Clusters, all_roots, clusters_of_hubs, set_count, suits
 
@@ -28,7 +29,7 @@ REGIONS, HUB_SETS, PASSES, WALK, NEIGHBOURS = "regions", "hub sets", "passes", "
 class State(NamedTuple):
     """All that is needed to go on with a proof."""
 
-    hub_of: Ints | None
+    hub_of: Ints | None  # of each design that the incumbent holds
     bound: float
     regions: Subproblems
     hub_sets: Subproblems = Subproblems()
@@ -47,8 +48,7 @@ class Scheduler:
         self.crisp, self.best = worker.crisp, worker.best
         self.clock, self.resumable = clock, resumable
         state = state or State(None, 0.0, Subproblems([worker.context.whole()]))
-        if state.hub_of is not None:
-            self.best.offer(state.hub_of)
+        self.best.offer_all(state.hub_of)
         self.proven, self.effort, self.stall_effort = state.bound, state.effort, state.stall_effort
         self.regions, self.explored = OpenSubproblems(self.best, state.regions), 0
         self.passes: Passes | None = None  # with the open subproblems of the sets of hubs
@@ -56,7 +56,7 @@ class Scheduler:
         self._out: dict[Task, tuple[str, OpenSubproblems | None, float]] = {}  # and what it paid
         self._walks: list[SwapWalk] = []
         self._seeds = itertools.count(int(state.effort / TASKS.swap_effort))
-        self._record, self._earlier, self._suits = self.best.objective, state.effort, True
+        self._gains, self._earlier, self._suits = self.best.gains, state.effort, True
         self._forecast_for = self.best.objective
         if state.clusters:
             proof = OpenSubproblems(self.best, state.hub_sets, state.clusters)
@@ -76,7 +76,7 @@ class Scheduler:
         bound, regions, proof = self.bound, self.regions.parts(), self.passes and self.passes.proof
         sets = (proof.parts(), proof.clusters) if proof else (Subproblems(), None)
         # The incumbent is read last: a thread may have dropped a part because of a new one.
-        return State(self.best.hub_of, bound, regions, *sets, self.effort, self.stall_effort)
+        return State(self.best.designs, bound, regions, *sets, self.effort, self.stall_effort)
 
     def next(self, executor: Executor) -> Task | None:
         """``None`` if there is nothing to do until a task comes back."""
@@ -94,8 +94,7 @@ class Scheduler:
 
     def take(self, task: Task, outcome: Outcome) -> None:
         """Keep what a task found, and correct its activity's credit by its true effort."""
-        if outcome.hub_of is not None:
-            self.best.offer(outcome.hub_of)
+        self.best.offer_all(outcome.designs)
         activity, pool, paid = self._out.pop(task)
         if pool:
             pool.take_back(task, outcome)
@@ -104,8 +103,8 @@ class Scheduler:
         self._walks += [outcome.walk] if outcome.walk else []
         self.effort, self.explored = self.effort + outcome.effort, self.explored + outcome.regions
         self.stall_effort += outcome.effort if activity == WALK else 0
-        if self.best.objective < self._record:
-            self._record, self.stall_effort = self.best.objective, 0.0
+        if self.best.gains > self._gains:
+            self._gains, self.stall_effort = self.best.gains, 0.0
         if paid:
             self._credit[activity] += paid - outcome.effort
         else:
@@ -118,7 +117,7 @@ class Scheduler:
 
     @property
     def _time_matters(self) -> bool:
-        return (1 - self.crisp.weight) * self.best.time >= SCHEDULE.time_share * self.best.objective
+        return self.best.time_share >= SCHEDULE.time_share
 
     def _consider_hub_sets(self) -> None:
         """Start the second route once the regions have had their chance, if it applies."""
@@ -143,6 +142,8 @@ class Scheduler:
     def _sets_lead(self) -> bool:
         """Whether the sets of hubs give the better bound from the start."""
         crisp = self.crisp
+        if isinstance(self.best, Front) and len(crisp.trunk) == 1:
+            return True
         return self._covers or crisp.services.active or (crisp.by_link and self._time_matters)
 
     def _are_few(self) -> bool:

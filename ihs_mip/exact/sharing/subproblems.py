@@ -28,7 +28,7 @@ class OpenSubproblems:
         target: float = math.inf,
     ) -> None:
         self.best, self.clusters, self.target = best, clusters, target
-        self.tree, self.boxes = Tree(best.crisp.weight, parts.regions), parts.boxes.copy()
+        self.tree, self.boxes = Tree(best, parts.regions), parts.boxes.copy()
         self._roots, self._waiting = parts.roots.copy(), len(parts.roots)
         self.out: list[Task] = []
         self.effort, self.begun = 0.0, 0  # the roots that were searched, or split into boxes

@@ -41,7 +41,7 @@ class Outcome(NamedTuple):
     )  # of the task's parts, what may still hold a design below its target
     regions: int = 0  # how many were explored
     walk: SwapWalk | None = None
-    hub_of: Ints | None = None  # the best design of a worker in another process
+    designs: Ints | None = None  # the best ones of a worker in another process
 
 
 class WorkerState:
@@ -77,7 +77,7 @@ class RegionTask(Task):
             self.bound = max(self.bound, bound)
             moved()
 
-        tree, context = Tree(worker.crisp.weight, self.parts.regions), worker.context
+        tree, context = Tree(worker.best, self.parts.regions), worker.context
         spent, count = 0.0, 0
         while tree.bound < min(self.target, worker.best.cutoff):
             if clock.expired or spent > self.effort:
@@ -110,7 +110,7 @@ class NeighbourTask(BoxTask):
     def run(self, worker: WorkerState, clock: SolveClock, moved: Callable[[], None]) -> Outcome:
         search, rng = self._search(worker, clock), np.random.default_rng(self.seed)
         while not search.over and worker.best.hub_of is not None:
-            search.run(neighbours(self.clusters, worker.best.hub_of, rng))
+            search.run(neighbours(self.clusters, worker.best.start(rng)[0], rng))
         return Outcome(search.spent)
 
 

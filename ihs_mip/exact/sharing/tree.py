@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from ihs_mip.designs.incumbent import Incumbent
 from ihs_mip.exact.multiple.exploration import HubExploration
 from ihs_mip.exact.regions.exploration import Context, Exploration
 from ihs_mip.exact.regions.region import Region
@@ -20,8 +21,8 @@ R = TypeVar("R", bound=Region)
 class Tree(Generic[R]):
     """Open regions. None of them is ever changed: a copy is explored."""
 
-    def __init__(self, weight: float, regions: Iterable[R], room: float = STORED_ENTRIES) -> None:
-        self.weight, self._room = weight, room
+    def __init__(self, best: Incumbent, regions: Iterable[R], room: float = STORED_ENTRIES) -> None:
+        self.best, self._room = best, room
         self._open: list[tuple[float, int, R]] = []
         self._order = itertools.count()
         self._stored = 0
@@ -47,7 +48,7 @@ class Tree(Generic[R]):
         if self._stored > self._room:
             region = region.without_rows()
         self._stored += region.stored
-        heapq.heappush(self._open, (region.bound(self.weight), -next(self._order), region))
+        heapq.heappush(self._open, (region.bound(self.best), -next(self._order), region))
 
     def pop(self) -> R:
         region = heapq.heappop(self._open)[2]
@@ -65,7 +66,7 @@ class Tree(Generic[R]):
         exploration, rounds = kind(context, self.pop().child()), 1
         while (parts := exploration.step(threads)) is None:
             rounds += 1
-            report(min(self.bound, exploration.region.bound(self.weight)))
+            report(min(self.bound, exploration.region.bound(self.best)))
         for part in parts:
             self.push(part)
         slowdown = OWN_COST_SLOWDOWN if context.crisp.terms.own.size else 1
