@@ -80,18 +80,26 @@ class Reporter:
         self._label, self._last = f"{plain(label)}: ", 0.0
 
     def __call__(self, point: "Progress") -> None:
-        if point.seconds < self._last + REPORT_SECONDS:
-            return
+        if point.seconds >= self._last + REPORT_SECONDS:
+            self._last = point.seconds
+            say(f"{self._label}{point.seconds:7.1f} s  {self.state(point.objective, point.bound)}")
+
+    def state(self, best: float | None, bound: float | None) -> str:
         from ihs_core.support.markup import number
 
-        self._last, best, bound = point.seconds, point.objective, point.bound
-        parts = [
-            f"{point.seconds:7.1f} s",
-            "no design yet" if best is None else f"best {number(best)}",
-        ]
+        parts = ["no design yet" if best is None else f"best {number(best)}"]
         if bound is not None:
             parts += [
                 f"bound {number(bound)}",
                 *([f"gap {1 - bound / best:.4%} of best"] if best else []),
             ]
-        say(self._label + "  ".join(parts))
+        return "  ".join(parts)
+
+
+class FrontReporter(Reporter):
+    """A Pareto front has no objective. Its proof reports 1, and the bound ``1 / (1 + gap)``."""
+
+    def state(self, best: float | None, bound: float | None) -> str:
+        if best is None:
+            return "no design yet"
+        return f"gap {best / bound - 1:.4%}" if bound else "no gap is proven yet"

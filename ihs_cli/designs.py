@@ -12,16 +12,19 @@ from . import console
 from .options import (
     Against,
     AsJson,
+    Checkpoint,
     InstanceName,
     MethodName,
     Plot,
+    ProofScheduler,
     ReadingOptions,
     ResultFile,
     Seed,
     Threads,
     TimeLimit,
+    share,
 )
-from .outputs import PICTURES, check_outputs, save_plot
+from .outputs import PICTURES, check_apart, check_outputs, save_plot
 from .problem_options import ModelOptions, ProblemOptions
 
 PROOF_SECONDS = 60  # for the optimum in a heuristic's convergence plot
@@ -83,21 +86,8 @@ def solve(
         ),
     ] = console.DIAGNOSIS_SECONDS,
     threads: Threads = None,
-    checkpoint: Annotated[
-        Path | None,
-        Option(
-            metavar="FILE",
-            help="Keep the state of the proof in this file. To go on after a time limit, Ctrl-C "
-            "or a crash, repeat the command.",
-        ),
-    ] = None,
-    scheduler: Annotated[
-        str | None,
-        Option(
-            metavar="ADDRESS",
-            help="Spread the proof over the Dask cluster whose scheduler has this address.",
-        ),
-    ] = None,
+    checkpoint: Checkpoint = None,
+    scheduler: ProofScheduler = None,
     certificate: Annotated[
         Path | None,
         Option(
@@ -135,10 +125,8 @@ def solve(
     if (checkpoint or scheduler is not None) and method != "exact":
         raise InputError(f"--checkpoint and --scheduler are for the method exact, not {method}")
     written = [output, plot, plot_convergence, *(report or [])]
-    for name, kept in {"checkpoint": checkpoint, "certificate": certificate}.items():
-        if kept and kept.resolve() in [path.resolve() for path in written if path]:
-            raise InputError(f"{kept} cannot be both the {name} and an output")
-        written.append(kept)
+    check_apart("checkpoint", checkpoint, written)
+    check_apart("certificate", certificate, [*written, checkpoint])
     if against and as_json and not report:
         raise InputError("for --against as JSON, add --report FILE.json, or use ihs report")
     check_outputs(plot, plot_convergence, suffixes=PICTURES)
@@ -295,38 +283,90 @@ def frontier(
     instance: InstanceName,
     options: ProblemOptions,
     reading: ReadingOptions,
+    pareto: Annotated[
+        bool,
+        Option(
+            "--pareto",
+            help="Prove the whole Pareto front: every pair of cost and time that no design beats, "
+            "also those that no weight reaches.",
+        ),
+    ] = False,
     points: Annotated[
         int | None,
         Option(
             metavar="N",
-            help="Stop when this many designs are found. By default the search goes on until it is "
-            "complete.",
+            help="Without --pareto, stop when this many designs are found. By default the search "
+            "goes on until it is complete.",
         ),
     ] = None,
-    time_limit: TimeLimit = None,
+    tolerance: Annotated[
+        str | None,
+        Option(
+            metavar="SHARE",
+            help="With --pareto, accept fewer points if no design beats them by more than this "
+            "share, in cost or in time. Write it as 0.005 or 0.5%.",
+        ),
+    ] = None,
+    time_limit: Annotated[
+        float | None,
+        Option(
+            metavar="S",
+            help="Stop each solve after this many seconds, or with --pareto the whole search, and "
+            "keep what was found. By default there is no limit.",
+        ),
+    ] = None,
     as_json: AsJson = False,
+    output: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="FILE",
+            help="Save all points in this .csv or .xlsx file, or with their designs in this .json "
+            "file. Repeat the option to save several files.",
+        ),
+    ] = None,
     plot: Plot = None,
     threads: Threads = None,
+    checkpoint: Checkpoint = None,
+    scheduler: ProofScheduler = None,
 ) -> None:
     """Show the trade-off between cost and time.
 
     This lists the designs that are optimal as the weight on cost goes from 1 to 0, from the
-    cheapest to the fastest. The option --weight has no effect here.
+    cheapest to the fastest. With --pareto, it also lists the good designs between them, and
+    --checkpoint can keep the proof. Press Ctrl-C to stop early and keep the points so far. The
+    option --weight has no effect here.
 
     Examples:
         ihs frontier rg10 -p 3
         ihs frontier rg10 -p 3 --points 5 --plot frontier.png
+        ihs frontier rg10 -p 3 --pareto --tolerance 0.5% --output front.csv
     """
     import compare
+    from compare.planning.frontier_writers import WRITERS
 
     check_outputs(plot, suffixes=PICTURES)
-    problem, reporter = options.problem(instance, reading), console.Reporter()
+    check_outputs(*output or [], suffixes=WRITERS, inputs=[instance, *options.files])
+    check_apart("checkpoint", checkpoint, [plot, *(output or [])])
+    allowed_gap = None if tolerance is None else share("--tolerance", tolerance)
+    problem = options.problem(instance, reading)
+    reporter = console.FrontReporter() if pareto else console.Reporter()
     found = compare.frontier(
-        problem, points=points, time_limit=time_limit, progress=reporter, announce=reporter.announce
+        problem,
+        pareto=pareto,
+        points=points,
+        tolerance=allowed_gap,
+        time_limit=time_limit,
+        progress=reporter,
+        announce=reporter.announce,
+        scheduler=scheduler,
+        checkpoint=checkpoint,
     )
     console.show(found, as_json)
-    if plot and found.points:
-        save_plot(plot, compare.plot_frontier, found)
+    if found.points:  # an empty answer replaces no older file
+        for path in output or []:
+            found.save(path)
+        if plot:
+            save_plot(plot, compare.plot_frontier, found)
     if found.interrupted:
         console.stop(console.INTERRUPTED)
     if not found.points and found.complete:

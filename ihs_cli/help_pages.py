@@ -22,8 +22,8 @@ GROUPS = {
     "The uncertainty": "--cost-sd --time-sd --cost-left --cost-right --time-left --time-right",
     "The file": "--column --encoding --decimal --access-mode --labels",
     "The method": """--method --methods --budget --runs --time-limit --seed --set --start --program
-        --vary --unseen --trials --points --formulation --reference --reference-time-limit --samples
-        --known --fuzzy-samples --diagnosis-time-limit""",
+        --vary --unseen --trials --pareto --points --tolerance --formulation --reference
+        --reference-time-limit --samples --known --fuzzy-samples --diagnosis-time-limit""",
     "The computers": "--threads --jobs --checkpoint --journal --scheduler",
     "The output": """--output --json --report --against --plot --gap-parts --markdown --layout
         --caption --label --plot-convergence --plot-profile --plot-time-to-target --target

@@ -94,6 +94,21 @@ Threads = Annotated[
         callback=_limit_threads,
     ),
 ]
+Checkpoint = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE",
+        help="Keep the state of the proof in this file. To go on after a time limit, Ctrl-C "
+        "or a crash, repeat the command.",
+    ),
+]
+ProofScheduler = Annotated[
+    str | None,
+    Option(
+        metavar="ADDRESS",
+        help="Spread the proof over the Dask cluster whose scheduler has this address.",
+    ),
+]
 AsJson = Annotated[
     bool, Option("--json", help="Print the answer as JSON, for another program to read.")
 ]
@@ -241,6 +256,16 @@ def number_or_file(text: str | None) -> Any:
         if text and not Path(text).exists():
             return float("inf" if text == "null" else text)
     return text
+
+
+def share(option: str, text: str) -> float:
+    """A share from 0 to 1, written as ``0.005`` or as ``0.5%``."""
+    digits = text.strip().removesuffix("%")
+    with suppress(ArithmeticError):
+        if 0 <= (value := Decimal(digits) / (100 if "%" in text else 1)) <= 1:
+            return float(value)
+    fault = f"{text!r} is not a share from 0 to 1; for half a percent, write 0.005 or 0.5%"
+    raise typer.BadParameter(fault, param_hint=option)
 
 
 def numbers(option: str, text: str) -> list[Any]:

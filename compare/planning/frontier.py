@@ -1,41 +1,25 @@
-"""The frontier between cost and time: the designs that are optimal for some weight."""
+"""The trade-off between cost and time: the best designs for some weight, or the Pareto front."""
 
+import functools
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
+
+import pandas as pd
 
 import ihs_mip
 from ihs_core import InputError, Problem, Result
-from ihs_core.advice import discount_advice
-from ihs_core.cost_parts import has_services, services_text
-from ihs_core.support import markup
 from ihs_core.support.clock import Listener
-from ihs_core.support.errors import check_integer
+from ihs_core.support.errors import check_integer, check_type
+from ihs_core.support.files import PathName, write_as
+from ihs_mip.fronts import check_both_count, prove_front
 
-DISTINCT = 3e-9  # just above the precision of the exact method
-
-
-class Point(NamedTuple):
-    """One design of a frontier, and the range of weights for which it is optimal.
-
-    Attributes
-    ----------
-    result
-        The result that holds the design, its cost and its time.
-    weight_low
-        The lowest weight of the range.
-    weight_high
-        The highest weight of the range.
-    """
-
-    result: Result
-    weight_low: float
-    weight_high: float
+from .frontier_points import FrontierPoints, figures, hull, tie, with_weights
+from .frontier_points import Point as Point
+from .frontier_writers import WRITERS, as_dict, as_table, as_text
 
 
-@dataclass(frozen=True, repr=False)
-class Frontier:
+class Frontier(FrontierPoints):
     """The trade-off between cost and time that `frontier` found. Printing it shows a table.
 
     Attributes
@@ -44,18 +28,30 @@ class Frontier:
         The problem that was studied.
     points
         The designs, from the cheapest to the fastest. Each point has ``result``,
-        ``weight_low`` and ``weight_high``.
+        ``weight_low`` and ``weight_high``. The weights are ``None`` if no weight reaches it.
     complete
-        Whether the search ended with every solve proven. If not, other designs may lie
-        between the points.
+        Whether the search came to its end, with everything proven. If not, other designs may lie
+        between the points, and narrow their weights. So they may under a tolerance.
     interrupted
         Whether Ctrl-C ended the search.
+    pareto
+        Whether this is a Pareto front. Only that has a tolerance, a gap and a lower staircase.
+    tolerance
+        The gap that was asked for.
+    gap
+        It is proven that for every design, some point is at most this share dearer and at most
+        this share slower. It is 0 if no point is missing, and infinite if nothing is proven.
+    lower
+        The corners of the proven lower staircase, as pairs of cost and time. Every design is at
+        least as dear and as slow as one of them.
+    notes
+        What a reader must know to understand the figures.
     """
 
-    problem: Problem
-    points: list[Point]
-    complete: bool
-    interrupted: bool
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row for each point, with its cost, time, weights, status and hubs."""
+        return as_table(self)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the frontier as plain Python values.
@@ -64,59 +60,77 @@ class Frontier:
         -------
         dict
             The keys are ``complete`` and ``points``. Each point is the content of a result
-            file, with its ``weight_range`` added.
+            file, with its ``weight_range`` added. A Pareto front also has ``interrupted``,
+            ``tolerance``, ``gap``, ``notes`` and ``lower``. Its points have ``supported``, which
+            tells whether a weight reaches them, and is ``None`` if that is not proven either way.
         """
-        points = [result.to_dict() | {"weight_range": weights} for result, *weights in self.points]
-        return {"complete": self.complete, "points": points}
+        return as_dict(self)
+
+    def save(self, path: PathName) -> None:
+        """Write all points to a file. If writing fails, an older file stays as it was.
+
+        Parameters
+        ----------
+        path
+            The file to write. A ``.csv`` or ``.xlsx`` file holds the `table`, and a ``.json``
+            file also holds the designs.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written, or has another ending.
+        """
+        write_as(path, WRITERS, self)
 
     def __repr__(self) -> str:
-        rows = [
-            ["weight from", "to", "cost", "time", "cost per unit of time saved", "status", "hubs"]
-        ]
-        before = None
-        for result, low, high in self.points:
-            cost, time = _figures(result)
-            price = markup.figure((cost - before[0]) / (before[1] - time)) if before else ""
-            hubs, before = " ".join(result.hubs or []), (cost, time)
-            figures = [f"{low:.6g}", f"{high:.6g}", markup.figure(cost), markup.figure(time)]
-            rows.append([*figures, price, result.status, hubs])
-        if has_services(self.problem):
-            designs = [point.result.design for point in self.points if point.result.design]
-            cells = ["services", *(services_text(self.problem, design) for design in designs)]
-            rows = [[*row, cell] for row, cell in zip(rows, cells, strict=True)]
-        caption = f"Frontier of {self.problem.describe(without=['weight'])}"
-        caveat = "\n\nNot complete: other designs may lie between these and narrow their weights."
-        notes = "".join(f"\n\n{note}" for note in discount_advice(self.problem))
-        return f"{caption}\n\n{markup.text_table(rows)}{'' if self.complete else caveat}{notes}"
+        return as_text(self)
 
 
 def frontier(
     problem: Problem,
     *,
+    pareto: bool = False,
     points: int | None = None,
+    tolerance: float | None = None,
     time_limit: float | None = None,
     progress: Listener | None = None,
     announce: Callable[[str], None] | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: PathName | None = None,
 ) -> Frontier:
-    """Find the designs that are optimal as the weight on cost goes from 1 to 0.
+    """Find the designs that are optimal as the weight on cost goes from 1 to 0, or the whole front.
 
-    They are the corners of the lower convex hull of cost and time. Between two known corners,
-    the problem is solved at the weight that makes them equally good. Either a new corner
-    appears, or none lies between them. Ctrl-C returns what has been found so far.
+    The first are the corners of the lower convex hull of cost and time. The *Pareto front* has
+    every pair of cost and time that no design beats, also those that no weight reaches.
+    Ctrl-C returns what has been found so far.
 
     Parameters
     ----------
     problem
         The problem to study. Its own weight is not used.
+    pareto
+        Whether to prove the whole Pareto front. Each point's result is then one for the problem
+        with weight 1, and with the point's time as ``max_time``.
     points
-        Stop when this many designs are found. The widest spaces between known designs are
-        searched first. By default the search goes on until it is complete.
+        Without `pareto`, stop when this many designs are found. The widest spaces between known
+        designs are searched first. By default the search goes on until it is complete.
+    tolerance
+        With `pareto`, accept fewer points if no design beats them by more than this share, in
+        cost or in time. For 0.5%, give 0.005. By default no point may be missing.
     time_limit
-        The most seconds for each solve. By default there is no limit.
+        The most seconds for each solve, or with `pareto` for the whole front. By default there
+        is no limit.
     progress
-        A function that is called with each new point of each solve's ``trace``.
+        A function that is called with each new point of each solve's ``trace``. With `pareto`,
+        its ``objective`` is 1 once there is a design, and its ``bound`` is ``1 / (1 + gap)``.
     announce
-        A function that is called before each solve, with a text that says which point it seeks.
+        A function that is called before each solve, with a text that says what it seeks.
+    threads, scheduler
+        Where the proofs run, as in `ihs_mip.solve`.
+    checkpoint
+        With `pareto`, a file that keeps the state of the proof. If the file exists, the proof
+        goes on from there.
 
     Returns
     -------
@@ -126,8 +140,9 @@ def frontier(
     Raises
     ------
     InputError
-        If the problem has joint service or coverage, or `points` or `time_limit` is out of its
-        range.
+        If the problem has joint service or coverage, or an argument is out of its range or does
+        not go with `pareto`. Also if no scheduler answers, or if the checkpoint is damaged or
+        belongs to another problem.
 
     Examples
     --------
@@ -138,14 +153,64 @@ def frontier(
     >>> cheapest, fastest = (point.result for point in found.points)
     >>> round(cheapest.cost), round(fastest.time, 2)
     (3455, 33.24)
+    >>> front = compare.frontier(Problem(instances.load("rg10"), p=3), pareto=True)
+    >>> front.complete, front.gap
+    (True, 0.0)
     """
-    if problem.service == "joint":
-        raise InputError("a frontier needs proofs, and no exact method minimises the joint time")
-    if problem.coverage:
+    check_type(problem, Problem)
+    check_both_count(problem)
+    _check_arguments(pareto, points, tolerance, checkpoint)
+    of_proofs: dict[str, Any] = {"time_limit": time_limit, "progress": progress}
+    of_proofs |= {"threads": threads, "scheduler": scheduler}
+    if not pareto:
+        return _by_weights(problem, points, functools.partial(ihs_mip.solve, **of_proofs), announce)
+    tolerance = 0.0 if tolerance is None else tolerance
+    if announce:
+        announce("Pareto front")
+    front = prove_front(problem, tolerance=tolerance, checkpoint=checkpoint, **of_proofs)
+    return Frontier(
+        problem,
+        with_weights(front.results, hull(front.results)),
+        front.complete,
+        front.interrupted,
+        pareto=True,
+        tolerance=float(tolerance),
+        gap=float(front.gap),
+        lower=[(cost, time) for cost, time in front.lower.tolist()],
+        notes=tuple(front.notes),
+    )
+
+
+def _check_arguments(
+    pareto: bool, points: int | None, tolerance: float | None, checkpoint: PathName | None
+) -> None:
+    if pareto and points is not None:
         raise InputError(
-            "a frontier weighs cost against time, but coverage counts the late flow and nothing "
-            "else. To see how that changes, sweep the deadline"
+            "points (--points) does not go with the Pareto front, which is proven as a whole. "
+            "For fewer points, give a tolerance (--tolerance)"
         )
+    if not pareto and tolerance is not None:
+        raise InputError(
+            "a tolerance is a promise about the Pareto front, so it needs pareto=True (--pareto). "
+            "For fewer weights, give points (--points)"
+        )
+    if not pareto and checkpoint is not None:
+        raise InputError(
+            "a checkpoint keeps one proof, so it needs pareto=True (--pareto). Without that, each "
+            "weight has a proof of its own"
+        )
+
+
+def _by_weights(
+    problem: Problem,
+    points: int | None,
+    solve: Callable[..., Result],
+    announce: Callable[[str], None] | None,
+) -> Frontier:
+    """Between two known corners, solve at the weight that makes them equally good.
+
+    Either a new corner appears, or none lies between them.
+    """
     most = float("inf") if points is None else check_integer("points", points, 1)
     solved: dict[float, Result] = {}
     corners: list[Result] = []
@@ -156,54 +221,19 @@ def frontier(
         case, start = case.replace(weight=weight), known.design if known else None
         if announce:
             announce(f"point {len(corners) + 1}, weight {weight:.6g}")
-        solved[weight] = result = ihs_mip.solve(
-            case, start=start, time_limit=time_limit, progress=progress
-        )
+        solved[weight] = result = solve(case, start=start)
         vars(case).pop("crisp")  # a result keeps its problem, which need not keep its arrays
         if result.status == "infeasible":
             return Frontier(problem, [], complete=True, interrupted=False)
         interrupted = result.interrupted
-        corners = _hull([*corners, result] if result.design else corners)
+        corners = hull([*corners, result] if result.design else corners)
         if len(solved) > 1:
             spaces = sorted(itertools.pairwise(corners), key=lambda pair: _area(*pair))
-            todo = [(_tie(a, b), a) for a, b in spaces if _tie(a, b) not in solved]
-    ties = [1.0, *itertools.starmap(_tie, itertools.pairwise(corners)), 0.0]
-    found = [Point(result, ties[at + 1], ties[at]) for at, result in enumerate(corners)]
+            todo = [(tie(a, b), a) for a, b in spaces if tie(a, b) not in solved]
     complete = not todo and all(result.status == "optimal" for result in solved.values())
-    return Frontier(problem, found, complete, interrupted)
-
-
-def _figures(result: Result) -> tuple[float, float]:
-    assert result.cost is not None and result.time is not None
-    return result.cost, result.time
-
-
-def _tie(cheap: Result, fast: Result) -> float:
-    """The weight at which two designs have the same objective."""
-    (c0, t0), (c1, t1) = _figures(cheap), _figures(fast)
-    return (t0 - t1) / (t0 - t1 + c1 - c0)
+    return Frontier(problem, with_weights(corners, corners), complete, interrupted)
 
 
 def _area(cheap: Result, fast: Result) -> float:
-    (c0, t0), (c1, t1) = _figures(cheap), _figures(fast)
+    (c0, t0), (c1, t1) = figures(cheap), figures(fast)
     return (c1 - c0) * (t0 - t1)
-
-
-def _hull(results: list[Result]) -> list[Result]:
-    """The corners, from cheapest to fastest."""
-
-    def value(result: Result, weight: float) -> float:
-        cost, time = _figures(result)
-        return weight * cost + (1 - weight) * time
-
-    def beats(result: Result, other: Result, weight: float) -> bool:
-        return value(result, weight) < value(other, weight) * (1 - DISTINCT)
-
-    hull: list[Result] = []
-    for result in sorted(results, key=_figures):
-        if hull and not beats(result, hull[-1], 0):
-            continue
-        while hull and not beats(hull[-1], result, _tie(hull[-2], result) if hull[1:] else 1):
-            hull.pop()
-        hull.append(result)
-    return hull
