@@ -42,8 +42,9 @@ def as_text(found: FrontierPoints) -> str:
     parts = [f"{name} of {found.problem.describe(without=['weight'])}", markup.text_table(rows)]
     if len(shown) < len(found.points):
         parts.append(
-            f"The table shows {len(shown)} of the {len(found.points):,} points. For all of them, "
-            "use --output FILE.csv or --json, or in Python the frontier's table."
+            f"The table shows {len(shown)} of the {len(found.points):,} points, and compares each "
+            "row with the one above. For all points, use --output FILE.csv or --json, or in Python "
+            "the frontier's table."
         )
     return "\n\n".join([*parts, *map(markup.plain, _notes(found))])
 

@@ -16,7 +16,7 @@ from truth import hub_case, multiple_case, random_case, routed_case, ruled_case,
 import compare
 from compare.planning import frontier_writers
 from ihs_cli import console
-from ihs_core import Instance, Mode, Problem, evaluate
+from ihs_core import InputError, Instance, Mode, Problem, evaluate
 
 
 def corners(outcomes):
@@ -217,3 +217,14 @@ def test_the_plot_shades_only_what_is_not_proven():
     spots = {(6, 13): True, (8.5, 11): True, (6, 11): False, (8.5, 13.5): False, (9.1, 11): False}
     assert shade.contains_points(list(spots)).tolist() == list(spots.values())
     assert "Not complete" in ax.get_title() and "30.1%" in ax.get_title()
+
+
+@pytest.mark.parametrize(("flags", "module"), [([], "solving"), (["--pareto"], "fronts")])
+def test_threads_and_a_scheduler_reach_the_proofs(ihs, rg10, flags, module, monkeypatch):
+    def refuse(address):
+        raise InputError(f"asked for {address}")
+
+    monkeypatch.setattr(f"ihs_mip.{module}.connected", refuse)
+    assert "asked for ours" in ihs("frontier", "rg10", "-p", 3, *flags, "--scheduler", "ours").err
+    with pytest.raises(InputError, match="threads must be"):
+        compare.frontier(Problem(rg10, 3), pareto=bool(flags), threads=0)
