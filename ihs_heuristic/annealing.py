@@ -9,6 +9,7 @@ from ihs_core.crisp.arrays import Crisp
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.compiling import inlined, lean
 
+from .archive import offer_encoded
 from .encoding import OBJECTIVE, VIOLATIONS, Pool, Roles, copy, tally
 from .monitor import Monitor, stopped
 from .move_bounds import bound_after
@@ -69,6 +70,7 @@ def anneal(
         if pool.score[s, OBJECTIVE] == np.inf:
             tally(crisp, pool, s)
             score(crisp, pool, s, np.inf)
+            offer_encoded(monitor.archive, crisp, pool, s)
             keep_best(monitor, pool, s, stats.steps[0])
     unit = pool.score[0, OBJECTIVE] / SCALED_UNITS if schedule.scaled else 1.0
     temperature, idle = schedule.start_temperature, 0
@@ -103,6 +105,7 @@ def anneal(
                     _note_uphill(stats, size, accepted)
                 if accepted:
                     copy(pool, trial, s)
+                    offer_encoded(monitor.archive, crisp, pool, s)
                     if keep_best(monitor, pool, s, stats.steps[0]):
                         idle = 0
         temperature *= schedule.cooling

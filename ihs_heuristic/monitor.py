@@ -16,6 +16,8 @@ from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling import inlined
 from ihs_core.support.compiling.waiting import Abandoned
 
+from .archive import NO_ARCHIVE, Archive
+
 POLL_SECONDS = 0.002
 LOG_ROWS = 2**14
 
@@ -24,6 +26,7 @@ class Monitor(NamedTuple):
     stop: Ints  # one flag
     logged: Ints  # how many rows were ever logged
     log: Floats  # a ring of (step, objective)
+    archive: Archive
 
 
 @inlined
@@ -38,9 +41,13 @@ def log_best(monitor: Monitor, step: int, objective: float) -> None:
     monitor.logged[0] += 1
 
 
-def run_on_clock(clock: SolveClock, search: Callable[..., None], *arguments: Any) -> None:
+def run_on_clock(
+    clock: SolveClock, search: Callable[..., None], *arguments: Any, archive: Archive = NO_ARCHIVE
+) -> None:
     """Call ``search(monitor, *arguments)`` until it returns or the clock expires."""
-    monitor = Monitor(np.zeros(1, np.int64), np.zeros(1, np.int64), np.empty((LOG_ROWS, 2)))
+    monitor = Monitor(
+        np.zeros(1, np.int64), np.zeros(1, np.int64), np.empty((LOG_ROWS, 2)), archive
+    )
     monitor.stop[0], seen, done = clock.expired, 0, False
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(search, monitor, *arguments)

@@ -9,6 +9,7 @@ from ihs_core.crisp.arrays import Crisp
 from ihs_core.routing.best_modes import best_modes
 from ihs_core.rules.rows import breach
 from ihs_core.support.compiling import compiled, lean
+from ihs_heuristic.archive import offer
 from ihs_heuristic.encoding import BEST, OBJECTIVE, VIOLATIONS, Pool, Roles, better, copy
 from ihs_heuristic.monitor import Monitor, stopped
 from ihs_heuristic.scoring import keep_best, overload
@@ -46,7 +47,10 @@ class Search(NamedTuple):
 
 @compiled
 def run(monitor: Monitor, search: Search, rng: np.random.Generator) -> None:
-    """Search until patience or time runs out, leaving the best solution in the pool."""
+    """Search until patience or time runs out, leaving the best solution in the pool.
+
+    It starts from random hubs, unless the row `CURRENT` is marked as having no violations.
+    """
     settings, pool, scores = search.settings, search.pool, search.pool.score
     time = record = np.inf  # the current solution's time; the best objective since the restart
     step = last_best = last_record = 0
@@ -54,16 +58,23 @@ def run(monitor: Monitor, search: Search, rng: np.random.Generator) -> None:
     best_time = np.inf
     if scores[BEST, VIOLATIONS] == 0:  # a design to beat was given
         adopt(search.crisp, search.solution, pool.group[BEST], pool.hub[BEST])
-        best_time = _judge(search.crisp, search.prices, search.solution, pool)
+        best_time = _judge(monitor, search.crisp, search.prices, search.solution, pool)
         copy(pool, TRIAL, BEST)
+    resumed = _is_valid(pool)
+    if resumed:
+        adopt(search.crisp, search.solution, pool.group[CURRENT], pool.hub[CURRENT])
+        time = _judge(monitor, search.crisp, search.prices, search.solution, pool)
+        copy(pool, TRIAL, CURRENT)
+        if keep_best(monitor, pool, CURRENT, step) and _is_valid(pool):
+            record, best_time = scores[CURRENT, OBJECTIVE], time
     while step - last_best < settings.patience and not (step and stopped(monitor)):
-        restart = step == 0 or step - last_record > settings.restart_after
+        restart = (step == 0 and not resumed) or step - last_record > settings.restart_after
         step += 1
         if restart:
             scores[CURRENT], time, record = np.inf, np.inf, np.inf
         if settings.polish and best_time < np.inf and rng.random() < settings.polish:
             if _polish(monitor, search, best_time, rng):
-                trial_time = _judge(search.crisp, search.prices, search.solution, pool)
+                trial_time = _judge(monitor, search.crisp, search.prices, search.solution, pool)
                 if keep_best(monitor, pool, TRIAL, step):
                     last_best, best_time = step, trial_time
             continue
@@ -75,7 +86,7 @@ def run(monitor: Monitor, search: Search, rng: np.random.Generator) -> None:
             promising = _descend(monitor, search, time, threshold, swapped, rng)
         if not promising:
             continue
-        trial_time = _judge(search.crisp, search.prices, search.solution, pool)
+        trial_time = _judge(monitor, search.crisp, search.prices, search.solution, pool)
         if _is_progress(pool, record):
             last_record, record = step, scores[TRIAL, OBJECTIVE]
         if _is_accepted(pool, threshold):
@@ -222,7 +233,7 @@ def _weighted_cost(search: Search) -> float:
 
 
 @compiled
-def _judge(crisp: Crisp, prices: Prices, solution: Solution, pool: Pool) -> float:
+def _judge(monitor: Monitor, crisp: Crisp, prices: Prices, solution: Solution, pool: Pool) -> float:
     """Store the solution as the trial, with its true score. Returns its time."""
     hub_of = np.empty(len(solution.group), np.int64)
     for i in range(len(hub_of)):
@@ -243,6 +254,7 @@ def _judge(crisp: Crisp, prices: Prices, solution: Solution, pool: Pool) -> floa
                 / prices.violation_price
             )
     pool.score[TRIAL, VIOLATIONS], pool.score[TRIAL, OBJECTIVE] = violations, objective
+    offer(monitor.archive, crisp, pool, TRIAL, time)
     return time
 
 

@@ -1,11 +1,13 @@
 """`vns`: variable neighbourhood search, with the best modes for every solution it judges."""
 
+from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from ihs_core import Design, DesignError, InputError, Problem, Result, evaluate
-from ihs_core.crisp.arrays import Crisp, sampled_modes
+from ihs_core.crisp.arrays import NO_CAP, Crisp, sampled_modes
 from ihs_core.crisp.services import Services
 from ihs_core.problem import broken_rules, check_problem
 from ihs_core.result import make_result
@@ -177,25 +179,8 @@ def vns(
         for name in Settings._fields:
             if name not in USED_UNDER_MULTIPLE and given[name] != (vns.__kwdefaults__ or {})[name]:
                 raise InputError(f"the setting {name} of vns is only for single allocation")
-    timed = problem.weight < 1 or problem.max_time is not None
-    values = checked(
-        Settings,
-        given,
-        patience=0,  # the defaults of these two depend on p, which may be free
-        restart_after=0,
-        tolerance=TOLERANCE,
-        keep_hubs=KEEP_HUBS if timed else KEEP_HUBS_UNTIMED,
-        link_steps=SMALL_LINK_STEPS if problem.n < SMALL or problem.crisp.rules else LINK_STEPS,
-    )
-    by_links = problem.crisp.by_link or problem.crisp.services.active or not problem.weight
-    if problem.crisp.terms.active or not by_links:
-        values["link_steps"] = 0.0
-    if not problem.crisp.capacitated:
-        values["polish"] = 0.0
-    center = problem.weight == 0 and values["link_steps"] > 0
-    if center and tolerance is None:
-        values["tolerance"] = CENTER_TOLERANCE
-    settings, speed = Settings(**values), CENTER_SPEED if center else 1
+    settings = settings_for(problem.crisp, given)
+    speed = CENTER_SPEED if problem.weight == 0 and settings.link_steps > 0 else 1
     rng = np.random.default_rng(seed := check_integer("seed", seed))
     least_patience = CAPACITATED_PATIENCE if problem.crisp.capacitated else LEAST_PATIENCE
     slowdown = SAMPLED_SLOWDOWN if sampled_modes(problem.instance, problem).any() else 1
@@ -206,11 +191,10 @@ def vns(
         swaps = problem.n * crisp.p
         each = PRICED_PATIENCE if crisp.terms.active else PATIENCE
         usual_patience = speed * max(least_patience, each * swaps) // slowdown
-        usual_restart = speed * max(LEAST_RESTART_AFTER, RESTART_AFTER * swaps)
         steps = settings.patience or usual_patience
         fitted = settings._replace(
             patience=max(int(effort * steps), min(steps, LEAST_SCAN // problem.n)),
-            restart_after=settings.restart_after or usual_restart,
+            restart_after=settings.restart_after or speed * usual_restart(crisp),
         )
         if problem.service == "joint":
             return _joint(problem, crisp, fitted, clock, rng)
@@ -224,6 +208,40 @@ def vns(
         return make_result(problem, "vns", design, clock, seed=seed)
 
 
+def settings_for(crisp: Crisp, given: Mapping[str, Any]) -> Settings:
+    """The given settings, with the defaults that suit the problem in place of None."""
+    timed, small = crisp.weight < 1 or crisp.cap < NO_CAP, len(crisp.access) < SMALL
+    values = checked(
+        Settings,
+        given,
+        patience=0,  # the defaults of these two depend on p, which may be free
+        restart_after=0,
+        tolerance=TOLERANCE,
+        keep_hubs=KEEP_HUBS if timed else KEEP_HUBS_UNTIMED,
+        link_steps=SMALL_LINK_STEPS if small or crisp.rules else LINK_STEPS,
+    )
+    by_links = crisp.by_link or crisp.services.active or not crisp.weight
+    if crisp.terms.active or not by_links:
+        values["link_steps"] = 0.0
+    if not crisp.capacitated:
+        values["polish"] = 0.0
+    if crisp.weight == 0 and values["link_steps"] > 0 and given["tolerance"] is None:
+        values["tolerance"] = CENTER_TOLERANCE
+    return Settings(**values)
+
+
+def usual_restart(crisp: Crisp) -> int:
+    return max(LEAST_RESTART_AFTER, RESTART_AFTER * len(crisp.access) * crisp.p)
+
+
+def new_search(crisp: Crisp, settings: Settings, rng: np.random.Generator) -> Search:
+    pool = empty_pool(crisp, 3)
+    randomise(crisp, pool, 1, rng)
+    solution, links = empty_solution(crisp), empty_links(crisp)
+    prices, guide = prices_of(crisp), guide_of(crisp)
+    return Search(crisp, prices, roles_of(crisp), settings, solution, links, pool, guide)
+
+
 def _per_path(
     crisp: Crisp,
     settings: Settings,
@@ -233,14 +251,11 @@ def _per_path(
 ) -> Design | None:
     if not crisp.weight:
         crisp = crisp._replace(services=NO_SERVICES)
-    pool = empty_pool(crisp, 3)
-    randomise(crisp, pool, 1, rng)
+    search = new_search(crisp, settings, rng)
+    pool = search.pool
     if known:
         pool.hub[BEST], pool.group[BEST] = np.unique(known.hub_of, return_inverse=True)
         pool.score[BEST, VIOLATIONS] = 0
-    solution, links = empty_solution(crisp), empty_links(crisp)
-    prices, guide = prices_of(crisp), guide_of(crisp)
-    search = Search(crisp, prices, roles_of(crisp), settings, solution, links, pool, guide)
     run_on_clock(clock, run, search, rng)
     return None if pool.score[BEST, VIOLATIONS] else Design(pool.hub[BEST, pool.group[BEST]])
 

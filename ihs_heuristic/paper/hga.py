@@ -153,7 +153,7 @@ def _evolve(
             copy(pool, parents + _spin(wheel, rng), child)
             crossed, mutated = rng.random() < rates.crossover, rng.random() < rates.mutation
             if crossed:
-                _cross(crisp, pool, child, parents + _spin(wheel, rng), hubs, group_of, rng)
+                cross(crisp, pool, child, parents + _spin(wheel, rng), hubs, group_of, rng)
             if mutated:
                 move = draw_move(crisp, roles, pool, child, rates.exchange, rates.mode_move, rng)
                 make_move(crisp, pool, child, move)
@@ -183,7 +183,7 @@ def _spin(wheel: Floats, rng: np.random.Generator) -> int:
 
 
 @lean
-def _cross(
+def cross(
     crisp: Crisp,
     pool: Pool,
     child: int,

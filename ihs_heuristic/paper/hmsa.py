@@ -110,8 +110,7 @@ def hmsa(
     """
     given = locals().copy()
     check_problem(problem, "hmsa")
-    large = problem.n >= LARGE
-    starts = check_integer("starts", (5 if large else 2) if starts is None else starts, 1, 10_000)
+    starts = check_integer("starts", usual_starts(problem) if starts is None else starts, 1, 10_000)
     schedule = Schedule(**checked(Schedule, given), scaled=bool(scaled))
     if final_temperature > start_temperature:
         raise InputError("final_temperature must not exceed start_temperature")
@@ -126,10 +125,14 @@ def hmsa(
         notes.update(_misfit(stats))
         return decode(pool, BEST)
 
-    limit = (100 if large else 10) if time_limit is None else time_limit
+    limit = (100 if problem.n >= LARGE else 10) if time_limit is None else time_limit
     with SolveClock(limit, progress) as clock:
         design = best_design(problem, clock, run)
         return make_result(problem, "hmsa", design, clock, seed=seed, notes=sorted(notes))
+
+
+def usual_starts(problem: Problem) -> int:
+    return 5 if problem.n >= LARGE else 2
 
 
 def _misfit(stats: Statistics) -> list[str]:

@@ -94,9 +94,8 @@ def hmsa_auto(
     rng = np.random.default_rng(seed := check_integer("seed", seed))
 
     def run(crisp: Crisp, clock: SolveClock, effort: float, _: object) -> Design | None:
-        usual = max(USUAL_MOVES * problem.n * crisp.p, LEAST_MOVES)
-        moves = given or (usual if time_limit is None else math.inf)
-        annealing = _Annealing(crisp, clock, effort * moves, rng)
+        moves = given or (usual_moves(crisp) if time_limit is None else math.inf)
+        annealing = Annealing(crisp, clock, effort * moves, rng)
         run_on_clock(clock, annealing.run)
         return decode(annealing.pool, BEST)
 
@@ -105,7 +104,11 @@ def hmsa_auto(
         return make_result(problem, "hmsa-auto", design, clock, seed=seed)
 
 
-class _Annealing:
+def usual_moves(crisp: Crisp) -> int:
+    return max(USUAL_MOVES * len(crisp.access) * crisp.p, LEAST_MOVES)
+
+
+class Annealing:
     """It may try `allowed` moves. If that is infinite, only the clock ends it."""
 
     def __init__(

@@ -10,11 +10,20 @@ import numpy as np
 import pytest
 from truth import JointServiceCase, SampledServiceCase, ServiceCase, assert_proves, slow_is_dear
 
+import ihs_heuristic
 import ihs_mip
 from compare.running.methods import HEURISTICS, NAMES, solve_by_name
-from ihs_core import InputError
+from ihs_core import InputError, evaluate
 from ihs_core.crisp.arrays import features_of
-from ihs_core.options.features import COMBINATIONS, METHODS, SUPPORT, WORDS, Feature, supports
+from ihs_core.options.features import (
+    COMBINATIONS,
+    FRONT_METHODS,
+    METHODS,
+    SUPPORT,
+    WORDS,
+    Feature,
+    supports,
+)
 from ihs_core.storage.crisp_file import crisp_json
 from ihs_mip.certificates.checker import check
 
@@ -34,6 +43,11 @@ PLAIN = {
     "open": [],
     "closed": [],
     "samples": 40,
+}
+BRIEF_SEARCH = {
+    "vns_front": {"sweeps": 2},
+    "hmsa_front": {"weights": 3},
+    "nsga2": {"population": 20, "generations": 20},
 }
 
 # What gives the plain case each feature: options, the hubs' data, or another kind of truth.
@@ -114,8 +128,17 @@ def assert_valid(case, result):
     assert result.status == "feasible" or objective == pytest.approx(case.optimum)
 
 
+def assert_front_has_optimum(case, designs):
+    weight, problem = case.options["weight"], case.problem()
+    figures = np.array([case.figures(evaluate(problem, design).design) for design in designs])
+    assert min(figures @ [weight, 1 - weight]) == pytest.approx(case.optimum)
+
+
 def run(name, case, folder):
     problem, file = case.problem(), folder / "proof.cert"
+    if name in FRONT_METHODS:
+        designs = getattr(ihs_heuristic, name)(problem, **BRIEF_SEARCH[name])
+        return assert_front_has_optimum(case, designs)
     if name == "certificate":
         result = ihs_mip.solve(problem, certificate=file)
         assert check(crisp_json(problem), file) == pytest.approx((case.optimum, case.optimum))

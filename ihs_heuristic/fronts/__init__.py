@@ -1,0 +1,1 @@
+"""Heuristics that search for the whole Pareto front, and return many designs."""
