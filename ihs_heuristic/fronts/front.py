@@ -35,6 +35,12 @@ class Source(NamedTuple):
         return self.hub[self.group]
 
 
+class Designs(list[Design]):
+    """The answer. It tells a study that Ctrl-C has cut the run short."""
+
+    interrupted = False
+
+
 class Front:
     """The undominated points that a search has found so far, from the cheapest to the fastest.
 
@@ -107,9 +113,11 @@ class Front:
         on_cost, on_time = share / (cost or 1.0), (1 - share) / (time or 1.0)
         return crisp._replace(weight=min(float(on_cost / (on_cost + on_time)), LARGEST_WEIGHT))
 
-    def designs(self) -> list[Design]:
+    def designs(self) -> Designs:
         with interpreter.preferred(False, essential=True):
-            return [self._design(at) for at in range(len(self.sources))]
+            designs = Designs(map(self._design, range(len(self.sources))))
+        designs.interrupted = self.clock.interrupted
+        return designs
 
     def _design(self, at: int) -> Design:
         source, routes = self.sources[at], None

@@ -109,7 +109,8 @@ def test_ctrl_c_returns_the_designs_so_far(method, larger):
     method(larger, time_limit=0.02)  # so that nothing is left to compile
     threading.Timer(0.1, signal.raise_signal, [signal.SIGINT]).start()
     began = time.perf_counter()
-    assert len(points(larger, method(larger, time_limit=30)))
+    designs = method(larger, time_limit=30)
+    assert designs.interrupted and len(points(larger, designs))
     assert time.perf_counter() - began < 10
 
 
