@@ -1,15 +1,17 @@
 """HMSA against its rivals at equal time: 1 s a run, ten seeds, proven optima.
 
 Usage: python benchmarks/verdict.py [PART...] [--journal FILE]. The parts are link, median, units,
-encoding, services and tuning. The last searches the settings of HGA again, and runs only if named.
+encoding, services, fronts and tuning. The last searches the settings of HGA again, and runs only if
+named.
 """
 
 import argparse
+import tempfile
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from harness import median_cases, table, tradeoff_cases
+from harness import ap, median_cases, table, tradeoff_cases
 from services import with_link_costs
 
 import compare
@@ -38,6 +40,9 @@ METHODS: dict[str, Any] = {
     "hga-tuned": ("hga", TUNED_HGA),
     "vns": "vns",
 }
+FRONT_METHODS = ("hmsa", "hmsa-auto", "nsga2", "vns")
+FRONT_SEEDS, SHORT_BUDGET = 5, 0.1
+FRONT_UNITS = (1e6, 1e-3)  # the factors on cost and on time
 
 
 def four_hubs(mode_choice: str) -> list[Problem]:
@@ -48,8 +53,8 @@ def medians() -> list[Problem]:
     return [case.problem for case in median_cases() if case.problem.n <= 100]
 
 
-def in_other_units(problem: Problem, factor: float) -> Problem:
-    modes = [mode.scaled(mode.name, factor, factor) for mode in problem.instance.modes]
+def in_other_units(problem: Problem, on_cost: float, on_time: float) -> Problem:
+    modes = [mode.scaled(mode.name, on_cost, on_time) for mode in problem.instance.modes]
     return problem.replace(instance=problem.instance.replace(modes=modes))
 
 
@@ -87,7 +92,7 @@ def ranking(cases: list[Problem], journal: str | None) -> None:
 
 def units(journal: str | None) -> Iterator[list[str]]:
     for factor in (1e-6, 1, 1e6):
-        cases = [in_other_units(x, factor) if factor != 1 else x for x in four_hubs("link")]
+        cases = [in_other_units(x, factor, factor) if factor != 1 else x for x in four_hubs("link")]
         done = equal_time(cases, ["hmsa-auto", "hga", "vns"], journal=journal)
         yield [f"{factor:g}", *(f"{gap:.2f}" for gap in done.summary["mean_gap_percent"])]
 
@@ -133,6 +138,45 @@ def rising_link_costs() -> None:
     table(f"link costs, % of the cost | {names} | gap of hmsa-auto", map(row, LINK_COST_LEVELS))
 
 
+def front_cases() -> dict[str, Problem]:
+    cases = {f"ap{n}, one mode": Problem(ap(f"{n}.3"), 4) for n in (25, 50)}
+    for choice, names in (("link", ("cab25", "ap50")), ("pair", ("cab25", "noisy50"))):
+        by_name = {case.instance.name: case for case in four_hubs(choice)}
+        cases |= {f"{name}, {choice}": by_name[name] for name in names}
+    return cases
+
+
+def front_shares(
+    title: str, cases: dict[str, Problem], budget: float, journal: str, **settings: Any
+) -> None:
+    """Each cell has the share of the true hypervolume, and of the true points, in percent."""
+    methods = {name: (name, settings) for name in FRONT_METHODS}
+    options = {"runs": FRONT_SEEDS, "budget": budget, "jobs": JOBS, "journal": journal}
+    done = compare.study(cases.values(), methods, fronts=True, **options)
+    assert done.table["proven"].all() and not done.table[["failed", "invalid"]].any(axis=None)
+    figures = done.table[["hypervolume_percent", "found_percent"]].to_numpy()
+    figures = figures.reshape(len(cases), len(methods), 2)
+    sizes = done.table["front_points"][:: len(methods)]
+    rows = zip([*cases, "mean"], [*sizes, ""], [*figures, figures.mean(axis=0)], strict=True)
+    print(f"\n{title}, {budget:g} s; the longest run took {done.runs['seconds'].max():.3f} s")
+    table(
+        f"case | true points | {' | '.join(methods)}",
+        ([name, size, *(f"{x:.1f} / {y:.0f}" for x, y in row)] for name, size, row in rows),
+    )
+
+
+def fronts(journal: str | None) -> None:
+    cases = front_cases()
+    rescaled = {name: in_other_units(case, *FRONT_UNITS) for name, case in cases.items()}
+    with_modes = {name: case for name, case in cases.items() if len(case.instance.modes) > 1}
+    with tempfile.TemporaryDirectory() as folder:
+        journal = journal or f"{folder}/fronts.jsonl"  # so that each front is proven once
+        front_shares("Fronts", cases, BUDGET, journal)
+        front_shares("Fronts", cases, SHORT_BUDGET, journal)
+        front_shares("In other units", rescaled, SHORT_BUDGET, journal)
+        front_shares("Without staircases", with_modes, BUDGET, journal, staircases=False)
+
+
 def tuning(journal: str | None) -> None:
     """Half of the larger cases of each kind are seen, and half are not."""
     cases = [*four_hubs("link")[3:], *medians()[-4:]]
@@ -143,7 +187,7 @@ def tuning(journal: str | None) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument(
-        "parts", nargs="*", default=["link", "median", "units", "encoding", "services"]
+        "parts", nargs="*", default=["link", "median", "units", "encoding", "services", "fronts"]
     )
     parser.add_argument("--journal")
     given = parser.parse_args()
@@ -153,6 +197,7 @@ def main() -> None:
         "units": lambda: table("factor | hmsa-auto | hga | vns", units(given.journal)),
         "encoding": lambda: table("network | pair | link | dearer by", encoding()),
         "services": rising_link_costs,
+        "fronts": lambda: fronts(given.journal),
         "tuning": lambda: tuning(given.journal),
     }
     for part in given.parts:
