@@ -22,7 +22,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::ihs_core.DataWarning")
 METHODS = {
     "hmsa": partial(hmsa_front, weights=3),
     "hmsa-auto": partial(hmsa_front, weights=2, calibrated=True),
-    "vns": partial(vns_front, sweeps=3),
+    "vns": partial(vns_front, sweeps=6),
     "nsga2": partial(nsga2, population=30, generations=30),
 }
 each_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
