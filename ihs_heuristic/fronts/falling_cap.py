@@ -20,6 +20,7 @@ from .front import Front, Source
 
 FALL = 0.08  # the cap's mean step in the first sweep, as a share; sweep k takes 1/k of it
 PATIENCE = 0.25  # in the first sweep, as a share of the steps before a restart; then k times that
+LEAST_PATIENCE = 100  # steps; fewer would take less time than setting a search up
 
 
 def vns_front(
@@ -109,7 +110,7 @@ class _FallingCap:
             pool.group[CURRENT], pool.hub[CURRENT] = start.group, start.hub
             pool.score[CURRENT, VIOLATIONS] = 0
         steps = usual_restart(front.crisp)
-        patience = round(PATIENCE * effort * steps)
+        patience = effort * max(round(PATIENCE * steps), LEAST_PATIENCE)
         settings = self.settings._replace(patience=patience, restart_after=steps)
         search = self.search._replace(crisp=front.crisp._replace(cap=cap), settings=settings)
         front.run(run, search, self.rng)

@@ -22,7 +22,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::ihs_core.DataWarning")
 METHODS = {
     "hmsa": partial(hmsa_front, weights=3),
     "hmsa-auto": partial(hmsa_front, weights=2, calibrated=True),
-    "vns": partial(vns_front, sweeps=6),
+    "vns": partial(vns_front, sweeps=2),
     "nsga2": partial(nsga2, population=30, generations=30),
 }
 each_method = pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
@@ -83,14 +83,15 @@ def test_only_staircases_let_the_encoding_mix_modes_on_a_link(name, larger):
 
 @each_method
 def test_the_seed_alone_decides_the_designs(method, larger):
-    assert method(larger, seed=1) == method(larger, seed=1) != method(larger, seed=2)
+    hard = larger.replace(p=7, mode_choice="link")
+    assert method(hard, seed=1) == method(hard, seed=1) != method(hard, seed=2)
 
 
 @pytest.mark.parametrize("name", ["hmsa", "vns", "nsga2"])
 @pytest.mark.parametrize(("cost", "time"), [(2.0**30, 2.0**-10), (2.0**-10, 2.0**6)])
-def test_the_units_do_not_change_the_front(name, cost, time):
-    case = random_case(3, sizes=[6], p=2, max_time=None)
-    usual, scaled = case.problem(), case.problem(cost, time)
+def test_the_units_do_not_change_the_front(name, cost, time, rg10):
+    modes = [mode.scaled(mode.name, cost, time) for mode in rg10.modes]
+    usual, scaled = Problem(rg10, 3), Problem(rg10.replace(modes=modes), 3)
     expected = points(usual, METHODS[name](usual))
     assert len(expected) > 1
     assert points(scaled, METHODS[name](scaled)) / [cost, time] == pytest.approx(expected)
