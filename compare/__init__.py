@@ -17,6 +17,7 @@ from .studies.study import study
 from .studies.tuning import tune
 
 if TYPE_CHECKING:
+    from .front_tables.attainment_plot import plot_attainment
     from .gap_tables.gap_plot import plot_gaps
     from .gap_tables.profiles import plot_profile, plot_time_to_target
     from .planning.frontier_plot import plot_frontier
@@ -29,6 +30,7 @@ __all__ = [
     "frontier",
     "gap",
     "grid",
+    "plot_attainment",
     "plot_convergence",
     "plot_frontier",
     "plot_gaps",
@@ -48,6 +50,7 @@ __all__ = [
     "verify",
 ]
 _HOMES = {
+    "plot_attainment": ".front_tables.attainment_plot",
     "plot_convergence": ".reports.plots",
     "plot_frontier": ".planning.frontier_plot",
     "plot_gaps": ".gap_tables.gap_plot",

@@ -21,8 +21,8 @@ GROUPS = {
     "The services": "--link-cost --forbid-service --require-service --no-link-costs",
     "The uncertainty": "--cost-sd --time-sd --cost-left --cost-right --time-left --time-right",
     "The file": "--column --encoding --decimal --access-mode --labels",
-    "The method": """--method --methods --budget --runs --time-limit --seed --set --start --program
-        --vary --unseen --trials --pareto --points --tolerance --formulation --reference
+    "The method": """--method --methods --fronts --budget --runs --time-limit --seed --set --start
+        --program --vary --unseen --trials --pareto --points --tolerance --formulation --reference
         --reference-time-limit --samples --known --fuzzy-samples --diagnosis-time-limit""",
     "The computers": "--threads --jobs --checkpoint --journal --scheduler",
     "The output": """--output --json --report --against --plot --gap-parts --markdown --layout

@@ -4,6 +4,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from ihs_core.support.errors import InputError
+
 from .options import (
     Data,
     InstanceNames,
@@ -28,6 +30,15 @@ def run_study(
     options: ProblemOptions,
     study: StudyOptions,
     reading: ReadingOptions,
+    fronts: Annotated[
+        bool,
+        Option(
+            "--fronts",
+            help="Measure methods that return many designs against the proven Pareto front of "
+            "cost and time. Our methods are then hmsa, hmsa-auto, vns, nsga2 and exact, and "
+            "--plot draws their attainment surfaces.",
+        ),
+    ] = False,
 ) -> None:
     """Measure how far heuristics are from the optimum.
 
@@ -40,16 +51,36 @@ def run_study(
         ihs compare rg10 -p 3,5 --methods hmsa,vns
         ihs compare ap50 -p 3-5 --methods hga,mine:anneal --budget 1 --output table.tex
         ihs compare ap200 -p 5,10 --methods vns --reference none --known published.csv
+        ihs compare rg10 -p 3 --fronts --methods hmsa,vns --budget 1 --plot fronts.png
     """
     import compare
     from ihs_core.crisp.arrays import stated_features
     from ihs_core.options.features import supports
 
+    if fronts:
+        _check_for_fronts(options, study)
     cases = options.cases_of(instance, reading)
     features = (stated_features(case.instance, case) for case in cases)
     if study.methods is None and not all(supports("hmsa", x) for x in features):
         study.methods = "vns"
-    study.run(compare.study, [*instance, *options.files], problems=cases, seed=options.seed)
+    inputs = [*instance, *options.files]
+    study.run(compare.study, inputs, problems=cases, seed=options.seed, fronts=fronts)
+
+
+def _check_for_fronts(options: ProblemOptions, study: StudyOptions) -> None:
+    if options.weight is not None:
+        raise InputError("a front covers every weight, so --weight cannot go with --fronts")
+    of_gaps = {
+        "--plot-profile": study.plot_profile,
+        "--plot-time-to-target": study.plot_time_to_target,
+        "--target": study.target != StudyOptions.target,
+    }
+    for name, given in of_gaps.items():
+        if given:
+            raise InputError(
+                f"{name} is about the gap of one design, so it cannot go with --fronts; "
+                "--plot draws the attainment surfaces"
+            )
 
 
 def rg(study: StudyOptions, mode_choice: ModeChoice = "pair", seed: Seed = 0) -> None:

@@ -38,7 +38,10 @@ Journal = Annotated[
 
 
 def chosen_methods(
-    listed: str | Iterable[str], programs: list[str] | None, changes: list[str] | None
+    listed: str | Iterable[str],
+    programs: list[str] | None,
+    changes: list[str] | None,
+    fronts: bool = False,
 ) -> dict[str, Any]:
     """Each label with its method and its settings, as `compare.study` takes them."""
     from compare import Program
@@ -59,7 +62,7 @@ def chosen_methods(
             hint = f"{key!r} must start with one of {', '.join(sources)}, and then a dot"
             raise BadParameter(hint, param_hint="--set")
         settings[label].append(f"{name}={value}")
-    return {label: (x, settings_of(x, settings[label])) for label, x in sources.items()}
+    return {label: (x, settings_of(x, settings[label], fronts)) for label, x in sources.items()}
 
 
 @dataclass
@@ -219,9 +222,10 @@ class StudyOptions:
         import compare
 
         self._check_outputs(inputs)
+        fronts = more.get("fronts", False)
         default = inspect.signature(study).parameters["methods"].default
         listed = default if self.methods is None else self.methods
-        methods = chosen_methods(listed, self.program, self.setting)
+        methods = chosen_methods(listed, self.program, self.setting, fronts)
         taken = inspect.signature(compare.study).parameters
         options = {key: x for key, x in vars(self).items() if key in taken} | {"methods": methods}
         with console.resumable(self.journal):
@@ -229,7 +233,7 @@ class StudyOptions:
         for path in self.output or []:
             done.save(path, layout=self.layout, caption=self.caption, label=self.label)
         if self.plot:
-            save_plot(self.plot, compare.plot_gaps, done)
+            save_plot(self.plot, compare.plot_attainment if fronts else compare.plot_gaps, done)
         if self.plot_profile:
             save_plot(self.plot_profile, compare.plot_profile, done)
         if self.plot_time_to_target:

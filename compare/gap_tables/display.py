@@ -61,7 +61,7 @@ def parts_blocks(study: StudyTables) -> list[Block]:
         caption = "Where the mean gap comes from: the hubs, and the allocation to them"
     if not study.table["unproven_parts"].any():
         del columns["unproven"]
-    cells = {f"{name} %": _text(summary[key], "{:.3f}".format) for name, key in columns.items()}
+    cells = {f"{name} %": texts(summary[key], "{:.3f}".format) for name, key in columns.items()}
     cells["mean gap %"] = marked(cells["mean gap %"], failures_by_method(study))
     return [Block(caption, pd.DataFrame({"method": summary["method"], **cells}))]
 
@@ -79,13 +79,15 @@ def test_blocks(study: StudyTables) -> dict[str, Block]:
         summary = study.summary
         cells = {
             "method": summary["method"],
-            "mean rank": _text(summary["mean_rank"], "{:.2f}".format),
+            "mean rank": texts(summary["mean_rank"], "{:.2f}".format),
         }
         shown = {"friedman": Block(caption, pd.DataFrame(cells))} | shown
     return shown
 
 
 def _measure(study: StudyTables) -> str:
+    if study.fronts:
+        return "hypervolume gap"
     return "gap" if has_gaps(study) else "deviation"
 
 
@@ -97,13 +99,13 @@ def _wilcoxon(study: StudyTables) -> Block:
     if failures_by_row(study).any():
         caption += ", unless one method failed less often: then that one wins"
     cells = study.tests.drop(columns=["p_value", "p_holm"]).astype(str)
-    cells["p-value"] = _text(study.tests["p_value"], "{:.2g}".format)
+    cells["p-value"] = texts(study.tests["p_value"], "{:.2g}".format)
     if len(cells) > 1:
-        cells["after Holm"] = _text(study.tests["p_holm"], "{:.2g}".format)
+        cells["after Holm"] = texts(study.tests["p_holm"], "{:.2g}".format)
     return Block(caption, cells)
 
 
-def _failure_notes(study: StudyTables) -> list[str]:
+def failure_notes(study: StudyTables) -> list[str]:
     solvable = study.table[study.table["reference_status"] != "infeasible"]
     counts = solvable.groupby("method", sort=False)[["failed", "runs"]].sum()
     lines = [
@@ -115,9 +117,7 @@ def _failure_notes(study: StudyTables) -> list[str]:
 
 def notes(study: StudyTables) -> list[str]:
     lines = [UNPROVEN] * bool(study.table["gap_is_upper_limit"].any())
-    if any(case.problem.sampled for case in study.cases):
-        lines.append("Where a row has samples, its figures and proof hold for the sampled problem.")
-    facts = (f"{key.replace('_', ' ').capitalize()}: {v}." for key, v in study.provenance.items())
+    lines += sampling_notes(study)
     if count := sum(map(_is_unsplit, study.cases)):
         lines.append(f"The gap has no parts in {count} of the cases, because their bound is 0.")
     if "unproven_parts" in study.table and (count := int(study.table["unproven_parts"].sum())):
@@ -125,14 +125,19 @@ def notes(study: StudyTables) -> list[str]:
             f"The parts of the gap are not proven for {count} of the runs. The part called "
             "unproven may come from the method, or only from a weak bound."
         )
-    return [
-        *_failure_notes(study),
-        *lines,
-        *best_known_notes(study),
-        *_fairness(study),
-        *study.remarks,
-        " ".join(facts),
-    ]
+    return [*failure_notes(study), *lines, *best_known_notes(study), *run_notes(study)]
+
+
+def sampling_notes(study: StudyTables) -> list[str]:
+    if any(case.problem.sampled for case in study.cases):
+        return ["Where a row has samples, its figures and proof hold for the sampled problem."]
+    return []
+
+
+def run_notes(study: StudyTables) -> list[str]:
+    """How the methods were run."""
+    facts = (f"{key.replace('_', ' ').capitalize()}: {v}." for key, v in study.provenance.items())
+    return [*_fairness(study), *study.remarks, " ".join(facts)]
 
 
 def _is_unsplit(case: Case) -> bool:
@@ -159,12 +164,12 @@ def _fairness(study: StudyTables) -> list[str]:
     return lines
 
 
-def _text(column: pd.Series, form: Callable[[Any], str] = str) -> pd.Series:
+def texts(column: pd.Series, form: Callable[[Any], str] = str) -> pd.Series:
     return pd.Series(["" if pd.isna(value) else form(value) for value in column], dtype=object)
 
 
 def _gap_text(gaps: pd.Series, upper_limit: pd.Series) -> pd.Series:
-    text = _text(gaps, "{:.3f}".format)
+    text = texts(gaps, "{:.3f}".format)
     return text.where(~upper_limit | (text == ""), AT_MOST + text)
 
 
@@ -177,7 +182,7 @@ def case_columns(study: StudyTables) -> tuple[dict[str, pd.Series], list[str]]:
     for key, heading in _CASE_HEADINGS.items():
         if key not in table:
             continue
-        text = _text(table[key], option_text)
+        text = texts(table[key], option_text)
         if text.nunique() > 1:
             cells[heading] = text
         elif text[0] and key not in idle:
@@ -187,7 +192,7 @@ def case_columns(study: StudyTables) -> tuple[dict[str, pd.Series], list[str]]:
 
 def _idle_options(study: StudyTables) -> set[str]:
     problems = [case.problem for case in study.cases]
-    if study.cases[0].extra:  # then the table shows costs and times too
+    if study.fronts or study.cases[0].extra:  # then costs and times count by themselves
         return set.intersection(*(idle_options(x.instance) for x in problems))
     return set.intersection(*(idle_for_objective(x.instance, x) for x in problems))
 
@@ -208,28 +213,28 @@ def _gap_cells(table: pd.DataFrame, unproven: pd.Series, failed: pd.Series) -> d
         f"{heading} %": marked(_gap_text(table[f"{key}_percent"], unproven), failed)
         for heading, key in keys.items()
     }
-    return cells | {"sd %": _text(table["sd_gap_percent"], "{:.3f}".format)}
+    return cells | {"sd %": texts(table["sd_gap_percent"], "{:.3f}".format)}
 
 
 def _gaps(study: StudyTables) -> Block:
     table, (cells, common) = study.table, case_columns(study)
     unproven = table["gap_is_upper_limit"]
-    cells["optimum"] = _text(table["optimum"], figure).where(~unproven, "unproven")
+    cells["optimum"] = texts(table["optimum"], figure).where(~unproven, "unproven")
     if "published" in table:
-        cells["published"] = _text(table["published"], figure)
+        cells["published"] = texts(table["published"], figure)
     if unproven.any():
-        cells["bound"] = _text(table["bound"], figure)
+        cells["bound"] = texts(table["bound"], figure)
     if extra := list(study.cases[0].extra):
-        cells["cost"] = _text(table["optimum_cost"], "{:.2f}".format)
-        cells["time"] = _text(table["optimum_time"], "{:.2f}".format)
-    cells |= {key.replace("_", " "): _text(table[key], "{:.2f}".format) for key in extra}
+        cells["cost"] = texts(table["optimum_cost"], "{:.2f}".format)
+        cells["time"] = texts(table["optimum_time"], "{:.2f}".format)
+    cells |= {key.replace("_", " "): texts(table[key], "{:.2f}".format) for key in extra}
     cells |= {
-        "best": _text(table["best"], figure),
+        "best": texts(table["best"], figure),
         **gap_texts(study)[0],
-        "hits": _text(table["hits"]),
-        **({"hit s": _text(table["seconds_to_optimum"], "{:.3f}".format)} if study.budget else {}),
-        "run s": _text(table["seconds"], "{:.3f}".format),
-        "proof s": _text(table["reference_seconds"], "{:.2f}".format),
+        "hits": texts(table["hits"]),
+        **({"hit s": texts(table["seconds_to_optimum"], "{:.3f}".format)} if study.budget else {}),
+        "run s": texts(table["seconds"], "{:.3f}".format),
+        "proof s": texts(table["reference_seconds"], "{:.2f}".format),
     }
     if (table["note"] != "").any():
         cells["note"] = table["note"]
@@ -246,34 +251,34 @@ def _average_cells(
 ) -> pd.DataFrame:
     """`at_best` and `hits` name the columns that count the cases and the runs at the best value."""
     counts = ("method", "cases", "proven", at_best)
-    cells = {key.replace("_", " "): _text(summary[key]) for key in counts}
-    cells["hits"] = _text(summary[hits]) + "/" + _text(summary["runs"])
-    cells["failed"] = _text(summary["failed"])
-    return pd.DataFrame(cells | figures | {"run s": _text(summary["seconds"], "{:.3f}".format)})
+    cells = {key.replace("_", " "): texts(summary[key]) for key in counts}
+    cells["hits"] = texts(summary[hits]) + "/" + texts(summary["runs"])
+    cells["failed"] = texts(summary["failed"])
+    return pd.DataFrame(cells | figures | {"run s": texts(summary["seconds"], "{:.3f}".format)})
 
 
 def deviation_cells(table: pd.DataFrame, failed: pd.Series) -> dict[str, pd.Series]:
     """Those of a study's table or of its summary as they are printed, by their headings."""
     headings = ["dev %", "mean dev %", "median dev %", "worst dev %"]
     return {
-        heading: marked(_text(table[key], "{:.3f}".format), failed)
+        heading: marked(texts(table[key], "{:.3f}".format), failed)
         for heading, key in zip(headings, DEVIATIONS, strict=False)
     }
 
 
 def _deviations(study: StudyTables) -> Block:
     table, (cells, common) = study.table, case_columns(study)
-    cells["best known"] = _text(table["best_known"], figure)
+    cells["best known"] = texts(table["best_known"], figure)
     cells["status"] = table["best_known_status"]
     if "published" in table:
-        cells["published"] = _text(table["published"], figure)
+        cells["published"] = texts(table["published"], figure)
     extra = [] if has_gaps(study) else study.cases[0].extra
-    cells |= {key.replace("_", " "): _text(table[key], "{:.2f}".format) for key in extra}
+    cells |= {key.replace("_", " "): texts(table[key], "{:.2f}".format) for key in extra}
     cells |= {
-        "best": _text(table["best"], figure),
+        "best": texts(table["best"], figure),
         **deviation_cells(table, failures_by_row(study)),
-        "hits": _text(table["best_known_hits"]),
-        "run s": _text(table["seconds"], "{:.3f}".format),
+        "hits": texts(table["best_known_hits"]),
+        "run s": texts(table["seconds"], "{:.3f}".format),
     }
     if not has_gaps(study) and (table["note"] != "").any():
         cells["note"] = table["note"]

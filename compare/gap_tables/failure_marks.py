@@ -17,8 +17,10 @@ def failures_by_method(study: StudyTables) -> pd.Series:
     return failures_by_row(study).groupby(study.table["method"], sort=False).sum()
 
 
-def mark(text: str, failed: int) -> str:
-    return f"{text} ({failed} failed)".lstrip() if failed else text
+def mark(text: str, failed: int, invalid: int = 0) -> str:
+    """`invalid` counts the designs that are missing from the fronts of the other runs."""
+    counts = [f"{x} {word}" for x, word in [(failed, "failed"), (invalid, "invalid")] if x]
+    return f"{text} ({', '.join(counts)})".lstrip() if counts else text
 
 
 def marked(texts: pd.Series, failed: pd.Series) -> pd.Series:

@@ -10,7 +10,7 @@ from ihs_core.support.markup import plain
 
 from .best_known_notes import has_gaps
 from .failure_marks import failures_by_method
-from .study_tables import StudyTables
+from .study_tables import StudyTables, check_gaps
 
 FAILED_HEIGHT = 0.97  # of the axes, at which failed runs are drawn
 HEADROOM = 3  # the factor by which the logarithmic axis grows to make room for them
@@ -42,6 +42,7 @@ def plot_gaps(study: StudyTables, ax: Axes | None = None) -> Axes:
     >>> done = compare.study(compare.grid(instances.load("rg10"), p=[3, 5]), "hmsa", runs=2)
     >>> compare.plot_gaps(done).figure.savefig("gaps.png")
     """
+    check_gaps(study)
     ax, runs = axes(ax), study.runs
     failed = failures_by_method(study)
     entries: dict[str, object] = {}

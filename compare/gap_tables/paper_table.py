@@ -1,7 +1,8 @@
 """A study as papers print it: one row for each case, with the methods side by side."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -62,7 +63,31 @@ class Table(NamedTuple):
     last: list[str]  # the row of averages, if there is one
 
 
+# Makes the tables of figures from the cases' columns, a label, and the start of a caption.
+Figures = Callable[[dict[str, pd.Series], str, str], list[Table]]
+
+
 def as_paper_table(study: StudyTables, caption: str | None, label: str) -> str:
+    return paper_fragment(study, caption, label, partial(_gap_tables, study), notes(study))
+
+
+def _gap_tables(
+    study: StudyTables, cells: dict[str, pd.Series], label: str, about: str
+) -> list[Table]:
+    tables: list[Table] = []
+    if has_gaps(study):
+        tables += _compared(study, cells, GAPS, label, f"{about}. {OF_GAPS}")
+        tables += _compared(study, cells, SPREAD, f"{label}-spread", OF_SPREAD)
+    if lacks_proofs(study):
+        own = f"{label}-deviations" if has_gaps(study) else label
+        tables += _compared(study, cells, DEVIATIONS, own, f"{about}. {OF_DEVIATIONS}")
+        tables += _compared(study, cells, DEVIATION_SPREAD, f"{own}-spread", OF_DEV_SPREAD)
+    return tables
+
+
+def paper_fragment(
+    study: StudyTables, caption: str | None, label: str, figures: Figures, remarks: list[str]
+) -> str:
     """A fragment for ``\\input``. TeX itself picks the largest type in which a table fits."""
     label = re.sub(r"[^A-Za-z0-9:._-]+", "-", label)
     cells, common = case_columns(study)
@@ -73,18 +98,11 @@ def as_paper_table(study: StudyTables, caption: str | None, label: str) -> str:
     tables: list[Table] = []
     if sum(_width([key, *x]) for key, x in cells.items() if key != "method") > CASE_LETTERS:
         cells, tables = _numbered(study, cells, f"{label}-cases")
-    if has_gaps(study):
-        tables += _side_by_side(study, cells, GAPS, label, f"{about}. {OF_GAPS}")
-        tables += _side_by_side(study, cells, SPREAD, f"{label}-spread", OF_SPREAD)
-    if lacks_proofs(study):
-        own = f"{label}-deviations" if has_gaps(study) else label
-        tables += _side_by_side(study, cells, DEVIATIONS, own, f"{about}. {OF_DEVIATIONS}")
-        tables += _side_by_side(study, cells, DEVIATION_SPREAD, f"{own}-spread", OF_DEV_SPREAD)
+    tables += figures(cells, label, about)
     further = [*(("parts", block) for block in parts_blocks(study)), *test_blocks(study).items()]
     for name, block in further:
         heading, *rows = ([*map(_cell, row)] for row in block.rows)
         tables.append(Table(f"{block.caption}.", f"{label}-{name}", [_line(heading)], rows, []))
-    remarks = notes(study)
     lines = [r"% Needs \usepackage{booktabs,longtable}", *map(_typeset, tables)]
     return "\n".join(
         [*lines, *(rf"{{\footnotesize\noindent {latex(x)}\par}}" for x in remarks), ""]
@@ -108,7 +126,7 @@ def _numbered(
     return {"case": number}, tables
 
 
-def _side_by_side(
+def _compared(
     study: StudyTables,
     cells: dict[str, pd.Series],
     measures: Sequence[Measure],
@@ -116,28 +134,37 @@ def _side_by_side(
     caption: str,
 ) -> Iterator[Table]:
     table = study.table
-    if failures_by_row(study).any():
-        caption += FAILED_KEY
-    own_rows = table.groupby("method", sort=False).indices
-    first = next(iter(own_rows.values()))
     optimum = table["optimum"].map(figure).where(table["proven"], "unproven")
     optimum[table["reference_status"] == "infeasible"] = "infeasible"
     against = {"optimum": optimum}
     if "deviation" in measures[0].column:
         known = table["best_known"].map(figure).where(table["best_known"].notna(), "--")
         against = {"best known": known, "status": table["best_known_status"]}
-    left = {key: [*x.iloc[first]] for key, x in (cells | against).items() if key != "method"}
-    columns = {method: list[list[str]]() for method in own_rows}
-    for measure in measures:
-        for method, texts in _figures(study, measure).items():
-            columns[method].append(texts)
+    figures = {measure.heading: _figures(study, measure) for measure in measures}
+    return side_by_side(study, cells | against, figures, label, caption)
+
+
+def side_by_side(
+    study: StudyTables,
+    cells: dict[str, pd.Series],
+    figures: dict[str, dict[str, list[str]]],
+    label: str,
+    caption: str,
+) -> Iterator[Table]:
+    """`figures` holds the cells under each heading, for each method."""
+    if failures_by_row(study).any():
+        caption += FAILED_KEY
+    own_rows = study.table.groupby("method", sort=False).indices
+    first = next(iter(own_rows.values()))
+    left = {key: [*x.iloc[first]] for key, x in cells.items() if key != "method"}
+    columns = {method: [own[method] for own in figures.values()] for method in own_rows}
     room = LINE_LETTERS - sum(_width([key, *texts]) for key, texts in left.items())
     widths = {method: sum(map(_width, own)) for method, own in columns.items()}
     for part, methods in enumerate(_groups(widths, room), start=1):
-        spans = [(len(left) + at * len(measures), method) for at, method in enumerate(methods)]
-        names = [rf"\multicolumn{{{len(measures)}}}{{c}}{{{_cell(name)}}}" for _, name in spans]
-        rules = "".join(rf"\cmidrule(lr){{{at + 1}-{at + len(measures)}}}" for at, _ in spans)
-        headings = [*map(_cell, left), *(x.heading for _ in methods for x in measures)]
+        spans = [(len(left) + at * len(figures), method) for at, method in enumerate(methods)]
+        names = [rf"\multicolumn{{{len(figures)}}}{{c}}{{{_cell(name)}}}" for _, name in spans]
+        rules = "".join(rf"\cmidrule(lr){{{at + 1}-{at + len(figures)}}}" for at, _ in spans)
+        headings = [*map(_cell, left), *(x for _ in methods for x in figures)]
         body = [[*map(_cell, texts), ""] for texts in left.values()]
         body[-1][-1] = "average"
         *rows, last = map(
@@ -160,7 +187,7 @@ def _figures(study: StudyTables, measure: Measure) -> dict[str, list[str]]:
     failed.columns, runs = values.columns, study.by_method("runs")
     for counts in (failed, runs):
         counts.loc[len(counts)] = counts.sum()
-    bold = _best(values, failed / runs) & measure.contested
+    bold = best_cells(values, failed / runs) & measure.contested
 
     def cell(value: float, limit: bool, best: bool, failures: int) -> str:
         text = f"{value:.3f}" if value < 10 else f"{value:.2f}" if value < 100 else f"{value:.0f}"
@@ -175,7 +202,7 @@ def _figures(study: StudyTables, measure: Measure) -> dict[str, list[str]]:
     return {name: [*map(cell, values[name], marked, bold[name], failed[name])] for name in values}
 
 
-def _best(gaps: pd.DataFrame, failed: pd.DataFrame) -> pd.DataFrame:
+def best_cells(gaps: pd.DataFrame, failed: pd.DataFrame) -> pd.DataFrame:
     """Which cells are the best of their row, given each one's share of failed runs."""
     rows = []
     for shares, own in zip(failed.to_numpy(), gaps.fillna(np.inf).to_numpy(), strict=True):
@@ -185,7 +212,7 @@ def _best(gaps: pd.DataFrame, failed: pd.DataFrame) -> pd.DataFrame:
 
 
 def _width(texts: Sequence[str]) -> int:
-    letters = (len(re.sub(r"\\textbf|\$\\l|\\dagge|[{}$^]", "", text)) for text in texts)
+    letters = (len(re.sub(r"\\textbf|\$\\l|\\d?dagge|[{}$^]", "", text)) for text in texts)
     return min(max(letters), CELL_LETTERS) + 1
 
 

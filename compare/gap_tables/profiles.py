@@ -14,7 +14,7 @@ from ihs_core.result import TOLERANCE
 from ihs_core.support.errors import check_choice, check_number
 
 from .failure_marks import failures_by_method, mark
-from .study_tables import Case, StudyTables
+from .study_tables import Case, StudyTables, check_gaps
 
 QUICKEST = 1e-4  # seconds; a shorter time cannot be measured
 BEYOND = 0.05  # the share of the axis that lies past the last step
@@ -60,6 +60,7 @@ def plot_profile(
     >>> done = compare.study(cases, ["hmsa", "hga"], runs=2)
     >>> compare.plot_profile(done).figure.savefig("profile.png")
     """
+    check_gaps(study)
     by_time = check_choice("measure", measure, ["objective", "seconds"]) == "seconds"
     target, ratios = check_number("target", target), _by_method(study)
     for case in study.cases:
@@ -110,6 +111,7 @@ def plot_time_to_target(study: StudyTables, ax: Axes | None = None, *, target: f
     >>> compare.plot_time_to_target(done, target=0.5).get_ylabel()
     'share of the runs within 0.5% of the optimum'
     """
+    check_gaps(study)
     target, times, proven = check_number("target", target), _by_method(study), True
     for case in study.cases:
         if (goal := _goal(case, target)) is not None:

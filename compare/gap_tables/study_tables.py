@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from compare.checking.gap_parts import PARTS, UNPROVEN
 from compare.checking.gaps import gap_to
 from compare.running.case_labels import told_apart
 from compare.running.run_record import Run
-from ihs_core import Problem
+from ihs_core import InputError, Problem
 from ihs_core.options.statement import OPTIONS, Form, of_form
 from ihs_core.problem import readable_options
 from ihs_core.result import TOLERANCE
@@ -97,7 +97,7 @@ def failed_runs(case: Case, label: str) -> int:
     """How many of the method's runs gave no valid design, unless the case has none."""
     if case.reference.status == "infeasible":
         return 0
-    return sum(run.objective is None for run in case.runs[label])
+    return sum(not run.has_design for run in case.runs[label])
 
 
 def ranking_gaps(case: Case, label: str, fallback: float) -> list[float | None]:
@@ -124,6 +124,7 @@ class StudyTables:
     cases: list[Case]
     title: str = "Gap table"
     remarks: list[str] = field(default_factory=list)
+    fronts: ClassVar[bool] = False  # whether each run gave a front, in place of one design
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -140,14 +141,14 @@ class StudyTables:
             for case, options in zip(self.cases, self._options, strict=True)
             for label in case.runs
         ]
-        return _frame(rows).astype(dict.fromkeys(_FIGURES, float) | {"hits": "Int64"})
+        return frame(rows).astype(dict.fromkeys(_FIGURES, float) | {"hits": "Int64"})
 
     @cached_property
     def runs(self) -> pd.DataFrame:
         """A frame with one row for each run: its case, method, seed, status, figures and gap."""
         shown = {"seed", "status", "objective", "cost", "time", "seconds", "error"}
         shown |= {"starts"} if self.budget else set()
-        return _frame(
+        return frame(
             options
             | {"method": label, **run.model_dump(include=shown)}
             | {"gap_percent": case.gap_percent(run.objective)}
@@ -269,7 +270,12 @@ class StudyTables:
         }
 
 
-def _frame(rows: Iterable[dict[str, Any]]) -> pd.DataFrame:
+def check_gaps(study: StudyTables) -> None:
+    if study.fronts:
+        raise InputError("a study of fronts has no gaps to draw; use plot_attainment")
+
+
+def frame(rows: Iterable[dict[str, Any]]) -> pd.DataFrame:
     """Beside a blank, pandas makes floats of whole numbers, which would round a large seed."""
     table = pd.DataFrame(listed := list(rows))
     for key in {"seed", "sample_seed"} & set(table):
@@ -321,7 +327,7 @@ def _row(case: Case, label: str) -> dict[str, Any]:
         "hits": len(hits) if proven else None,
         "seconds_to_optimum": _mean(hits),
         "failed": len(runs) - len(valid),
-        "note": _note(runs, proof),
+        "note": failure_note(runs, proof),
         **case.extra,
         **_spread(objectives),
         **_spread([x for x in map(case.gap_percent, objectives) if x is not None], "_gap_percent"),
@@ -379,10 +385,10 @@ def _mean(values: Sequence[float | None]) -> float | None:
     return sum(known) / len(known) if known else None
 
 
-def _note(runs: list[Run], proof: Run) -> str:
+def failure_note(runs: list[Run], proof: Run) -> str:
     if proof.status == "infeasible" and not any(run.error for run in runs):
         return "the case is infeasible"
-    failed = [run for run in runs if run.objective is None]
+    failed = [run for run in runs if not run.has_design]
     example = {run.status: run.error for run in reversed(failed)}
     notes = [
         f"{count} {status.replace('_', ' ')}" + (f" ({example[status]})" if example[status] else "")

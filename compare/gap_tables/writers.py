@@ -29,13 +29,17 @@ def _page(study: StudyTables) -> Document:
     return [*others, gaps, remarks, *galleries(study)], study.title
 
 
-def _flat_table(study: StudyTables) -> pd.DataFrame:
+def with_averages(study: StudyTables, columns: list[str]) -> pd.DataFrame:
     """One flat table, so each row repeats its method's averages and tests."""
-    averages = study.summary.set_index("method")[["gap_percent", "mean_gap_percent", "seconds"]]
+    averages = study.summary.set_index("method")[columns]
     averages = averages.add_prefix("average_").assign(wilcoxon_p=_opponents(study, "p_value"))
     further = {"holm_p": _opponents(study, "p_holm"), "friedman_p": study.friedman["p_value"].max()}
     table = study.table.join(averages.assign(**further), on="method")
-    table = table.assign(**study.provenance)
+    return table.assign(**study.provenance)
+
+
+def _flat_table(study: StudyTables) -> pd.DataFrame:
+    table = with_averages(study, ["gap_percent", "mean_gap_percent", "seconds"])
     if failures_by_row(study).any():  # a mark would turn the columns of numbers into text
         of_rows, of_methods = gap_texts(study)
         average = dict(zip(study.summary["method"], of_methods["mean gap %"], strict=True))

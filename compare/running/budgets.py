@@ -19,7 +19,7 @@ Start = Callable[[int, float | None, float | None], Run]
 
 
 def spend(task: Task, start: Start) -> Run:
-    """The best start, as one run. A start that crashes or is invalid makes the run fail."""
+    """The starts as one run. A start that crashes or is invalid makes the run fail."""
     assert task.budget
     best: Run | None = None
     spent, quickest, starts = 0.0, math.inf, 0
@@ -35,15 +35,22 @@ def spend(task: Task, start: Start) -> Run:
         trace += [(spent + at, objective) for at, objective in run.trace]
         notes |= dict.fromkeys(run.notes)
         spent, quickest, starts = spent + seconds, min(quickest, seconds), starts + 1
-        if best is None or _rank(run) < _rank(best):
-            best = run
+        best = run if best is None else _joined(best, run)
         room = task.budget - spent - (0 if task.method.ours else quickest)  # ours can stop any time
         final = run.error or run.status == "infeasible" or task.method.proves
-        if final or room <= 0 or task.is_met(best.objective):
+        if final or room <= 0 or task.is_met(best.objective) or task.is_whole(best.front):
             break
     trace = thinned(trace) if best.objective is not None else []
     outcome = {"seconds": ended, "starts": starts, "trace": trace, "notes": list(notes)}
     return best.model_copy(update=outcome)
+
+
+def _joined(earlier: Run, run: Run) -> Run:
+    """The better of two starts, or one with the union of their fronts."""
+    if earlier.front and run.front:
+        kept = earlier if earlier.has_design else run
+        return kept.model_copy(update={"front": earlier.front.united(run.front)})
+    return min(earlier, run, key=_rank)
 
 
 def _rank(run: Run) -> float:

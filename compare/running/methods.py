@@ -13,7 +13,7 @@ from typing import Any
 
 import ihs_heuristic
 import ihs_mip
-from ihs_core import InputError, Problem, Result
+from ihs_core import Design, InputError, Problem, Result
 from ihs_core.storage.fingerprints import digest, pickled
 from ihs_core.support.errors import check_choice
 from ihs_mip.solving import METHODS as PROVING
@@ -26,7 +26,14 @@ HEURISTICS: dict[str, Callable[..., Result]] = {
     "hga": ihs_heuristic.hga,
     "vns": ihs_heuristic.vns,
 }
+FRONT_HEURISTICS: dict[str, Callable[..., list[Design]]] = {
+    "hmsa": ihs_heuristic.hmsa_front,
+    "hmsa-auto": partial(ihs_heuristic.hmsa_front, calibrated=True),
+    "vns": ihs_heuristic.vns_front,
+    "nsga2": ihs_heuristic.nsga2,
+}
 NAMES = (*PROVING, *HEURISTICS)
+FRONT_NAMES = ("exact", *FRONT_HEURISTICS)
 GIVEN_BY_STUDY = ("problem", "seed", "time_limit", "progress")
 Heuristic = Callable[..., Any]
 Tuned = tuple[str | Heuristic, Mapping[str, Any]]  # a method and its settings
@@ -39,16 +46,29 @@ def solve_by_name(problem: Problem, name: str, seed: int, **options: Any) -> Res
     return HEURISTICS[name](problem, seed, **options)
 
 
-def known_settings(name: str) -> list[str]:
-    if check_choice("method", name, NAMES) in PROVING:
+def check_name(name: str, fronts: bool) -> str:
+    if fronts and name in NAMES and name not in FRONT_NAMES:
+        raise InputError(
+            f"{name} gives one design, and no front; choose from {', '.join(FRONT_NAMES)}"
+        )
+    if not fronts and name in FRONT_NAMES and name not in NAMES:
+        raise InputError(f"{name} gives several designs, so it needs ihs compare --fronts")
+    return check_choice("method", name, FRONT_NAMES if fronts else NAMES)
+
+
+def known_settings(name: str, fronts: bool = False) -> list[str]:
+    if check_name(name, fronts) in PROVING:
         return []
-    return sorted(set(inspect.signature(HEURISTICS[name]).parameters) - set(GIVEN_BY_STUDY))
+    function = FRONT_HEURISTICS[name] if fronts else HEURISTICS[name]
+    return sorted(set(inspect.signature(function).parameters) - set(GIVEN_BY_STUDY))
 
 
-def settings_of(name: str | Program, assignments: Iterable[str]) -> dict[str, Any]:
+def settings_of(
+    name: str | Program, assignments: Iterable[str], fronts: bool = False
+) -> dict[str, Any]:
     """Keyword arguments for a method, from texts such as ``mode_move=0``."""
     own = isinstance(name, Program) or ":" in name
-    known, settings = [] if own else known_settings(str(name)), dict[str, Any]()
+    known, settings = [] if own else known_settings(str(name), fronts), dict[str, Any]()
     for assignment in assignments:
         if not known and not own:
             raise InputError(f"{name} has no settings")
@@ -78,10 +98,11 @@ class Method:
     source: str | Heuristic  # one of our names, "package.module:function", or a callable
     digest: str
     settings: dict[str, Any]
+    fronts: bool = False  # whether it is to give a front, in place of one design
 
     @property
     def ours(self) -> bool:
-        return self.source in NAMES
+        return self.source in (*NAMES, *FRONT_NAMES)
 
     @property
     def proves(self) -> bool:
@@ -102,7 +123,7 @@ class Method:
         return f"The method {self.label} is {self.source}{changed}."
 
 
-def resolve(methods: Methods) -> list[Method]:
+def resolve(methods: Methods, fronts: bool = False) -> list[Method]:
     """Check every method now, so that a misspelt one fails before any run starts."""
     if isinstance(methods, str) or callable(methods):
         methods = [methods]
@@ -113,27 +134,30 @@ def resolve(methods: Methods) -> list[Method]:
     labels = [label for label, _ in labelled]
     if not labels or len(set(labels)) < len(labels):
         raise InputError(f"methods need distinct names, not {labels}; a dict can give them names")
-    return [_method(str(label), entry) for label, entry in labelled]
+    return [_method(str(label), entry, fronts) for label, entry in labelled]
 
 
-def _method(label: str, entry: Any) -> Method:
+def _method(label: str, entry: Any, fronts: bool) -> Method:
     tuned = isinstance(entry, tuple) and len(entry) == 2 and isinstance(entry[1], Mapping)
     source, settings = entry if tuned else (entry, {})
-    fingerprint = _fingerprint(source)
+    ours = isinstance(source, str) and ":" not in source
+    fingerprint = check_name(source, fronts) if ours else _fingerprint(source)
+    if fronts:
+        fingerprint = digest("fronts", fingerprint)
     for key in settings:
         if key in GIVEN_BY_STUDY:
             raise InputError(f"{key} is no setting of {label}: the study gives it")
-        if source in NAMES:
-            check_choice(f"{source} setting", key, known_settings(source))
+        if ours:
+            check_choice(f"{source} setting", key, known_settings(source, fronts))
     if isinstance(source, Program):
         check_settings(source, settings)
-    elif settings and source not in NAMES:
+    elif settings and not ours:
         try:
             inspect.signature(load(source)).bind_partial(**settings)
         except TypeError as error:
             raise InputError(f"the settings do not fit {label}: {error}") from None
     changed = digest(fingerprint, pickled(sorted(settings.items()))) if settings else fingerprint
-    return Method(label, source, changed, dict(settings))
+    return Method(label, source, changed, dict(settings), fronts)
 
 
 def load(source: str | Heuristic) -> Heuristic:
@@ -178,8 +202,6 @@ def _label(source: Any) -> str:
 
 def _fingerprint(source: str | Heuristic) -> str:
     """Changes when the method, its bound arguments or the file that defines it is edited."""
-    if isinstance(source, str) and ":" not in source:
-        return check_choice("method", source, NAMES)
     if isinstance(source, Program):
         return program_digest(source)
     function = load(source)

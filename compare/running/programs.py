@@ -17,7 +17,7 @@ from ihs_core.storage.fingerprints import digest
 from ihs_core.support.clock import Progress
 from ihs_core.support.errors import check_integer, check_number, check_type, warn
 
-from .answers import Answers, fault_of
+from .answers import Answers, FrontAnswers
 from .commands import Ending, guarded
 from .traces import thinned
 from .workers import scratch_folder
@@ -51,7 +51,8 @@ class Program:
     direct lanes, deadlines, a ``route_cost``, link costs or given services, the format is
     ``ihs-crisp/2``. The program writes
     JSON with an ``allocation``, and perhaps ``modes`` and ``direct``. Under multiple allocation it
-    writes its ``hubs`` instead. It may write a new answer at each improvement. The file is watched,
+    writes its ``hubs`` instead. In a study of fronts, it writes a list of such objects under
+    ``designs``. It may write a new answer at each improvement. The file is watched,
     each answer is checked and timed, and the best valid one counts. A run that is not over 2
     seconds and 10% after its time limit is stopped, and fails if it has given no valid answer.
 
@@ -111,36 +112,34 @@ class Program:
     def __call__(self, problem: Problem, seed: int = 0, time_limit: float | None = None) -> Result:
         """Run the program once. A failed run raises `InputError`."""
         limit = check_number("time limit", TIME_LIMIT if time_limit is None else time_limit)
+        seed, answers = check_integer("seed", seed), Answers(problem, None)
         with prepared(self, problem, {}) as start:
-            return start(check_integer("seed", seed), limit, None)
+            return as_result(problem, answers, seed, *start(answers, seed, limit, None))
 
 
-Start = Callable[[int, float | None, float | None], Result]
+Start = Callable[[Answers | FrontAnswers, int, float | None, float | None], tuple[float, list[str]]]
 
 
 @contextmanager
-def prepared(
-    program: Program,
-    problem: Problem,
-    settings: Mapping[str, Any],
-    is_met: Callable[[float], bool] | None = None,
-) -> Iterator[Start]:
+def prepared(program: Program, problem: Problem, settings: Mapping[str, Any]) -> Iterator[Start]:
     """A function that starts the program with a seed, a time limit, and perhaps a deadline.
 
-    The start ends at that deadline, or at the first answer whose objective `is_met`.
+    The start ends at that deadline, or when its `answers` are good enough. It returns its seconds
+    and its notes.
     """
     with scratch_folder() as folder, guarded() as run_command:
         file, output = Path(folder, "problem.json"), Path(folder, "answer.json")
         file.write_bytes(_problem_file(problem))
         hint = _format_hint(problem)
 
-        def start(seed: int, limit: float | None, deadline: float | None) -> Result:
+        def start(
+            answers: Answers | FrontAnswers, seed: int, limit: float | None, deadline: float | None
+        ) -> tuple[float, list[str]]:
             limit = TIME_LIMIT if limit is None else limit
             fields = {"problem": file, "output": output, "seed": seed, **settings}
             fields["time_limit"] = f"{limit:.15g}"
             words = [_FIELD.sub(lambda x: str(fields.get(x[1], x[0])), w) for w in program._words]
             output.unlink(missing_ok=True)
-            answers = Answers(problem, is_met)
             wait = deadline or limit * (1 + GRACE_SHARE) + GRACE_SECONDS
             try:
                 ending = run_command(words, wait, output, answers.take)
@@ -151,19 +150,19 @@ def prepared(
                 how = f"signal {-ending.status}" if ending.status < 0 else f"status {ending.status}"
                 raise ProgramError("crashed", f"it ended with {how}{hint}", ending)
             overran = ending.status is None and not deadline
-            if answers.best:
+            if answers.has_design:
                 notes = [STOPPED] if overran else []
                 if ending.status == 0 and not answers.last_is_valid:
                     notes.append(EARLIER_ANSWER)
-                return _result(problem, answers, seed, ending.seconds, notes)
-            fault = fault_of(output, problem)
+                return ending.seconds, notes
+            fault = answers.fault(output)
             if ending.status is None and (fault or overran):
                 reason = f"it ran past its limit of {limit:g} s without a valid design"
                 reason = f"{reason}: {fault}" if fault else reason
                 raise ProgramError("overrun", reason + hint, ending)
             if fault:
                 raise ProgramError("invalid", fault + hint, ending)
-            return Result(problem, "program", "no_solution", seconds=ending.seconds, seed=seed)
+            return ending.seconds, []
 
         yield start
 
@@ -211,9 +210,11 @@ def _problem_file(problem: Problem) -> bytes:
     return crisp_json(problem).encode()
 
 
-def _result(
+def as_result(
     problem: Problem, answers: Answers, seed: int, seconds: float, notes: list[str]
 ) -> Result:
+    if answers.best is None:
+        return Result(problem, "program", "no_solution", seconds=seconds, seed=seed)
     points = thinned(answers.improvements)
     trace = tuple(Progress(step, *point, None) for step, point in enumerate(points))
     run: dict[str, Any] = {"seconds": seconds, "seed": seed, "trace": trace, "notes": tuple(notes)}

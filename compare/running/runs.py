@@ -3,13 +3,15 @@
 import sys
 import threading
 import traceback
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator
 from contextlib import ExitStack, nullcontext, redirect_stdout, suppress
 from functools import partial
 from numbers import Real
 from typing import Any
 
-from ihs_core import Design, DesignError, InputError, Problem, Result, evaluate
+from ihs_mip.fronts import prove_front
+
+from ihs_core import DesignError, InputError, Problem, Result, evaluate
 from ihs_core.evaluation import Evaluation
 from ihs_core.problem import SAME_PRICES
 from ihs_core.storage.fingerprints import case_digest
@@ -20,9 +22,19 @@ from ihs_core.support.errors import place
 from ihs_heuristic.paper.hmsa import MISFITS
 
 from . import programs
+from .answers import Answers, FrontAnswers
 from .budgets import Start, spend
 from .copies import fresh_copy
-from .methods import Heuristic, load, solve_by_name, takes_progress, takes_time_limit
+from .fronts import Front, Point
+from .methods import (
+    FRONT_HEURISTICS,
+    Heuristic,
+    load,
+    solve_by_name,
+    takes_progress,
+    takes_time_limit,
+)
+from .returned import as_design, as_front
 from .run_record import Run
 from .tasks import Task
 from .traces import Points, points_of, settled, thinned
@@ -54,13 +66,18 @@ def _with_recent_costs(task: Task) -> Problem | None:
 def _prepare(task: Task, problem: Problem, stack: ExitStack) -> Start:
     """Do all that is not the method's own work, so that no run is charged for it."""
     source, _ = task.method.source, problem.crisp
+    if task.method.fronts and task.method.proves:
+        return partial(_start_proof_of_front, task, problem)
+    if task.method.fronts and task.method.ours:
+        _start_our_front(task, problem, 0, 0.0, None)  # this loads its code
+        return partial(_start_our_front, task, problem)
     if task.method.ours:
         if task.budget:  # this loads its code
             _start_ours(task, problem, 0, 0.0, None)
         return partial(_start_ours, task, problem)
     if isinstance(source, programs.Program):
-        program = programs.prepared(source, problem, task.method.settings, task.is_met)
-        return partial(_start_program, task, stack.enter_context(program))
+        program = programs.prepared(source, problem, task.method.settings)
+        return partial(_start_program, task, problem, stack.enter_context(program))
     return partial(_start_function, task, problem, load(source), problem.replace())
 
 
@@ -77,15 +94,61 @@ def _start_ours(task: Task, problem: Problem, seed: int, limit: float | None, _:
     return _recorded(task, _unless_interrupted(result), _misfits(result))
 
 
-def _start_program(
-    task: Task, program: programs.Start, seed: int, limit: float | None, deadline: float | None
+def _start_proof_of_front(
+    task: Task, problem: Problem, _: int, limit: float | None, __: object
 ) -> Run:
+    proof = prove_front(problem, time_limit=limit)
+    if proof.interrupted:
+        raise KeyboardInterrupt
+    points = [
+        Point(x.cost or 0.0, x.time or 0.0, tuple(x.design.hubs.tolist()))
+        for x in proof.results
+        if x.design
+    ]
+    if proof.complete:
+        status = "optimal" if points else "infeasible"
+    else:
+        status = "feasible" if points else "no_solution"
+    lower = proof.lower.tolist() if proof.complete or len(proof.lower) else None
+    return task.record(status, seconds=proof.seconds, front=Front(points=points, lower=lower))
+
+
+def _start_our_front(
+    task: Task, problem: Problem, seed: int, limit: float | None, _: object
+) -> Run:
+    function, settings = FRONT_HEURISTICS[str(task.method.source)], task.method.settings
+    began = working_time()
+    with place(task.method.label) if settings else nullcontext():
+        designs = function(problem, seed=seed, time_limit=limit, **settings)
+    seconds = working_time() - began
+    return _recorded_front(task, as_front(problem, designs), seconds, [])
+
+
+def _start_program(
+    task: Task,
+    problem: Problem,
+    program: programs.Start,
+    seed: int,
+    limit: float | None,
+    deadline: float | None,
+) -> Run:
+    fronts = task.method.fronts
+    answers = FrontAnswers(problem, task.is_whole) if fronts else Answers(problem, task.is_met)
     try:
-        result = program(seed, limit, deadline)
+        seconds, notes = program(answers, seed, limit, deadline)
     except programs.ProgramError as error:
         seconds, log = error.ending.seconds, error.ending.log
         return task.record(error.status, seconds=seconds, error=str(error), traceback=log)
-    return _recorded(task, result, list(result.notes))
+    if isinstance(answers, FrontAnswers):
+        return _recorded_front(task, answers.front, seconds, notes)
+    return _recorded(task, programs.as_result(problem, answers, seed, seconds, notes), notes)
+
+
+def _recorded_front(task: Task, front: Front, seconds: float, notes: list[str]) -> Run:
+    if front.invalid and not front.points:
+        return task.record("invalid", seconds=seconds, error=front.fault)
+    status = "feasible" if front.points else "no_solution"
+    return task.record(status, seconds=seconds, front=front, notes=notes)
 
 
 def _recorded(task: Task, result: Result, notes: list[str]) -> Run:
@@ -116,6 +179,7 @@ class _Stopwatch:
         self._start = working_time()
         self.reported: Points = []
         self.best: Evaluation | None = None  # of the designs that were reported in time
+        self.front = Front()  # the same in a study of fronts
 
     @property
     def seconds(self) -> float:
@@ -129,20 +193,33 @@ class _Stopwatch:
         """Take an objective, anything that has one, or a design. An invalid design is no news."""
         if self.late:
             raise _Enough
-        seconds, value = self.seconds, getattr(news, "objective", news)
+        seconds = self.seconds
+        if self._task.method.fronts:
+            self._take_front(news)
+        else:
+            self._take_one(news, seconds)
+        if self._deadline is None:  # a budget is spent by the clock on the wall
+            self._start += self.seconds - seconds
+        if self._task.is_whole(self.front) or (
+            self.best and self._task.is_met(self.best.objective)
+        ):
+            raise _Enough
+        if isinstance(news, Progress) and self._task.is_met(news.objective):
+            raise StopIteration  # one of our heuristics is inside the function
+
+    def _take_front(self, news: Any) -> None:
+        valid = Front(points=as_front(self._problem, news).points)
+        self.front = self.front.united(valid)
+
+    def _take_one(self, news: Any, seconds: float) -> None:
+        value = getattr(news, "objective", news)
         with suppress(DesignError):
-            if not isinstance(value, Real) and (design := _as_design(self._problem, value)):
+            if not isinstance(value, Real) and (design := as_design(self._problem, value)):
                 found = evaluate(self._problem, design)
                 value = found.objective
                 self.best = min(self.best or found, found, key=lambda x: x.objective)
         if isinstance(value, Real):
             self.reported.append((seconds, float(value)))
-        if self._deadline is None:  # a budget is spent by the clock on the wall
-            self._start += self.seconds - seconds
-        if self.best and self._task.is_met(self.best.objective):
-            raise _Enough
-        if isinstance(news, Progress) and self._task.is_met(news.objective):
-            raise StopIteration  # one of our heuristics is inside the function
 
 
 def _start_function(
@@ -164,10 +241,15 @@ def _start_function(
     try:
         # Standard output is for results.
         with redirect_stdout(sys.stderr) if alone else nullcontext(), suppress(_Enough):
-            answer = function(its_copy, seed, **options)
+            given = function(its_copy, seed, **options)
+            answer = list(given) if isinstance(given, Iterator) else given  # a generator works now
         seconds, late = watch.seconds, watch.late
         own = points_of(_unless_interrupted(answer)) if isinstance(answer, Result) else []
-        design = None if late else _as_design(problem, answer)
+        if task.method.fronts:
+            front = watch.front.united(as_front(problem, None if late else answer))
+            if front.points or not late:
+                return _recorded_front(task, front, seconds, [])
+        design = None if late else as_design(problem, answer)
         found = design and evaluate(problem, design)
     except (Exception, SystemExit) as error:
         status, text = "crashed", f"{type(error).__name__}: {error}"
@@ -193,20 +275,8 @@ def _start_function(
 def _traceback(error: BaseException) -> str:
     """From the user's function on. It is empty if only our check of the answer has failed."""
     frames = error.__traceback__ and error.__traceback__.tb_next
-    ours = frames and frames.tb_frame.f_code in (evaluate.__code__, _as_design.__code__)
+    ours = frames and frames.tb_frame.f_code in (evaluate.__code__, as_design.__code__)
     return "" if ours else "".join(traceback.format_exception(type(error), error, frames)).strip()
-
-
-def _as_design(problem: Problem, answer: Any) -> Design | None:
-    if isinstance(answer, Result):
-        return answer.design
-    if isinstance(answer, Mapping):
-        return Design.from_names(problem.instance, answer)
-    if answer is None or isinstance(answer, Design):
-        return answer
-    if problem.crisp.multiple and isinstance(answer, Iterable):
-        return Design.from_hubs(problem.instance, answer)
-    return Design(answer)
 
 
 def _unless_interrupted(result: Result) -> Result:

@@ -7,6 +7,7 @@ from ihs_core import Problem
 from ihs_core.result import TOLERANCE, versions
 from ihs_core.storage.fingerprints import digest
 
+from .fronts import Front, attained, outcomes
 from .methods import Method
 from .run_record import Run
 
@@ -20,6 +21,7 @@ class Task:
     time_limit: float | None
     budget: float | None = None
     optimum: float | None = None  # if it is proven, and the run is to end there
+    true_front: Front | None = None  # the same in a study of fronts
 
     @property
     def key(self) -> str:
@@ -32,6 +34,12 @@ class Task:
         if objective is None or self.optimum is None:
             return False
         return objective <= self.optimum * (1 + TOLERANCE)
+
+    def is_whole(self, front: Front | None) -> bool:
+        """Whether it has every point of the true front."""
+        if front is None or self.true_front is None:
+            return False
+        return bool(attained(outcomes(self.true_front.points), outcomes(front.points)).all())
 
     def record(self, status: str, **outcome: Any) -> Run:
         return Run(

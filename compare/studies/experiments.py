@@ -52,7 +52,12 @@ def reproduce_rg(methods: Methods = "hmsa", *, mode_choice: str = "pair", **opti
     36 377.981
     """
     axes = {"p": [3, 5], "weight": [0.1, 0.5, 0.9], "discount": [0.2, 0.6], "alpha": ALPHAS}
-    done = study(grid(instances.load("rg10"), **axes, mode_choice=mode_choice), methods, **options)
+    done = study(
+        grid(instances.load("rg10"), **axes, mode_choice=mode_choice),
+        methods,
+        fronts=False,
+        **options,
+    )
     with (resources.files(__package__) / "rg10_printed.csv").open() as file:
         printed = pd.read_csv(file, index_col=["p", "weight", "discount", "alpha"])
     cases = []
@@ -144,7 +149,7 @@ def reproduce_ap(
         f"{data.name}, distances in thousands, time centres {reading}, and HGA's operators.",
         "The printed figures cannot be compared with these: the paper's random data is not given.",
     ]
-    done = study(cases, methods, seed=seed, **options)
+    done = study(cases, methods, seed=seed, fronts=False, **options)
     return Study(done.cases, "Table 6 of Yang, Yang and Gao (2016)", remarks + done.remarks)
 
 
@@ -189,7 +194,7 @@ def reproduce_center(methods: Methods = "hmsa", **options: Any) -> Study:
         "Assumed: rg10's road times with their widths and without their randomness.",
         "The printed figures cannot be compared with these: the paper's data is not given.",
     ]
-    done = study(cases, methods, **options)
+    done = study(cases, methods, fronts=False, **options)
     return Study(done.cases, "Table 7 of Yang, Yang and Gao (2016)", remarks + done.remarks)
 
 
@@ -242,5 +247,5 @@ def reproduce_tradeoff(
             if p == min(TRADEOFF_DISCOUNTS) or size <= SIX_HUB_NODES:
                 fixed = {"p": p, "discount": discount, "weight": 0.5, "alpha": 0.9}
                 cases += grid(network, **fixed, mode_choice=["pair", "link"])
-    done = study(cases, methods, seed=seed, **options)
+    done = study(cases, methods, seed=seed, fronts=False, **options)
     return Study(done.cases, "Cases in which cost and time count about equally", done.remarks)

@@ -37,8 +37,9 @@ class Plan:
         time_limit: float | None,
         proof_limit: float | None,
         budget: float | None,
+        fronts: bool = False,
     ) -> "Plan":
-        prover = resolve_reference(reference)
+        prover = resolve_reference(reference, fronts)
         first, runs = check_integer("seed", seed), check_integer("runs", runs, 1)
         limit, proof_limit = (
             None if seconds is None else check_number("time limit", seconds)
@@ -132,8 +133,8 @@ class Plan:
 
     def _runs(self, runner: Runner, proof: Task, method: Method) -> list[Task]:
         proven = self.budget and runner[proof].status == "optimal"
-        optimum = runner[proof].objective if proven else None
+        goal = (runner[proof].objective, runner[proof].front) if proven else (None, None)
         return [
-            Task(proof.problem, proof.case, method, seed, self.time_limit, self.budget, optimum)
+            Task(proof.problem, proof.case, method, seed, self.time_limit, self.budget, *goal)
             for seed in ([None] if method.proves else self.seeds)
         ]

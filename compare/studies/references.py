@@ -23,13 +23,15 @@ class OwnReference(Method):
     """A user's function. Its design is checked, but that this is optimal is only told."""
 
 
-def resolve_reference(reference: str | Heuristic | None) -> Method:
+def resolve_reference(reference: str | Heuristic | None, fronts: bool = False) -> Method:
     if reference is None or reference == NONE:
         return Method(NONE, NONE, NONE, {})
+    if fronts and reference != "exact":
+        raise InputError("only exact proves a whole front, so the reference must be exact or none")
     if isinstance(reference, Program):
         raise InputError("a program cannot be the reference; add it to the methods instead")
     if not callable(reference) and ":" not in str(reference):
-        (prover,) = resolve(check_choice("reference", reference, [*PROVING, NONE]))
+        (prover,) = resolve(check_choice("reference", reference, [*PROVING, NONE]), fronts)
         return prover
     (own,) = resolve(reference)
     return OwnReference(own.label, own.source, digest("reference", own.digest), {})

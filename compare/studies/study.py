@@ -1,18 +1,24 @@
 """Running a study: cases times methods times runs, each against its case's reference."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
+from compare.front_tables import paper_table as front_paper_table
+from compare.front_tables import writers as front_writers
+from compare.front_tables.indicators import check_proof
+from compare.front_tables.tables import FrontTables
 from compare.gap_tables.paper_table import as_paper_table
 from compare.gap_tables.study_tables import StudyTables
 from compare.gap_tables.writers import WRITERS, as_text
+from compare.reports.writers import Writer
 from compare.running.methods import Heuristic, Methods, resolve
 from ihs_core import InputError, Problem
 from ihs_core.support.errors import check_choice
 from ihs_core.support.files import PathName, write_as
 
 from .certifying import keep_certificates, prepare_folder
+from .front_cases import front_cases
 from .known_table import Known
 from .known_values import told_values
 from .plan import Plan
@@ -64,14 +70,28 @@ class Study(StudyTables):
         InputError
             If the file cannot be written or has another ending, or the layout is unknown.
         """
-        writers = dict(WRITERS)
+        writers, paper_table = self._writers()
         if check_choice("layout", layout, LAYOUTS) == "paper":
             label = label or f"tab:{Path(path).stem}"
-            writers[".tex"] = partial(as_paper_table, caption=caption, label=label)
+            writers = writers | {".tex": partial(paper_table, caption=caption, label=label)}
         write_as(path, writers, self)
 
     def __repr__(self) -> str:
         return as_text(self)
+
+    def _writers(self) -> tuple[dict[str, Writer], Callable[..., str]]:
+        """The writer of each ending, and that of the layout ``paper``."""
+        return WRITERS, as_paper_table
+
+
+class FrontStudy(FrontTables, Study):
+    """The outcome of `study` with ``fronts=True``. It also has the frame `points`."""
+
+    def __repr__(self) -> str:
+        return front_writers.as_text(self)
+
+    def _writers(self) -> tuple[dict[str, Writer], Callable[..., str]]:
+        return front_writers.WRITERS, front_paper_table.as_paper_table
 
 
 def study(
@@ -91,6 +111,7 @@ def study(
     progress: bool = False,
     certificates: PathName | None = None,
     known: Known | None = None,
+    fronts: bool = False,
 ) -> Study:
     """Run every method on every problem, and measure its gap to the proven optimum.
 
@@ -149,6 +170,12 @@ def study(
         such as ``objective``, ``optimum`` or ``best_known``, and names its case in columns such
         as ``instance``, ``p`` and ``discount``. The study's remarks list the rows that match no
         single case, and its notes the values that are beaten or that contradict a proof.
+    fronts
+        Measure methods that return many designs against the proven Pareto front of cost and time.
+        Our methods are then ``hmsa``, ``hmsa-auto``, ``vns``, ``nsga2`` and ``exact``. A function
+        returns a list of designs. The table has the share of the hypervolume, IGD+, the epsilon
+        indicator and the true points found. Under a `budget`, the starts unite their fronts. The
+        problems' weights are not used, and a design without modes gets the cheapest ones.
 
     Returns
     -------
@@ -159,7 +186,10 @@ def study(
     ------
     InputError
         If a method cannot be found, an option is out of its range, the journal or `known`
-        cannot be used, the scheduler does not answer, or a problem can have no certificate.
+        cannot be used, the scheduler does not answer, or a problem can have no certificate. With
+        `fronts`, also for `gap_parts`, `certificates`, `known`, or a problem that has no front.
+    ProofError
+        If a valid design beats what was proven, which shows a bug in the toolkit.
 
     Examples
     --------
@@ -172,8 +202,10 @@ def study(
     >>> done.save("table.tex")
     """
     cases = [problems] if isinstance(problems, Problem) else list(problems)
-    chosen = resolve(methods)
-    plan = Plan.checked(seed, runs, reference, time_limit, reference_time_limit, budget)
+    if fronts:
+        cases = front_cases(cases, gap_parts, certificates, known)
+    chosen = resolve(methods, fronts)
+    plan = Plan.checked(seed, runs, reference, time_limit, reference_time_limit, budget, fronts)
     if not plan.prover.proves and (gap_parts or certificates is not None):
         wanted = "the parts of a gap" if gap_parts else "certificates"
         raise InputError(f"{wanted} need one of our proofs as the reference, such as exact")
@@ -188,4 +220,8 @@ def study(
     remarks = [method.remark for method in chosen if method.remark] + on_known
     if certificates is not None:
         remarks += keep_certificates(certificates, results, plan.proof_limit)
-    return Study(results, remarks=remarks)
+    if not fronts:
+        return Study(results, remarks=remarks)
+    for case in results:
+        check_proof(case)
+    return FrontStudy(results, "Fronts", remarks)

@@ -94,9 +94,9 @@ def test_each_parameter_and_the_answer_are_explained(name):
     ("function", "target", "its_own"),
     [
         (compare.grid, ihs_core.Problem, {"instance"}),
-        (compare.reproduce_ap, compare.study, {"problems"}),
-        (compare.reproduce_center, compare.study, {"problems"}),
-        (compare.reproduce_rg, compare.study, {"problems"}),
+        (compare.reproduce_ap, compare.study, {"problems", "fronts"}),
+        (compare.reproduce_center, compare.study, {"problems", "fronts"}),
+        (compare.reproduce_rg, compare.study, {"problems", "fronts"}),
         (ihs_core.Instance.replace, ihs_core.Instance, set()),
         (ihs_core.Problem.replace, ihs_core.Problem, set()),
     ],

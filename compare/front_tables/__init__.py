@@ -1,0 +1,1 @@
+"""What a study of fronts found: its indicators, tables and pictures."""
