@@ -11,6 +11,8 @@ from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
+from ihs_heuristic.fronts.genetic import load_survival
+
 import ihs_heuristic
 import ihs_mip
 from ihs_core import Design, InputError, Problem, Result
@@ -142,6 +144,8 @@ def _method(label: str, entry: Any, fronts: bool) -> Method:
     source, settings = entry if tuned else (entry, {})
     ours = isinstance(source, str) and ":" not in source
     fingerprint = check_name(source, fronts) if ours else _fingerprint(source)
+    if ours and source == "nsga2":
+        load_survival()  # which says so if pymoo is missing
     if fronts:
         fingerprint = digest("fronts", fingerprint)
     for key in settings:

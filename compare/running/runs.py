@@ -1,10 +1,11 @@
 """Doing one run, with one of our methods, someone's function or someone's program."""
 
+import signal
 import sys
 import threading
 import traceback
 from collections.abc import Iterator
-from contextlib import ExitStack, nullcontext, redirect_stdout, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, redirect_stdout, suppress
 from functools import partial
 from numbers import Real
 from typing import Any
@@ -16,7 +17,7 @@ from ihs_core.evaluation import Evaluation
 from ihs_core.problem import SAME_PRICES
 from ihs_core.storage.fingerprints import case_digest
 from ihs_core.support.clock import Progress
-from ihs_core.support.compiling import interpreter
+from ihs_core.support.compiling import interpreter, waiting
 from ihs_core.support.compiling.waiting import working_time
 from ihs_core.support.errors import place
 from ihs_heuristic.paper.hmsa import MISFITS
@@ -66,11 +67,13 @@ def _with_recent_costs(task: Task) -> Problem | None:
 def _prepare(task: Task, problem: Problem, stack: ExitStack) -> Start:
     """Do all that is not the method's own work, so that no run is charged for it."""
     source, _ = task.method.source, problem.crisp
-    if task.method.fronts and task.method.proves:
-        return partial(_start_proof_of_front, task, problem)
-    if task.method.fronts and task.method.ours:
-        _start_our_front(task, problem, 0, 0.0, None)  # this loads its code
-        return partial(_start_our_front, task, problem)
+    if task.method.fronts:
+        if task.method.proves:
+            return partial(_start_proof_of_front, task, problem)
+        stack.enter_context(_interruptible())
+        if task.method.ours:
+            _start_our_front(task, problem, 0, 0.0, None)  # this loads its code
+            return partial(_start_our_front, task, problem)
     if task.method.ours:
         if task.budget:  # this loads its code
             _start_ours(task, problem, 0, 0.0, None)
@@ -277,6 +280,26 @@ def _traceback(error: BaseException) -> str:
     frames = error.__traceback__ and error.__traceback__.tb_next
     ours = frames and frames.tb_frame.f_code in (evaluate.__code__, as_design.__code__)
     return "" if ours else "".join(traceback.format_exception(type(error), error, frames)).strip()
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Let Ctrl-C raise. Our heuristics would catch it, and return only a part of their front."""
+
+    def stop(*_: object) -> None:
+        waiting.interrupted.set()
+        raise KeyboardInterrupt
+
+    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if not usual or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        waiting.interrupted.clear()
 
 
 def _unless_interrupted(result: Result) -> Result:

@@ -5,7 +5,7 @@ from ihs_core.support.errors import check_type
 
 
 def front_cases(
-    problems: list[Problem], gap_parts: bool, certificates: object, known: object
+    problems: list[Problem], proves: bool, gap_parts: bool, certificates: object, known: object
 ) -> list[Problem]:
     """The problems with the weight 1, so that a design without modes gets the cheapest ones."""
     if gap_parts:
@@ -21,6 +21,8 @@ def front_cases(
         check_type(problem, Problem)
         if problem.coverage:
             raise InputError("under coverage only the late flow counts, so there is no front")
+        if proves and problem.service == "joint":
+            raise InputError("no front can be proven under joint service; use --reference none")
         rest = problem.instance, id(problem.route_cost), repr(problem.parameters | {"weight": 1})
         if weights.setdefault(rest, problem.weight) != problem.weight:
             raise InputError(

@@ -202,10 +202,10 @@ def study(
     >>> done.save("table.tex")
     """
     cases = [problems] if isinstance(problems, Problem) else list(problems)
-    if fronts:
-        cases = front_cases(cases, gap_parts, certificates, known)
     chosen = resolve(methods, fronts)
     plan = Plan.checked(seed, runs, reference, time_limit, reference_time_limit, budget, fronts)
+    if fronts:
+        cases = front_cases(cases, plan.prover.proves, gap_parts, certificates, known)
     if not plan.prover.proves and (gap_parts or certificates is not None):
         wanted = "the parts of a gap" if gap_parts else "certificates"
         raise InputError(f"{wanted} need one of our proofs as the reference, such as exact")

@@ -4,8 +4,10 @@ import json
 import math
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pandas as pd
@@ -14,6 +16,7 @@ from matplotlib.figure import Figure
 from truth import multiple_case, random_case
 
 import compare
+import ihs_heuristic
 from compare.front_tables.attainment_plot import surfaces
 from compare.front_tables.indicators import indicators
 from compare.running import runs
@@ -209,6 +212,16 @@ def test_a_journal_keeps_the_fronts_apart_from_single_designs(tmp_path, monkeypa
     assert str(fronts("vns", TRIANGLE.replace(weight=0.3), **options)) == str(first)
 
 
+def test_a_run_that_ctrl_c_cuts_short_is_not_kept(tmp_path):
+    def interrupted(problem, seed):
+        threading.Timer(0.1, signal.raise_signal, [signal.SIGINT]).start()
+        return ihs_heuristic.vns_front(problem, time_limit=30)
+
+    with pytest.raises(KeyboardInterrupt):
+        fronts(interrupted, journal=tmp_path / "j.jsonl")
+    assert len((tmp_path / "j.jsonl").read_text().splitlines()) == 1  # the proof
+
+
 def test_a_program_gives_a_list():
     methods = {
         "some": writes({"designs": [{"allocation": A}, INVALID, ["C", "C", "C"]]}),
@@ -248,6 +261,7 @@ def test_several_designs_without_fronts_name_the_option():
         ("--fronts --reference tight", "exact or none"),
         ("--fronts --methods hga", "no front"),
         ("--fronts --coverage --deadline 40", "no front"),
+        ("--fronts --service joint", "--reference none"),
         ("--methods nsga2", "--fronts"),
     ],
 )
