@@ -131,7 +131,7 @@ def _checked(problem: Problem, content: bytes) -> Evaluation | None:
             raise DesignError(f"it holds a list of designs in place of one; {NEEDS_FRONTS}")
         answer = _validated(problem, stated)
     design = _answered(problem, answer)
-    return design and evaluate(problem, design)
+    return None if design is None else evaluate(problem, design)
 
 
 def _is_several(stated: Any) -> bool:

@@ -11,13 +11,12 @@ from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
-from ihs_heuristic.fronts.genetic import load_survival
-
 import ihs_heuristic
 import ihs_mip
 from ihs_core import Design, InputError, Problem, Result
 from ihs_core.storage.fingerprints import digest, pickled
 from ihs_core.support.errors import check_choice
+from ihs_heuristic.fronts.genetic import load_survival
 from ihs_mip.solving import METHODS as PROVING
 
 from .programs import Program, check_settings, program_digest

@@ -1,26 +1,24 @@
 """Doing one run, with one of our methods, someone's function or someone's program."""
 
-import signal
 import sys
 import threading
 import traceback
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, nullcontext, redirect_stdout, suppress
+from contextlib import ExitStack, nullcontext, redirect_stdout, suppress
 from functools import partial
 from numbers import Real
-from typing import Any
-
-from ihs_mip.fronts import prove_front
+from typing import Any, TypeVar
 
 from ihs_core import DesignError, InputError, Problem, Result, evaluate
 from ihs_core.evaluation import Evaluation
 from ihs_core.problem import SAME_PRICES
 from ihs_core.storage.fingerprints import case_digest
 from ihs_core.support.clock import Progress
-from ihs_core.support.compiling import interpreter, waiting
+from ihs_core.support.compiling import interpreter
 from ihs_core.support.compiling.waiting import working_time
 from ihs_core.support.errors import place
 from ihs_heuristic.paper.hmsa import MISFITS
+from ihs_mip.fronts import prove_front
 
 from . import programs
 from .answers import Answers, FrontAnswers
@@ -40,6 +38,7 @@ from .run_record import Run
 from .tasks import Task
 from .traces import Points, points_of, settled, thinned
 
+Answer = TypeVar("Answer")
 _recent: dict[str, Problem] = {}  # the last case run here, with its crisp arrays already made
 
 
@@ -70,7 +69,6 @@ def _prepare(task: Task, problem: Problem, stack: ExitStack) -> Start:
     if task.method.fronts:
         if task.method.proves:
             return partial(_start_proof_of_front, task, problem)
-        stack.enter_context(_interruptible())
         if task.method.ours:
             _start_our_front(task, problem, 0, 0.0, None)  # this loads its code
             return partial(_start_our_front, task, problem)
@@ -100,9 +98,7 @@ def _start_ours(task: Task, problem: Problem, seed: int, limit: float | None, _:
 def _start_proof_of_front(
     task: Task, problem: Problem, _: int, limit: float | None, __: object
 ) -> Run:
-    proof = prove_front(problem, time_limit=limit)
-    if proof.interrupted:
-        raise KeyboardInterrupt
+    proof = _unless_interrupted(prove_front(problem, time_limit=limit))
     points = [
         Point(x.cost or 0.0, x.time or 0.0, tuple(x.design.hubs.tolist()))
         for x in proof.results
@@ -124,7 +120,7 @@ def _start_our_front(
     with place(task.method.label) if settings else nullcontext():
         designs = function(problem, seed=seed, time_limit=limit, **settings)
     seconds = working_time() - began
-    return _recorded_front(task, as_front(problem, designs), seconds, [])
+    return _recorded_front(task, as_front(problem, _unless_interrupted(designs)), seconds, [])
 
 
 def _start_program(
@@ -247,7 +243,9 @@ def _start_function(
             given = function(its_copy, seed, **options)
             answer = list(given) if isinstance(given, Iterator) else given  # a generator works now
         seconds, late = watch.seconds, watch.late
-        own = points_of(_unless_interrupted(answer)) if isinstance(answer, Result) else []
+        for part in [answer, *answer] if isinstance(answer, list) else [answer]:
+            _unless_interrupted(part)
+        own = points_of(answer) if isinstance(answer, Result) else []
         if task.method.fronts:
             front = watch.front.united(as_front(problem, None if late else answer))
             if front.points or not late:
@@ -282,28 +280,8 @@ def _traceback(error: BaseException) -> str:
     return "" if ours else "".join(traceback.format_exception(type(error), error, frames)).strip()
 
 
-@contextmanager
-def _interruptible() -> Iterator[None]:
-    """Let Ctrl-C raise. Our heuristics would catch it, and return only a part of their front."""
-
-    def stop(*_: object) -> None:
-        waiting.interrupted.set()
-        raise KeyboardInterrupt
-
-    usual = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if not usual or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    signal.signal(signal.SIGINT, stop)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-        waiting.interrupted.clear()
-
-
-def _unless_interrupted(result: Result) -> Result:
+def _unless_interrupted(answer: Answer) -> Answer:
     """A run cut short by Ctrl-C is no run: the study stops, and a resumed one repeats it."""
-    if result.interrupted:
+    if getattr(answer, "interrupted", False):
         raise KeyboardInterrupt
-    return result
+    return answer

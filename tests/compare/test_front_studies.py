@@ -131,7 +131,7 @@ def test_every_file_has_the_marks_and_the_reference_point(mixed, tmp_path, endin
 
 def test_the_workbook_has_the_marks_and_the_points(mixed, tmp_path):
     mixed.save(tmp_path / "t.xlsx")
-    sheets = pd.read_excel(tmp_path / "t.xlsx", None)
+    sheets = pd.read_excel(tmp_path / "t.xlsx", None, engine="openpyxl")
     assert sheets["indicators"]["found_marked"][1] == "2.0 (4 invalid)"
     assert len(sheets["points"]) == 3 + 2 * 3 + 2 * 2 + 3
 
