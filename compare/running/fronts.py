@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import BaseModel
 
+from compare.checking.gaps import ROUNDING
 from ihs_core import Design, InputError, Problem, evaluate
 from ihs_core.result import TOLERANCE
 from ihs_core.support.arrays import Floats, Mask
@@ -52,9 +53,9 @@ def undominated(points: Iterable[Point]) -> list[Point]:
     """From the cheapest to the fastest. Figures that differ only by rounding count as equal."""
     kept: list[Point] = []
     for point in sorted(points):
-        if kept and kept[-1].time <= point.time * (1 + TOLERANCE):
+        if kept and kept[-1].time <= point.time * (1 + ROUNDING):
             continue
-        if kept and point.cost <= kept[-1].cost * (1 + TOLERANCE):
+        if kept and point.cost <= kept[-1].cost * (1 + ROUNDING):
             kept.pop()
         kept.append(point)
     return kept
@@ -66,7 +67,7 @@ def outcomes(points: Sequence[Point]) -> Floats:
 
 
 def attained(targets: Floats, by: Floats) -> Mask:
-    """For each target, whether some outcome is as cheap and as fast, apart from rounding."""
+    """For each target, whether some outcome is as cheap and as fast, within the tolerance."""
     by, targets = by[by[:, 0].argsort()], targets * (1 + TOLERANCE)
     fastest = np.r_[np.inf, np.minimum.accumulate(by[:, 1])]  # of the cheapest 0, 1, 2, ...
     return fastest[np.searchsorted(by[:, 0], targets[:, 0], side="right")] <= targets[:, 1]

@@ -71,9 +71,14 @@ def test_a_front_of_one_point_is_its_own_unit():
 
 
 def test_ties_and_rounding_leave_no_weakly_dominated_point():
-    listed = [(1, 9), (1 + 1e-12, 8), (2, 8 - 1e-12), (3, 5), (3, 5), (4, 6)]
+    listed = [(1, 9), (1 + 1e-14, 8), (2, 8 - 1e-14), (3, 5), (3, 5), (4, 6)]
     kept = undominated(Point(*x, ()) for x in listed)
-    assert [x[:2] for x in kept] == [(1 + 1e-12, 8), (3, 5)]
+    assert [x[:2] for x in kept] == [(1 + 1e-14, 8), (3, 5)]
+
+
+def test_many_small_steps_in_cost_are_all_kept():
+    steps = [Point(1 + 5e-8 * k, 100.0 - k, ()) for k in range(10)]
+    assert undominated(steps) == steps
 
 
 def test_the_attainment_surfaces_of_three_runs():
