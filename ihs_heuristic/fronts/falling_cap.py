@@ -7,20 +7,31 @@ import numpy as np
 from ihs_core import Design, Problem
 from ihs_core.problem import check_problem
 from ihs_core.routing.best_routes import best_routes
+from ihs_core.routing.staircase import staircase
 from ihs_core.support.clock import SolveClock
 from ihs_core.support.compiling import interpreter
 from ihs_core.support.errors import check_integer
 from ihs_heuristic.archive import TIE
-from ihs_heuristic.encoding import VIOLATIONS
+from ihs_heuristic.encoding import BEST, VIOLATIONS
 from ihs_heuristic.local_search.hub_search import search_hubs
 from ihs_heuristic.local_search.search import CURRENT, run
-from ihs_heuristic.local_search.vns import new_search, settings_for, usual_restart, vns
+from ihs_heuristic.local_search.settings import Settings
+from ihs_heuristic.local_search.vns import (
+    CENTER_SPEED,
+    NO_SERVICES,
+    new_search,
+    settings_for,
+    usual_restart,
+    vns,
+)
+from ihs_heuristic.monitor import run_on_clock
 
 from .front import Front, Source
 
-FALL = 0.08  # the cap's mean step in the first sweep, as a share; sweep k takes 1/k of it
-PATIENCE = 0.25  # in the first sweep, as a share of the steps before a restart; then k times that
-LEAST_PATIENCE = 100  # steps; fewer would take less time than setting a search up
+FALL = 0.03  # the cap's mean step in the first sweep, as a share; sweep k takes 1/k of it
+PATIENCE = 0.125  # in the first sweep, as a share of the steps before a restart; then k times that
+LEAST_PATIENCE = 40  # steps; fewer would take less time than setting a search up
+FASTEST_SHARE = 0.1  # of the time that is left, at most, for a search on time alone
 
 
 def vns_front(
@@ -28,13 +39,14 @@ def vns_front(
     *,
     seed: int = 0,
     time_limit: float | None = None,
-    sweeps: int = 8,
+    sweeps: int = 5,
     staircases: bool = True,
 ) -> list[Design]:
     """Search for the Pareto front by running `vns` on cost, under an ever lower cap on time.
 
-    A *sweep* lowers the cap until no design is found. Each search starts from the best design that
-    is known under its cap. Each later sweep takes smaller steps, and searches for longer.
+    A *sweep* first looks for the fastest design. Then it starts without a cap, and lowers the cap
+    until no design is found. Each search starts from the best design that is known under its cap.
+    Each later sweep takes smaller steps, and searches for longer.
 
     Parameters
     ----------
@@ -90,6 +102,8 @@ class _FallingCap:
 
     def sweep(self, number: int) -> None:
         front, cap = self.front, self.front.crisp.cap
+        if not front.crisp.multiple:
+            self._search_fastest(number)
         while True:
             (self._search_hubs if front.crisp.multiple else self._search)(cap, number)
             at = self._cheapest_within(cap)
@@ -109,11 +123,25 @@ class _FallingCap:
             start = front.sources[min(self._cheapest_within(cap), len(front.sources) - 1)]
             pool.group[CURRENT], pool.hub[CURRENT] = start.group, start.hub
             pool.score[CURRENT, VIOLATIONS] = 0
-        steps = usual_restart(front.crisp)
+        crisp, settings = front.crisp._replace(cap=cap), self._with_effort(self.settings, effort)
+        front.run(run, self.search._replace(crisp=crisp, settings=settings), self.rng)
+
+    def _search_fastest(self, effort: int) -> None:
+        """Minimise time alone. Then a search under a low cap has a valid design to start from."""
+        front, crisp = self.front, self.front.crisp._replace(weight=0.0, services=NO_SERVICES)
+        settings = settings_for(crisp, vns.__kwdefaults__ or {})
+        search = new_search(crisp, self._with_effort(settings, CENTER_SPEED * effort), self.rng)
+        run_on_clock(front.clock.part(FASTEST_SHARE * front.remaining), run, search, self.rng)
+        if not search.pool.score[BEST, VIOLATIONS]:
+            source = Source(search.pool.group[BEST], search.pool.hub[BEST])
+            with interpreter.preferred(False, essential=True):
+                points = np.column_stack(staircase(front.crisp, source.hub_of))[-1:]
+            front.add(points, [source] * len(points))
+
+    def _with_effort(self, settings: Settings, effort: int) -> Settings:
+        steps = usual_restart(self.front.crisp)
         patience = effort * max(round(PATIENCE * steps), LEAST_PATIENCE)
-        settings = self.settings._replace(patience=patience, restart_after=steps)
-        search = self.search._replace(crisp=front.crisp._replace(cap=cap), settings=settings)
-        front.run(run, search, self.rng)
+        return settings._replace(patience=patience, restart_after=steps)
 
     def _search_hubs(self, cap: float, effort: int) -> None:
         """Under multiple allocation, one step is a whole descent."""

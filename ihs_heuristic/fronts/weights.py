@@ -28,7 +28,7 @@ def hmsa_front(
     seed: int = 0,
     time_limit: float | None = None,
     calibrated: bool = False,
-    weights: int = 17,
+    weights: int = 7,
     staircases: bool = True,
 ) -> list[Design]:
     """Search for the Pareto front by running HMSA at many weights.
