@@ -63,8 +63,8 @@ def nsga2(
     *,
     seed: int = 0,
     time_limit: float | None = None,
-    population: int = 100,
-    generations: int = 500,
+    population: int = 40,
+    generations: int = 2000,
     crossover: float = 0.9,
     mutation: float = 1.0,
     staircases: bool = True,
@@ -72,7 +72,8 @@ def nsga2(
     """Search for the Pareto front with NSGA-II, the non-dominated sorting genetic algorithm.
 
     Solutions are stored as in `hmsa`, and crossed and mutated as in `hga`. The library pymoo ranks
-    them. Every child is a candidate for the answer, and not only the last generation.
+    them. Every child is a candidate for the answer, and not only the last generation. The default
+    population and generations are those of `hga`.
 
     Parameters
     ----------
@@ -110,7 +111,7 @@ def nsga2(
     >>> import instances
     >>> from ihs_core import Problem
     >>> from ihs_heuristic import nsga2
-    >>> nsga2(Problem(instances.load("rg10"), p=3), seed=1, generations=100)[0].hubs.tolist()
+    >>> nsga2(Problem(instances.load("rg10"), p=3), seed=1, generations=300)[0].hubs.tolist()
     [3, 7, 8]
     """
     rates = Rates(**checked(Rates, locals()))
