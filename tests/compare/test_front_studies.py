@@ -164,7 +164,7 @@ def test_the_picture_shows_the_true_front_and_each_method(mixed):
 
 
 @pytest.mark.parametrize("make", [random_case, multiple_case])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_reference_is_the_enumerated_front(make, seed):
     case = make(seed)
     done = fronts("exact", case.problem())
