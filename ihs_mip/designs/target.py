@@ -62,6 +62,6 @@ def split_time(target: Target, low: float, high: float, wanted: float) -> float:
     inside = time[np.searchsorted(time, low, side="right") : np.searchsorted(time, high)]
     if not len(inside):
         return wanted
-    later = min(np.searchsorted(inside, wanted), len(inside) - 1)
+    later = min(int(np.searchsorted(inside, wanted)), len(inside) - 1)
     earlier = max(later - 1, 0)
     return inside[earlier if wanted - inside[earlier] < inside[later] - wanted else later]

@@ -167,7 +167,7 @@ def _share_by_pair(tables: Tables, boxes: Boxes, scratch: Scratch, s: int, a: in
             continue
         fixed = above = dearest = 0.0
         for m in range(len(work.usable)):
-            if chosen >> m & 1:
+            if chosen >> m & 1 and services.trunks[l, c, m, BACK_COST, k] < np.inf:
                 fixed += services.fixed[l, c, m, k]
                 dearest = max(dearest, services.trunks[l, c, m, BACK_COST, k])
         for pattern in range(len(work.set_fixed)):

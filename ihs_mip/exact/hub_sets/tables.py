@@ -95,7 +95,7 @@ def make_tables(crisp: Crisp, clusters: Clusters) -> Tables:
     flow[every, every], cost[:, every, every] = 0.0, np.inf  # two slots never share a hub
     directions = [flow.T, flow]
     symmetric = np.array_equal(flow, flow.T) or np.array_equal(cost, cost.transpose(0, 2, 1))
-    if symmetric and not crisp.services.active:
+    if symmetric and not _mixes_modes(crisp):
         directions, cost = [flow + flow.T], (cost + cost.transpose(0, 2, 1)) / 2
     # Flows are rounded down to a grid on which their running totals have no rounding error.
     grid = np.spacing(2 * (flow + flow.T).sum(axis=0))
@@ -114,14 +114,22 @@ def make_tables(crisp: Crisp, clusters: Clusters) -> Tables:
     )
 
 
+def _mixes_modes(crisp: Crisp) -> bool:
+    """Whether a link may cost more than its flow times the price of one mode."""
+    capped = crisp.weight < 1 or crisp.cap < NO_CAP
+    return crisp.services.active or (capped and len(crisp.trunk) > 1 and not crisp.by_link)
+
+
 def _service_tables(crisp: Crisp, node: Ints) -> ServiceTables:
-    if not crisp.services.active:
+    if not _mixes_modes(crisp):
         nothing = np.empty(0, np.int64), empty_octets(0, 0, 0, 0), empty_octets(0, 0, 0)
         return ServiceTables(False, False, *nothing)
     count, every = len(crisp.trunk), np.arange(len(crisp.access))
     runs = (crisp.trunk < np.inf) & (every[:, None] != every)
     unit = np.where(runs, 0.0 if crisp.terms.own.size else crisp.trunk, np.inf)
-    cost, sets = np.where(runs, crisp.services.cost, np.inf), np.arange(1, 1 << count)
+    cost, sets = np.zeros(runs.shape), np.array([(1 << count) - 1])  # all modes run for nothing
+    if crisp.services.active:
+        cost, sets = np.where(runs, crisp.services.cost, np.inf), np.arange(1, 1 << count)
     if crisp.by_link:
         cost, sets = cost + cost.transpose(0, 2, 1), 1 << np.arange(count)
     fixed = empty_octets(len(every), len(node), count)

@@ -86,6 +86,14 @@ class Context(NamedTuple):
         """No design reaches it. Without it, the bound of an empty region would climb for ever."""
         return 2 * self.worst_cost or 1.0
 
+    def suited_to(self, region: Region) -> "Context":
+        """Any design faster than all points of a front is new, so only time counts there."""
+        time = self.target.time
+        if not len(time) or region.high > time[0]:
+            return self
+        region.rows = region.rows.only(region.rows.group == CONSTRAINT)
+        return self._replace(crisp=self.crisp._replace(weight=0.0), guide=remoteness(self.crisp))
+
     def whole(self) -> Region:
         return replace(Region.whole(self.crisp), cost_limit=self.cost_limit)
 

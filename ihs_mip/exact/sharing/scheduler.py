@@ -142,7 +142,7 @@ class Scheduler:
     def _sets_lead(self) -> bool:
         """Whether the sets of hubs give the better bound from the start."""
         crisp = self.crisp
-        if isinstance(self.best, Front) and len(crisp.trunk) == 1:
+        if isinstance(self.best, Front):
             return True
         return self._covers or crisp.services.active or (crisp.by_link and self._time_matters)
 

@@ -63,7 +63,8 @@ class Tree(Generic[R]):
         After each round, `report` hears of the bound on all regions.
         """
         kind = HubExploration if context.crisp.multiple else Exploration
-        exploration, rounds = kind(context, self.pop().child()), 1
+        region = self.pop().child()
+        exploration, rounds = kind(context.suited_to(region), region), 1
         while (parts := exploration.step(threads)) is None:
             rounds += 1
             report(min(self.bound, exploration.region.bound(self.best)))
