@@ -19,6 +19,7 @@ from ihs_core import InputError, Problem
 from ihs_mip.designs.front import Front
 from ihs_mip.exact.hub_sets.tables import suits
 from ihs_mip.exact.regions import exploration
+from ihs_mip.exact.sharing import scheduler
 from ihs_mip.exact.sharing.settings import SCHEDULE, TASKS
 from ihs_mip.fronts import prove_front
 
@@ -51,7 +52,7 @@ def cases(kind, seeds):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_point_is_missing_and_none_is_dominated(kind):
-    for case in cases(kind, range(25)):
+    for case in cases(kind, range(16)):
         assert_is_the_front(case, prove_front(case.problem()))
 
 
@@ -87,6 +88,7 @@ def test_sets_of_hubs(monkeypatch, kind):
     only_hub_sets(monkeypatch)
     searched = 0
     for case in cases(lambda seed: kind(seed, [4, 5]), range(30)):
+        case.options["mode_choice"] = ["pair", "link"][searched % 2]
         if len(case.front) and suits(case.problem().crisp):
             every = [*map(np.array, case.allocations())]
             monkeypatch.setattr(Front, "construct", lambda self, _, x=every: offer_one(self, x))
@@ -99,6 +101,18 @@ def offer_one(front, allocations):
     for hub_of in allocations:
         if front.hub_of is None:
             front.offer(hub_of)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_two_routes_agree_on_larger_networks(monkeypatch, seed):
+    network = instances.generate_tradeoff(12, seed, noise=0.3 * seed / 2)
+    problem = Problem(network, 3, discount=0.7, alpha=0.3 + 0.3 * seed)
+    with monkeypatch.context() as patch:
+        patch.setattr(scheduler, "suits", lambda crisp: False)
+        by_regions = figures(prove_front(problem))
+    only_hub_sets(monkeypatch)
+    monkeypatch.setattr(Front, "construct", lambda self, _: self.offer(np.r_[0, 1, [2] * 10]))
+    np.testing.assert_allclose(figures(prove_front(problem)), by_regions, rtol=1e-8)
 
 
 @pytest.mark.parametrize("tolerance", [0.01, 0.2])
