@@ -106,7 +106,7 @@ class Front:
         """
         crisp = self.crisp
         if len(self.sources) > 1:
-            cost, time = np.ptp(self.cost), np.ptp(self.time)
+            cost, time = float(np.ptp(self.cost)), float(np.ptp(self.time))
         else:
             cost = len(crisp.access) * _mean(crisp.access) + crisp.flow.sum() * _mean(crisp.trunk)
             time = _mean(crisp.times.leg) + _mean(crisp.times.trunk)

@@ -45,7 +45,7 @@ PLAIN = {
     "samples": 40,
 }
 BRIEF_SEARCH = {
-    "vns_front": {"sweeps": 2},
+    "vns_front": {},
     "hmsa_front": {"weights": 3},
     "nsga2": {"population": 20, "generations": 20},
 }
