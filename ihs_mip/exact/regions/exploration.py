@@ -16,7 +16,7 @@ from ihs_mip.pricing.simd import LANES
 from ihs_mip.pricing.transfer_prices import TransferPrices, allocation_costs, make_prices
 
 from .bound import CostBound, cost_bound
-from .branching import branch, by_mode
+from .branching import branch, by_allocation, by_mode
 from .conflicts import conflict_rows
 from .cuts import cluster_cuts, clusters, group_count, pair_slopes
 from .reduction import apply_structure, drop_dear, drop_impossible, raise_low
@@ -24,7 +24,7 @@ from .region import LinearOptimum, Region
 from .relaxation import Relaxation
 from .rows import CONSTRAINT, Rows
 from .rule_propagation import with_rules
-from .services import by_service, hub_shares
+from .services import Surcharges, by_service, hub_shares, surcharges
 from .settings import LOOP
 from .volume import estimate
 
@@ -103,6 +103,7 @@ class Exploration:
 
     settings = LOOP
     prices: TransferPrices  # as the latest reduction left them
+    surcharges: Surcharges  # likewise, if link costs count
 
     def __init__(self, context: Context, region: Region) -> None:
         self.context, self.region = context, region
@@ -150,12 +151,9 @@ class Exploration:
         """False if that settles the region."""
         crisp, region, order = self.crisp, self.region, self.context.order
         region.high, budget = self.context.top(region), self.context.budget(region)
-        region.live &= crisp.access <= budget
+        region.live &= self.context.crisp.access <= budget
         if region.low > region.high or not apply_structure(region, crisp):
             return False
-        if crisp.services.active and crisp.weight and self.relaxation is None:
-            self.guide = self.context.crisp.access + np.diag(hub_shares(region, crisp))
-            self.crisp = crisp._replace(access=self.guide)
         hubs = order[region.live.diagonal()[order]]
         modes = region.modes if crisp.by_link or crisp.services.active else None
         self.prices = make_prices(crisp, hubs, region.high, budget, modes)
@@ -163,7 +161,17 @@ class Exploration:
             return False
         if crisp.by_link:
             self.prices = make_prices(crisp, hubs, region.high, budget, region.modes)
+        if crisp.services.active and crisp.weight:
+            self._charge_services()
         return True
+
+    def _charge_services(self) -> None:
+        """Add the link costs to those of the allocations. They hold only for the present prices."""
+        crisp, region = self.context.crisp, self.region
+        self.surcharges = surcharges(region, crisp, self.prices)
+        access = crisp.access + np.diag(hub_shares(region, crisp)) + self.surcharges.prices
+        if not np.array_equal(access, self.guide):
+            self.guide, self.crisp, self.relaxation = access, crisp._replace(access=access), None
 
     def _prune(self) -> bool:
         """False if no design is left."""
@@ -179,9 +187,15 @@ class Exploration:
 
     def _by_mode(self, hub_of: Ints) -> list[Region]:
         parts = by_mode(self.region, hub_of, self.prices)
-        if not parts and self.crisp.services.active and self.crisp.weight:
-            return by_service(self.region, self.crisp, hub_of, self.prices)
-        return parts
+        if parts or not (self.crisp.services.active and self.crisp.weight):
+            return parts
+        home, _, rebate, exact = self.surcharges
+        parts = by_service(self.region, self.crisp, hub_of, self.prices, exact)
+        undecided = self.region.live[np.arange(len(home)), home] & (self.region.live.sum(1) > 1)
+        taken = rebate * (undecided & (hub_of != home))
+        if parts or not taken.any():
+            return parts
+        return by_allocation(self.region, i := int(taken.argmax()), int(home[i]))
 
     def _is_fathomed(self) -> bool:
         return self.region.bound(self.best) >= self.best.cutoff

@@ -1,10 +1,14 @@
 """Link costs in a region: what its hubs are sure to pay, and the split by one service."""
 
+from itertools import compress
+from typing import NamedTuple
+
 import numpy as np
 
 from ihs_core.crisp.arrays import Crisp
-from ihs_core.support.arrays import Floats, Ints
-from ihs_core.support.compiling import lean
+from ihs_core.support.arrays import Floats, Ints, Mask
+from ihs_core.support.compiling import compiled
+from ihs_core.support.limits import MAGNITUDE
 from ihs_mip.pricing.transfer_prices import TransferPrices, lane_cost, mode_cost
 
 from .region import Region
@@ -40,15 +44,77 @@ def hub_shares(region: Region, crisp: Crisp) -> Floats:
     return shares
 
 
-def by_service(region: Region, crisp: Crisp, hub_of: Ints, prices: TransferPrices) -> list[Region]:
-    """The service runs or it does not, for the one that raises the bound most in both parts."""
-    cost, saving = crisp.services.cost, np.zeros(region.modes.shape)
-    _savings(prices, hub_of, saving)
-    running = np.zeros(cost.shape, bool)
+class Surcharges(NamedTuple):
+    """What the links between certain hubs cost beyond their least costs, as in a box."""
+
+    home: Ints  # [i] a guess of the node's hub
+    added: Floats  # [k] the surcharges of the links from each hub, if all nodes stay at home
+    rebate: Floats  # [i] the most by which they fall if the node leaves home
+    exact: Mask  # [k, l] whether that is all that the link then costs
+
+    @property
+    def prices(self) -> Floats:
+        """``[i, k]`` the same as costs of allocations."""
+        away = self.home[:, None] != np.arange(len(self.home))
+        return np.diag(self.added) - self.rebate[:, None] * away
+
+
+def surcharges(region: Region, crisp: Crisp, prices: TransferPrices) -> Surcharges:
+    """The cuts let each pair take its cheapest option. A set of modes may deny it that one."""
+    n, hubs, count = len(region.live), np.flatnonzero(region.certain_hubs), len(crisp.trunk)
+    legs = np.minimum(crisp.collect + crisp.deliver, MAGNITUDE)
+    home = np.where(region.live, legs, np.inf).argmin(axis=1)
+    found = Surcharges(home, np.zeros(n), np.zeros(n), np.zeros((n, n), bool))
+    if len(hubs) < 2:
+        return found
+    links, at_home = np.ix_(hubs, hubs), (home[:, None] == hubs).astype(float)
+    is_fixed = at_home * (region.live.sum(axis=1, keepdims=True) == 1)
+    sets = np.arange(1 << count)[:, None] >> np.arange(count) & 1 == 1  # [set, m]
+
+    *by_mode, lane = _option_costs(prices, home)
+    paid = np.array([np.min([lane, *compress(by_mode, modes)], axis=0) for modes in sets])
+    stranded = paid == np.inf  # no design has such a pair, so any price will do for it
+    above = np.subtract(paid, paid[-1], out=np.zeros(paid.shape), where=~stranded)
+    sent, received = above @ at_home, at_home.T @ above  # [set, i, b] and [set, a, j]
+    total = at_home.T @ sent
+
+    fixed = np.tensordot(sets, crisp.services.cost[:, *links], 1)
+    fixed[is_fixed.T @ stranded @ is_fixed > 0] = np.inf
+    for m, k, l in region.running:
+        fixed[~sets[:, m], *np.searchsorted(hubs, (k, l))] = np.inf
+    best, least = (fixed + total).min(axis=0), least_link_costs(region, crisp)[links]
+    counts = best < np.inf
+    if crisp.by_link:  # while several modes are left, the cuts charge more than each pair's least
+        counts &= (region.modes | region.modes.transpose(0, 2, 1))[:, *links].sum(axis=0) <= 1
+    best = np.where(counts, best, least)
+    needed = np.divide(
+        best - fixed, total, out=np.zeros(total.shape), where=counts & (fixed < best)
+    )
+    found.added[hubs] = (best - least).sum(axis=1)
+    found.rebate[:] = (at_home @ needed * sent).max(axis=0).sum(axis=1)
+    found.rebate[:] += (needed @ at_home.T * received).max(axis=0).sum(axis=0)
+    serves_all = at_home.T @ stranded @ at_home == 0
+    found.exact[links] = counts & (serves_all & (fixed + total <= best)).any(axis=0)
+    return found
+
+
+def by_service(
+    region: Region, crisp: Crisp, hub_of: Ints, prices: TransferPrices, exact: Mask
+) -> list[Region]:
+    """The service runs or it does not, for the one that raises the bound most in both parts.
+
+    Links whose cost the bound knows `exact` are not split.
+    """
+    cost, options = crisp.services.cost, _option_costs(prices, hub_of)[::-1]  # the lane is first
+    first, second = np.sort(options, axis=0)[:2]
+    i, j = np.nonzero(first < options[0])
+    saving, running = np.zeros(cost.shape), np.zeros(cost.shape, bool)
+    taken = len(cost) - options.argmin(axis=0)[i, j], hub_of[i], hub_of[j]
+    np.add.at(saving, taken, second[i, j] - first[i, j])
     for service in region.running:
         running[service] = True
     unpaid = cost.sum(axis=0, where=running | (saving > 0)) - least_link_costs(region, crisp)
-    gain = np.minimum(np.minimum(saving, cost), unpaid) * (region.modes & ~running)
+    gain = np.minimum(np.minimum(saving, cost), unpaid) * (region.modes & ~running & ~exact)
     m, k, l = map(int, np.unravel_index(gain.argmax(), gain.shape))
     if gain[m, k, l] <= 1e-12 * cost[m, k, l]:
         return []
@@ -64,21 +130,18 @@ def by_service(region: Region, crisp: Crisp, hub_of: Ints, prices: TransferPrice
     return [without, within]
 
 
-@lean
-def _savings(prices: TransferPrices, hub_of: Ints, saving: Floats) -> None:
-    """``[m, k, l]`` what the pairs that take this service would pay more without it."""
+@compiled
+def _option_costs(prices: TransferPrices, hub_of: Ints) -> Floats:
+    """``[option, i, j]`` what a pair pays if its link runs each mode, or at last none.
+
+    It is zero for a pair that needs no service.
+    """
+    count, n = len(prices.trunk), len(hub_of)
+    costs = np.zeros((count + 1, n, n))
     for i, k in enumerate(hub_of):
         for j, l in enumerate(hub_of):
-            if k == l or not prices.served[i, j]:
-                continue
-            best, first, second = -1, np.inf, np.inf
-            if prices.terms.has_direct:
-                first = lane_cost(prices, i, j)
-            for m in range(len(saving)):
-                cost = mode_cost(prices, i, k, l, j, m)
-                if cost < first:
-                    best, first, second = m, cost, first
-                else:
-                    second = min(second, cost)
-            if best >= 0:
-                saving[best, k, l] += second - first
+            if k != l and prices.served[i, j]:
+                costs[count, i, j] = lane_cost(prices, i, j) if prices.terms.has_direct else np.inf
+                for m in range(count):
+                    costs[m, i, j] = mode_cost(prices, i, k, l, j, m)
+    return costs
