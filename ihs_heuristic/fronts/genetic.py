@@ -38,6 +38,7 @@ from ihs_heuristic.scoring import score
 
 from .front import Front
 
+GENERATIONS, LEAST_GENERATIONS = 4, 300  # for each pair of a node and a hub; and in all
 ATTEMPTS = 5  # at a child that is not a duplicate
 STAGE = 50  # generations, after which the front takes in what they have met
 FIGURES = COST, TIME, BREACH = range(3)
@@ -64,7 +65,7 @@ def nsga2(
     seed: int = 0,
     time_limit: float | None = None,
     population: int = 40,
-    generations: int = 2000,
+    generations: int | None = None,
     crossover: float = 0.9,
     mutation: float = 1.0,
     staircases: bool = True,
@@ -72,8 +73,7 @@ def nsga2(
     """Search for the Pareto front with NSGA-II, the non-dominated sorting genetic algorithm.
 
     Solutions are stored as in `hmsa`, and crossed and mutated as in `hga`. The library pymoo ranks
-    them. Every child is a candidate for the answer, and not only the last generation. The default
-    population and generations are those of `hga`.
+    them. Every child is a candidate for the answer, and not only the last generation.
 
     Parameters
     ----------
@@ -84,9 +84,10 @@ def nsga2(
     time_limit
         The seconds to spend. All of them are used. Ctrl-C also returns the designs so far.
     population
-        The number of solutions in each generation.
+        The number of solutions in each generation. The default is that of `hga`.
     generations
-        Stop after this many generations. Under a time limit, start again from random solutions.
+        Stop after this many generations; by default ``4 n p``, and at least 300. Under a time
+        limit, start again from random solutions.
     crossover
         The chance that a child is made from two parents, and not copied from one.
     mutation
@@ -111,12 +112,14 @@ def nsga2(
     >>> import instances
     >>> from ihs_core import Problem
     >>> from ihs_heuristic import nsga2
-    >>> nsga2(Problem(instances.load("rg10"), p=3), seed=1, generations=300)[0].hubs.tolist()
+    >>> nsga2(Problem(instances.load("rg10"), p=3), seed=1)[0].hubs.tolist()
     [3, 7, 8]
     """
     rates = Rates(**checked(Rates, locals()))
     check_problem(problem, "nsga2")
     size = check_integer("population", population, 2, 10_000)
+    if generations is None:
+        generations = max(GENERATIONS * problem.n * problem.crisp.p, LEAST_GENERATIONS)
     generations = check_integer("generations", generations, 1, 2**40)
     rng, survival = np.random.default_rng(check_integer("seed", seed)), load_survival()
     with SolveClock(time_limit) as clock:
