@@ -78,14 +78,14 @@ def surcharges(region: Region, crisp: Crisp, prices: TransferPrices) -> Surcharg
     sent, received = above @ at_home, at_home.T @ above  # [set, i, b] and [set, a, j]
     total = at_home.T @ sent
 
-    fixed = np.tensordot(sets, crisp.services.cost[:, *links], 1)
+    fixed = np.tensordot(sets, crisp.services.cost[:, hubs[:, None], hubs], 1)
     fixed[is_fixed.T @ stranded @ is_fixed > 0] = np.inf
     for m, k, l in region.running:
         fixed[~sets[:, m], *np.searchsorted(hubs, (k, l))] = np.inf
     best, least = (fixed + total).min(axis=0), least_link_costs(region, crisp)[links]
     counts = best < np.inf
     if crisp.by_link:  # while several modes are left, the cuts charge more than each pair's least
-        counts &= (region.modes | region.modes.transpose(0, 2, 1))[:, *links].sum(axis=0) <= 1
+        counts &= (region.modes | region.modes.transpose(0, 2, 1)).sum(axis=0)[links] <= 1
     best = np.where(counts, best, least)
     needed = np.divide(
         best - fixed, total, out=np.zeros(total.shape), where=counts & (fixed < best)
