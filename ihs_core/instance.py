@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,9 @@ from .support.arrays import Floats, Mask, as_value, check_value, refuse, spread
 from .support.errors import InputError, check_choice, check_integer, check_number
 from .uncertainty.fuzzy import FuzzyRandom
 from .uncertainty.theorems import expected_value
+
+QUANTITIES = ("cost", "time", "flow")  # that may have a unit
+UNIT_LETTERS = 30
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -180,6 +183,9 @@ class Instance:
     link_cost
         The fixed cost of running a mode from one hub to another, as a dict from the mode's name to
         one number or a matrix. ``None`` in a matrix means that the service cannot run.
+    units
+        What ``cost``, ``time`` and ``flow`` are measured in, as in ``{"cost": "EUR", "time": "h"}``.
+        They are only shown, and change no number. The cost of a link is that of one unit of flow.
 
     Raises
     ------
@@ -211,6 +217,7 @@ class Instance:
     handling_time: Floats | None = None
     deadline: Floats | None = None
     link_cost: dict[str, Floats] | None = None
+    units: dict[str, str] = field(default_factory=dict)
 
     def __init__(
         self,
@@ -231,6 +238,7 @@ class Instance:
         handling_time: Any = None,
         deadline: Any = None,
         link_cost: Any = None,
+        units: Mapping[str, str | None] | None = None,
     ) -> None:
         of_nodes = {kind: data for kind, data in locals().items() if kind in NODE_VALUES}
         names, modes = tuple(map(str, nodes)), tuple(modes)
@@ -251,6 +259,7 @@ class Instance:
             defaults=_defaults(defaults or {}, len(names)),
             name=str(name),
             source=str(source),
+            units=_units({} if units is None else units),
             geographic=None if geographic is None else bool(geographic),
             deadline=None if deadline is None else per_pair("deadline", deadline, names),
         )
@@ -274,7 +283,7 @@ class Instance:
             New values for any of ``nodes``, ``modes``, ``flow``, ``collection``,
             ``distribution``, ``coordinates``, ``defaults``, ``name``, ``source``,
             ``opening_cost``, ``capacity``, ``geographic``, ``handling_cost``,
-            ``handling_time``, ``deadline`` and ``link_cost``.
+            ``handling_time``, ``deadline``, ``link_cost`` and ``units``.
 
         Returns
         -------
@@ -350,6 +359,19 @@ def _coordinates(data: Any, n: int) -> Floats:
         raise InputError(f"coordinates must be two finite numbers for each of the {n} nodes")
     points.flags.writeable = False
     return points
+
+
+def _units(given: Any) -> dict[str, str]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"units must be a dict, as in {{'time': 'h'}}, not {given!r:.60}")
+    for key, unit in given.items():
+        check_choice("quantity with a unit", key, QUANTITIES)
+        if unit is not None and not (isinstance(unit, str) and len(unit) <= UNIT_LETTERS):
+            raise InputError(
+                f"the unit of {key} must be a text of at most {UNIT_LETTERS} characters, "
+                f"not {unit!r:.60}"
+            )
+    return {key: text for key in QUANTITIES if (text := " ".join((given.get(key) or "").split()))}
 
 
 def _defaults(given: Mapping[str, Any], n: int) -> dict[str, Any]:
