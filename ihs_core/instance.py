@@ -184,7 +184,7 @@ class Instance:
         The fixed cost of running a mode from one hub to another, as a dict from the mode's name to
         one number or a matrix. ``None`` in a matrix means that the service cannot run.
     units
-        What ``cost``, ``time`` and ``flow`` are measured in, as in ``{"cost": "EUR", "time": "h"}``.
+        The units of ``cost``, ``time`` and ``flow``, as in ``{"cost": "EUR", "time": "h"}``.
         They are only shown, and change no number. The cost of a link is that of one unit of flow.
 
     Raises
