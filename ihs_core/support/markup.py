@@ -54,6 +54,16 @@ def amount(value: float) -> str:
     return f"{value + 0.0:,.0f}" if abs(value) >= 1e5 or value % 1 == 0 else f"{value:,.2f}"
 
 
+def with_unit(text: str, unit: str | None) -> str:
+    """A figure such as ``14 h``. The unit is the user's text, and still has to be escaped."""
+    return f"{text} {unit}" if unit else text
+
+
+def in_unit(heading: str, unit: str | None) -> str:
+    """A heading or the name of an axis, such as ``time (h)``."""
+    return f"{heading} ({unit})" if unit else heading
+
+
 def is_wordy(column: Iterable[str]) -> bool:
     """Whether it holds words, which are set to the left, and not only figures."""
     return not all(map(_FIGURE.fullmatch, column))
