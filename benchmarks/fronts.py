@@ -19,18 +19,14 @@ from ihs_core import Problem
 from ihs_mip.fronts import ProvenFront, prove_front
 
 TOLERANCE = 0.005
-WHOLE_NODES = 50  # the largest networks with three modes whose whole front is asked for
 STEP = 1e-8  # the share by which the loop lowers the time
 LOOP_FACTOR = 3.5  # the loop is stopped once it has taken this many times as long as the search,
 LOOP_SECONDS = 6.0  # but not before this
 
 
-def cases(only: str, most_nodes: int) -> Iterator[tuple[str, Problem]]:
+def cases(only: str) -> Iterator[tuple[str, Problem]]:
     found = [(f"{x.instance.name} | {x.mode_choice}", x) for x in tradeoff_cases() if x.p == 4]
-    found = [(name, problem) for name, problem in found if problem.n <= most_nodes]
-    if most_nodes == WHOLE_NODES:
-        found.insert(0, ("ap25 | one mode", Problem(ap("25.3"), 4)))
-        found.append(("ap100, p 5 | one mode", Problem(ap("100.3"), 5)))
+    found.append(("ap100, p 5 | one mode", Problem(ap("100.3"), 5)))
     return (case for case in found if re.search(only, case[0].replace(" |", "")))
 
 
@@ -55,7 +51,7 @@ def loop(problem: Problem, front: ProvenFront) -> list[object]:
 
 
 def whole(only: str, limit: float, with_loop: bool) -> Iterator[list[object]]:
-    for name, problem in cases(only, WHOLE_NODES):
+    for name, problem in cases(only):
         front = prove_front(problem, time_limit=limit)
         yield [
             name,
@@ -66,7 +62,7 @@ def whole(only: str, limit: float, with_loop: bool) -> Iterator[list[object]]:
 
 
 def tolerant(only: str, limit: float) -> Iterator[list[object]]:
-    for name, problem in cases(only, 100):
+    for name, problem in cases(only):
         front = prove_front(problem, tolerance=TOLERANCE, time_limit=limit)
         yield [name, len(front.results), outcome(front)]
 
