@@ -15,6 +15,7 @@ import numpy as np
 
 import compare
 import ihs_heuristic
+import ihs_mip
 import instances
 from compare.studies.experiments import TRADEOFF_DISCOUNTS
 from ihs_core import Instance, Mode, Problem, Result
@@ -23,6 +24,7 @@ from instances.generators import tradeoff_network
 Value = TypeVar("Value")
 ROOT, RELEASE = Path(__file__).resolve().parents[1], "60eada9"
 VNS_SECONDS = 10
+TIGHT_NODES = (8, 10, 12, 15, 17, 20)
 SPAWN = multiprocessing.get_context("spawn")
 
 
@@ -176,6 +178,23 @@ def searched(problem: Problem, optimum: float) -> str:
 
     found = ihs_heuristic.vns(problem, time_limit=VNS_SECONDS, progress=stop)
     return f"{(found.objective or np.inf) / optimum - 1:.2%}"
+
+
+def against_tight(with_options: Callable[[Problem], Problem], limit: float) -> None:
+    """`exact` beside HiGHS on ever larger networks, until HiGHS proves one no longer."""
+
+    def rows() -> Iterator[list[object]]:
+        for n in TIGHT_NODES:
+            plain = Problem(instances.generate_tradeoff(n), 4, discount=0.4, alpha=0.9)
+            problem = with_options(plain)
+            ours, theirs = (ihs_mip.solve(problem, x, time_limit=limit) for x in ("exact", "tight"))
+            ratio = theirs.seconds / ours.seconds
+            yield [n, f"{ours.seconds:.3f}", outcome(theirs), f"{ratio:.0f}"]
+            if theirs.status != "optimal":
+                return
+            assert np.isclose(ours.objective or 0, theirs.objective or 0, rtol=1e-6)
+
+    table("nodes | exact, s | tight | times as fast", rows())
 
 
 def unpack(commit: str, folder: Path) -> Path:

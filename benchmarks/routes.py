@@ -11,7 +11,17 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from harness import alone, data_file, known, outcome, searched, table, tradeoff_cases, warm_up
+from harness import (
+    against_tight,
+    alone,
+    data_file,
+    known,
+    outcome,
+    searched,
+    table,
+    tradeoff_cases,
+    warm_up,
+)
 
 import ihs_mip
 import instances
@@ -22,7 +32,6 @@ DIRECT_FACTOR = 1.2
 DEADLINE_SHARE = 0.7  # of the longest time in the optimum without these options
 LATE_SHARE = 0.5  # of the mean cost of a road link
 COVERED_QUANTILE = 0.7  # of the direct times, as the deadline on the large networks
-TIGHT_NODES = (8, 10, 12, 15, 17, 20)
 
 
 def variants(plain: Problem, longest: float) -> dict[str, dict[str, Any]]:
@@ -102,15 +111,8 @@ def own(limit: float) -> Iterator[list[object]]:
             yield [problem.instance.name, status, f"{seconds:.1f}", f"{megabytes:.0f}"]
 
 
-def against_tight(limit: float) -> Iterator[list[object]]:
-    """With all three options, on ever larger networks, until HiGHS proves one no longer."""
-    for n in TIGHT_NODES:
-        plain = Problem(instances.generate_tradeoff(n), 4, discount=0.4, alpha=0.9)
-        problem = plain.replace(**variants(plain, ihs_mip.solve(plain).time or 0)["all"])
-        ours, theirs = (ihs_mip.solve(problem, x, time_limit=limit) for x in ("exact", "tight"))
-        yield [n, f"{ours.seconds:.3f}", outcome(theirs), f"{theirs.seconds / ours.seconds:.0f}"]
-        if theirs.status != "optimal":
-            return
+def with_all_three(plain: Problem) -> Problem:
+    return plain.replace(**variants(plain, ihs_mip.solve(plain).time or 0)["all"])
 
 
 def main() -> None:
@@ -132,7 +134,7 @@ def main() -> None:
         elif part == "own":
             table("network | status | seconds, with the table | MB", own(limit))
         else:
-            table("nodes | exact, s | tight | times as fast", against_tight(limit))
+            against_tight(with_all_three, limit)
 
 
 if __name__ == "__main__":

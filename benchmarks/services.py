@@ -8,18 +8,15 @@ import argparse
 import re
 from collections.abc import Iterator
 
-import numpy as np
-from harness import ap, outcome, searched, table, tradeoff_cases, warm_up
+from harness import against_tight, ap, outcome, searched, table, tradeoff_cases, warm_up
 
 import ihs_mip
-import instances
 from ihs_core import Problem, Result
 from ihs_core.evaluation import running_services
 
 RATIOS = {"road": 1.0, "rail": 1.5, "air": 2.0}  # of the link costs
 SHARE = 0.15  # road services between all hubs cost this share of sending all flow directly by road
 BY_DISTANCE = 0.5  # the share of an average link cost that grows with the link's length
-TIGHT_NODES = (8, 10, 12, 15, 17, 20)
 
 
 def with_link_costs(plain: Problem, share: float = SHARE) -> Problem:
@@ -55,18 +52,6 @@ def row(result: Result, with_vns: bool) -> list[object]:
     return [*found, searched(problem, result.objective) if with_vns else ""]
 
 
-def against_tight(limit: float) -> Iterator[list[object]]:
-    """On ever larger networks, until HiGHS proves one no longer."""
-    for n in TIGHT_NODES:
-        plain = Problem(instances.generate_tradeoff(n), 4, discount=0.4, alpha=0.9)
-        problem = with_link_costs(plain)
-        ours, theirs = (ihs_mip.solve(problem, x, time_limit=limit) for x in ("exact", "tight"))
-        yield [n, f"{ours.seconds:.3f}", outcome(theirs), f"{theirs.seconds / ours.seconds:.0f}"]
-        if theirs.status != "optimal":
-            return
-        assert np.isclose(ours.objective or 0, theirs.objective or 0, rtol=1e-6)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("parts", nargs="*", default=["four", "cost", "tight", "six"])
@@ -78,7 +63,7 @@ def main() -> None:
     for part in given.parts:
         limit = given.limit or (60 if part in ("four", "cost") else 300)
         if part == "tight":
-            table("nodes | exact, s | tight | times as fast", against_tight(limit))
+            against_tight(with_link_costs, limit)
             continue
         hubs = {"four": 4, "six": 6}
         problems = cost_cases(given.only) if part == "cost" else cases(hubs[part], given.only)
