@@ -253,11 +253,14 @@ def simulate(
     """Estimate a design's cost and travel times by simulation.
 
     This uses the paper's Algorithms 1 and 2, and gives each figure a 95% confidence interval.
-    A design that breaks --max-time, a capacity or a rule is measured as it is, and the output says
-    what it breaks. The problem options are for a table of node and hub; a result file has its own.
+    With --deadline, or the problem's own deadlines, it also gives the share of the flow that is on
+    time, and the lanes that miss most. A design that breaks --max-time, a capacity or a rule is
+    measured as it is, and the output says what it breaks. The other problem options are for a table
+    of node and hub; a result file has its own.
 
     Examples:
         ihs simulate rg10 result.json
+        ihs simulate rg10 result.json --deadline 60
         ihs simulate rg10 result.json --samples 100000 --json
     """
     import ihs_core
@@ -265,13 +268,20 @@ def simulate(
 
     network = options.load(instance, reading)
     chosen = options.chosen(network, reading)
-    problem, claim = read_claim(network, result, reading.reading(), chosen, as_it_is=True)
+    problem, claim = read_claim(
+        network, result, reading.reading(), chosen, as_it_is=True, only_for_table=["deadline"]
+    )
     with place(result):
         measured, breaks, _ = measure_claim(problem, claim)
         if problem.route_cost is not None and (wrong := claim.wrong_figures(measured)):
             warn(f"It is measured as it is, but {'; '.join(wrong)}.")
     found = ihs_core.simulate(
-        problem, claim.design(network), samples=samples, seed=seed, fuzzy_samples=fuzzy_samples
+        problem,
+        claim.design(network),
+        samples=samples,
+        seed=seed,
+        fuzzy_samples=fuzzy_samples,
+        deadline=chosen.get("deadline"),
     )
     found = replace(found, breaks=tuple(breaks))  # with capacities that the problem cannot hold
     if not as_json:

@@ -21,10 +21,12 @@ from .options.statement import MULTIPLE
 from .problem import Problem
 from .routing.loads import hub_loads, shortage
 from .simulation.algorithms import Simulation, simulate
+from .simulation.estimates import estimate_text
 from .support.clock import Progress, SolveClock
 from .support.errors import ProofError, check_choice
 from .support.files import write_whole
-from .support.markup import amount, labelled, number
+from .support.markup import amount, labelled, number, with_unit
+from .units import figure_units, unit_of
 
 FORMAT = "ihs-result/1"
 TOLERANCE = 1e-7  # "optimal" means that the bound meets the objective to this, relatively
@@ -183,6 +185,7 @@ class Result:
             "instance": self.problem.instance.name,
             "parameters": self.problem.parameters,
             **{key: getattr(self, key) for key in _PLAIN},
+            **({"units": units} if (units := figure_units(self.problem)) else {}),
             "check": self.check and self.check.to_dict(),
             "modes": self.design and names[self.design.modes].tolist(),
             **({"routes": self._routes()} if self.problem.allocation == MULTIPLE else {}),
@@ -242,7 +245,7 @@ class Result:
         ]
         for key in ("objective", "cost", "time", "bound"):
             if (value := getattr(self, key)) is not None:
-                rows.append((key, number(value)))
+                rows.append((key, with_unit(number(value), unit_of(key, self.problem))))
         if self.status == "feasible" and self.objective and self.bound is not None:
             rows.append(("gap", f"at most {1 - self.bound / self.objective:.4%} of the objective"))
         if self.shares and 0 < self.problem.weight < 1:
@@ -260,7 +263,8 @@ class Result:
                 f"{hub}: {amount(loads[hub])}" + f" of {amount(limit)}" * bool(limit < np.inf)
                 for hub, limit in zip(loads, most[self.design.hubs], strict=True)
             )
-            rows.append(("loads", "; ".join(used)))
+            unit = unit_of("flow", self.problem)
+            rows.append(("loads", "; ".join(with_unit(text, unit) for text in used)))
         if self.design and self.design.modes is not None and self.design.modes.max() >= 0:
             counts = np.bincount(self.design.modes[self.design.modes >= 0])
             modes = zip(self.problem.instance.modes, counts, strict=False)
@@ -269,6 +273,7 @@ class Result:
             )
         if self.design and has_services(self.problem):
             paid = amount(fixed_parts(self.problem, self.design)["link_cost"])
+            paid = with_unit(paid, unit_of("cost", self.problem))
             running = services_text(self.problem, self.design)
             rows.append(("services", f"{running}; their link costs are {paid}"))
         rows += _route_rows(self.problem, self.design) if self.design else []
@@ -336,7 +341,8 @@ def make_result(
     if problem.sampled and design is not None and not clock.interrupted:
         outcome["check"] = check = simulate(problem, found.design, samples=max(2, problem.samples))
         fresh = check.joint_time if problem.service == "joint" else check.time
-        notes.append(f"On a fresh sample this design's time is {fresh}.")
+        shown = estimate_text(fresh, unit_of("time", problem))
+        notes.append(f"On a fresh sample this design's time is {shown}.")
     return Result(
         problem,
         method,

@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -146,10 +146,12 @@ def read_claim(
     options: Mapping[str, Any],
     as_it_is: bool = False,
     beside: Problem | None = None,
+    only_for_table: Collection[str] = (),
 ) -> tuple[Problem, Claim]:
     """With `as_it_is`, a design for multiple allocation is read even on data with capacities.
 
     `beside` is a problem for which the design is a start or a comparison. It lends its route_cost.
+    The options named in `only_for_table` are not held against those of a result file.
     """
     check_type(instance, Instance)
     _check_options(options)
@@ -157,6 +159,7 @@ def read_claim(
     if path.suffix.lower() == ".json" or data.lstrip(_BEFORE_JSON).startswith((b"{", b"[")):
         with place(path):
             claim = _parse(decode(data))
+            options = {key: x for key, x in options.items() if key not in only_for_table}
             if beside and claim.parameters.get("route_cost") is not None:
                 claim, options = _priced_like(beside, claim), {"route_cost": beside.route_cost}
             return stated_problem(instance, claim, options, as_it_is), claim

@@ -14,7 +14,8 @@ from ihs_core.problem import broken_rules
 from ihs_core.routing.loads import hub_loads
 from ihs_core.support.clock import Listener
 from ihs_core.support.files import PathName
-from ihs_core.support.markup import labelled, number
+from ihs_core.support.markup import labelled, number, with_unit
+from ihs_core.units import figure_units, unit_of
 from instances.cells.reading import Reading
 
 from .certified import certified
@@ -81,7 +82,8 @@ class Verdict:
         dict
             The keys are ``valid``, ``objective``, ``cost``, ``time``, ``optimum``, ``bound``,
             ``proven``, ``gap_percent``, ``gap_parts``, ``unproven_parts``, ``design_valid``,
-            ``certificate_holds``, ``unconfirmed``, ``faults`` and ``notes``.
+            ``certificate_holds``, ``unconfirmed``, ``faults`` and ``notes``. If the network has
+            ``units``, they are there too.
         """
         found, proof = self.found, self.reference
         content: dict[str, Any] = {"valid": self.valid}
@@ -97,6 +99,8 @@ class Verdict:
         content["unproven_parts"] = list(parts.unproven) if parts else []
         content |= {"design_valid": found is not None, "certificate_holds": self.certificate_holds}
         content["unconfirmed"] = self.unconfirmed
+        if units := figure_units(self.problem):
+            content["units"] = units
         return content | {"faults": self.faults, "notes": self.notes}
 
     def _judgement(self) -> list[tuple[str, str]]:
@@ -116,7 +120,11 @@ class Verdict:
         rows += [("fault", fault) for fault in self.faults]
         rows += [("unconfirmed", claim) for claim in self.unconfirmed]
         shown = ("objective", "cost", "time", "optimum" if content["proven"] else "bound")
-        rows += [(key, number(content[key])) for key in shown if content[key] is not None]
+        rows += [
+            (key, with_unit(number(content[key]), unit_of(key, self.problem)))
+            for key in shown
+            if content[key] is not None
+        ]
         if (gap := content["gap_percent"]) is not None:
             limit = "" if content["proven"] else " at most: the optimum is not proven"
             rows.append(("gap", f"{gap:.4f}%{limit}"))
@@ -124,7 +132,8 @@ class Verdict:
             doubt = ", or more" if name in content["unproven_parts"] else ""
             heading = name if name == UNPROVEN else f"from {name}"
             share = part / content[shown[-1]]
-            rows.append((heading, f"{share:.4%}, or {number(part, 7)} of the objective{doubt}"))
+            size = with_unit(number(part, 7), unit_of("objective", self.problem))
+            rows.append((heading, f"{share:.4%}, or {size} of the objective{doubt}"))
         rows += [("note", note) for note in self.notes]
         return labelled(rows)
 

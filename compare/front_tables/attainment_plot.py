@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 
 from compare.gap_tables.failure_marks import mark
 from compare.gap_tables.study_tables import Case, StudyTables, failed_runs
-from compare.reports.plots import COLOURS, DASHES, SIZE, axes, legend
+from compare.reports.plots import COLOURS, DASHES, SIZE, axes, cost_against_time, legend
 from compare.running.fronts import outcomes
 from ihs_core import InputError
 from ihs_core.support.arrays import Floats
@@ -99,7 +99,7 @@ def surfaces(fronts: list[Floats]) -> list[Floats]:
 def _draw(ax: Axes, case: Case) -> None:
     title = textwrap.fill(case.problem.describe(without=["weight"]), TITLE_LETTERS)
     ax.set_title(title, fontsize=9, parse_math=False)
-    ax.set(xlabel="time", ylabel="cost")
+    cost_against_time(ax, case.problem)
     front = outcomes(reference_front(case))
     if not len(front):
         text = "The case is infeasible" if is_proven(case) else "No design was found"

@@ -9,7 +9,8 @@ import pandas as pd
 from compare.reports.documents import Block
 from ihs_core.crisp.idle_options import idle_for_objective, idle_options
 from ihs_core.options.statement import OPTIONS, option_text
-from ihs_core.support.markup import figure
+from ihs_core.support.markup import figure, in_unit
+from ihs_core.units import shared_unit, units_notes
 
 from .best_known_notes import best_known_notes, has_gaps, lacks_proofs
 from .failure_marks import failures_by_method, failures_by_row, marked
@@ -24,6 +25,7 @@ FAILED = (
 )
 UNEQUAL = 3  # a note says so if one heuristic ran this many times as long as another
 _FURTHER = ["median %", "worst %", "sd %", "median dev %", "worst dev %", "after Holm"]
+_OBJECTIVES = ["best", "best known", "published"]
 _LAST_OPTIONS = ["rules", "service", "samples", "sample_seed"]
 _CASE_COLUMNS = ["instance", *(key for key in OPTIONS if key not in _LAST_OPTIONS), *_LAST_OPTIONS]
 _CASE_HEADINGS = {key: key.replace("_", " ") for key in [*_CASE_COLUMNS, "method", "runs"]}
@@ -125,6 +127,7 @@ def notes(study: StudyTables) -> list[str]:
             f"The parts of the gap are not proven for {count} of the runs. The part called "
             "unproven may come from the method, or only from a weak bound."
         )
+    lines += units_notes(case.problem for case in study.cases)
     return [*failure_notes(study), *lines, *best_known_notes(study), *run_notes(study)]
 
 
@@ -190,6 +193,16 @@ def case_columns(study: StudyTables) -> tuple[dict[str, pd.Series], list[str]]:
     return cells, common
 
 
+def with_units(study: StudyTables, cells: dict[str, pd.Series]) -> dict[str, pd.Series]:
+    """A heading names its unit if all cases have the same."""
+
+    def heading(text: str) -> str:
+        key = "objective" if text in _OBJECTIVES else text.replace(" ", "_")
+        return in_unit(text, shared_unit(key, (case.problem for case in study.cases)))
+
+    return {heading(text): column for text, column in cells.items()}
+
+
 def _idle_options(study: StudyTables) -> set[str]:
     problems = [case.problem for case in study.cases]
     if study.fronts or study.cases[0].extra:  # then costs and times count by themselves
@@ -238,7 +251,7 @@ def _gaps(study: StudyTables) -> Block:
     }
     if (table["note"] != "").any():
         cells["note"] = table["note"]
-    return Block(f"{study.title}: {', '.join(common)}", pd.DataFrame(cells))
+    return Block(f"{study.title}: {', '.join(common)}", pd.DataFrame(with_units(study, cells)))
 
 
 def _averages(study: StudyTables) -> Block:
@@ -283,7 +296,7 @@ def _deviations(study: StudyTables) -> Block:
     if not has_gaps(study) and (table["note"] != "").any():
         cells["note"] = table["note"]
     caption = f"{study.title}, with deviations from the best known values: {', '.join(common)}"
-    return Block(caption, pd.DataFrame(cells))
+    return Block(caption, pd.DataFrame(with_units(study, cells)))
 
 
 def _average_deviations(study: StudyTables) -> Block:

@@ -11,7 +11,7 @@ import pandas as pd
 from ihs_core.support.markup import figure, latex
 
 from .best_known_notes import has_gaps, lacks_proofs
-from .display import AT_MOST, case_columns, notes, parts_blocks, test_blocks
+from .display import AT_MOST, case_columns, notes, parts_blocks, test_blocks, with_units
 from .failure_marks import failures_by_row
 from .significance import Score
 from .study_tables import StudyTables
@@ -141,7 +141,7 @@ def _compared(
         known = table["best_known"].map(figure).where(table["best_known"].notna(), "--")
         against = {"best known": known, "status": table["best_known_status"]}
     figures = {measure.heading: _figures(study, measure) for measure in measures}
-    return side_by_side(study, cells | against, figures, label, caption)
+    return side_by_side(study, cells | with_units(study, against), figures, label, caption)
 
 
 def side_by_side(

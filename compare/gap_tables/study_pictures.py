@@ -10,6 +10,7 @@ from compare.reports.documents import Gallery, Picture
 from compare.reports.network_plot import draw_network
 from compare.running.run_record import Run
 from ihs_core import Design, evaluate
+from ihs_core.units import unit_of
 
 from .failure_marks import mark
 from .gap_plot import plot_gaps
@@ -76,9 +77,10 @@ def _case_pictures(case: Case) -> Iterator[Picture]:
         for label, runs in case.runs.items()
     }
     floor = proof.objective if proven else proof.bound
+    unit = unit_of("objective", problem)
     yield Picture(
         f"Every run on {problem}",
-        plots.picture(lambda ax: plots.draw_traces(ax, traces, floor, proven)),
+        plots.picture(lambda ax: plots.draw_traces(ax, traces, floor, proven, unit)),
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from compare.reports.plots import COLOURS, axes, legend
+from compare.reports.plots import COLOURS, axes, cost_against_time, legend
 from ihs_core.support.arrays import Floats
 
 from .frontier import Frontier
@@ -46,7 +46,7 @@ def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
     >>> compare.plot_frontier(found).figure.savefig("frontier.png")
     """
     ax = axes(ax)
-    ax.set(xlabel="time", ylabel="cost")
+    cost_against_time(ax, frontier.problem)
     ax.ticklabel_format(useOffset=False)
     ax.grid(alpha=0.3)
     if not frontier.pareto:

@@ -12,6 +12,7 @@ from compare.reports.writers import writers
 from ihs_core.advice import discount_advice
 from ihs_core.cost_parts import has_services, services_text
 from ihs_core.support import markup
+from ihs_core.units import unit_of, units_notes
 
 from .frontier_points import FrontierPoints, Point, figures, is_exact
 
@@ -27,7 +28,9 @@ COLUMNS = {  # of the table, with their types
 def as_text(found: FrontierPoints) -> str:
     shown = _rows_to_show(found)
     points = [found.points[at] for at in shown]
-    rows = [["weight from", "to", "cost", "time", "cost per unit of time saved", "status", "hubs"]]
+    units = (unit_of(key, found.problem) for key in ("cost", "time", "cost_per_time_saved"))
+    headings = map(markup.in_unit, ("cost", "time", "cost per unit of time saved"), units)
+    rows = [["weight from", "to", *headings, "status", "hubs"]]
     for (result, *weights), price in zip(points, _prices(points), strict=True):
         numbers = ["" if x is None else markup.figure(x) for x in (*figures(result), price)]
         reach = ["-" if weight is None else f"{weight:.6g}" for weight in weights]
@@ -171,7 +174,8 @@ def _sheets(found: FrontierPoints) -> dict[str, Any]:
     tables = {"points": as_table(found)}
     if found.pareto:
         tables["lower"] = pd.DataFrame(found.lower, columns=["cost", "time"])
-    return {"tables": tables | {"notes": pd.DataFrame({"note": _notes(found)})}}
+    notes = _notes(found) + units_notes([found.problem])
+    return {"tables": tables | {"notes": pd.DataFrame({"note": notes})}}
 
 
 WRITERS = writers(csv=as_table, xlsx=_sheets) | {".json": _json}

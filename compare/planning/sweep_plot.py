@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from compare.reports.plots import COLOURS, axes, legend
+from compare.reports.plots import COLOURS, axes, axis_name, legend
 from ihs_core.options.statement import option_text
 from ihs_core.support.markup import amount, plain
 
-from .sweep_table import LINK_COST, SweepTable, label
+from .sweep_table import LINK_COST, SweepTable, label, unit_in
 
 LABELLED_STEPS = 15  # a longer sweep gets neither a tick nor a gain at each value
 LEAST_STEP = 0.04  # as a share of the axis; the labels of closer values would overlap
@@ -71,12 +71,12 @@ def plot_sweep(sweep: SweepTable, ax: Axes | None = None) -> Axes:
     for row in gains.to_dict("records") if labelled else ():
         at, text = (row["x"], row[figure]), f"{-row['gain_percent']:+.1f}%"
         ax.annotate(text, at, (5, 6), textcoords="offset points", fontsize=9)
-    ax.set_xlabel(plain(swept.replace("_", " ")), parse_math=False)  # it may name a mode
-    ax.set_ylabel(left_name)
+    axis_name(ax.xaxis, swept.replace("_", " "), unit_in(sweep, swept))
+    axis_name(ax.yaxis, left_name, unit_in(sweep, figure))
     ax.yaxis.set_major_formatter(lambda value, _: amount(value))
     ax.grid(alpha=0.3)
     ax.margins(x=0.09)
-    right.set_ylabel(right_name)
+    axis_name(right.yaxis, right_name, unit_in(sweep, second))
     if second == "services":
         right.locator_params(axis="y", integer=True)
     right.spines["top"].set_visible(False)

@@ -18,6 +18,7 @@ from ihs_core.evaluation import late_pairs, running_services
 from ihs_core.options.statement import NODE_VALUES, PAIR_VALUES, Form, of_form, option_text
 from ihs_core.problem import every_option, readable_options, rule_names
 from ihs_core.support.markup import amount
+from ihs_core.units import shared_unit
 
 FIGURES = ["objective", "cost", "time", "bound"]
 GAINS = {"gain": "objective", "cost_saved": "cost", "time_saved": "time"}
@@ -88,6 +89,12 @@ def _span(matrix: tuple[Any, ...]) -> str:
     values = np.array(matrix, float)[~np.eye(len(matrix), dtype=bool)]
     values = np.sort(values[np.isfinite(values)])
     return " to ".join(map(amount, np.unique([*values[:1], *values[-1:]]))) or "blank"
+
+
+def unit_in(done: SweepTable, column: str) -> str | None:
+    """The unit of a column, if all rows have the same."""
+    name = "link_cost" if column.startswith(LINK_COST) else column
+    return shared_unit(name, (result.problem for result in done.results))
 
 
 def label(values: dict[str, Any]) -> str:

@@ -10,9 +10,11 @@ from compare.reports.writers import writers
 from ihs_core.advice import discount_advice
 from ihs_core.options.statement import option_text
 from ihs_core.problem import is_deadline_hard
+from ihs_core.support.markup import in_unit
+from ihs_core.units import units_notes
 
 from .frames import block, records
-from .sweep_table import DISCOUNTS, GAINS, LINK_COST, SweepTable, label
+from .sweep_table import DISCOUNTS, GAINS, LINK_COST, SweepTable, label, unit_in
 
 
 def as_text(done: SweepTable) -> str:
@@ -20,7 +22,11 @@ def as_text(done: SweepTable) -> str:
 
 
 def as_dict(done: SweepTable) -> dict[str, Any]:
-    return {"rows": records(done.table), "notes": _notes(done), "interrupted": done.interrupted}
+    return {
+        "rows": records(done.table),
+        "notes": _notes_with_units(done),
+        "interrupted": done.interrupted,
+    }
 
 
 def _notes(done: SweepTable) -> list[str]:
@@ -44,6 +50,11 @@ def _notes(done: SweepTable) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
+def _notes_with_units(done: SweepTable) -> list[str]:
+    """For the files whose headings are keys."""
+    return _notes(done) + units_notes(result.problem for result in done.results)
+
+
 def _parts(done: SweepTable) -> list[Block | Notes]:
     if not done.results:
         return [Notes(_notes(done))]
@@ -59,7 +70,10 @@ def _parts(done: SweepTable) -> list[Block | Notes]:
         others = dict(problem.link_cost or ()) | dict.fromkeys(modes, False)
         problem = problem.replace(link_cost=others)
     common = problem.describe(swept + [*DISCOUNTS] * ("discount" in swept))
-    return [block(f"Sweep of {common}", table), Notes(_notes(done))]
+    caption, cells = block(f"Sweep of {common}", table)
+    keys = {text: key for key in table for text in block("", table[[key]]).cells}
+    headings = {text: in_unit(text, unit_in(done, key)) for text, key in keys.items()}
+    return [Block(caption, cells.rename(columns=headings)), Notes(_notes(done))]
 
 
 def _page(done: SweepTable) -> Document:
@@ -75,7 +89,7 @@ def _page(done: SweepTable) -> Document:
 WRITERS = writers(
     csv=lambda done: done.table,
     xlsx=lambda done: {
-        "tables": {"sweep": done.table, "notes": pd.DataFrame({"note": _notes(done)})}
+        "tables": {"sweep": done.table, "notes": pd.DataFrame({"note": _notes_with_units(done)})}
     },
     md=lambda done: (_parts(done), ""),
     html=_page,

@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
-from ihs_core import Result
-from ihs_core.support.markup import plain
+from ihs_core import Problem, Result
+from ihs_core.support.markup import in_unit, plain
+from ihs_core.units import shared_unit, unit_of
 
 # Okabe and Ito's palette, which stays distinct under colour blindness.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
@@ -78,18 +80,24 @@ def plot_convergence(
     'gap to the optimum, %'
     """
     traces: dict[str, list[Trace]] = {}
-    for result in [results] if isinstance(results, Result) else results:
+    results = [results] if isinstance(results, Result) else list(results)
+    for result in results:
         trace = [(p.seconds, p.objective) for p in result.trace if p.objective is not None]
         traces.setdefault(result.method, []).append(
             trace + [(result.seconds, y) for _, y in trace[-1:]]
         )
     proven = reference is not None and reference.status == "optimal"
     floor = None if reference is None else reference.objective if proven else reference.bound
-    return draw_traces(ax, traces, floor, proven)
+    unit = shared_unit("objective", (result.problem for result in results))
+    return draw_traces(ax, traces, floor, proven, unit)
 
 
 def draw_traces(
-    ax: Axes | None, traces: Mapping[str, Sequence[Trace]], floor: float | None, proven: bool
+    ax: Axes | None,
+    traces: Mapping[str, Sequence[Trace]],
+    floor: float | None,
+    proven: bool,
+    unit: str | None,
 ) -> Axes:
     ax, entries = axes(ax), []
     for (label, group), colour in zip(traces.items(), itertools.cycle(COLOURS)):
@@ -106,12 +114,22 @@ def draw_traces(
         ax.set_ylabel(f"gap to the {'optimum' if proven else 'bound'}, %")
         gap_scale(ax)
     else:
-        ax.set_ylabel("objective")
+        axis_name(ax.yaxis, "objective", unit)
     wide = ax.dataLim.x1 > 30 * ax.dataLim.x0 > 0
     ax.set(xlabel="seconds", xscale="log" if wide else "linear")
     ax.xaxis.set_major_formatter("{x:g}")
     legend(ax, entries, loc="upper right")
     return ax
+
+
+def axis_name(axis: Axis, name: str, unit: str | None) -> None:
+    """Both may hold the user's text, in which a dollar sign starts no formula."""
+    axis.set_label_text(plain(in_unit(name, unit)), parse_math=False)
+
+
+def cost_against_time(ax: Axes, problem: Problem) -> None:
+    axis_name(ax.xaxis, "time", unit_of("time", problem))
+    axis_name(ax.yaxis, "cost", unit_of("cost", problem))
 
 
 def gap_scale(ax: Axes) -> None:

@@ -6,7 +6,7 @@ function of independent links, so its alpha-cut is the sum of theirs.
 
 import math
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -18,40 +18,14 @@ from ihs_core.problem import Problem
 from ihs_core.support import limits
 from ihs_core.support.arrays import Floats
 from ihs_core.support.errors import check_integer, check_type, warn
-from ihs_core.support.markup import number, plain
+from ihs_core.support.markup import amount, labelled, number, with_unit
 from ihs_core.uncertainty.theorems import credibility_offset, expected_offset, normal_quantile
+from ihs_core.units import figure_units
 
-from .routes import Routes, is_cost_sampled
+from .estimates import CONFIDENCE, Estimate, Z, estimate_text, mean_of
+from .on_time import Lane, deadlines, on_time_of
+from .routes import Routes, fresh_generator, is_cost_sampled
 from .sampled_fuzzy import sampled_fuzzy_step
-
-CONFIDENCE = 0.95
-_Z = normal_quantile((1 + CONFIDENCE) / 2)
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A simulated figure, and how precise it is.
-
-    Attributes
-    ----------
-    value
-        The estimate.
-    standard_error
-        Its standard error.
-    low
-        The lower end of its 95% confidence interval.
-    high
-        The upper end of that interval.
-    """
-
-    value: float
-    standard_error: float
-    low: float
-    high: float
-
-    def __str__(self) -> str:
-        value, low, high = (number(x, 7) for x in (self.value, self.low, self.high))
-        return f"{value} (95% interval {low} to {high})"
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,6 +42,7 @@ class Simulation:
         The time within which all pairs together arrive at that level (Algorithm 2).
     all_on_time
         The probability that all pairs together arrive within `time`, with credibility alpha.
+        With many pairs it is near 0, even if nearly all of the flow is on time.
     samples
         How many times each random centre was drawn.
     seed
@@ -80,6 +55,14 @@ class Simulation:
         ``excess`` and a ``text``. These figures come from the problem's data, not from the draws.
     notes
         What a reader must know to understand the figures.
+    on_time_share
+        An `Estimate` of the share of the flow that meets its deadline, from 0 to 1. It is ``None``
+        if there is no deadline.
+    worst_lanes
+        Up to five pairs with the most flow that misses its deadline. Each has its ``origin``,
+        ``destination``, ``deadline``, ``chance`` of being on time, ``flow`` and ``late_flow``.
+    units
+        The units of ``cost``, ``time`` and ``flow``, as far as the network has them.
     """
 
     cost: Estimate
@@ -91,6 +74,9 @@ class Simulation:
     fuzzy_samples: int | None
     breaks: tuple[Breach, ...] = ()
     notes: tuple[str, ...] = ()
+    on_time_share: Estimate | None = None
+    worst_lanes: tuple[Lane, ...] = ()
+    units: dict[str, str] = field(default_factory=dict, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Give the simulation as plain Python values.
@@ -99,27 +85,51 @@ class Simulation:
         -------
         dict
             Every attribute by name. An estimate such as ``cost`` gives three keys: ``cost``,
-            ``cost_standard_error`` and ``cost_interval``.
+            ``cost_standard_error`` and ``cost_interval``. The share on time and the worst lanes
+            are left out if there is no deadline, and so are units if there are none.
         """
         content: dict[str, Any] = {}
         for key, item in asdict(self).items():
-            content[key] = item["value"] if isinstance(item, dict) else item
-            if isinstance(item, dict):
+            if isinstance(getattr(self, key), Estimate):
+                content[key] = item["value"]
                 content[f"{key}_standard_error"] = item["standard_error"]
                 content[f"{key}_interval"] = [item["low"], item["high"]]
-        return content | {key: list(content[key]) for key in ("breaks", "notes")}
+            else:
+                content[key] = list(item) if isinstance(item, tuple) else item
+        if self.on_time_share is None:
+            del content["on_time_share"], content["worst_lanes"]
+        if not self.units:
+            del content["units"]
+        return content
 
     def __repr__(self) -> str:
         step = f"{self.fuzzy_samples:,} points (biased)" if self.fuzzy_samples else "alpha-cuts"
-        figures = (
-            f"samples        {self.samples:,}, seed {self.seed}; fuzzy step by {step}\n"
-            f"expected cost  {self.cost}\n"
-            f"per-path time  {self.time}\n"
-            f"joint time     {self.joint_time}\n"
-            f"all on time    {self.all_on_time}: the chance that all pairs keep the per-path time"
-        )
-        breaks = [f"breaks         {plain(breach.text)}" for breach in self.breaks]
-        return "\n".join([figures, *breaks, *(f"note           {note}" for note in self.notes)])
+        cost_unit, time_unit = self.units.get("cost"), self.units.get("time")
+        together = "the chance that not one pair exceeds the per-path time"
+        rows = [
+            ("samples", f"{self.samples:,}, seed {self.seed}; fuzzy step by {step}"),
+            ("expected cost", estimate_text(self.cost, cost_unit)),
+            *self._on_time_rows(),
+            ("per-path time", estimate_text(self.time, time_unit)),
+            ("joint time", estimate_text(self.joint_time, time_unit)),
+            ("all at once", f"{self.all_on_time}: {together}"),
+            *(("breaks", breach.text) for breach in self.breaks),
+            *(("note", note) for note in self.notes),
+        ]
+        return labelled(rows)
+
+    def _on_time_rows(self) -> Iterator[tuple[str, str]]:
+        if (share := self.on_time_share) is None:
+            yield "on time", "for the share of the flow on time, give a deadline (--deadline)"
+            return
+        interval = f"95% interval {share.low:.3%} to {share.high:.3%}"
+        yield "on time", f"{share.value:.3%} of the flow meets its deadline ({interval})"
+        for lane in self.worst_lanes:
+            due = with_unit(number(lane.deadline, 7), self.units.get("time"))
+            flow = with_unit(amount(lane.flow), self.units.get("flow"))
+            late = f"{amount(lane.late_flow)} of its flow of {flow} is late"
+            ends = f"{lane.origin} to {lane.destination}"
+            yield "misses most", f"{ends}: {lane.chance:.2%} within {due}, so {late}"
 
 
 def simulate(
@@ -129,6 +139,7 @@ def simulate(
     samples: int = 10_000,
     seed: int | None = None,
     fuzzy_samples: int | None = None,
+    deadline: Any = None,
 ) -> Simulation:
     """Estimate a design's cost and times from a fresh sample, which no solver has seen.
 
@@ -148,19 +159,23 @@ def simulate(
     fuzzy_samples
         Draw this many points of the fuzzy numbers too, as the paper does. That gives biased
         figures. By default the fuzzy part is computed exactly.
+    deadline
+        What the share on time is measured against: one number, or a matrix in which ``None`` means
+        no deadline. By default it is the problem's own. It changes neither the design nor its cost.
 
     Returns
     -------
     Simulation
         Estimates of ``cost``, ``time``, ``joint_time`` and ``all_on_time``, each with a
-        standard error and a 95% confidence interval.
+        standard error and a 95% confidence interval. With a deadline there is also
+        ``on_time_share``, whose fuzzy part is always exact, and ``worst_lanes``.
 
     Raises
     ------
     DesignError
         If the design does not fit the network, or the problem's ``p``, ``open`` or ``closed``.
     InputError
-        If a number of samples is below 2, or too large to hold.
+        If a number of samples is below 2, or too large to hold, or a deadline cannot be used.
 
     Warns
     -----
@@ -179,10 +194,11 @@ def simulate(
     check_type(problem, Problem)
     samples = check_integer("samples", samples, 2, limits.SAMPLES)
     seed = problem.sample_seed if seed is None else check_integer("seed", seed)
+    due = deadlines(problem, deadline)
     found, breaks, closest = measure(problem, design)
     routes = Routes(allowing(problem, found.design), found)
     check_sample_size(4 * len(routes.load), samples)
-    rng = np.random.default_rng(np.random.SeedSequence(seed).spawn(1)[0])
+    rng = fresh_generator(seed)
     cost_centers, time_centers = (routes.sample(kind, samples, rng) for kind in ("cost", "time"))
 
     if fuzzy_samples is None:
@@ -207,8 +223,9 @@ def simulate(
         per_path = np.maximum(per_path, np.sort(block, axis=1)[:, ranks].max(axis=0, initial=0))
     slowest.sort()
     notes = [closest_note(problem, found, "the design")] if closest else []
+    punctual = None if due is None else on_time_of(routes, time_centers, due)
     return Simulation(
-        cost=_mean(costs, routes.fixed_cost),
+        cost=mean_of(costs, routes.fixed_cost),
         time=_quantile(per_path),
         joint_time=_quantile(slowest[_ranks(problem.alpha, samples, 1)]),
         all_on_time=_share(slowest, per_path),
@@ -217,6 +234,9 @@ def simulate(
         fuzzy_samples=fuzzy_samples,
         breaks=tuple(breaks),
         notes=tuple(notes + _cost_notes(problem)),
+        on_time_share=punctual.share if punctual else None,
+        worst_lanes=punctual.worst_lanes if punctual else (),
+        units=figure_units(problem),
     )
 
 
@@ -229,11 +249,6 @@ def _cost_notes(problem: Problem) -> list[str]:
     return []
 
 
-def _mean(values: Floats, added: float = 0.0) -> Estimate:
-    mean, error = float(values.mean()) + added, float(values.std(ddof=1)) / math.sqrt(len(values))
-    return Estimate(mean, error, mean - _Z * error, mean + _Z * error)
-
-
 def _ranks(alpha: float, samples: int, paths: int) -> list[int]:
     """Positions in a sorted sample: the interval's lower end, the quantile, the upper end.
 
@@ -242,15 +257,15 @@ def _ranks(alpha: float, samples: int, paths: int) -> list[int]:
     spread = math.sqrt(samples * alpha * (1 - alpha))
     below = -normal_quantile((1 - CONFIDENCE) / 2 / max(paths, 1)) * spread
     rank = quantile_rank(alpha, samples) - 1
-    return [max(0, rank - math.ceil(below)), rank, min(samples - 1, rank + 1 + int(_Z * spread))]
+    return [max(0, rank - math.ceil(below)), rank, min(samples - 1, rank + 1 + int(Z * spread))]
 
 
 def _quantile(figures: Floats) -> Estimate:
     low, value, high = map(float, figures)
-    return Estimate(value, (high - low) / (2 * _Z), low, high)
+    return Estimate(value, (high - low) / (2 * Z), low, high)
 
 
 def _share(slowest: Floats, per_path: Floats) -> Estimate:
     """The share of samples within the per-path time, whose own error widens the interval."""
-    low, value, high = (_mean((slowest <= time).astype(float)) for time in per_path)
+    low, value, high = (mean_of((slowest <= time).astype(float)) for time in per_path)
     return _quantile(np.array([max(0.0, low.low), value.value, min(1.0, high.high)]))

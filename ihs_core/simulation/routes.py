@@ -1,6 +1,7 @@
 """The links that one design uses, and the three of them that make each served pair's path."""
 
 from collections.abc import Callable, Iterator
+from operator import attrgetter
 
 import numpy as np
 
@@ -19,11 +20,16 @@ def is_cost_sampled(problem: Problem) -> bool:
     return not problem.coverage and problem.route_cost is None
 
 
+def fresh_generator(seed: int) -> np.random.Generator:
+    """Whatever the seed, its draws differ from a problem's own sample."""
+    return np.random.default_rng(np.random.SeedSequence(seed).spawn(1)[0])
+
+
 class Routes:
     """`paths` holds three positions in the list of links, and `waits` each path's handling time.
 
     The cost is `fixed_cost` plus each link's cost times its `load`. A direct lane is a path whose
-    first two links go from the origin to itself.
+    first two links go from the origin to itself. `pairs` holds the origins and the destinations.
     """
 
     def __init__(self, problem: Problem, found: Evaluation) -> None:
@@ -39,7 +45,7 @@ class Routes:
             lanes = np.outer(problem.crisp.flow[start, end], [0, 0, problem.direct or 0])
             carried, self.waits = np.r_[carried, lanes], np.r_[self.waits, np.zeros(len(end))]
         links, paths = np.unique([i * n + k, (m * n + k) * n + l, l * n + j], return_inverse=True)
-        self.problem = problem
+        self.problem, self.pairs = problem, (i, j)
         self.paths = paths.reshape(3, -1).T
         self.mode, self.start, self.end = np.unravel_index(links, (len(instance.modes), n, n))
         if is_cost_sampled(problem):
@@ -56,12 +62,17 @@ class Routes:
         for m, mode in enumerate(self.problem.instance.modes):
             yield getattr(mode, kind), np.flatnonzero((self.mode == m) & (self.start != self.end))
 
-    def gather(self, kind: str, value: Callable[[FuzzyRandom], Floats]) -> Floats:
+    def gather(self, kind: str, value: Callable[[FuzzyRandom], np.ndarray]) -> Floats:
         """Some value of each link's ``cost`` or ``time``."""
         values = np.zeros(len(self.load))
         for number, at in self._by_mode(kind):
             values[at] = spread(kind, value(number), self.problem.n)[self.start[at], self.end[at]]
         return values
+
+    def time_widths(self) -> Floats:
+        """``[3, path]`` the left width, the right width and the core of each path's fuzzy time."""
+        links = np.array([self.gather("time", attrgetter(x)) for x in ("left", "right", "core")])
+        return links[:, self.paths] @ np.array([1, self.problem.time_discount, 1])
 
     def sample(self, kind: str, size: int, rng: np.random.Generator) -> Floats:
         """``[link, sample]`` draws of the centres of ``cost`` or ``time``."""
