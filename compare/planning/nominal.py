@@ -127,7 +127,7 @@ def _solved(likely: Problem, ours: Design, seconds: float | None) -> Result:
         start = evaluate(likely, ours)
     except DesignError:  # as below alpha 0.5, where the likely times are the longer ones
         start = None
-    result = ihs_mip.solve(likely, time_limit=seconds, start=start and start.design)
+    result = ihs_mip.solve(likely, time_limit=seconds, start=start.design if start else None)
     if result.interrupted:
         raise KeyboardInterrupt
     if result.design is None or result.objective is None:
