@@ -1,6 +1,7 @@
 """Time and peak memory of reading each file layout at two sizes, as a Markdown table.
 
     python benchmarks/reading.py [--nodes 200 632]
+    python benchmarks/reading.py --trips 1000000
 
 Each file is written, and then read, in a fresh process. Importing the toolkit is not counted:
 memory is the rise of the process's peak during the read. It runs on Linux and macOS.
@@ -9,18 +10,21 @@ memory is the rise of the process's peak during the read. It runs on Linux and m
 import argparse
 import tempfile
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import openpyxl
+import pandas as pd
 from harness import in_new_process, peak_mb
 
 import instances
-from ihs_core import Instance
+from ihs_core import DataWarning, Instance
 
 Rows = Iterator[list[Any]]
+TRIP_NODES = 100
 
 
 def values(n: int, seed: int) -> list[list[float]]:
@@ -90,6 +94,40 @@ def write_ampl(path: Path, n: int) -> None:
     write_text(path, [["param dist :", *range(1, n + 1), ":="], *rows, [";"]])
 
 
+def write_trips(path: Path, trips: int) -> None:
+    """A year's history in which hardly any departure, arrival or cost repeats."""
+    rng, names = np.random.default_rng(0), np.array([f"City {at}" for at in range(TRIP_NODES)])
+    i, j = rng.integers(TRIP_NODES, size=(2, trips))
+    seconds = (1 + abs(i - j) / 10) * rng.lognormal(0, 0.2, trips) * 3600
+    departure = np.datetime64("2031-01-01T00:00:00") + rng.integers(365 * 86_400, size=trips)
+    history = {"Trip": np.arange(trips), "From": names[i], "To": names[j]}
+    history |= {"Mode": rng.choice(["road", "rail"], trips), "Departure": departure}
+    history |= {"Arrival": departure + seconds.astype(int), "Cost (EUR)": (seconds / 9).round(2)}
+    history |= {"Load (t)": rng.uniform(5, 25, trips).round(3)}
+    pd.DataFrame(history).to_csv(path, index=False)
+
+
+def import_trips(path: Path, keep_observations: bool) -> tuple[float, float]:
+    """The seconds to read the history and save the network, and the process's whole peak."""
+    start = time.perf_counter()
+    warnings.simplefilter("ignore", DataWarning)
+    network = instances.from_trips(path, keep_observations=keep_observations)
+    instances.save(network, path.with_suffix(".json"))
+    return time.perf_counter() - start, peak_mb()
+
+
+def print_trips(trips: int) -> None:
+    print("| Trips | Times | File MB | Seconds | Peak memory MB |\n|--:|---|--:|--:|--:|")
+    with tempfile.TemporaryDirectory() as folder:
+        in_new_process(write_trips, path := Path(folder) / "trips.csv", trips)
+        for times in ("normal", "observed"):
+            seconds, memory = in_new_process(import_trips, path, times == "observed")
+            size = path.stat().st_size / 1e6
+            print(
+                f"| {trips:,} | {times} | {size:.0f} | {seconds:.1f} | {memory:,.0f} |", flush=True
+            )
+
+
 LAYOUTS: dict[str, tuple[Callable[[Path, int], None], Callable[[Path], Instance]]] = {
     "Instance JSON, three matrices": (write_json, instances.load),
     "OR-Library AP": (write_ap, instances.load),
@@ -133,7 +171,12 @@ def columns(small: float, large: float) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Measure the reading of each file layout.")
     parser.add_argument("--nodes", type=int, nargs=2, default=[200, 632], metavar="N")
-    sizes = parser.parse_args().nodes
+    parser.add_argument("--trips", type=int, metavar="N", help="Read a history of N trips instead.")
+    arguments = parser.parse_args()
+    if arguments.trips:
+        print_trips(arguments.trips)
+        return
+    sizes = arguments.nodes
     units = ("File MB", "Seconds", "Memory MB")
     headings = [f"{unit}, {sizes[0]:,} nodes | {sizes[1]:,} nodes | Growth" for unit in units]
     print(f"| Layout | {' | '.join(headings)} |\n|---|{'--:|' * 9}")

@@ -1,5 +1,6 @@
 """Commands that make an instance, or show one: import, generate and info."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,6 +20,7 @@ from .options import (
     Seed,
     Times,
     assignments,
+    flag,
     number_or_file,
 )
 from .outputs import check_outputs
@@ -33,8 +35,18 @@ Output = Annotated[
 ]
 
 
-def _matrix(meaning: str) -> Any:
-    return Option(metavar="SRC", help=f"{meaning} Give a matrix, or one number for all links.")
+def _spread(meaning: str) -> Any:
+    return Option(
+        metavar="[MODE=]SRC",
+        help=f"{meaning} Give a matrix, one number or a percentage, perhaps for one mode.",
+    )
+
+
+def _unit(values: str, example: str) -> Any:
+    return Option(
+        metavar="TEXT",
+        help=f"Show the {values} with this unit, such as {example}. By default a heading gives it.",
+    )
 
 
 def import_matrices(
@@ -66,26 +78,87 @@ def import_matrices(
         ),
     ] = None,
     cost_sd: Annotated[
-        str | None, _matrix("Make each cost normally distributed, with this standard deviation.")
+        list[str] | None,
+        _spread("Make each cost normally distributed, with this standard deviation."),
     ] = None,
     time_sd: Annotated[
-        str | None, _matrix("Make each time normally distributed, with this standard deviation.")
+        list[str] | None,
+        _spread("Make each time normally distributed, with this standard deviation."),
+    ] = None,
+    cost_low: Annotated[
+        list[str] | None, _spread("The lowest plausible cost, beside the likely one.")
+    ] = None,
+    cost_high: Annotated[
+        list[str] | None, _spread("The highest plausible cost, beside the likely one.")
+    ] = None,
+    time_low: Annotated[
+        list[str] | None, _spread("The lowest plausible time, beside the likely one.")
+    ] = None,
+    time_high: Annotated[
+        list[str] | None, _spread("The highest plausible time, beside the likely one.")
     ] = None,
     cost_left: Annotated[
-        str | None,
-        _matrix("The left fuzzy width: how far a cost may lie below its most plausible value."),
+        list[str] | None,
+        _spread("The left fuzzy width: how far a cost may lie below its most plausible value."),
     ] = None,
     cost_right: Annotated[
-        str | None,
-        _matrix("The right fuzzy width: how far a cost may lie above its most plausible value."),
+        list[str] | None,
+        _spread("The right fuzzy width: how far a cost may lie above its most plausible value."),
     ] = None,
     time_left: Annotated[
-        str | None,
-        _matrix("The left fuzzy width: how far a time may lie below its most plausible value."),
+        list[str] | None,
+        _spread("The left fuzzy width: how far a time may lie below its most plausible value."),
     ] = None,
     time_right: Annotated[
+        list[str] | None,
+        _spread("The right fuzzy width: how far a time may lie above its most plausible value."),
+    ] = None,
+    cost_unit: Annotated[str | None, _unit("costs", "EUR")] = None,
+    time_unit: Annotated[str | None, _unit("times", "h")] = None,
+    flow_unit: Annotated[str | None, _unit("flows", "t")] = None,
+    trips: Annotated[
         str | None,
-        _matrix("The right fuzzy width: how far a time may lie above its most plausible value."),
+        Option(
+            metavar="SRC",
+            help="Fit the network to a history with one row for each trip: from, to, a duration or "
+            "a departure and an arrival, and perhaps the mode, the cost and the load.",
+        ),
+    ] = None,
+    alpha: Annotated[
+        float | None,
+        Option(
+            metavar="A",
+            help="Store this service level as the network's default. The fit to --trips is checked "
+            "at this level.",
+        ),
+    ] = None,
+    keep_observations: Annotated[
+        bool,
+        Option(
+            "--keep-observations",
+            help="Give each lane the durations of its trips, and not a fitted normal distribution. "
+            "A proof then holds for a sample of them.",
+        ),
+    ] = False,
+    keep_outliers: Annotated[
+        bool,
+        Option("--keep-outliers", help="Also use the durations of trips that look like errors."),
+    ] = False,
+    date_order: Annotated[
+        str | None,
+        Option(
+            metavar="dmy|mdy|ymd",
+            help="Say in which order the dates of trips have the day, the month and the year. Use "
+            "it if a date such as 03/04/2031 could be read in two ways.",
+        ),
+    ] = None,
+    time_zone: Annotated[
+        str | None,
+        Option(
+            metavar="NAME",
+            help="Read departures and arrivals in this zone, such as Europe/Berlin, unless they "
+            "name their own. A trip during a change of the clocks then gets its true duration.",
+        ),
     ] = None,
     coordinates: Annotated[
         str | None,
@@ -145,7 +218,7 @@ def import_matrices(
         ),
     ] = None,
 ) -> None:
-    """Make a network from matrices in spreadsheets or text files.
+    """Make a network from matrices, or from a history of trips.
 
     In a matrix, each row is an origin and each column a destination. For SRC, give the path of
     a file. It may also hold a long table of origin, destination and value. For a part of a file,
@@ -153,24 +226,35 @@ def import_matrices(
     mode, which is called road. At the end, a short account says what came from where, and what
     was left out.
 
+    A spread may be a percentage of the likely value, as in --time-sd 15% or --time-high 150%.
+    Repeat its option to give a mode its own, as in --time-sd rail=5%.
+
     Examples:
         ihs import --cost km.csv --output network.json
         ihs import --cost plan.xlsx#Km --flow plan.xlsx#Tons --output network.json
         ihs import --cost great-circle --coordinates places.csv
+        ihs import --trips trips.csv --output network.json
     """
     import instances
     from instances.describing import account
     from instances.record.record import collecting
 
-    matrices = {"time": time, "flow": flow, "cost_sd": cost_sd, "time_sd": time_sd}
-    matrices |= {"cost_left": cost_left, "cost_right": cost_right}
-    matrices |= {"time_left": time_left, "time_right": time_right}
+    texts = {"cost_sd": cost_sd, "cost_left": cost_left, "cost_right": cost_right}
+    texts |= {"time_sd": time_sd, "time_left": time_left, "time_right": time_right}
+    texts |= {"cost_low": cost_low, "cost_high": cost_high}
+    texts |= {"time_low": time_low, "time_high": time_high}
+    spreads = {key: _by_mode(key, given) for key, given in texts.items() if given}
+    matrices = {"time": time, "flow": flow}
     matrices |= {"opening_cost": opening_cost, "capacity": capacity, "deadline": deadline}
     matrices |= {"handling_cost": handling_cost, "handling_time": handling_time}
     costs, times = assignments("--mode-cost", mode_cost), assignments("--mode-time", mode_time)
     fixed = assignments("--link-cost", link_cost)
     read = [cost, coordinates, *matrices.values(), *costs.values(), *times.values()]
-    check_outputs(output, inputs=[*read, *fixed.values()])
+    read += [text for given in spreads.values() for text in given.values()]
+    check_outputs(output, inputs=[*read, trips, *fixed.values()])
+    values = {key: number_or_file(text) for key, text in matrices.items()}
+    for key, given in spreads.items():
+        values[key] = {mode: number_or_file(text) for mode, text in given.items()}
     with collecting() as entries:
         instance = instances.from_matrices(
             cost,
@@ -178,7 +262,14 @@ def import_matrices(
             modes=[_mode(text) for text in mode or []],
             name=name or (output.stem if output else "instance"),
             labels=labels,
-            **{key: number_or_file(text) for key, text in matrices.items()},
+            **values,
+            units={"cost": cost_unit, "time": time_unit, "flow": flow_unit},
+            trips=trips,
+            alpha=alpha,
+            keep_observations=keep_observations,
+            keep_outliers=keep_outliers,
+            date_order=date_order,
+            time_zone=time_zone,
             mode_cost={key: number_or_file(text) for key, text in costs.items()},
             mode_time={key: number_or_file(text) for key, text in times.items()},
             link_cost={key: number_or_file(text) for key, text in fixed.items()},
@@ -190,6 +281,19 @@ def import_matrices(
         )
     _deliver(instance, output)
     say(account(instance, entries))
+
+
+def _by_mode(key: str, texts: list[str]) -> dict[str, str]:
+    """The source for each mode, and under ``*`` the one that names none. A path may hold a =."""
+
+    def names_mode(text: str) -> bool:
+        path = text.partition("#")[0]
+        return "=" in path and not os.path.exists(path) and not os.path.exists(text)  # noqa: PTH110
+
+    plain = [text for text in texts if not names_mode(text)]
+    return ({"*": plain[-1]} if plain else {}) | assignments(
+        flag(key), [*filter(names_mode, texts)]
+    )
 
 
 def _mode(text: str) -> tuple[str, float, float]:

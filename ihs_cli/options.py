@@ -191,8 +191,8 @@ class ReadingOptions:
         Option(
             metavar="ROLE=HEADING",
             help="Say which of your table's columns has a role, as in --column cost=km. The roles "
-            "include from, to, cost, time, flow, mode, name, lat, lon, node and hub. Repeat the "
-            "option to name several.",
+            "include from, to, cost, time, flow, mode, departure, arrival, load, name, lat, lon, "
+            "node and hub. Repeat the option to name several.",
         ),
     ] = None
     access_mode: Annotated[

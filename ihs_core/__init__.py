@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .simulation.algorithms import simulate
     from .uncertainty.centers import Distribution, Observed
     from .uncertainty.fuzzy import FuzzyRandom
+    from .uncertainty.observed_links import ObservedLinks
 
 __all__ = [
     "DataWarning",
@@ -27,6 +28,7 @@ __all__ = [
     "Instance",
     "Mode",
     "Observed",
+    "ObservedLinks",
     "Problem",
     "ProofError",
     "Result",
@@ -42,6 +44,7 @@ _HOMES = {
     "Instance": ".instance",
     "Mode": ".instance",
     "Observed": ".uncertainty.centers",
+    "ObservedLinks": ".uncertainty.observed_links",
     "Problem": ".problem",
     "Result": ".result",
     "Route": ".crisp.own_costs",

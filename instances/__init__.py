@@ -2,7 +2,7 @@
 
 from .describing import describe
 from .generators import generate_ap, generate_random, generate_tradeoff
-from .importing import from_links, from_matrices
+from .importing import from_links, from_matrices, from_trips
 from .loading import load, save
 from .rule_files import load_rules
 
@@ -10,6 +10,7 @@ __all__ = [
     "describe",
     "from_links",
     "from_matrices",
+    "from_trips",
     "generate_ap",
     "generate_random",
     "generate_tradeoff",

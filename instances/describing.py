@@ -1,5 +1,7 @@
 """What was understood of a network, for its owner to check against the source."""
 
+import re
+
 import numpy as np
 
 from ihs_core import Distribution, FuzzyRandom, Instance
@@ -7,6 +9,7 @@ from ihs_core.options.node_values import summary
 from ihs_core.options.statement import NODE_VALUES
 from ihs_core.support.arrays import Floats, Mask, spread
 from ihs_core.support.markup import labelled, number
+from ihs_core.uncertainty.observed_links import by_link
 
 from .record.entries import Entry
 
@@ -51,7 +54,17 @@ def account(instance: Instance, entries: list[Entry]) -> str:
     if instance.link_cost:
         rows.append(("link costs", "; ".join(instance.link_cost)))
     rows += [("flow", f"total {number(spread('flow', instance.flow, instance.n).sum())}")]
+    rows += _units(instance)
+    if instance.source:
+        rows += [
+            ("fit", sentence) for sentence in re.split(r"(?<=\.) (?=[A-Z\d])", instance.source)
+        ]
     return labelled([*rows, *_origins(entries)])
+
+
+def _units(instance: Instance) -> list[tuple[str, str]]:
+    text = "; ".join(f"{quantity} in {unit}" for quantity, unit in instance.units.items())
+    return [("units", text)] if text else []
 
 
 def _origins(entries: list[Entry]) -> list[tuple[str, str]]:
@@ -74,6 +87,7 @@ def _description(instance: Instance) -> list[tuple[str, str]]:
     rows = [("name", instance.name), *[("source", instance.source)] * bool(instance.source)]
     rows += [("nodes", f"{n}: {names}")]
     rows += [("modes", f"{len(instance.modes)}: " + "; ".join(m.name for m in instance.modes))]
+    rows += _units(instance)
     for mode in instance.modes:
         links = mode.links(n)
         absent = f"{n * (n - 1) - links.sum():,} absent, {(links & ~links.T).sum():,} one-way"
@@ -117,6 +131,9 @@ def _summary(number: FuzzyRandom, links: Mask) -> str:
     mean = spread("mean", center.mean, len(links))
     family = center.name if isinstance(center, Distribution) else "random"
     parts = [f"{family} {_range(mean, links)}", _symmetry(mean, links & links.T)]
+    if observed := by_link(center):
+        parts[0] = f"observed, mean {_range(mean, links)}"
+        parts.append(f"{_range(observed.counts.astype(float), links)} observations on a link")
     if isinstance(center, Distribution) and "sd" in center.parameters:
         widths = {"sd": center.parameters["sd"]} | widths
     return ", ".join(parts + [f"{key} {_range(v, links)}" for key, v in widths.items() if v.any()])

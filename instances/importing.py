@@ -1,4 +1,4 @@
-"""An instance from matrices, or from a frame of links."""
+"""An instance from matrices, from a frame of links, or from a history of trips."""
 
 from collections.abc import Iterable, Mapping
 from numbers import Real
@@ -9,17 +9,19 @@ import numpy as np
 import pandas as pd
 
 from ihs_core import InputError, Instance, Mode
-from ihs_core.options.statement import NETWORK_VALUES, PAIR_VALUES
-from ihs_core.support.errors import check_choice, place, warn
+from ihs_core.options.statement import FALLBACKS, NETWORK_VALUES, PAIR_VALUES
+from ihs_core.support.errors import check_choice, check_number, place, warn
 
-from .cells.headings import DESIGN_ROLES, ROLES
+from .cells.headings import DESIGN_ROLES, ROLES, SPREADS
 from .cells.reading import Reading
 from .cells.sheets import Sheet, frame_sheet
 from .formats.link_table import read_links
 from .generators import distances, numbered
 from .networks.assembling import FIRST, Assembly
-from .networks.modes import with_access_mode
+from .networks.modes import road_among, spelt, with_access_mode
 from .networks.shortest_paths import completed
+from .networks.spreads import Share, as_share, warn_of_certain_modes, with_spreads
+from .networks.trips import Lanes, TripOptions
 from .sources import Source
 from .tables.coordinates import (
     MEASURES,
@@ -34,6 +36,10 @@ from .tables.long_table import mode_key
 from .tables.matrices import Labelled
 from .tables.node_columns import values_of_sheet
 from .tables.pair_values import in_order, link_costs_in_order, pairs_of_sheet
+from .tables.trip_columns import trip_header
+from .tables.trip_table import TripTable, is_trip_value
+
+ALL_MODES = "*"
 
 
 def from_links(
@@ -43,6 +49,7 @@ def from_links(
     columns: Mapping[str, str] | None = None,
     access_mode: str | None = None,
     shortest_paths: bool = False,
+    units: Mapping[str, str | None] | None = None,
 ) -> Instance:
     """Make a network from a pandas frame that has one row for each link.
 
@@ -54,8 +61,8 @@ def from_links(
     frame
         It needs the columns ``from``, ``to`` and ``cost``. It may also have ``mode``, ``directed``,
         ``time``, ``flow``, ``cost_sd``, ``cost_left``, ``cost_right``, ``time_sd``,
-        ``time_left``, ``time_right`` and ``link_cost``. A column of deadlines is read if `columns`
-        names it.
+        ``time_left``, ``time_right``, ``cost_low``, ``cost_high``, ``time_low``, ``time_high`` and
+        ``link_cost``. A column of deadlines is read if `columns` names it.
     name
         What the network is called in results and tables.
     columns
@@ -66,6 +73,8 @@ def from_links(
     shortest_paths
         Complete a sparse network. In each mode, a link becomes the cheapest path between its
         ends. Times, variances and widths add up along that path.
+    units
+        What ``cost``, ``time`` and ``flow`` are measured in. By default the headings say it.
 
     Returns
     -------
@@ -87,7 +96,7 @@ def from_links(
     """
     if not isinstance(frame, pd.DataFrame):
         raise InputError("from_links takes a pandas frame; instances.load reads a file")
-    reading = Reading(columns=columns or {})
+    reading = Reading(columns=columns or {}, units=_units(units))
     network = read_links(reading.record.cells("frame", frame_sheet(frame)), name, reading)
     network = finished(network, reading, access_mode, shortest_paths, guess=True)
     reading.record.close()
@@ -123,6 +132,17 @@ def from_matrices(
     handling_time: Any = None,
     deadline: Any = None,
     link_cost: Mapping[str, Any] | None = None,
+    cost_low: Any = None,
+    cost_high: Any = None,
+    time_low: Any = None,
+    time_high: Any = None,
+    units: Mapping[str, str | None] | None = None,
+    alpha: float | None = None,
+    trips: Any = None,
+    keep_observations: bool = False,
+    keep_outliers: bool = False,
+    date_order: str | None = None,
+    time_zone: str | None = None,
 ) -> Instance:
     """Make a network from matrices, in which a row is an origin and a column a destination.
 
@@ -146,6 +166,8 @@ def from_matrices(
         How much is sent between each two nodes. By default it is 1.
     cost_sd, time_sd
         Standard deviations. If one is given, that cost or time is normally distributed.
+        These and the other spreads may also be a share of the likely value, such as ``"15%"``,
+        or a dict by mode, such as ``{"rail": "5%", "*": "15%"}``, where ``"*"`` is the default.
     cost_left, cost_right, time_left, time_right
         The fuzzy widths: how far a value may lie below (left) and above (right) its centre.
         By default they are 0.
@@ -190,6 +212,24 @@ def from_matrices(
     link_cost
         The fixed cost of running a mode from one hub to another, as in ``{"air": 500}``. Each is
         one number, or a matrix in which a blank means that the service cannot run.
+    cost_low, cost_high, time_low, time_high
+        The lowest and the highest plausible value, in place of the fuzzy widths. `cost` and
+        `time` are then the likely values.
+    units
+        What ``cost``, ``time`` and ``flow`` are measured in, as in ``{"time": "h"}``. By default
+        the units are those of the headings. Only the durations of trips are converted.
+    alpha
+        The network's default service level, at which the fit to trips is checked.
+    trips
+        A file or a frame with one row for each trip. See `from_trips`.
+    keep_observations
+        Give each lane the durations of its trips, and not a fitted normal distribution.
+    keep_outliers
+        Also use the durations that look like errors.
+    date_order
+        ``"dmy"``, ``"mdy"`` or ``"ymd"``, for dates of trips that could be read in two ways.
+    time_zone
+        The zone of the departures and arrivals that name none, such as ``"Europe/Berlin"``.
 
     Returns
     -------
@@ -214,17 +254,46 @@ def from_matrices(
     >>> instances.from_matrices(km, time_sd=5, modes=[("air", 2, 0.5)], name="small")
     <Instance small: 3 nodes; road, air>
     """
-    if (main := time if cost is None else cost) is None or isinstance(main, Real):
-        raise InputError("cost must be a matrix; without a cost, time must be one")
-    if cost is None:
-        warn("No costs are given, so they equal the times.")
+    if trips is None:
+        if keep_observations or keep_outliers or date_order or time_zone:
+            raise InputError(
+                "--keep-observations, --keep-outliers, --date-order and --time-zone need --trips"
+            )
+        if (main := time if cost is None else cost) is None or isinstance(main, Real):
+            raise InputError(
+                "cost must be a matrix; without a cost, time must be one, or give trips"
+            )
+        if cost is None:
+            warn("No costs are given, so they equal the times.")
+    elif isinstance(cost, Real):
+        raise InputError("cost must be a matrix")
     given = {"cost": cost, "time": time, "flow": flow, "cost_sd": cost_sd, "time_sd": time_sd}
     given |= {"cost_left": cost_left, "cost_right": cost_right}
     given |= {"time_left": time_left, "time_right": time_right}
-    reading = Reading(encoding, decimal, columns or {}, timed=cost is None)
+    given |= {"cost_low": cost_low, "cost_high": cost_high}
+    given |= {"time_low": time_low, "time_high": time_high}
+    given, of_modes = _by_mode(given, {"cost": mode_cost, "time": mode_time})
+    reading = Reading(
+        encoding,
+        decimal,
+        columns or {},
+        timed=cost is None,
+        units=_units(units),
+        date_order=date_order,
+        time_zone=time_zone,
+    )
     names = None if nodes is None else [str(node) for node in nodes]
     wanted = tuple(key for key in given if given[key] is None and key != "cost")
+    if trips is not None:
+        wanted = tuple(key for key in wanted if key.startswith("cost"))
     assembly = Assembly(reading, names, labels, wanted)
+    about: dict[str, Any] = {} if alpha is None else {"defaults": {"alpha": alpha}}
+    if trips is not None:
+        alpha = FALLBACKS["alpha"] if alpha is None else check_number("alpha", alpha, 0, 1)
+        if alpha in (0, 1) and not keep_observations:
+            raise InputError(f"a normal distribution has no time at alpha {alpha:g}")
+        options = TripOptions(alpha, keep_observations, keep_outliers, shortest_paths)
+        about["source"] = _add_trips(assembly, trips, options, access_mode, given, of_modes)
     measured = isinstance(cost, str) and cost in MEASURES
     assembly.awaits_places = coordinates is not None
     for role, item in given.items():
@@ -235,16 +304,15 @@ def from_matrices(
         placed = _place_nodes(assembly, coordinates, cost if measured else None)
     for role in assembly.waiting:
         _add(assembly, role, given[role])
-    for role, sources in (("cost", mode_cost), ("time", mode_time)):
-        if not isinstance(sources or {}, Mapping):
-            raise InputError(f"mode_{role} is a dict from the name of a mode to its matrix")
-        for mode, item in (sources or {}).items():
-            _add(assembly, role, item, mode)
-    network = with_access_mode(assembly.instance(name, shortest_paths), None, guess=not access_mode)
+    for (mode, role), item in of_modes.items():
+        _add(assembly, role, item, mode)
+    guess = not access_mode and trips is None
+    network = with_access_mode(assembly.instance(name, shortest_paths), None, guess)
     values = {"opening_cost": opening_cost, "capacity": capacity, "deadline": deadline}
     values |= {"handling_cost": handling_cost, "handling_time": handling_time}
     network = network.replace(
-        modes=[*network.modes, *(_scaled(network.modes[0], mode) for mode in modes)],
+        modes=_with_scaled(network, modes, assembly.spare),
+        **about,
         **placed,
         **{
             kind: given_values(kind, item, list(network.nodes), reading, labels)
@@ -264,6 +332,108 @@ def from_matrices(
         network = network.replace(link_cost=(network.link_cost or {}) | fixed)
     reading.record.close()
     return network
+
+
+def from_trips(trips: Any, **options: Any) -> Instance:
+    """Make a network from a history with one row for each trip.
+
+    The time of each lane is a normal distribution, fitted to its trips. A lane with fewer than
+    five trips borrows its spread from the others. The flow of a pair is the sum of its loads, and
+    the cost of one unit is the lane's total cost divided by its total load.
+
+    Parameters
+    ----------
+    trips
+        A file or a pandas frame. It needs columns for the origin and the destination, and for
+        either the duration or the departure and the arrival. It may have the mode, the cost and
+        the load. Without loads, each trip carries one unit. Without costs, they equal the times.
+    **options
+        Any arguments of `from_matrices`, such as ``alpha``, ``keep_observations``,
+        ``shortest_paths``, ``columns`` and ``coordinates``.
+
+    Returns
+    -------
+    Instance
+        The network. Its ``source`` says how many lanes borrowed, and how well the normal fits.
+
+    Raises
+    ------
+    InputError
+        If a column is missing, a duration is negative, or an arrival is before its departure.
+        The message names the row.
+
+    Warns
+    -----
+    DataWarning
+        For each assumption, for the trips that look like errors, and for a poor fit.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import instances
+    >>> trips = pd.DataFrame({"from": ["A"] * 5 + ["B"] * 5, "to": ["B"] * 5 + ["A"] * 5})
+    >>> trips = trips.assign(hours=[4, 5, 6, 5, 5, 7, 6, 8, 7, 7], cost=300, tonnes=10)
+    >>> instances.from_trips(trips).modes[0].time.center.mean.tolist()
+    [[0.0, 5.0], [7.0, 0.0]]
+    """
+    if trips is None:
+        raise InputError("trips must be a file or a pandas frame")
+    return from_matrices(trips=trips, **options)
+
+
+def _units(given: Mapping[str, str | None] | None) -> dict[str, str]:
+    """Checked before the files are read."""
+    return Instance(["A"], [Mode("road", 0, 0)], units=given).units
+
+
+def _by_mode(
+    given: dict[str, Any], further: dict[str, Any]
+) -> tuple[dict[str, Any], dict[tuple[str, str], Any]]:
+    """The sources that name no mode by their role, and the others by their mode and role."""
+    plain, of_modes = dict(given), dict[tuple[str, str], Any]()
+    for role, sources in further.items():
+        if not isinstance(sources or {}, Mapping):
+            raise InputError(f"mode_{role} is a dict from the name of a mode to its matrix")
+        of_modes |= {(mode, role): item for mode, item in (sources or {}).items()}
+    for role in SPREADS:
+        sources = given[role] if isinstance(given[role], Mapping) else {ALL_MODES: given[role]}
+        sources = {str(mode): as_share(role, item) for mode, item in sources.items()}
+        plain[role] = sources.pop(ALL_MODES, None)
+        of_modes |= {(mode, role): item for mode, item in sources.items()}
+    return plain, of_modes
+
+
+def _add_trips(
+    assembly: Assembly,
+    trips: Any,
+    options: TripOptions,
+    access_mode: str | None,
+    given: dict[str, Any],
+    of_modes: dict[tuple[str, str], Any],
+) -> str:
+    """Returns the account of the fit."""
+    reading = assembly.reading
+
+    def is_given(mode: str, role: str) -> bool:
+        key, item = assembly.key(mode), given[role]
+        for_all = role in SPREADS and isinstance(item, Real | Share)
+        named = any(assembly.key(other) == key for other, its in of_modes if its == role)
+        return named or for_all or (item is not None and key == FIRST)
+
+    def add(sheet: Sheet, source: str) -> str:
+        table = TripTable(sheet, reading)
+        quiet = bool(access_mode) or len(table.modes) == 1
+        assembly.call_first(table.modes[road_among(table.modes, quiet)])
+        return Lanes(table, options).add_to(assembly, source, is_given)
+
+    if isinstance(trips, pd.DataFrame):
+        with place("trips"):
+            return add(reading.record.cells("frame", frame_sheet(trips)), "trips")
+    if not isinstance(trips, str | PathLike):
+        raise InputError("trips must be a file or a pandas frame")
+    file = Source.open(trips, reading)
+    with file.sheet(lambda x: trip_header(x, reading.columns) is not None, is_trip_value) as sheet:
+        return add(sheet, str(trips))
 
 
 def finished(
@@ -391,6 +561,24 @@ def given_link_costs(
             ) else found
     with source.sheet() as sheet:
         return of_sheet(sheet)
+
+
+def _with_scaled(
+    network: Instance,
+    ratios: Iterable[tuple[str, float, float]],
+    spreads: dict[str, dict[str, Any]],
+) -> list[Mode]:
+    """Its modes and the multiples of the first, which may have `spreads` of their own."""
+    modes = [*network.modes, *(_scaled(network.modes[0], mode) for mode in ratios)]
+    names = [mode.name for mode in modes]
+    owns: list[dict[str, Any]] = [{} for _ in modes]
+    for name, own in spreads.items():
+        at = names.index(spelt("mode", name, names))
+        modes[at], owns[at] = with_spreads(modes[at], own, list(network.nodes)), own
+    if spreads:
+        extra = slice(len(network.modes), None)
+        warn_of_certain_modes([modes[0], *modes[extra]], network.n, [{}, *owns[extra]])
+    return modes
 
 
 def _scaled(road: Mode, mode: tuple[str, float, float]) -> Mode:

@@ -133,8 +133,8 @@ def save(instance: Instance, path: PathName) -> None:
     Raises
     ------
     InputError
-        If the file cannot be written, or the network has an `Observed` or a SciPy centre,
-        which the file cannot hold.
+        If the file cannot be written, or the network has a SciPy centre, which the file cannot
+        hold.
 
     Examples
     --------

@@ -5,11 +5,14 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from ihs_core.options.statement import MODE_VALUES, NETWORK_VALUES
 
-SPREADS = tuple(f"{kind}_{part}" for kind in ("cost", "time") for part in ("sd", "left", "right"))
+BOUNDS = ("cost_low", "cost_high", "time_low", "time_high")
+SPREADS = (*(f"{kind}_{x}" for kind in ("cost", "time") for x in ("sd", "left", "right")), *BOUNDS)
+TRIP_ROLES = ("duration", "departure", "arrival", "departure_date", "arrival_date", "load")
 VALUES = ("cost", "time", *SPREADS, "flow", *MODE_VALUES)
 LINK_ROLES = ("from", "to", "mode", "cost", "time", *SPREADS, "flow", "directed")
 DESIGN_ROLES = ("node", "hub")
 ROLES = (*LINK_ROLES, "name", "x", "y", "lon", "lat", *NETWORK_VALUES, *MODE_VALUES, *DESIGN_ROLES)
+ROLES += TRIP_ROLES
 HEADER_COLUMNS = 200  # how far along a row the headings are looked for
 
 ENDS = [
@@ -50,6 +53,12 @@ LONGITUDE = {"lon", "lng", "long", "longitude", "länge", "längengrad", "boylam
 LATITUDE = {"lat", "latitude", "breite", "breitengrad", "enlem", "latitud"}
 X_WORDS = {"x", "xcoord", "easting", *LONGITUDE}
 Y_WORDS = {"y", "ycoord", "northing", *LATITUDE}
+_ESTIMATES = {
+    "low": {"low", "lower", "lowest", "lo", "best", "optimistic"},
+    "likely": {"likely", "typical", "usual"},
+    "high": {"high", "higher", "highest", "hi", "upper", "worst", "pessimistic"},
+}
+_EXTREMES = {"low": {"min", "minimum"}, "high": {"max", "maximum"}}
 _TRIP_ENDS = [["pickup", "dropoff"], ["pickup", "delivery"]]
 _END_WORDS = [("from", "to"), ("origin", "destination"), ("origin", "dest"), ("orig", "dest")]
 _NO_PLACES = {"date", "time", "year", "day", "hour", *X_WORDS, *Y_WORDS}
@@ -190,6 +199,32 @@ def means_link_cost(heading: object, mode: str = "") -> bool:
     words = _cost_words(heading) - words_of(mode)
     plain = words <= _CHARGES | _FIXED | _OF_A_SERVICE
     return plain and bool(words & _CHARGES and words & {"link", *_FIXED})
+
+
+def estimate_columns(headings: Mapping[int, str], kind: str, alone: bool) -> dict[str, int]:
+    """The columns of the low, likely and high ``cost`` or ``time``, by role.
+
+    If the table is for this kind `alone`, a heading such as ``Worst case`` need not name it.
+    ``time_min`` may mean minutes and ``max_time`` a deadline, so those count only together.
+    """
+    own = {
+        at: words_of(heading)
+        for at, heading in headings.items()
+        if (named := roles_named(words_of(heading))) == [kind] or (alone and not named)
+    }
+
+    def headed(words: set[str]) -> list[int]:
+        return [at for at in own if own[at] & words]
+
+    found = {part: headed(words) for part, words in _ESTIMATES.items()}
+    if not found["low"] and not found["high"] and (highest := headed(_EXTREMES["high"])):
+        lowest = [at for at in headed(_EXTREMES["low"]) if at not in highest + found["likely"]]
+        found |= {"low": lowest, "high": highest} if len(lowest) == 1 else {}
+    return {
+        kind if part == "likely" else f"{kind}_{part}": columns[0]
+        for part, columns in found.items()
+        if len(columns) == 1
+    }
 
 
 def roles_named(words: Iterable[object]) -> list[str]:

@@ -17,6 +17,7 @@ from ihs_core.support.arrays import Floats, Ints, Mask
 from .sheets import Cells, Sheet
 
 DASHES = ("-", "--", "–", "—", "−")
+_AMOUNTS = 20  # that are searched for a currency
 _SPACES = " '’\xa0\u202f\u2009"
 
 
@@ -63,6 +64,12 @@ def _priced(cell: float | str) -> tuple[str, str]:
         return "", str(cell)
     sign, before, amount, amount_first, after = money.groups("")
     return (before or after).strip(), sign + amount + amount_first
+
+
+def currency_of(column: Sheet) -> str | None:
+    """That of its first amounts, as in ``$394``. `numbers` checks that the others have it too."""
+    amounts = column.cells[column.filled][:_AMOUNTS]
+    return next(filter(None, (_priced(cell)[0] for cell in amounts)), None)
 
 
 def is_number(cell: float | str) -> bool:

@@ -5,7 +5,7 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 from xml.etree import ElementTree
 
@@ -50,7 +50,8 @@ class Workbook:
         return Sheet.whole(cells, decimal)
 
     def _old_cells(self, name: str) -> Cells:
-        rows = ([*map(_old_value, row)] for row in self._old.sheet_by_name(name).get_rows())
+        sheet, calendar = self._old.sheet_by_name(name), self._old.datemode
+        rows = ([_old_value(cell, calendar) for cell in row] for row in sheet.get_rows())
         return Sheet.of(enumerate(rows, start=1)).cells
 
     def _cells(self, name: str) -> Cells:
@@ -78,14 +79,18 @@ def _damage() -> Iterator[None]:
         raise InputError(f"it is not a whole, unlocked .xlsx or .xls workbook ({cause})") from None
 
 
-def _old_value(cell: Any) -> float | str:
+def _old_value(cell: Any, calendar: int) -> float | str:
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return ERROR_MARK + _ERROR_VALUE
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return str(bool(cell.value))
     if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < LONGEST_DAYS:
         return clock_text(cell.value * 24 * 3600)
-    return f"date {cell.value:g}" if cell.ctype == xlrd.XL_CELL_DATE else as_cell(cell.value)
+    if cell.ctype == xlrd.XL_CELL_DATE:
+        with suppress(OverflowError):
+            return as_cell(xlrd.xldate_as_datetime(cell.value, calendar))
+        return f"date {cell.value:g}"
+    return as_cell(cell.value)
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:

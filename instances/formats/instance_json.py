@@ -8,16 +8,19 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode
+from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode, ObservedLinks
 from ihs_core.instance import check_size
 from ihs_core.support.arrays import Floats
 from ihs_core.support.errors import check_choice, place
 from ihs_core.support.text import parse_json, validated
+from ihs_core.uncertainty.centers import PARAMETERS
+from ihs_core.uncertainty.observed_links import by_link
 from instances.record.entries import Claim
 
 from .base import OWN_NODE, Format
 
 FORMAT = "ihs-instance/1"
+OBSERVED = "observed"
 
 
 class _Strict(BaseModel):
@@ -58,6 +61,11 @@ class _File(_Strict):
     handling_time: Any = None
     deadline: Any = None
     link_cost: dict[str, Any] | None = None
+    units: dict[str, str] = {}
+
+
+class _Observed(_Strict):
+    values: list[list[list[float] | None]]
 
 
 class InstanceJson(Format):
@@ -127,10 +135,23 @@ def _read_number(key: str, content: Any, n: int) -> FuzzyRandom:
             if "distribution" not in center:
                 raise InputError("center: the key 'distribution' is missing")
             family = center.pop("distribution")
-            center = Distribution(family, **{k: _read_value(k, v, n) for k, v in center.items()})
+            if check_choice("distribution", family, [*PARAMETERS, OBSERVED]) == OBSERVED:
+                center = _read_observations(validated(_Observed, center).values, n)
+            else:
+                center = Distribution(
+                    family, **{k: _read_value(k, v, n) for k, v in center.items()}
+                )
         else:
             center = _read_value("center", center, n)
         return FuzzyRandom(center, **{k: _read_value(k, v, n) for k, v in widths.items()})
+
+
+def _read_observations(rows: list[list[list[float] | None]], n: int) -> ObservedLinks:
+    if len(rows) != n or any(len(row) != n for row in rows):
+        raise InputError(f"values must have {n} rows, each with {n} lists of observations or null")
+    cells = [cell or [] for row in rows for cell in row]
+    links = np.arange(n * n).repeat([*map(len, cells)])
+    return ObservedLinks(n, links // n, links % n, [value for cell in cells for value in cell])
 
 
 def _read_value(key: str, content: Any, n: int) -> Floats:
@@ -168,6 +189,7 @@ def write_json(instance: Instance) -> str:
         "name": instance.name,
         "source": instance.source,
         "nodes": instance.nodes,
+        "units": instance.units or None,
         "defaults": instance.defaults,
         "collection": instance.collection,
         "distribution": instance.distribution,
@@ -198,10 +220,17 @@ def _mode(mode: Mode, earlier: tuple[Mode, ...]) -> dict[str, Any]:
 
 
 def _write_number(number: FuzzyRandom) -> dict[str, Any]:
-    if not isinstance(center := number.center, Distribution):
-        raise InputError("a file holds only named distributions, not SciPy objects or observations")
-    named = {"distribution": center.name, **center.parameters}
     widths = {key: width for key, width in number.widths.items() if width.any()}
+    if observed := by_link(center := number.center):
+        n, ends = len(observed.counts), observed.counts.cumsum()
+        cells = [cell.tolist() or None for cell in np.split(observed.listed[2], ends[:-1])]
+        rows = [tuple(cells[at : at + n]) for at in range(0, n * n, n)]
+        return {"center": {"distribution": OBSERVED, "values": rows}, **widths}
+    if not isinstance(center, Distribution):
+        raise InputError(
+            "a file holds only named distributions and observations, not SciPy objects"
+        )
+    named = {"distribution": center.name, **center.parameters}
     return {"center": center.mean if center.name == "fixed" else named, **widths}
 
 
@@ -211,7 +240,7 @@ def _layout(content: Any, indent: str = "") -> str:
     if isinstance(content, dict) and content:
         items = (f"{inner}{_layout(key)}: {_layout(x, inner)}" for key, x in content.items())
         return "{\n" + ",\n".join(items) + f"\n{indent}}}"
-    if isinstance(content, list) or np.ndim(content) == 2:
+    if isinstance(content, list) or getattr(content, "ndim", 0) == 2:
         return "[\n" + ",\n".join(inner + _layout(x, inner) for x in content) + f"\n{indent}]"
     if isinstance(content, np.ndarray):
         content = np.where(np.isfinite(content), content, np.array(None)).tolist()

@@ -1,15 +1,20 @@
 """Completing a sparse network: in each mode, a link becomes the cheapest path between its ends."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode
+from ihs_core import Distribution, FuzzyRandom, InputError, Instance, Mode, ObservedLinks
 from ihs_core.support.arrays import Floats, Ints, Mask, spread
 from ihs_core.support.errors import warn
+from ihs_core.uncertainty.centers import Center
+from ihs_core.uncertainty.observed_links import by_link
 from ihs_core.uncertainty.theorems import expected_value
 from instances.tables.long_table import mode_key
 
 PATH_ENTRIES = 2_000_000  # origins times nodes, of the paths that are found at once
+PATH_DRAWS, MOST_PATH_DRAWS = 200, 10_000_000  # for one path over observed links, and for all
 TIE_BREAK = 1e-11  # of equally cheap paths the faster is taken, by this weight on time
 
 
@@ -47,13 +52,45 @@ def _completed(mode: Mode, n: int) -> Mode:
         )
 
     def summed(number: FuzzyRandom) -> FuzzyRandom:
-        if (sd := number.center.normal_sd) is None:
-            raise InputError(f"shortest paths need certain or normal links, unlike {mode.name}")
         mean = np.where(distance < np.inf, along(number.center.mean), np.inf)
-        center = Distribution("normal", mean=mean, sd=along(sd**2) ** 0.5) if sd.any() else mean
+        center: Floats | Center
+        if observed := by_link(number.center):
+            center = _observed_paths(observed, links & (before == origin), mean, along)
+        elif (sd := number.center.normal_sd) is None:
+            raise InputError(
+                f"shortest paths need certain, normal or observed links, unlike {mode.name}"
+            )
+        else:
+            center = Distribution("normal", mean=mean, sd=along(sd**2) ** 0.5) if sd.any() else mean
         return FuzzyRandom(center, **{key: along(x) for key, x in number.widths.items() if x.any()})
 
     return Mode(mode.name, summed(mode.cost), summed(mode.time))
+
+
+def _observed_paths(
+    observed: ObservedLinks, kept: Mask, mean: Floats, along: Callable[[Floats], Floats]
+) -> ObservedLinks:
+    """A link that is `kept` has its own observations. A longer path gets sums of random ones."""
+    n, rng = len(mean), np.random.default_rng(0)
+    paths = np.nonzero((mean < np.inf) & ~kept & ~np.eye(n, dtype=bool))
+    if (size := len(paths[0]) * PATH_DRAWS) > MOST_PATH_DRAWS:
+        raise InputError(
+            f"shortest paths over observations would make {size:,} values, and the limit is "
+            f"{MOST_PATH_DRAWS:,}. Leave out --keep-observations"
+        )
+    (i, j), drawn = kept.nonzero(), np.zeros((n, n))
+    sums = np.empty((len(paths[0]), PATH_DRAWS))
+    for at, draw in enumerate(observed.sample(n, i, j, PATH_DRAWS, rng).T):
+        drawn[i, j] = draw
+        sums[:, at] = along(drawn)[paths]
+    average = sums.mean(axis=1)
+    sums *= np.divide(mean[paths], average, out=np.ones(len(sums)), where=average != 0)[:, None]
+    i, j, values = observed.listed
+    own = kept[i, j]
+    origins, destinations = (
+        np.r_[x[own], y.repeat(PATH_DRAWS)] for x, y in zip((i, j), paths, strict=True)
+    )
+    return ObservedLinks(n, origins, destinations, np.r_[values[own], sums.ravel()])
 
 
 def between_zones(

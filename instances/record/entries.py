@@ -66,19 +66,20 @@ class Claims:
         return self._code_of[claim]
 
 
-def named(noun: str, names: Sequence[str], several: bool = False) -> str:
+def named(noun: str, names: Sequence[str], several: bool = False, most: int = NAMED) -> str:
     """Such as ``columns 'a', 'b'``. With `several`, even one name stands for more than one."""
     if several or len(names) > 1:
         noun = f"{noun[:-1]}ies" if noun.endswith("ty") else f"{noun}s"
-    more = f" and {len(names) - NAMED:,} more" if len(names) > NAMED else ""
-    return f"{noun} {', '.join(names[:NAMED])}{more}"
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return f"{noun} {', '.join(names[:most])}{more}"
 
 
-def numbered(noun: str, numbers: Ints) -> str:
+def numbered(noun: str, numbers: Ints, most: int = NAMED) -> str:
     """Such as ``rows 1, 4 to 9``, from numbers in rising order."""
     breaks = np.flatnonzero(np.diff(numbers) > 1)
     runs = zip(numbers[np.r_[0, breaks + 1]], numbers[np.r_[breaks, -1]], strict=True)
-    return named(noun, [str(a) if a == b else f"{a} to {b}" for a, b in runs], len(numbers) > 1)
+    names = [str(a) if a == b else f"{a} to {b}" for a, b in runs]
+    return named(noun, names, len(numbers) > 1, most)
 
 
 def quoted(text: str) -> str:

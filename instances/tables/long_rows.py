@@ -12,7 +12,7 @@ from instances.cells.headings import HEADER_COLUMNS, ends_of, is_link_header
 from instances.cells.marks import is_mark
 from instances.cells.names import folded
 from instances.cells.numerals import is_number, is_text
-from instances.cells.sheets import Sheet
+from instances.cells.sheets import Sheet, as_name
 
 from .totals import ROUNDING, lenient_numbers
 
@@ -139,6 +139,17 @@ def rows_below(sheet: Sheet, top: int, given: Mapping[str, str]) -> tuple[Sheet,
     body.refuse(headed & numeric & ~body.written, "the row ends early; is the file cut off?")
     body.refuse(body.filled & ~headed & (np.cumsum(headed) > 0), "{} stands under no heading")
     return header, body
+
+
+def full_headings(sheet: Sheet, header: Sheet, body: Sheet) -> list[str]:
+    """Each heading, with what a row of units under it says in brackets."""
+    between = (sheet.rows > header.rows[0]) & (sheet.rows < body.rows[0])
+    below = sheet.part(between, np.isin(sheet.columns, header.columns)).cells
+    units = ("".join(map(as_name, column)).strip("()[]-") for column in below.T)
+    return [
+        f"{as_name(heading)} ({unit})" if unit else as_name(heading)
+        for heading, unit in zip(header.cells[0], units, strict=True)
+    ]
 
 
 def _holds_units(body: Sheet, ends: list[int]) -> bool:

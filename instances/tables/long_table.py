@@ -2,25 +2,29 @@
 
 import difflib
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from ihs_core import InputError
-from ihs_core.instance import check_size
+from ihs_core.instance import QUANTITIES, check_size
 from ihs_core.options.statement import MODE_VALUES, PAIR_VALUES
 from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.errors import warn
 from instances.cells.headings import (
+    BOUNDS,
     DIRECTION_FLAG,
     LATITUDE,
     LINK_ROLES,
     ONE_WAY,
+    SPREADS,
     SYNONYMS,
     TWO_WAY,
     VALUES,
     ends_of,
+    estimate_columns,
     given_columns,
     means_fixed_cost,
     means_link_cost,
@@ -31,12 +35,13 @@ from instances.cells.headings import (
 )
 from instances.cells.marks import INFINITE, is_mark
 from instances.cells.names import folded, listed_names
-from instances.cells.numerals import is_number, numbers
+from instances.cells.numerals import currency_of, is_number, numbers
 from instances.cells.reading import Reading
 from instances.cells.sheets import Sheet, as_name
+from instances.cells.units import UNIT_WORDS, per_unit, unit_of
 
 from .link_ends import directions, located_ends, named_ends
-from .long_rows import link_header, rows_below
+from .long_rows import full_headings, link_header, rows_below
 from .matrices import Labelled
 from .odd_values import advice_on_negatives
 
@@ -45,8 +50,8 @@ NO_MODE = -1
 PLAIN_ENDS = ("from", "origin")
 HISTORY_WORDS = {"date", "datetime", "timestamp", "day", "trip", "departure", "departed", "datum"}
 TRIPS_ADVICE = (
-    "One row for each trip is what --trips is planned for, and that is not in this version. "
-    "Give each link one row, with the mean under time and the standard deviation under time_sd"
+    "Read one row for each trip with ihs import --trips FILE. "
+    "Or give each link one row, with the mean under time and the standard deviation under time_sd"
 )
 
 
@@ -63,6 +68,7 @@ class LongTable:
                 "headings with --column, as in --column from=HEADING"
             )
         self.header, self.body = rows_below(sheet, top, reading.columns)
+        self.headings = full_headings(sheet, self.header, self.body)
         row = self.header.cells[0].tolist()
         roles = (*LINK_ROLES, *PAIR_VALUES, *MODE_VALUES)
         named = {role: heading for role, heading in reading.columns.items() if role in roles}
@@ -110,6 +116,7 @@ class LongTable:
         headings, column = self.header.cells[0], self.column
         if "link_cost" in wanted and not (chosen and len(self._numeric_columns()) == 1):
             self._adopt_link_costs()
+        self._adopt_estimates(role, wanted, chosen)
         if role not in column or normalised(headings[column["from"]]) not in PLAIN_ENDS:
             others = wanted if not chosen or len(self._numeric_columns()) > 1 else ()
             sought = [role, *(key for key in ("time", "flow") if key in others), "mode"]
@@ -133,7 +140,31 @@ class LongTable:
         timed = any(key.startswith("time_") for key in roles[1:])
         if timed and "time" in wanted and "time" not in column:
             raise self.lacks("time")
+        if "time" not in roles and {"time_low", "time_high"} & {*roles[1:]}:
+            roles = [key for key in roles if key not in ("time_low", "time_high") or key == role]
         return roles
+
+    def _adopt_estimates(self, role: str, wanted: Collection[str], chosen: bool) -> None:
+        """Columns such as ``Likely hours`` and ``Worst time``."""
+        for kind in ("cost", "time"):
+            alone = chosen and role.startswith(kind)
+            found = estimate_columns(self.unused, kind, alone)
+            for key, at in found.items():
+                if key == role or key in wanted:
+                    self.column.setdefault(key, at)
+
+    def note_units(self, roles: list[str], reading: Reading) -> None:
+        for role in roles:
+            heading, quantity = self.headings[self.column[role]], role.partition("_")[0]
+            unit = unit_of(quantity, heading) if quantity in QUANTITIES else None
+            if role in BOUNDS and unit == "min" and "(min" not in heading:  # the minimum
+                continue
+            if role == "cost":
+                unit = unit or currency_of(self._cells(role))
+                if "flow" not in roles and per_unit(heading) in UNIT_WORDS["flow"].values():
+                    reading.note_unit("flow", per_unit(heading))
+            if unit and unit != "%":
+                reading.note_unit(quantity, unit)
 
     def record_columns(self, roles: list[str]) -> None:
         """Say what became of each column. `matrices` does so for the values of the links."""
@@ -159,6 +190,8 @@ class LongTable:
         for at, heading in self.unused.items():
             key, missing = normalised(heading), roles - set(self.column)
             near = difflib.get_close_matches(key, missing, n=1, cutoff=MISSPELLING)
+            if key in LINK_ROLES:  # spelt rightly, though the user has named another for its role
+                continue
             if near and not key.startswith("direction"):
                 raise InputError(
                     f"{self.header.where(0, at)}: unknown column {key!r}; is it {near[0]!r}?"
@@ -236,12 +269,33 @@ class LongTable:
             endless = marked & (np.array(keys) == kind)
             endless[endless] = is_mark(cells.cells[endless], INFINITE)
             cells.refuse(endless, f"a {kind.replace('_', ' ')} must be finite")
-        values = numbers(cells.without(marked), signed=True, clock=timed)
+        bare, shares = self._without_percent_signs(cells.without(marked), keys)
+        values = numbers(bare, signed=True, clock=timed)
         for at, key in enumerate(keys):
             with advice_on_negatives(key):
                 cells.part(columns=[at]).refuse(values[:, [at]] < 0, "{} is negative")
         values[marked & np.isin(keys, ["cost", "time"])] = np.inf
+        for at, key in enumerate(keys):
+            column = cells.part(columns=[at])
+            if key in SPREADS and (kind := key.partition("_")[0]) in keys:
+                likely = np.nan_to_num(values[:, keys.index(kind)], nan=np.nan, posinf=np.nan)
+                values[:, at] *= np.where(shares[:, at], likely / 100, 1)
+                if key in BOUNDS:
+                    _check_bound(column, key, values[:, at], likely)
+            else:
+                column.refuse(shares[:, [at]], "{} is a percentage, but of no column of this table")
         return pd.DataFrame(values, columns=keys)
+
+    def _without_percent_signs(self, cells: Sheet, keys: list[str]) -> tuple[Sheet, Mask]:
+        """Also marks the spreads that are percentages, by their own sign or their heading's."""
+        bare, shares = cells.cells.copy(), np.zeros(cells.cells.shape, bool)
+        for at, key in enumerate(keys):
+            if key in SPREADS:
+                signed = np.array([type(x) is str and x.endswith("%") for x in bare[:, at]], bool)
+                bare[signed, at] = [x[:-1].strip() or x for x in bare[signed, at]]
+                headed = "%" in self.headings[self.column[key]].lstrip("%")
+                shares[:, at] = signed | (headed & cells.filled[:, at])
+        return replace(cells, cells=bare) if shares.any() else cells, shares
 
     def flows(self) -> Floats:
         """Flows run one way and add up.
@@ -378,6 +432,12 @@ class LongTable:
             fault += f". They may also be a history of trips. {TRIPS_ADVICE}"
         self.parallel = self.parallel or fault
         return True
+
+
+def _check_bound(column: Sheet, role: str, values: Floats, likely: Floats) -> None:
+    kind, side = role.split("_")
+    wrong, how = (values > likely, "above") if side == "low" else (values < likely, "below")
+    column.refuse(wrong[:, None], f"the {side} {kind} {{}} is {how} the likely one")
 
 
 def _means(heading: str, role: str) -> bool:

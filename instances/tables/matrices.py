@@ -11,6 +11,7 @@ from ihs_core.instance import check_size
 from ihs_core.options.statement import MODE_VALUES, PAIR_VALUES
 from ihs_core.support.arrays import Floats, has_labels
 from ihs_core.support.errors import suggestion, warn
+from instances.cells.headings import BOUNDS
 from instances.cells.marks import INFINITE, is_mark, repeated_marks
 from instances.cells.names import folded, respelt, unique_names
 from instances.cells.numerals import is_dash, numbers
@@ -79,6 +80,8 @@ def _one_matrix(sheet: Sheet, key: str, labels: bool | None, n: int | None) -> L
 
 def _meaning(marks: Cells, key: str) -> Floats:
     """A cost or a time is infinite where there is no link, and anything else zero."""
+    if key in BOUNDS:
+        return np.full(marks.shape, np.nan)
     if key == "flow":
         return np.where(is_mark(marks, INFINITE), np.inf, 0.0)
     return np.full(
@@ -134,7 +137,7 @@ def _read(found: Found, key: str, marks: int = 0) -> Labelled:
     values = numbers(body.without(marked), clock=key.startswith(("time", "deadline")))
     if (marked := marked & ~own & ~empty).any():
         values[marked] = _meaning(body.cells[marked], key)
-    if (marks := marks + int(marked.sum())) and key not in (*PAIR_VALUES, *MODE_VALUES):
+    if (marks := marks + int(marked.sum())) and key not in (*PAIR_VALUES, *MODE_VALUES, *BOUNDS):
         meaning = "absent links" if key in ("cost", "time") else "zero"
         warn(f"{marks:,} of the cells hold a mark such as N/A, and were read as {meaning}.")
     if empty.any():

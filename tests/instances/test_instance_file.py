@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from forms import loaded, means, put, refusal
+from scipy import stats
 
 import instances
-from ihs_core import Instance, Mode, Observed
+from ihs_core import Instance, Mode
 from ihs_core.uncertainty.theorems import expected_value
 
 STORED = Path(__file__).parents[1] / "stored" / "instance-1.json"
@@ -122,7 +123,7 @@ def test_a_bad_file_is_named(tmp_path, content, expected):
     assert message.startswith(f"{path}: ") and expected in message
 
 
-def test_observations_cannot_be_saved(tmp_path):
-    observed = Instance("AB", [Mode("road", 1, Observed(np.ones((3, 2, 2))))])
-    assert "named distributions" in refusal(instances.save, observed, tmp_path / "x.json")
+def test_a_scipy_centre_cannot_be_saved(tmp_path):
+    network = Instance("AB", [Mode("road", 1, stats.expon(2))])
+    assert "named distributions" in refusal(instances.save, network, tmp_path / "x.json")
     assert not list(tmp_path.iterdir())

@@ -57,7 +57,9 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_an_ordinary_table_equals_the_clean_one(tmp_path, form):
     clean = write_json(loaded(put(tmp_path, text(ROWS))))
-    assert write_json(loaded(put(tmp_path, FORMS[form]))) == clean
+    network = loaded(put(tmp_path, FORMS[form]))
+    assert write_json(network.replace(units={})) == clean
+    assert network.units.get("time") == ("h" if form in ("headings", "units") else None)
 
 
 def test_spaces_and_the_three_columns_alone(tmp_path):
