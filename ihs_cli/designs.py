@@ -112,6 +112,7 @@ def solve(
     import ihs_mip
     from compare.checking.design_files import read_claim
     from compare.planning import baseline, report_writers
+    from compare.planning.report import is_nominal
     from compare.running.methods import settings_of, solve_by_name
     from ihs_mip.solving import METHODS
     from instances.benchmarks.optima import published_notes
@@ -144,7 +145,9 @@ def solve(
         _, claim = read_claim(problem.instance, start, reading.reading(), {}, beside=problem)
         with place(start):
             settings["start"] = claim.design(problem.instance)
-    other = against and baseline.read_given(problem, against, reading.reading())
+    other: object = against
+    if against and not is_nominal(against):
+        other = baseline.read_given(problem, against, reading.reading())
     result = solve_by_name(
         problem,
         method,

@@ -60,11 +60,13 @@ ResultFile = Annotated[
     ),
 ]
 Against = Annotated[
-    Path | None,
+    str | None,
     Option(
         metavar="FILE",
         help="Compare the design with another network, such as the one that you run today. Give "
-        "a result file, or a table with a column of nodes and a column of their hubs.",
+        "a result file, or a table with a column of nodes and a column of their hubs. The word "
+        "nominal stands for the best design for the likely values alone, unless a file has that "
+        "name.",
     ),
 ]
 MethodName = Annotated[

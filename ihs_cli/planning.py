@@ -7,7 +7,6 @@ from typer import Option
 
 from . import console
 from .options import (
-    Against,
     AsJson,
     InstanceName,
     Jobs,
@@ -30,7 +29,31 @@ def report(
     result: ResultFile,
     options: ProblemOptions,
     reading: ReadingOptions,
-    against: Against = None,
+    against: Annotated[
+        list[str] | None,
+        Option(
+            metavar="FILE",
+            help="Compare the design with another network, such as the one that you run today. "
+            "Give a result file, or a table with a column of nodes and a column of their hubs. "
+            "The word nominal stands for the best design for the likely values alone, unless a "
+            "file has that name. Repeat the option to give both.",
+        ),
+    ] = None,
+    include: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="FILE",
+            help="Also show this sweep or front of the same network. Give the .json or .csv file "
+            "that 'ihs sweep' or 'ihs frontier' saved. Repeat the option to show several.",
+        ),
+    ] = None,
+    background: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Draw the outline in this GeoJSON file behind the map, such as a coast.",
+        ),
+    ] = None,
     output: Annotated[
         list[Path] | None,
         Option(
@@ -44,7 +67,7 @@ def report(
         Option(
             metavar="S",
             help="Spend at most this many seconds on finding where the nodes of failed hubs go, "
-            "and as many on pricing the rules.",
+            "and as many on pricing the rules and on --against nominal.",
         ),
     ] = 10,
     as_json: AsJson = False,
@@ -52,24 +75,27 @@ def report(
 ) -> None:
     """Show what a design costs, carries and risks.
 
-    This splits the cost, and lists the load of each hub, the flow on each hub link, the slowest
-    route, and what happens if a hub fails. A saved report also has the map and every route. The
-    problem options are for a table of node and hub; a result file has its own.
+    This opens with the hubs, the cost, the saving, the promised time, how sure that is, and the
+    worst hub failure. Tables with the details follow. A saved report also has the map and every
+    route. The problem options are for a table of node and hub; a result file has its own.
 
     Examples:
         ihs report rg10 result.json --output report.html
         ihs report network.json result.json --against today.csv
+        ihs report network.json result.json --against nominal --include sweep.json
     """
     import compare
     from compare.planning.report_writers import WRITERS
 
-    read = [instance, result, against, *options.files]
+    read = [instance, result, background, *(against or []), *(include or []), *options.files]
     check_outputs(*output or [], suffixes=WRITERS, inputs=read)
     network = options.load(instance, reading)
     found = compare.report(
         network,
         result,
         against=against,
+        include=include,
+        background=background,
         time_limit=time_limit,
         **reading.of_designs,
         **options.chosen(network, reading),

@@ -1,14 +1,13 @@
 """A frontier as text, or as a file."""
 
 import itertools
-import json
 import math
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from compare.reports.writers import writers
+from compare.reports.writers import json_lines, writers
 from ihs_core.advice import discount_advice
 from ihs_core.cost_parts import has_services, services_text
 from ihs_core.support import markup
@@ -158,18 +157,6 @@ def _services(found: FrontierPoints, points: list[Point]) -> list[str]:
     return [services_text(found.problem, x.result.design) for x in points if x.result.design]
 
 
-def _json(found: FrontierPoints) -> str:
-    """One line for each point. With one for each pair, a file would be three times as large."""
-
-    def text(value: object) -> str:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
-
-    content = as_dict(found)
-    points = ",\n".join(f"    {text(point)}" for point in content.pop("points"))
-    others = "".join(f"  {text(key)}: {text(value)},\n" for key, value in content.items())
-    return f'{{\n{others}  "points": [\n{points}\n  ]\n}}\n'
-
-
 def _sheets(found: FrontierPoints) -> dict[str, Any]:
     tables = {"points": as_table(found)}
     if found.pareto:
@@ -178,4 +165,6 @@ def _sheets(found: FrontierPoints) -> dict[str, Any]:
     return {"tables": tables | {"notes": pd.DataFrame({"note": notes})}}
 
 
-WRITERS = writers(csv=as_table, xlsx=_sheets) | {".json": _json}
+WRITERS = writers(csv=as_table, xlsx=_sheets) | {
+    ".json": lambda found: json_lines(as_dict(found), "points")
+}

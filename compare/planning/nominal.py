@@ -97,6 +97,12 @@ def against_nominal(
     return Nominal(result, ours, other, our_share, their_share, due, words, notes)
 
 
+def share_on_time(problem: Problem, found: Evaluation) -> tuple[OnTime, str]:
+    """Of one design, with the same deadline and sample as in `against_nominal`."""
+    due, words = _deadline(problem, found, None)
+    return on_time(problem, found.design, due, samples=_samples(problem)), words
+
+
 def nominal_problem(problem: Problem) -> Problem:
     """Each cost and time is the mean of its centre, with no spread and no widths."""
 
@@ -154,6 +160,8 @@ def _deadline(problem: Problem, ours: Evaluation, given: Any) -> tuple[Floats, s
 
 def _samples(problem: Problem) -> int:
     """Fewer on a large network, whose many pairs make each sample more precise."""
+    if not is_uncertain(problem):
+        return 2
     wanted = min(MOST_SAMPLES, max(FEWEST_SAMPLES, PATH_SAMPLES // problem.n**2))
     most_links = len(problem.instance.modes) * problem.n**2
     return max(2, min(wanted, limits.SAMPLED_VALUES // (4 * most_links)))

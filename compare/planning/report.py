@@ -2,21 +2,26 @@
 
 from collections.abc import Mapping
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from compare.checking.design_files import own_design, read_claim
+from compare.reports.background import read_background
 from ihs_core import InputError, Instance, Problem, Result, evaluate
 from ihs_core.advice import DISCOUNT_NOTE, advice
 from ihs_core.evaluation import Evaluation
-from ihs_core.support.errors import check_number, place
+from ihs_core.support.errors import check_number, place, warn
 from ihs_core.support.files import PathName, write_as
 from instances.cells.reading import Reading
 
+from .alternatives import read_alternatives
 from .baseline import SUBJECT, as_design, baseline, read_given
+from .nominal import against_nominal
 from .report_tables import ReportTables
 from .report_writers import WRITERS, as_dict, as_text
 
 FAILURE_SECONDS = 10.0
+NOMINAL = "nominal"
 
 
 class Report(ReportTables):
@@ -39,8 +44,12 @@ class Report(ReportTables):
     against
         The other network, with its own ``found`` and frames; or ``None``. Its ``breaks`` lists the
         limits of this problem that it breaks, and ``breaks_own`` those that it was saved with.
+    nominal
+        The comparison with the best design for the likely values, or ``None``. It has the
+        ``extra_cost`` of this design, its ``gain`` in the share on time, and whether the other
+        design is ``proven``.
     time_limit
-        The most seconds that are spent on `failures`, and again on `rules`.
+        The most seconds that are spent on `failures`, and again on `rules` and on `nominal`.
     """
 
     def to_dict(self) -> dict[str, Any]:
@@ -79,6 +88,8 @@ def report(
     design: Any = None,
     *,
     against: Any = None,
+    include: Any = (),
+    background: PathName | None = None,
     time_limit: float = FAILURE_SECONDS,
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
@@ -98,9 +109,16 @@ def report(
         dict ``{node: hub}``, a frame of node and hub, or a file. It may have other hubs, and
         more or fewer of them. Its figures are computed under the same options. It may break
         ``max_time``, a deadline, a capacity or a rule, and may have been saved for other data:
-        notes say so.
+        notes say so. The word ``"nominal"`` stands for the best design for the likely values
+        alone, unless a file has that name. A list may hold that word and one other design.
+    include
+        A sweep or a frontier of this network, or the ``.json`` or ``.csv`` file of one, to show
+        on the same page. A list may hold several.
+    background
+        A GeoJSON file with an outline to draw behind the maps, in the network's coordinates.
     time_limit
-        The most seconds to spend on all hub failures together, and again on pricing the rules.
+        The most seconds to spend on all hub failures together. As many go to pricing the rules,
+        and to the design for the likely values.
     encoding
         The character encoding of a table, such as ``"cp1254"``. By default it is guessed.
     columns
@@ -117,7 +135,7 @@ def report(
     ------
     DesignError
         If the design is not valid or belongs to another network, or if `against` does not fit
-        the network's nodes and links.
+        the network's nodes and links, or if what is included belongs to another network.
     InputError
         If there is no design, or a file cannot be read.
 
@@ -136,7 +154,9 @@ def report(
     """
     seconds = check_number("time limit", time_limit)
     reading = Reading(encoding, None, columns or {})
-    problem, found, notes = _subject(source, design, reading, options)
+    problem, found, notes, saved_as = _subject(source, design, reading, options)
+    included = tuple(read_alternatives(each, problem) for each in _several(include))
+    outline = None if background is None else read_background(background, problem.instance)
     notes += advice(problem, found.design, found.cost, found.time)
     if problem.crisp.joint:
         notes.append("The time holds for all routes together, so it exceeds that of each route.")
@@ -149,19 +169,47 @@ def report(
         notes.append("Under coverage, links and hubs cost nothing. Only late flow counts.")
     if found.design.direct is not None and found.design.direct.any():
         notes.append("The load of a hub leaves out the flow that goes directly.")
-    other = None
-    if against is not None:
-        theirs = read_given(problem, against, reading)
-        with place(against if isinstance(against, str | PathLike) else SUBJECT):
+    other = nominal = None
+    networks = [each for each in _several(against) if not is_nominal(each)]
+    if len(networks) > 1:
+        raise InputError(f"against takes one other network, and perhaps the word {NOMINAL}")
+    for network in networks:
+        theirs = read_given(problem, network, reading)
+        with place(network if isinstance(network, str | PathLike) else SUBJECT):
             other = baseline(problem, theirs)
         notes += other.notes
-    status = source.status if isinstance(source, Result) else None
-    return Report(problem, found, status, notes, other, seconds)
+    if len(networks) < len(_several(against)):
+        nominal = against_nominal(problem, found.design, time_limit=seconds)
+        if other is None:
+            other = nominal.against
+            notes += ["The other network is the best design for the likely values.", *other.notes]
+        notes += nominal.notes
+    status, bound = (source.status, source.bound) if isinstance(source, Result) else (None, None)
+    return Report(
+        problem, found, status, notes, other, seconds, bound, saved_as, nominal, included, outline
+    )
+
+
+def is_nominal(against: object) -> bool:
+    """A file of that name goes first, with a warning. ``./nominal`` can only be a file."""
+    if not isinstance(against, str) or against != NOMINAL:
+        return False
+    if is_file := Path(against).is_file():
+        warn(
+            f"The file {NOMINAL!r} is taken as the other network. To compare with the best design "
+            "for the likely values instead, rename that file."
+        )
+    return not is_file
+
+
+def _several(given: Any) -> list[Any]:
+    return [*given] if type(given) in (list, tuple) else [] if given is None else [given]
 
 
 def _subject(
     source: object, design: Any, reading: Reading, options: dict[str, Any]
-) -> tuple[Problem, Evaluation, list[str]]:
+) -> tuple[Problem, Evaluation, list[str], str | None]:
+    """Also the notes on the design, and the status that its file states."""
     if isinstance(source, Instance) and isinstance(design, str | PathLike):
         problem, claim = read_claim(source, design, reading, options)
         stated = f"The design was saved as {claim.status}. To check that again, run ihs verify."
@@ -169,11 +217,11 @@ def _subject(
         if DISCOUNT_NOTE in str(claim.advice):
             notes.append(DISCOUNT_NOTE)
         with place(design):
-            return problem, own_design(problem, claim), notes
+            return problem, own_design(problem, claim), notes, claim.status
     if isinstance(source, Problem) and design is not None and not options:
-        return source, evaluate(source, as_design(source, design, reading)), []
+        return source, evaluate(source, as_design(source, design, reading)), [], None
     if not isinstance(source, Result) or design is not None or options:
         raise InputError("report takes a result, a problem and a design, or a network and a file")
     if source.design is None:
         raise InputError(f"there is no design to report on: the status is {source.status}")
-    return source.problem, evaluate(source.problem, source.design), list(source.notes)
+    return source.problem, evaluate(source.problem, source.design), list(source.notes), None

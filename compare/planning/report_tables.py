@@ -7,9 +7,13 @@ from typing import Any
 import pandas as pd
 
 from compare.checking.breakdown import Breakdown
+from compare.reports.background import Background
+from ihs_core.simulation.on_time import OnTime
 
+from .alternatives import Alternatives
 from .baseline import Baseline, moved_nodes, side_by_side
 from .failures import failure_table
+from .nominal import Nominal, share_on_time
 from .rule_prices import RulePrices, rule_prices
 
 
@@ -19,6 +23,21 @@ class ReportTables(Breakdown):
     notes: list[str]
     against: Baseline | None
     time_limit: float
+    bound: float | None = None  # of a result that came straight from a solve
+    saved_as: str | None = None  # the status that the design's file states
+    nominal: Nominal | None = None
+    included: tuple[Alternatives, ...] = ()
+    background: Background | None = None
+
+    @cached_property
+    def on_time(self) -> tuple[OnTime, str]:
+        """The simulated ``share`` of the flow that is on time, and the deadline in words.
+
+        The deadline is the problem's own, or else ``max_time``, or else the design's time.
+        """
+        if self.nominal:
+            return self.nominal.our_on_time, self.nominal.deadline_text
+        return share_on_time(self.problem, self.found)
 
     @cached_property
     def failures(self) -> pd.DataFrame:

@@ -3,27 +3,45 @@
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from functools import partial
-from itertools import islice
 from typing import Any
 
 import pandas as pd
 
 from compare.checking.breakdown import Breakdown
 from compare.reports import documents
-from compare.reports.documents import Block, Document, Gallery, Notes, Picture
+from compare.reports.documents import (
+    Block,
+    Document,
+    Gallery,
+    Heading,
+    Notes,
+    Opening,
+    Part,
+    Picture,
+)
+from compare.reports.units import Amounts
 from compare.reports.writers import writers
+from ihs_core import Problem
 from ihs_core.advice import shares, shares_text
 from ihs_core.cost_parts import has_services, services_text
-from ihs_core.support.markup import amount, labelled
+from ihs_core.options.statement import option_text
+from ihs_core.simulation.on_time import OnTime
+from ihs_core.support.markup import amount, labelled, with_unit
+from ihs_core.units import figure_units
 
+from .alternatives import Alternatives
 from .failures import FIGURES
 from .frames import block, records
 from .geojson import as_geojson
+from .headings import headed, heading, short_heading, unit
+from .nominal import Nominal
+from .opening import comparisons, opening
 from .report_tables import ReportTables
 
 SUMMARY_ROWS = 10  # of each table that is printed
 SUMMARY_SERVICES = 100  # they are the plan, and the lightest matter most
-COMPARISON_TABLES = 3  # with another network, so many of the first tables are about it
+COMPARISON_TABLES = ("nominal", "savings", "other hubs", "moved")
+PAPER_ROWS = 40  # of each table that a browser prints, but for services
 PAGE_ROWS = 10_000  # of each table on a page, so that all routes of 100 nodes are there,
 PAGE_BYTES = 1_200_000  # unless they take more room than this
 ESCAPED = 5  # bytes that a character such as & can take on a page
@@ -34,15 +52,17 @@ _SERVICES = (
     "Services to run, the busiest first. The cost per unit is the transfer cost plus the link "
     "cost, divided by the flow"
 )
+_OF_NOMINAL = ("proven", "same", "extra_cost", "gain")
 _FAILURES = "If a hub fails, and its nodes move to the other hubs in the best way"
 
 
 def overview(report: ReportTables) -> list[tuple[str, str]]:
-    found, weight = report.found, report.problem.weight
+    found, weight, show = report.found, report.problem.weight, Amounts.of(report.problem)
     rows = [("problem", str(report.problem))]
     if report.status:
         rows.append(("status", str(report.status)))
-    rows += [(key, amount(getattr(found, key))) for key in ("objective", "cost", "time")]
+    for key in ("objective", "cost", "time"):
+        rows.append((key, with_unit(amount(getattr(found, key)), unit(key, report.problem))))
     if 0 < weight < 1 and (split := shares(weight, found.cost, found.time)):
         rows.append(("shares", shares_text(split)))
     for route in records(report.routes.head(1)):
@@ -52,10 +72,10 @@ def overview(report: ReportTables) -> list[tuple[str, str]]:
         by = f", by {route['mode']} between the hubs" if route["mode"] else ""
         if route.get("direct"):
             by = ", directly"
-        rows.append(("slowest", f"{way}{by}: time {amount(route['time'])}"))
+        rows.append(("slowest", f"{way}{by}: time {show.time(route['time'])}"))
     for name, pairs in _marked_pairs(report).items():
         flow, total = pairs["flow"].sum(), report.routes["flow"].sum()
-        share = f"a flow of {amount(flow)} ({amount(100 * flow / (total or 1))}%)"
+        share = f"a flow of {show.flow(flow)} ({amount(100 * flow / (total or 1))}%)"
         rows.append((name, f"{len(pairs):,} of {len(report.routes):,} pairs, with {share}"))
     if has_services(report.problem):
         rows.append(("services", services_text(report.problem, found.design)))
@@ -75,11 +95,14 @@ def _marked_pairs(parts: Breakdown) -> dict[str, pd.DataFrame]:
 
 def _tables(report: ReportTables) -> Iterator[tuple[str, str, pd.DataFrame]]:
     """The name of each table's sheet, its caption and its frame."""
+    if report.nominal:
+        caption = "Under uncertainty: this design, and the best one for the likely values"
+        yield "nominal", caption, _nominal_table(report, report.nominal)
     if report.against and report.savings is not None and report.moved is not None:
         caption = "This design against the other network"
         if report.against.breaks:
             caption += ", which breaks limits that this design keeps (see the notes)"
-        yield "savings", caption, report.savings
+        yield "savings", caption, _with_units(report.savings, report.problem)
         yield "other hubs", "Hubs of the other network", _hub_table(report.against)
         yield "moved", f"Nodes that change hub: {len(report.moved)}", report.moved
     if report.rules is not None:
@@ -108,6 +131,28 @@ def _tables(report: ReportTables) -> Iterator[tuple[str, str, pd.DataFrame]]:
     yield "routes", "Routes, the slowest first", report.routes.assign(**marks)
 
 
+def _nominal_table(report: ReportTables, nominal: Nominal) -> pd.DataFrame:
+    designs = (report, nominal.against)
+    shares_on_time = (nominal.our_on_time.share, nominal.nominal_on_time.share)
+    return pd.DataFrame(
+        {
+            "planned_for": ["uncertainty", "likely values"],
+            **{key: [getattr(x.found, key) for x in designs] for key in ("cost", "time")},
+            "on_time_percent": [100 * share.value for share in shares_on_time],
+            "hubs": [x.hubs["name"].tolist() for x in designs],
+        }
+    )
+
+
+def _with_units(savings: pd.DataFrame, problem: Problem) -> pd.DataFrame:
+    """Here each row has a unit of its own. All but two are costs."""
+    units = [unit(key if key in FIGURES else "cost", problem) for key in savings["figure"]]
+    if any(units):
+        savings = savings.copy()
+        savings.insert(1, "unit", units)
+    return savings
+
+
 def _hub_table(parts: Breakdown) -> pd.DataFrame:
     return (
         parts.hubs if parts.hubs["opening_cost"].any() else parts.hubs.drop(columns="opening_cost")
@@ -121,27 +166,57 @@ def _service_table(parts: Breakdown) -> pd.DataFrame:
     return table.assign(required=table["required"].map(_ANSWERS.get))
 
 
-def _first(rows: int, caption: str, table: pd.DataFrame, rest: str) -> Block:
+def _first(
+    rows: int, caption: str, table: pd.DataFrame, rest: str, words: Callable[[str], str]
+) -> Block:
     cut = f" (the first {rows:,} of {len(table):,}; {rest})" * (len(table) > rows)
-    return block(caption + cut, table.head(rows))
+    return block(caption + cut, table.head(rows), words)
 
 
 def savings_text(report: ReportTables) -> str:
     """Only the comparison with the other network."""
     assert report.against
-    blocks = _printed(report, islice(_tables(report), COMPARISON_TABLES), "a report has all")
-    return documents.as_text([*blocks, Notes(report.against.notes)])
+    tables = (table for table in _tables(report) if table[0] in COMPARISON_TABLES)
+    blocks = _printed(report, tables, "a report has all")
+    findings = Opening(comparisons(report))
+    return documents.as_text([findings, *blocks, Notes(_unsaid(report.against.notes, findings))])
 
 
 def as_text(report: ReportTables) -> str:
     blocks = _printed(report, _tables(report), "--output has all")
-    return f"{labelled(overview(report))}\n\n{documents.as_text([*blocks, Notes(report.notes)])}"
+    first = opening(report)
+    parts: list[Block | Notes | Opening] = [first, *blocks]
+    words = partial(short_heading, problem=report.problem)
+    for others in report.included:
+        table = _first(PAPER_ROWS, _question(others), _shown(others), "--output has all", words)
+        parts += [table, Notes(others.notes)]
+    text = documents.as_text([*parts, Notes(_unsaid(report.notes, first))])
+    return f"{text}\n\n{labelled(overview(report))}"
+
+
+def _unsaid(notes: list[str], first: Opening) -> list[str]:
+    said = {caveat for finding in first.findings for caveat in finding.caveats}
+    return [note for note in notes if note not in said]
+
+
+def _question(others: Alternatives) -> str:
+    if not others.swept:
+        return "What faster delivery costs"
+    options = ("the number of hubs" if x == "p" else x.replace("_", " ") for x in others.swept)
+    return f"What changes with {' and '.join(options)}"
+
+
+def _shown(others: Alternatives) -> pd.DataFrame:
+    table = others.table.astype(dict.fromkeys(others.swept, object))
+    values = {key: table[key].where(table[key].notna(), None) for key in others.swept}
+    return table.assign(**{key: [*map(option_text, x)] for key, x in values.items()})
 
 
 def _printed(
     report: ReportTables, tables: Iterator[tuple[str, str, pd.DataFrame]], rest: str
 ) -> Iterator[Block]:
     """The tables in short. The other network's hubs matter only if it breaks a limit."""
+    words = partial(short_heading, problem=report.problem)
     left_out = ["nodes", "spokes", "routes", "other links"]
     if report.against and not (report.against.breaks or report.against.breaks_own):
         left_out.append("other hubs")
@@ -156,20 +231,47 @@ def _printed(
                 table = table.rename(columns={"started": "new_services"})
         if name not in left_out and len(table):
             rows = SUMMARY_ROWS if name in ("links", "moved", *_MARKED) else len(table)
-            yield _first(SUMMARY_SERVICES if caption == _SERVICES else rows, caption, table, rest)
+            rows = SUMMARY_SERVICES if caption == _SERVICES else rows
+            yield _first(rows, caption, table, rest, words)
 
 
-def _document(report: ReportTables, draw: Callable[[Breakdown, str], Picture]) -> Document:
-    maps = [draw(report, "This design")]
-    if report.against:
-        maps.append(draw(report.against, "The other network, with its own scale"))
-    summary = Block("Summary", pd.DataFrame(overview(report), columns=["figure", "value"]))
-    blocks = [_fitted(caption, table) for _, caption, table in _tables(report) if len(table)]
-    title = f"Hub network for {report.problem.instance.name}"
-    return [summary, Notes(report.notes), Gallery("Map", maps), *blocks], title
+def _document(report: ReportTables, for_browser: bool) -> Document:
+    from .alternatives_plot import pictures  # Matplotlib is slow to import
+
+    problem, first, maps = report.problem, opening(report), _maps(report, for_browser)
+    parts: list[Part] = [first, Gallery("Maps" if maps[1:] else "Map", maps, large=True)]
+    for others in report.included:
+        parts += [Gallery(_question(others), pictures(others, report)), Notes(others.notes)]
+    parts.append(Heading("Details"))
+    parts += [_fitted(f"{_question(x)}: the designs", _shown(x), problem) for x in report.included]
+    parts += [_fitted(name, table, problem) for _, name, table in _tables(report) if len(table)]
+    summary = pd.DataFrame(overview(report), columns=["Figure", "Value"])
+    parts += [
+        Heading("Notes and options"),
+        Notes(_unsaid(report.notes, first)),
+        Block("Options", summary),
+    ]
+    return parts, f"Hub network for {problem.instance.name}"
 
 
-def _fitted(caption: str, table: pd.DataFrame) -> Block:
+def _maps(report: ReportTables, for_browser: bool) -> list[Picture]:
+    from compare.reports.page_maps import page_maps  # Matplotlib is slow to import
+
+    hub = "main hub" if report.problem.crisp.multiple else "hub"
+    caption = f"This design. Squares are hubs, and each place has the colour of its {hub}"
+    if report.problem.instance.coordinates is None:
+        caption += ". The network has no coordinates, so the nodes are placed by their costs"
+    designs: list[tuple[str, Breakdown]] = [(caption, report)]
+    if report.nominal and report.against is report.nominal.against:
+        if not report.nominal.same:
+            caption = "The best design for the likely values, on the same scale"
+            designs.append((caption, report.against))
+    elif report.against:
+        designs.append(("The other network, on the same scale", report.against))
+    return page_maps(designs, report.background, for_browser)
+
+
+def _fitted(caption: str, table: pd.DataFrame, problem: Problem) -> Block:
     """As many rows as a page has room for."""
 
     def size(text: str) -> int:
@@ -179,33 +281,37 @@ def _fitted(caption: str, table: pd.DataFrame) -> Block:
 
     whole = block(caption, table.head(PAGE_ROWS))
     rows = int((whole.cells.map(size).sum(axis=1).cumsum() <= PAGE_BYTES).sum())
-    return _first(rows, caption, table, "the workbook has all")
-
-
-def _png(parts: Breakdown, caption: str) -> Picture:
-    from compare.reports.network_plot import draw_network  # Matplotlib is slow to import
-    from compare.reports.plots import picture
-
-    return Picture(caption, picture(lambda ax: draw_network(ax, parts.problem, parts.found)))
-
-
-def _svg(parts: Breakdown, caption: str) -> Picture:
-    from compare.reports.hover_map import hover_map
-
-    hint = "Point at a node or a line to see its figures"
-    if parts.problem.instance.coordinates is None:
-        hint = f"The network has no coordinates, so the nodes are placed by their costs. {hint}"
-    return Picture(f"{caption}. {hint}", svg=hover_map(parts.problem, parts.found, caption))
+    words = partial(heading, problem=problem)
+    on_paper = SUMMARY_SERVICES if caption == _SERVICES else PAPER_ROWS
+    fitted = _first(rows, caption, table, "the workbook has all", words)
+    return fitted._replace(on_paper=on_paper if rows > on_paper else None)
 
 
 def _sheets(report: ReportTables) -> dict[str, Any]:
-    figures = {key: getattr(report.found, key) for key in FIGURES}  # as numbers, not as text
-    rows = [(key, figures.get(key, text)) for key, text in overview(report)]
-    summary = pd.DataFrame(rows + [("note", x) for x in report.notes], columns=["figure", "value"])
-    maps = {"map": report, "other map": report.against}
+    problem = report.problem
+    rows: list[tuple[str, Any, str | None]] = [
+        (finding.topic, finding.sentences, None) for finding in opening(report).findings
+    ]
+    for key, text in overview(report):
+        is_figure = key in FIGURES  # which is kept as a number
+        rows.append(
+            (key, getattr(report.found, key), unit(key, problem))
+            if is_figure
+            else (key, text, None)
+        )
+    rows += [("note", note, None) for note in report.notes]
+    included: dict[str, pd.DataFrame] = {}
+    for others in report.included:
+        kind = "sweep" if others.swept else "front"
+        count = sum(name.startswith(kind) for name in included)
+        included[name := f"{kind} ({count + 1})" if count else kind] = others.table
+        rows += [(f"note on {name}", note, None) for note in others.notes]
+    summary = pd.DataFrame(rows, columns=["figure", "value", "unit"]).dropna(axis=1, how="all")
+    tables = {"summary": summary} | {name: table for name, _, table in _tables(report)} | included
+    maps = zip(("map", "other map"), _maps(report, for_browser=False), strict=False)
     return {
-        "tables": {"summary": summary} | {name: table for name, _, table in _tables(report)},
-        "pictures": {name: _png(parts, name).png for name, parts in maps.items() if parts},
+        "tables": {name: headed(table, problem) for name, table in tables.items()},
+        "pictures": {name: picture.png for name, picture in maps},
     }
 
 
@@ -221,6 +327,13 @@ def as_dict(report: ReportTables) -> dict[str, Any]:
         **{key: records(getattr(report, key)) for key in ("modes", "links", "failures")},
         "notes": report.notes,
     }
+    if units := figure_units(problem):
+        content["units"] = units
+    content |= _on_time(report.on_time[0]) | {"on_time_means": report.on_time[1]}
+    if nominal := report.nominal:
+        content["nominal"] = _figures(nominal.against) | _on_time(nominal.nominal_on_time)
+        content["nominal"] |= {key: getattr(nominal, key) for key in _OF_NOMINAL}
+        content["nominal"]["breaks"] = [*map(asdict, nominal.against.breaks)]
     if problem.crisp.multiple:
         content["spokes"] = records(report.spokes)
     if report.rules is not None:
@@ -236,6 +349,11 @@ def as_dict(report: ReportTables) -> dict[str, Any]:
     return content
 
 
+def _on_time(found: OnTime) -> dict[str, Any]:
+    share = found.share
+    return {"on_time_share": share.value, "on_time_share_interval": [share.low, share.high]}
+
+
 def _figures(parts: Breakdown) -> dict[str, Any]:
     costs = dict(zip(parts.costs["part"], parts.costs["cost"].tolist(), strict=True))
     totals = {key: getattr(parts.found, key) for key in FIGURES}
@@ -244,8 +362,8 @@ def _figures(parts: Breakdown) -> dict[str, Any]:
 
 
 WRITERS = writers(
-    html=partial(_document, draw=_svg),
-    md=partial(_document, draw=_png),
+    html=partial(_document, for_browser=True),
+    md=partial(_document, for_browser=False),
     xlsx=_sheets,
     json=as_dict,
     geojson=lambda report: as_geojson(report, report.against),

@@ -53,7 +53,7 @@ class Sweep(SweepTable):
         ----------
         path
             The file to write. Its ending chooses the format: ``.csv``, ``.xlsx``, ``.md``,
-            ``.html`` or ``.json``.
+            ``.html`` or ``.json``. The last also holds the designs, for `report` to include.
 
         Raises
         ------

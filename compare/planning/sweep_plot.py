@@ -55,7 +55,7 @@ def plot_sweep(sweep: SweepTable, ax: Axes | None = None) -> Axes:
     if swept.startswith(LINK_COST) and "services" in table:
         table, second = table.astype({"services": float}), "services"
     left_name, right_name = figure.replace("_", " "), second.replace("_", " ")
-    x = _along(ax, [values[swept] for values in options])
+    x = along(ax, [values[swept] for values in options])
     series = np.array([label({key: values[key] for key in others}) for values in options])
     right, keys = ax.twinx(), {}
     for name, colour in zip(dict.fromkeys(series), itertools.cycle(COLOURS)):
@@ -84,7 +84,7 @@ def plot_sweep(sweep: SweepTable, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _along(ax: Axes, values: list[Any]) -> list[float]:
+def along(ax: Axes, values: list[Any]) -> list[float]:
     """Numbers stand at their values, unless their labels would overlap. All else is in a row."""
     distinct = list(dict.fromkeys(values))
     numeric = all(isinstance(value, int | float) for value in distinct)

@@ -1,20 +1,35 @@
 """A sweep as text, or as a file."""
 
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from compare.reports import documents
 from compare.reports.documents import Block, Document, Gallery, Notes, Picture
-from compare.reports.writers import writers
+from compare.reports.writers import json_lines, writers
+from ihs_core import Result
 from ihs_core.advice import discount_advice
 from ihs_core.options.statement import option_text
 from ihs_core.problem import is_deadline_hard
 from ihs_core.support.markup import in_unit
 from ihs_core.units import units_notes
 
-from .frames import block, records
+from .frames import block, records, short_words
 from .sweep_table import DISCOUNTS, GAINS, LINK_COST, SweepTable, label, unit_in
+
+MOST_PAIRS = 5_000_000  # of all designs in a file: about 40 MB. A larger sweep is saved without any
+OF_A_DESIGN = (
+    "instance",
+    "status",
+    "cost",
+    "time",
+    "hubs",
+    "allocation",
+    "modes",
+    "routes",
+    "direct",
+)
 
 
 def as_text(done: SweepTable) -> str:
@@ -27,6 +42,20 @@ def as_dict(done: SweepTable) -> dict[str, Any]:
         "notes": _notes_with_units(done),
         "interrupted": done.interrupted,
     }
+
+
+def as_file(done: SweepTable) -> dict[str, Any]:
+    """With the design of each row, so that a report can check it."""
+    if sum(result.problem.n**2 for result in done.results) > MOST_PAIRS:
+        return as_dict(done)
+    return as_dict(done) | {"results": [*map(_design, done.results)]}
+
+
+def _design(result: Result) -> dict[str, Any]:
+    plain = result.problem.replace(route_cost=None)  # a copy, so that the result keeps no arrays
+    content = replace(result, problem=plain).to_dict()
+    kept = {key: content[key] for key in OF_A_DESIGN if key in content}
+    return {"parameters": result.problem.parameters, **kept}
 
 
 def _notes(done: SweepTable) -> list[str]:
@@ -70,10 +99,11 @@ def _parts(done: SweepTable) -> list[Block | Notes]:
         others = dict(problem.link_cost or ()) | dict.fromkeys(modes, False)
         problem = problem.replace(link_cost=others)
     common = problem.describe(swept + [*DISCOUNTS] * ("discount" in swept))
-    caption, cells = block(f"Sweep of {common}", table)
-    keys = {text: key for key in table for text in block("", table[[key]]).cells}
-    headings = {text: in_unit(text, unit_in(done, key)) for text, key in keys.items()}
-    return [Block(caption, cells.rename(columns=headings)), Notes(_notes(done))]
+
+    def heading(key: str) -> str:
+        return in_unit(short_words(key), unit_in(done, key))
+
+    return [block(f"Sweep of {common}", table, heading), Notes(_notes(done))]
 
 
 def _page(done: SweepTable) -> Document:
@@ -93,5 +123,4 @@ WRITERS = writers(
     },
     md=lambda done: (_parts(done), ""),
     html=_page,
-    json=as_dict,
-)
+) | {".json": lambda done: json_lines(as_file(done), "results")}

@@ -1,28 +1,27 @@
 """The map for a web page. Pointing at a node or a line shows its figures, with no script."""
 
+from collections.abc import Callable
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 import matplotlib
 from matplotlib.axes import Axes
 
-from ihs_core import Problem
-from ihs_core.evaluation import Evaluation
 from ihs_core.support.markup import plain
 
-from .network_plot import draw_network
+from .network_plot import Tips
 from .plots import picture
 
 TIP_LINE = 13  # the height of a line of figures, of which two stand above the map
 TIP_LETTERS = 160
 
 
-def hover_map(problem: Problem, found: Evaluation, name: str) -> str:
+def hover_map(draw_map: Callable[[Axes], Tips], name: str) -> str:
     """SVG that uses the styles of page.html. The `name` tells the maps of one page apart."""
     tips: dict[str, list[str]] = {}
 
     def draw(ax: Axes) -> None:
-        for count, (artist, lines) in enumerate(draw_network(ax, problem, found).items()):
+        for count, (artist, lines) in enumerate(draw_map(ax).items()):
             artist.set_gid(gid := f"item-{count}")
             tips[gid] = [plain(line)[:TIP_LETTERS] for line in lines]
 

@@ -11,8 +11,9 @@ from ihs_core.support.markup import plain
 FONT_SIZE = 8.5
 LETTER = 0.68  # the width of a letter, as a share of the font's size
 LONGEST = 24  # letters of a name that are shown
-OFFSET = 6  # points from the node
+OFFSET = 7  # points from the node
 FILLED = 0.72  # about this share of the axes is left for the nodes, beside margins and legend
+SPARE = 0.1  # the nodes may spread by this share more, as that is only an estimate
 LABEL_LAYER = 6
 _CORNERS = [(1, 1), (-1, 1), (1, -1), (-1, -1)]
 
@@ -21,18 +22,21 @@ def label_nodes(
     ax: Axes,
     names: Sequence[str],
     at: Floats,
+    view: Floats,
     aspect: float,
     hubs: list[int],
     others: list[int],
 ) -> None:
     """Earlier nodes choose first. A name for which there is no room is left out."""
-    scaled = (at - at.min(axis=0)) * (1, aspect)
+    scaled, extent = (at - view[0]) * (1, aspect), np.ptp(view, axis=0) * (1, aspect)
     room = FILLED * np.array(ax.bbox.size) * 72 / ax.figure.dpi
-    points = scaled / ((scaled.max(axis=0) / room).max() or 1)
+    per_point = (extent / room).max() or 1
+    points, width = scaled / per_point, extent[0] / per_point
     taken, corners = np.empty((0, 2, 2)), {}  # boxes of [least, most][x, y]
     for node in dict.fromkeys(hubs + others):
         size = np.array([LETTER * len(_shortened(names[node])), 1.2]) * FONT_SIZE
-        inwards = 1 if points[node, 0] <= 0.8 * points[:, 0].max() else -1
+        to_the_edge = (room[0] / FILLED + width) / 2 - points[node, 0]
+        inwards = 1 if OFFSET + size[0] + SPARE * width <= to_the_edge else -1
         for corner in np.multiply(_CORNERS, (inwards, 1)):
             box = np.sort(points[node] + corner * [(OFFSET, OFFSET), OFFSET + size], axis=0)
             if not ((taken[:, 0] < box[1]) & (box[0] < taken[:, 1])).all(axis=1).any():

@@ -22,12 +22,12 @@ SIZE = (8, 5.5)
 Trace = Sequence[tuple[float, float]]
 
 
-def picture(draw: Callable[[Axes], object], kind: str = "png") -> bytes:
+def picture(draw: Callable[[Axes], object], kind: str = "png", dpi: int = 130) -> bytes:
     figure, buffer = Figure(SIZE, layout="constrained"), io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         draw(figure.subplots())
-        figure.savefig(buffer, format=kind, dpi=130)
+        figure.savefig(buffer, format=kind, dpi=dpi)
     return buffer.getvalue()
 
 

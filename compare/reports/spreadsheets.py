@@ -21,6 +21,17 @@ NARROWEST, WIDEST = 11, 60  # of a column, in characters
 MEASURED_ROWS = 200  # the rows that a column's width is taken from
 ROWS_AT_ONCE, COMPRESSION = 10_000, 2
 FAILED_FORMAT = '0.000" (some runs failed)"'
+SMALL = 0.1  # two decimals would say too little of a smaller number
+WRAPPED = 600  # a longer text stays on one line, or its row would fill the screen
+FILTER_BUTTON = 4  # characters that it takes of a heading
+STYLES: dict[str, dict[str, Any]] = {
+    "heading": {"bold": True, "bg_color": "#E8ECF1", "bottom": 1},
+    "failed": {"num_format": FAILED_FORMAT},
+    "whole": {"num_format": "#,##0"},
+    "decimal": {"num_format": "#,##0.00"},
+    "wrapped": {"text_wrap": True, "valign": "top"},
+}
+_STYLED = {name: f'<c s="{at}"' for at, name in enumerate(STYLES, start=1)}
 _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -50,14 +61,13 @@ def as_workbook(
 
     bodies: dict[str, list[list[str]]] = {}
     with xlsxwriter.Workbook(empty := io.BytesIO(), {"in_memory": True}) as book:
-        bold = book.add_format({"bold": True})
-        mark = book.add_format({"num_format": FAILED_FORMAT})
+        styles = [book.add_format(style) for style in STYLES.values()]
         for name, table in tables.items():
             for count, top in enumerate(range(0, len(table) or 1, SHEET_ROWS), start=1):
                 sheet = book.add_worksheet(f"{name} {count}" if top else name)
                 rows = slice(top, top + SHEET_ROWS)
                 flags = failed.get(name, pd.DataFrame()).iloc[rows]
-                body = _laid_out(sheet, table.iloc[rows], flags, bold, mark)
+                body = _laid_out(sheet, table.iloc[rows], flags, styles)
                 bodies[f"xl/worksheets/sheet{len(bodies) + 1}.xml"] = body
         for name, png in pictures.items():
             book.add_worksheet(name).insert_image(0, 0, "map.png", {"image_data": io.BytesIO(png)})
@@ -74,25 +84,47 @@ def as_workbook(
 
 
 def _laid_out(
-    sheet: Any, table: pd.DataFrame, failed: pd.DataFrame, bold: Any, mark: Any
+    sheet: Any, table: pd.DataFrame, failed: pd.DataFrame, styles: list[Any]
 ) -> list[list[str]]:
-    """Set the widths. Returns the XML of each cell, column by column, from the heading down."""
+    """Set widths and filters. Returns the XML of each cell, by columns, from the heading down."""
     body = []
+    for row, style in enumerate(styles):  # the book numbers its styles as it first meets them
+        sheet.write_blank(row, 0, None, style)
     for at, (name, values, codes) in enumerate(_columns(table)):
-        shown = [name, *(values[code] for code in codes[:MEASURED_ROWS])]
-        longest = max(len(x) for x in shown if isinstance(x, str))
+        widths = [_width(values[code]) for code in codes[:MEASURED_ROWS]]
         flagged = np.flatnonzero(failed.get(str(name), []))
         if len(flagged):
-            longest = max(longest, len(FAILED_FORMAT))
-            sheet.write_blank(1, at, None, mark)  # style 2, as it comes after the headings
+            widths.append(len(FAILED_FORMAT))
+        longest = max([len(name) + FILTER_BUTTON, *widths])
         sheet.set_column(at, at, min(max(NARROWEST, longest + 2), WIDEST))
-        sheet.write_blank(0, at, None, bold)  # which makes it the book's style 1
-        cells, heading = [*map(_cell, values)], _cell(_plain_value(name))
-        body.append([heading.replace("<c", '<c s="1"', 1), *(cells[code] for code in codes)])
-        for row in flagged + 1:
-            body[-1][row] = body[-1][row].replace("<c", '<c s="2"', 1)
+        sheet.write_blank(0, at, None, styles[0])
+        whole = all(x % 1 == 0 for x in values if isinstance(x, float))
+        cells = [_cell(value, _style(value, whole)) for value in values]
+        body.append([_cell(_plain_value(name), "heading"), *(cells[code] for code in codes)])
+        for row in flagged.tolist():
+            body[-1][row + 1] = _cell(values[codes[row]], "failed")
     sheet.freeze_panes(1, 0)
+    if body:
+        sheet.autofilter(0, 0, len(table), len(body) - 1)
     return body
+
+
+def _width(value: Any) -> int:
+    """A number that does not fit into its column is shown as ###."""
+    if isinstance(value, int | float) and abs(value) < EXACT_INTEGERS:
+        return len(f"{value:,.2f}")
+    return len(value) if isinstance(value, str) else 0
+
+
+def _style(value: Any, whole: bool) -> str:
+    """It changes how a cell looks, and not its value. `whole` tells of all in its column."""
+    if isinstance(value, str):
+        return "wrapped" if WIDEST < len(value) <= WRAPPED else ""
+    if value is None or isinstance(value, bool) or 0 < abs(value) < SMALL:
+        return ""
+    if abs(value) >= EXACT_INTEGERS:
+        return ""
+    return "whole" if whole else "decimal"
 
 
 def _columns(table: pd.DataFrame) -> Iterator[tuple[str, list[Any], list[int]]]:
@@ -119,16 +151,17 @@ def _fitting(text: str) -> int:
     return between + 2 if end < len(text) and between > 0 else end
 
 
-def _cell(value: Any) -> str:
+def _cell(value: Any, style: str) -> str:
     """Each cell is written by its type, so that text is never taken for a formula or a link."""
+    start = _STYLED.get(style, "<c")
     if value is None:
-        return "<c/>"
+        return f"{start}/>"
     if isinstance(value, bool):
-        return f'<c t="b"><v>{value:d}</v></c>'
+        return f'{start} t="b"><v>{value:d}</v></c>'
     if isinstance(value, float) or (not isinstance(value, str) and abs(value) < EXACT_INTEGERS):
-        return f"<c><v>{value}</v></c>"
+        return f"{start}><v>{value}</v></c>"
     text = escape(_LIKE_AN_ESCAPE.sub("_x005F_", str(value)))
-    return f'<c t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+    return f'{start} t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
 
 
 def _filled(sheet: bytes, body: list[list[str]]) -> Iterator[bytes]:
@@ -137,7 +170,7 @@ def _filled(sheet: bytes, body: list[list[str]]) -> Iterator[bytes]:
         yield sheet
         return
     size = rb'<dimension ref="A1:\g<1>%d"' % len(body[0])
-    sheet = re.sub(rb'<dimension ref="(?:A1:)?([A-Z]+)[12]"', size, sheet, count=1)
+    sheet = re.sub(rb'<dimension ref="(?:A1:)?([A-Z]+)\d+"', size, sheet, count=1)
     yield sheet.partition(b"<sheetData>")[0] + b"<sheetData>"
     numbered = enumerate(map("".join, zip(*body, strict=True)), start=1)
     rows = (f'<row r="{at}">{cells}</row>' for at, cells in numbered)

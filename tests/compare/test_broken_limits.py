@@ -196,6 +196,7 @@ def test_the_loads_of_an_overloaded_network_are_in_every_format(tmp_path):
     point = json.loads((tmp_path / "r.geojson").read_text())["features"][-1]["properties"]
     assert point["kind"] == "other hub"
     sheet = pd.read_excel(tmp_path / "r.xlsx", "other hubs", engine="openpyxl").iloc[0]
+    sheet = sheet.rename(str.lower).rename({"hub": "name"})
     for hub in (point, sheet, json.loads((tmp_path / "r.json").read_text())["against"]["hubs"][0]):
         assert [hub[key] for key in ("name", "load", "capacity")] == ["C", 25, 16]
 

@@ -110,7 +110,7 @@ def test_spreadsheets_mark_failures_and_keep_their_numbers(lucky, tmp_path):
             x for x in book[sheet].columns if x[0].value == "gap_percent"
         )
         assert head.font.bold and first.value == second.value == 0
-        assert "failed" in first.number_format and second.number_format == "General"
+        assert "failed" in first.number_format and "failed" not in second.number_format
 
 
 def test_bold_type_goes_to_the_method_that_does_not_fail(lucky, tmp_path):

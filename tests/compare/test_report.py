@@ -140,7 +140,7 @@ def test_names_stay_text_in_a_workbook_that_has_all_routes(hostile, tmp_path, mo
     assert set(NAMES) <= {cell.value for cell in cells}
     assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
     sheets = pd.read_excel(tmp_path / "report.xlsx", ["routes", "routes 2"], engine="openpyxl")
-    assert pd.concat(sheets)["cost"].tolist() == pytest.approx(hostile.routes["cost"].tolist())
+    assert pd.concat(sheets)["Cost"].tolist() == pytest.approx(hostile.routes["cost"].tolist())
     assert len(book["map"]._images) == 1
 
 

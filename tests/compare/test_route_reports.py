@@ -68,7 +68,7 @@ def test_every_format_has_the_direct_and_the_late_pairs(tmp_path):
     sheets = pd.read_excel(tmp_path / "report.xlsx", sheet_name=None)
     content = json.loads((tmp_path / "report.json").read_text())
     for name, origin in (("direct", "C"), ("late", "A")):
-        assert sheets[name]["from"].tolist() == [x["from"] for x in content[name]] == [origin]
+        assert sheets[name]["From"].tolist() == [x["from"] for x in content[name]] == [origin]
     features = json.loads((tmp_path / "report.geojson").read_text())["features"]
     (lane,) = (x for x in features if x["properties"]["kind"] == "direct lane")
     assert lane["geometry"]["coordinates"] == [[3, 51], [4, 50]]

@@ -70,7 +70,7 @@ def test_every_format_lists_the_services(tmp_path):
     assert all("Services to run" in x and "road 2, rail 1" in x for x in (str(report), page))
     assert "A to C, by road (required): flow 0, link cost 1" in page
     sheet = pd.read_excel(tmp_path / "report.xlsx", "links", engine="openpyxl")
-    assert sheet["required"].tolist() == ["no", "no", "yes"]
+    assert sheet["Required"].tolist() == ["no", "no", "yes"]
     links = json.loads((tmp_path / "report.json").read_text())["links"]
     features = json.loads((tmp_path / "report.geojson").read_text())["features"]
     lines = [x["properties"] for x in features if x["properties"]["kind"] == "hub link"]
