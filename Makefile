@@ -11,7 +11,9 @@ verdict: $(VENV)/.installed
 	@$(BIN)/ihs reproduce tradeoff --nodes 25,35 --methods hmsa,hmsa-auto,hga,vns --budget 0.5 \
 		--gap-parts --jobs 2 $(ARGS)
 
+# The tests start many processes. Bytecode saves each of them from translating our source again.
 test: $(VENV)/.installed-test
+	$(BIN)/python -m compileall -q ihs_* instances compare
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 # Compile the kernels anew, with a check of every index, and run each kind of solve.

@@ -1,3 +1,4 @@
+import gc
 import logging
 import os
 import sys
@@ -15,6 +16,11 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
 )
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # at the usual 700, a tenth of the time goes into looking for garbage
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the modules and the tests stay, so they need not be searched again
 
 
 @pytest.fixture(scope="session")

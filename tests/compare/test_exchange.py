@@ -2,9 +2,7 @@
 
 import io
 import json
-import os
-import subprocess
-import sys
+from contextlib import redirect_stdout
 
 import numpy as np
 import openpyxl
@@ -45,12 +43,14 @@ def test_a_large_seed_keeps_all_its_digits(tmp_path):
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
-def test_printed_json_is_valid_in_any_terminal(tmp_path, encoding):
+def test_printed_json_is_valid_in_any_terminal(ihs, tmp_path, monkeypatch, encoding):
     def printed(*arguments):
-        environment = os.environ | {"PYTHONIOENCODING": encoding}
-        command = [sys.executable, "-m", "ihs_cli", *arguments]
-        return json.loads(subprocess.check_output(command, env=environment, cwd=tmp_path).decode())
+        with redirect_stdout(terminal := io.TextIOWrapper(io.BytesIO(), encoding)):
+            assert ihs(*arguments).code == 0
+        terminal.flush()
+        return json.loads(terminal.buffer.getvalue().decode())
 
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "km.csv").write_text("from,to,km\nNoë,😀,5\n", encoding="utf-8")
     assert printed("import", "--cost", "km.csv")["nodes"] == ["Noë", "😀"]
     assert printed("solve", "km.csv", "-p", "2", "--json")["hubs"] == ["Noë", "😀"]

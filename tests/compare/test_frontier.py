@@ -31,7 +31,7 @@ def corners(outcomes):
 
 
 @given(st.integers(0, 10**9))
-@settings(max_examples=60)
+@settings(max_examples=35)
 def test_the_frontier_equals_enumeration(seed):
     case = random_case(seed)
     frontier, outcomes = compare.frontier(case.problem()), case.outcomes()

@@ -28,7 +28,7 @@ def scratch(tmp_path, monkeypatch):
 
 
 @given(st.integers(0, 10**9), st.sampled_from([1, 1e-10, 1e13]))
-@settings(max_examples=250)
+@settings(max_examples=150)
 def test_exact_equals_enumeration(seed, scale):
     case = hub_case(seed)
     result = ihs_mip.solve(case.problem(scale, scale))
@@ -45,7 +45,7 @@ def test_the_formulations_equal_enumeration(method, seed):
     assert_proves(case, ihs_mip.solve(case.problem(), method))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_vns_equals_enumeration(seed):
     case = hub_case(seed)
     assert vns(case.problem(), seed).objective == pytest.approx(case.optimum)

@@ -113,11 +113,14 @@ def test_a_journal_is_reused_only_where_nothing_changed(rg10, tmp_path, executed
     assert [new_runs(methods=method) for method in tuned] == [2, 2, 0]
 
 
-def test_an_edited_heuristic_is_run_again(tmp_path):
+def test_an_edited_heuristic_is_run_again(ihs, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
     for hub in (0, 3):
-        (tmp_path / "mine.py").write_text(f"def f(problem, seed):\n    return [{hub}] * 10\n")
-        command = "-m ihs_cli compare rg10 -p 1 --methods mine:f --journal j --output t.csv"
-        subprocess.run([sys.executable, *command.split()], cwd=tmp_path, check=True)
+        (tmp_path / "edited.py").write_text(f"def f(problem, seed):\n    return [{hub}] * 10\n")
+        command = "compare rg10 -p 1 --runs 1 --methods edited:f --journal j --output t.csv"
+        assert ihs(*command.split()).code == 0
+        del sys.modules["edited"]  # as if the command had ended
         assert pd.read_csv(tmp_path / "t.csv")["hubs"][0] == hub + 1
 
 
@@ -148,22 +151,21 @@ def test_another_file_is_never_appended_to(rg10, tmp_path):
 
 
 @pytest.fixture(scope="module")
-def unbroken(tmp_path_factory):
+def unbroken(tmp_path_factory, rg10):
     path = tmp_path_factory.mktemp("unbroken") / "t.csv"
-    with ExitStack() as stack:
-        assert start(stack, "ihs_cli", *MANY_RUNS, "--output", path).wait() == 0
+    methods = dict.fromkeys(["rivals:unhurried", "rivals:random_hubs"], rivals.random_hubs)
+    compare.study(compare.grid(rg10, p=[3, 5]), methods, runs=100).save(path)
     return figures(pd.read_csv(path))
 
 
-def test_two_processes_killed_twice_give_the_unbroken_table(tmp_path, unbroken):
+def test_two_processes_killed_twice_give_the_unbroken_table(ihs, tmp_path, unbroken):
     journal, table = tmp_path / "j.jsonl", tmp_path / "t.csv"
-    command = ["ihs_cli", *MANY_RUNS, "--jobs", 2, "--journal", journal, "--output", table]
+    command = [*MANY_RUNS, "--jobs", 2, "--journal", journal, "--output", table]
     for lines in (40, 200):
         with ExitStack() as stack:
-            wait_for_lines(journal, lines, start(stack, *command))
+            wait_for_lines(journal, lines, start(stack, "ihs_cli", *command))
         assert not table.exists()
-    with ExitStack() as stack:
-        assert start(stack, *command).wait() == 0
+    assert ihs(*command).code == 0
     pd.testing.assert_frame_equal(figures(pd.read_csv(table)), unbroken)
     assert sum(line.endswith("}") for line in journal.read_text().splitlines()) == 402
 

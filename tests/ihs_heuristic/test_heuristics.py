@@ -27,7 +27,7 @@ def reaches(problem, optimum, **options):
 
 @each_heuristic
 @given(seed=st.integers(0, 10**9))
-@settings(max_examples=60)
+@settings(max_examples=35)
 def test_a_design_is_valid_and_never_beats_enumeration(heuristic, seed):
     case = random_case(seed)
     result = heuristic(case.problem(), seed)

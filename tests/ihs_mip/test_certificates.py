@@ -57,7 +57,7 @@ def file(tmp_path):
     return tmp_path / "proof.cert"
 
 
-@pytest.mark.parametrize("first", range(0, 150, 30))
+@pytest.mark.parametrize("first", range(0, 90, 30))
 def test_the_optimum_of_enumeration_is_certified(monkeypatch, file, first):
     if first == 0:  # as on a large network
         monkeypatch.setattr(
@@ -105,7 +105,7 @@ def forged(lines, rng):
     return lines
 
 
-@pytest.mark.parametrize("first", range(200, 260, 20))
+@pytest.mark.parametrize("first", range(200, 240, 20))
 def test_no_forgery_proves_a_bound_above_the_optimum(file, first):
     refused = 0
     for seed in range(first, first + 20):

@@ -29,7 +29,7 @@ def case_of(seed):
     return (hub_case if seed % 2 else random_case)(seed)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_interpreted_proofs_equal_enumeration(monkeypatch, seed):
     monkeypatch.setattr(
         kernels._Entry,

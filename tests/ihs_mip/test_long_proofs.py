@@ -234,7 +234,26 @@ def test_bad_options(ihs, tmp_path, monkeypatch, arguments, reason):
     assert (answer.code, reason in answer.err, [*tmp_path.iterdir()]) == (2, True, []), answer.err
 
 
-def test_a_cluster_that_loses_a_worker_and_then_its_scheduler(tmp_path, monkeypatch, optimum):
+def assert_fronts_are_those_of_this_computer(ihs, address):
+    def points(*options):
+        done = ihs("frontier", "rg10", "-p", 2, "--pareto", "--json", *options)
+        front = json.loads(done.out)
+        assert front["complete"]
+        return np.array([(point["cost"], point["time"]) for point in front["points"]])
+
+    def study(**options):
+        problem = Problem(instances.load("rg10"), 2)
+        table = compare.study(problem, "vns", runs=2, fronts=True, **options).table
+        return table[["proven", "failed", "front_points", "found", "hypervolume_percent"]]
+
+    assert points("--scheduler", address) == pytest.approx(points())
+    assert study(scheduler=address).equals(here := study())
+    assert here["proven"].all() and here["found"][0] > 1
+
+
+def test_a_cluster_finds_fronts_and_loses_a_worker_and_then_its_scheduler(
+    ihs, tmp_path, monkeypatch, optimum
+):
     monkeypatch.setattr(executors.ClusterExecutor, "effort", 0.05)
     monkeypatch.setattr(TASKS, "count_seconds", 0.2)
 
@@ -252,6 +271,7 @@ def test_a_cluster_that_loses_a_worker_and_then_its_scheduler(tmp_path, monkeypa
     with ExitStack() as stack:
         cluster = Cluster(stack, tmp_path)
         workers = [cluster.worker() for _ in range(2)]
+        assert_fronts_are_those_of_this_computer(ihs, cluster.address)
         result = solve("link", workers[0])
         assert (result.status, result.objective) == ("optimal", pytest.approx(optimum["link"]))
         result = solve("pair", cluster.scheduler, checkpoint=tmp_path / "proof")

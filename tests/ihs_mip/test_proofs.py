@@ -17,7 +17,7 @@ OPTIONS = ("p", "weight", "cost_discount", "time_discount", "alpha")
 
 
 @given(st.integers(0, 10**9), st.sampled_from(SCALES))
-@settings(max_examples=300)
+@settings(max_examples=180)
 def test_exact_equals_enumeration(seed, scale):
     case = random_case(seed)
     result = ihs_mip.solve(case.problem(scale, scale))

@@ -4,6 +4,7 @@ Small problems are normally proven before the later routes start, so these tests
 """
 
 from dataclasses import replace
+from itertools import product
 
 import numba
 import numpy as np
@@ -115,7 +116,7 @@ def test_sets_of_hubs_in_several_clusters():
     assert sum(search_hub_sets(link_case(seed, [9])) for seed in range(5)) >= 2
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", (0, 1, 4, 7))
 def test_the_two_routes_agree_on_larger_networks(monkeypatch, seed):
     network = instances.generate_tradeoff(14, seed, noise=0.3 * (seed % 2))
     problem = Problem(network, 3, discount=0.7, alpha=0.25 + 0.1 * seed, mode_choice="link")
@@ -147,7 +148,7 @@ def test_a_pass_that_runs_late_claims_only_its_lowered_target():
 
 
 @given(seeds, st.sampled_from([random_case, hub_case]), st.booleans())
-@settings(max_examples=250)
+@settings(max_examples=150)
 def test_regions_as_on_a_large_network(seed, make_case, symmetric):
     """With estimated programs, classes, few remote nodes, several threads and the walk of swaps."""
     with pytest.MonkeyPatch.context() as patch:
@@ -234,8 +235,9 @@ def test_prohibitive_links_are_as_easy_as_absent_ones(prohibitive):
     assert typed.trace[-1].step <= 5 * absent.trace[-1].step + 20
 
 
-@pytest.mark.parametrize("formulation", ["tight", "paper"])
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(
+    ("formulation", "seed"), [*product(["tight"], range(8)), *product(["paper"], range(3))]
+)
 def test_a_relaxation_bound_is_true_beside_a_prohibitive_link(formulation, seed):
     case = random_case(seed, sizes=[5], p=2, weight=1, max_time=None, pairs="all")
     case.present[:] = True

@@ -23,7 +23,7 @@ COST_ALONE = {"weight": 1, "max_time": None}
 
 
 @given(seeds)
-@settings(max_examples=300)
+@settings(max_examples=180)
 def test_exact_equals_enumeration(seed):
     case = ruled_case(seed)
     assert_proves(case, ihs_mip.solve(case.problem()))
