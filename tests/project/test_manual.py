@@ -13,6 +13,7 @@ import options_page
 import pytest
 
 import ihs_heuristic
+from ihs_core.options.features import FRONT_METHODS
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -87,9 +88,10 @@ def test_the_source_files_named_exist(path):
 @pytest.mark.parametrize("name", ihs_heuristic.__all__)
 def test_every_setting_of_a_heuristic_is_in_its_section(name):
     sections = text(ROOT / "docs" / "heuristics.md").lower().split("\n## ")
-    (section,) = (part for part in sections if part.startswith(name.replace("_", "-") + "\n"))
+    title = "searching for the whole front" if name in FRONT_METHODS else name.replace("_", "-")
+    (section,) = (part for part in sections if part.startswith(title + "\n"))
     settings = set(inspect.signature(getattr(ihs_heuristic, name)).parameters)
-    missing = settings - set(re.findall(r"`(\w+)`", section))
+    missing = settings - set(re.findall(r"`(\w+)[`=]", section))
     assert missing <= {"problem", "seed", "time_limit", "progress"}
 
 
