@@ -29,13 +29,13 @@ NEAR = 1e-4  # a share that is nearer to none or to all is not written out
 
 
 def opening(report: ReportTables) -> Opening:
-    show = Amounts.of(report.problem)
+    show = Amounts.of(report.problem, rounded=True)
     first = [_hubs(report), _cost(report, show), *comparisons(report)]
     return Opening([*first, _promise(report, show), _sureness(report), _failure(report, show)])
 
 
 def comparisons(report: ReportTables) -> list[Finding]:
-    show, nominal = Amounts.of(report.problem), report.nominal
+    show, nominal = Amounts.of(report.problem, rounded=True), report.nominal
     if nominal is None:
         return [_saving(report, show)]
     worth = _worth(nominal, show)
@@ -176,7 +176,8 @@ def _sureness(report: ReportTables) -> Finding:
     for lane in lanes[:1]:
         way, chance = _way(lane.origin, lane.destination), _percent(lane.chance)
         text += f" The route with the most late flow is {way}, with {chance} on time."
-    figure, caveats = f"{_percent(share.value)} on time", []
+    within = deadline.rpartition(", ")[0] or "on time"  # it may differ from the promised time
+    figure, caveats = f"{_percent(share.value)} {within}", []
     if share.low < share.high:
         digits = max(map(_decimals, (share.low, share.high)))
         low = math.floor(share.low * 10 ** (digits + 2)) / 10**digits
@@ -186,7 +187,7 @@ def _sureness(report: ReportTables) -> Finding:
             "holds if future trips vary as the data says."
         )
         if share.value - share.low > ROUGH:
-            figure = f"{low:g}% to {high:g}% on time"
+            figure = f"{low:g}% to {high:g}% {within}"
     return Finding(topic, figure[0].upper() + figure[1:], text, caveats)
 
 

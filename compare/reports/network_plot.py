@@ -44,6 +44,7 @@ LANE_BEND = 0.06  # so that a direct lane hides no spoke or hub link
 GREY, SLOWEST, HALO = "#B5B5B5", "#000000", "#FFFFFF66"
 LANE: dict[str, Any] = {"color": "#7B3FA0", "ls": (0, (4, 1.5)), "alpha": 0.85}
 THINNEST_LANE = 0.8  # dashes are harder to see than a full line
+RING_ROUND_HUB = 1.9  # the ring at an end of the slowest route, as a multiple of a hub's side
 TINT = 0.35  # a spoke has this much of its hub's colour, and is otherwise white
 DOTS = {30: 7.0, 100: 5.0}  # the size of a node in points, up to so many nodes
 SMALLEST_DOT = 3.6
@@ -294,7 +295,10 @@ class NetworkMap:
                 self.line(start, end, curve, zorder=ROUTE_LAYER, color=HALO, lw=2.6)
                 self.line(start, end, curve, zorder=ROUTE_LAYER, **style)
         ring: dict[str, Any] = {"marker": "o", "ms": 11, "mfc": "none", "color": SLOWEST}
-        self.ax.plot(*self.at[[i, j]].T, ls="", zorder=ROUTE_LAYER, **ring)
+        for end in (i, j):
+            around = RING_ROUND_HUB * self.side(self.load[end]) if end in self.design.hubs else 0
+            size: dict[str, Any] = {"ms": max(ring["ms"], around)}
+            self.ax.plot(*self.at[end], ls="", zorder=ROUTE_LAYER, **ring | size)
         key = Line2D([], [], **style | ring)
         self.keys.append((f"slowest route, time {self.show.time(self.pairs.time[at])}", key))
         return [i, j]
