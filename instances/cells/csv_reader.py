@@ -17,6 +17,7 @@ DELIMITERS = (";", "\t", "|", ",", " ")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)', re.ASCII)
 _SAMPLE_LINES, _SAMPLE_WIDTH = 40, 2000
 _SCANNED_LINES, _LAST_LINES = 10_000, 10  # the sample also has the last few of the lines scanned
+_SHARED_TEXTS = 20_000
 
 IsValue = Callable[[str], object]  # tells the cells that the table is expected to hold
 
@@ -41,13 +42,16 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """Each row with the number of its first line."""
     lines.append("")  # only a cell whose quote is never closed runs on into this line
     reader = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
-    start = 1
+    start, seen = 1, dict[str, str]()  # equal cells share one text, to save memory
     with suppress(csv.Error):
         for row in reader:
             if reader.line_num == len(lines) > start:
                 break
             if row:
-                yield start, [*map(str.strip, row)]
+                cells = [*map(str.strip, row)]
+                yield start, [*map(seen.setdefault, cells, cells)]
+            if len(seen) > _SHARED_TEXTS:
+                seen.clear()
             start = reader.line_num + 1
     if start <= len(lines):
         raise InputError(f"row {start}: a quote is left open, or a cell is far too long")

@@ -217,6 +217,7 @@ def estimate_columns(headings: Mapping[int, str], kind: str, alone: bool) -> dic
         return [at for at in own if own[at] & words]
 
     found = {part: headed(words) for part, words in _ESTIMATES.items()}
+    found["likely"] += [at for at in own if own[at] == {kind, "mode"} and found["high"]]
     if not found["low"] and not found["high"] and (highest := headed(_EXTREMES["high"])):
         lowest = [at for at in headed(_EXTREMES["low"]) if at not in highest + found["likely"]]
         found |= {"low": lowest, "high": highest} if len(lowest) == 1 else {}

@@ -106,13 +106,15 @@ def time_of(text: str) -> tuple[float, float]:
 
 
 def moment_kind(cell: float | str) -> str | None:
-    """``date``, ``clock``, or ``moment`` for both."""
+    """``date``, ``clock``, or ``moment`` for both. Programs write a date with its midnight."""
     date, time = cut(cell)
     if date and all(math.isnan(day_of(date, order)) for order in DATE_ORDERS):
         return None
     if not time:
         return "date" if date else None
-    return None if math.isnan(time_of(time)[0]) else "moment" if date else "clock"
+    if math.isnan(seconds := time_of(time)[0]):
+        return None
+    return "clock" if not date else "moment" if seconds else "date"
 
 
 class Moments:

@@ -49,7 +49,10 @@ class Reading:
 
     def note_unit(self, quantity: str, unit: str | None) -> None:
         """Keep the first unit that is heard of."""
-        if unit and standard(quantity, known := self.units.setdefault(quantity, unit)) != unit:
+        if not unit:
+            return
+        known = self.units.setdefault(quantity, unit := standard(quantity, unit))
+        if standard(quantity, known) != unit:
             warn(
                 f"Its {quantity} is in {unit!r}, but the network's is in {known!r}. The numbers "
                 "were not converted."

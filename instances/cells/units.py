@@ -15,7 +15,7 @@ _SPELLINGS = {
         "days": "d day days tage jours días dias",
     },
     "cost": {
-        "EUR": "eur euro euros",
+        "EUR": "eur euro euros €",
         **{code.upper(): code for code in ("usd", "gbp", "chf", "jpy", "cny", "aud", "cad", "inr")},
     },
     "flow": {
@@ -55,12 +55,13 @@ def unit_of(quantity: str, heading: object) -> str | None:
         text, stated = _PER.split(text)[0], _PER.split(stated)[0]
     if quantity == "time" and _CLOCK.search(text):
         return "h"
-    if stated and not words_of(stated) & _REMARKS and len(stated) <= UNIT_LETTERS:
+    is_remark = stated.isdecimal() or words_of(stated) & _REMARKS or len(stated) > UNIT_LETTERS
+    if stated and not is_remark:
         return standard(quantity, stated)
     if quantity == "cost" and (sign := _SIGN.search(text)):
-        return sign[0]
-    known, words = UNIT_WORDS[quantity], all_words(text)
-    units = {known[word] for word in words & set(known) if len(word) > 1 or len(words) > 1}
+        return standard(quantity, sign[0])
+    known, words = UNIT_WORDS[quantity], all_words(text) - {"d"}  # as in the caption O/D
+    units = {known[word] for word in words & set(known)}
     return units.pop() if len(units) == 1 else None
 
 
@@ -78,4 +79,4 @@ def per_unit(heading: object) -> str | None:
 
 def all_words(heading: object) -> set[str]:
     """Also those in its brackets."""
-    return words_of(re.sub(r"[()\[\]]", " ", str(heading)[:100]))
+    return words_of(re.sub(r"[()\[\]]|['’]s\b", " ", str(heading)[:100]))

@@ -159,7 +159,8 @@ class Assembly:
                 table.skip_mode(keys, m)
                 continue
             for key, values in table.matrices(keys, m).items():
-                if key in BOUNDS and key != role and np.isnan(values).all():
+                optional = key in BOUNDS or RIVALS.get(key) in keys
+                if optional and key != role and np.isnan(values).all():
                     continue
                 if key == role or not key.endswith("_sd") or (values > 0).any():
                     matrix = without_totals(Labelled(values, table.nodes, listed=True))
@@ -178,7 +179,7 @@ class Assembly:
 
     def key(self, mode: str) -> str:
         """Road is the first mode, whichever source names it."""
-        key = FIRST if mode_key(mode) in ("road", self.first) else mode_key(mode)
+        key = FIRST if mode_key(mode) == self.first else mode_key(mode)
         self.mode_names.setdefault(key, mode or "road")
         return key
 

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from ihs_core import InputError, ObservedLinks
-from ihs_core.support.arrays import Floats, Mask
+from ihs_core.support.arrays import Floats, Ints, Mask
 from ihs_core.support.errors import warn
 from ihs_core.support.markup import number
 from ihs_core.uncertainty.theorems import normal_quantile
@@ -43,14 +44,14 @@ class Lanes:
             (table.mode * n + table.i) * n + table.j, return_inverse=True
         )
         self.mode, self.i, self.j = np.unravel_index(keys, (len(table.modes), n, n))
+        self.back = pd.Index(keys).get_indexer((self.mode * n + self.j) * n + self.i)  # or -1
         self.moves = table.i != table.j
         self.times = self._sound_times()
         self.time = fit(self.times, self.of_trip, self.mode)
         self.seen = self.time.trips > 0
         if not self.seen.any():
             raise InputError("no trip joins two different places and has a duration")
-        back = (self.mode * n + self.j) * n + self.i
-        self.mirrored = self.seen & ~np.isin(back, keys[self.seen])
+        self.mirrored = self.seen & ~((self.back >= 0) & self.seen[self.back])
 
     def add_to(self, assembly: Assembly, source: str, is_given: IsGiven) -> str:
         """Add what no other source gives, and return the account of the fit."""
@@ -67,6 +68,11 @@ class Lanes:
         elif cost := self._costs():
             fits["cost"] = cost
             assembly.reading.note_unit("cost", table.units["cost"])
+            if len(unpriced) < len(table.modes):
+                warn(
+                    f"The costs of {', '.join(map(repr, unpriced))} come from the trips, and the "
+                    "others from another source. Check that they are in the same unit."
+                )
         elif assembly.reading.timed:
             warn("The trips have no costs, so the costs equal the mean times.")
         for m, mode in enumerate(table.modes):
@@ -79,6 +85,8 @@ class Lanes:
             if self.options.keep_observations:
                 assembly.add_observations(self._observations(m), table.nodes, mode)
         assembly.reading.note_unit("time", table.units["time"])
+        if "time" not in assembly.reading.units:
+            warn("Nothing says in which unit the durations are. To show one, add --time-unit.")
         if not is_given(FIRST, "flow"):
             assembly.add_matrices("flow", {"flow": self._flows()}, source)
             if self._has_loads:
@@ -110,20 +118,30 @@ class Lanes:
                 f"{blank.sum():,} of the trips have no duration, and count only for costs and "
                 f"flows: {self._rows(blank)}."
             )
-        zeros, far = odd_zeros(times), suspects(times, self.of_trip, self.mode)
-        judged = np.bincount(self.of_trip, times > 0)[self.of_trip] >= TRIPS_TO_OUTVOTE
-        self.odd = zeros | far
+        peers, zeros = self._peers(times > 0), odd_zeros(times)
+        far = suspects(times, peers, self.mode)
+        judged = np.bincount(peers, times > 0)[peers] >= TRIPS_TO_OUTVOTE
+        self.odd = zeros | far | (np.isin(peers, peers[far & ~judged]) & (times > 0))
         self.dropped = (zeros | (far & judged)) & (not self.options.keep_outliers)
         fate = "They were left out of the times; --keep-outliers keeps them"
-        self._warn_of_errors("duration", times, self.dropped, fate)
+        self._warn_of_errors("duration", times, peers, self.dropped, fate)
         why = "" if self.options.keep_outliers else ", as their lanes have too few trips to be sure"
-        self._warn_of_errors("duration", times, self.odd & ~self.dropped, f"They were kept{why}")
+        self._warn_of_errors(
+            "duration", times, peers, self.odd & ~self.dropped, f"They were kept{why}"
+        )
         return np.where(self.dropped, np.nan, times)
 
-    def _warn_of_errors(self, what: str, values: Floats, odd: Mask, fate: str) -> None:
+    def _peers(self, timed: Mask) -> Ints:
+        """The lane that each trip is compared with. A thin one joins the lane of the way back."""
+        lanes = np.arange(len(self.mode))
+        thin = np.bincount(self.of_trip, timed) < TRIPS_TO_OUTVOTE
+        joins = thin & (self.back >= 0) & (~thin[self.back] | (self.back < lanes))
+        return np.where(joins, self.back, lanes)[self.of_trip]
+
+    def _warn_of_errors(self, what: str, values: Floats, lanes: Ints, odd: Mask, fate: str) -> None:
         if odd.any():
             first = odd.argmax()
-            usual = np.nanmedian(values[self.of_trip == self.of_trip[first]])
+            usual = np.nanmedian(values[lanes == lanes[first]])
             warn(
                 f"{odd.sum():,} of the trips have a {what} that looks like an error: "
                 f"{self._rows(odd, LISTED_ERRORS)}. The first has {number(values[first], 4)}, and "
@@ -150,7 +168,7 @@ class Lanes:
         paid = np.where(priced, table.cost, np.nan)
         rates = paid if table.cost_is_per_unit else paid / np.where(priced, loads, 1)
         odd = suspects(paid, self.of_trip, self.mode) & suspects(rates, self.of_trip, self.mode)
-        self._warn_of_errors("cost", paid, odd | odd_zeros(paid), "They were kept")
+        self._warn_of_errors("cost", paid, self.of_trip, odd | odd_zeros(paid), "They were kept")
         count, mean, sd = fit(rates, self.of_trip, self.mode, loads)
         if (lacking := self.seen & (count == 0)).any():
             mean[lacking], sd[lacking] = self._costs_by_time(mean)[lacking], 0
@@ -182,7 +200,7 @@ class Lanes:
         heavy = suspects(table.load, self.of_trip, self.mode)
         if heavy.any():  # a nearly empty vehicle is no error
             heavy &= table.load > np.nanmedian(table.load)
-            self._warn_of_errors("load", table.load, heavy, "They were kept")
+            self._warn_of_errors("load", table.load, self.of_trip, heavy, "They were kept")
         loads = np.nan_to_num(table.load, nan=0 if self._has_loads else 1)
         flow = np.bincount(table.i * n + table.j, loads, n * n).reshape(n, n).astype(float)
         return Labelled(flow, table.nodes, listed=True)

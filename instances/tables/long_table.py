@@ -38,7 +38,7 @@ from instances.cells.names import folded, listed_names
 from instances.cells.numerals import currency_of, is_number, numbers
 from instances.cells.reading import Reading
 from instances.cells.sheets import Sheet, as_name
-from instances.cells.units import UNIT_WORDS, per_unit, unit_of
+from instances.cells.units import UNIT_WORDS, is_known, per_unit, unit_of
 
 from .link_ends import directions, located_ends, named_ends
 from .long_rows import full_headings, link_header, rows_below
@@ -147,8 +147,11 @@ class LongTable:
     def _adopt_estimates(self, role: str, wanted: Collection[str], chosen: bool) -> None:
         """Columns such as ``Likely hours`` and ``Worst time``."""
         for kind in ("cost", "time"):
-            alone = chosen and role.startswith(kind)
-            found = estimate_columns(self.unused, kind, alone)
+            headings = {
+                at: f"{kind} {x}" if is_known(kind, unit_of(kind, x)) else x
+                for at, x in self.unused.items()
+            }
+            found = estimate_columns(headings, kind, alone=chosen and role.startswith(kind))
             for key, at in found.items():
                 if key == role or key in wanted:
                     self.column.setdefault(key, at)
@@ -192,7 +195,9 @@ class LongTable:
             near = difflib.get_close_matches(key, missing, n=1, cutoff=MISSPELLING)
             if key in LINK_ROLES:  # spelt rightly, though the user has named another for its role
                 continue
-            if near and not key.startswith("direction"):
+            if key in ("low", "high") and {f"cost_{key}", f"time_{key}"} <= missing:
+                warn(f"To use the column {heading!r}, call it cost_{key} or time_{key}.")
+            elif near and not key.startswith("direction"):
                 raise InputError(
                     f"{self.header.where(0, at)}: unknown column {key!r}; is it {near[0]!r}?"
                 )

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ihs_core import InputError
+from ihs_core.support.errors import warn
 from instances.cells.durations import seconds_of
 from instances.cells.headings import (
     HEADER_COLUMNS,
@@ -59,14 +60,23 @@ LOAD = _words(
 )
 MODE = _words("mode modality modal modus transport verkehrsträger verkehrsmittel modo")
 PREFERRED = _words("actual real total")
-NEUTRAL = PREFERRED | _words("trip freight shipment transport of in per unit net amount mm hh ss")
+NEUTRAL = PREFERRED | _words(
+    "trip freight shipping shipment transport of in per unit net amount mm hh ss"
+)
 NOT_WHAT_HAPPENED = _words(
     "planned plan scheduled sched estimated est expected promised requested due eta etd crs "
     "booked budget standard max soll"
 )
-PARTS = _words("wait waiting delay late dwell idle rest break handling fuel toll tolls fixed tax")
-LABELS = _words("id no nr number ref code factor capacity payment status")
-_GLUED = re.compile(r"(?i)(?<=[a-z]{3})(date)?(time|date|zeit|datum)\b")
+OTHER_THINGS = _words(
+    "wait waiting delay late dwell idle rest break handling fuel toll tolls fixed tax value "
+    "revenue distance km miles speed id no nr number ref code factor capacity payment status"
+)
+LASTING = DURATION | set(UNIT_WORDS["time"]) - _words("day hour minute second d s")
+MOMENT = WHEN | _words("departure arrival departed arrived start end abfahrt ankunft")
+_GLUED = re.compile(  # as in departuretime and Abfahrtszeit
+    rf"(?i)\b({'|'.join(x for x in sorted(START | END | DURATION) if len(x) > 2)})s?"
+    r"(datetime|time|date|zeit|datum)\b"
+)
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d_]+)")
 
 
@@ -102,18 +112,18 @@ def described(headings: Cells, below: Cells) -> list[Column]:
     for at, heading in enumerate(map(as_name, headings[:HEADER_COLUMNS])):
         cells = below[:SAMPLE_ROWS, at]
         cells = cells[(cells != "") & ~is_mark(cells)][:SAMPLE_CELLS]
-        words = all_words(heading) | all_words(_GLUED.sub(r" \2", heading[:100]))
-        kinds = Counter(_kind(cell, bool(words & (START | END | WHEN))) for cell in cells)
+        words = all_words(_GLUED.sub(r"\1 \2", heading[:100]))
+        may_be_moment = bool(words & WHEN) or words <= MOMENT | NEUTRAL  # unlike a postcode
+        kinds = Counter(_kind(cell, may_be_moment) for cell in cells)
         if kinds["moment"]:  # a spreadsheet leaves out the time at midnight
             kinds["moment"] += kinds.pop("date", 0)
-        columns.append(
-            Column(at, heading, words, max(kinds, key=kinds.__getitem__, default="blank"))
-        )
+        kind = max(kinds, key=lambda kind: (kinds[kind], kind != "text"), default="blank")
+        columns.append(Column(at, heading, words, kind))
     return [column for column in columns if column.heading]
 
 
 def _kind(cell: float | str, may_be_moment: bool) -> str:
-    if (may_be_moment or not is_number(cell)) and (kind := moment_kind(cell)):
+    if (may_be_moment or ":" in str(cell) or not is_number(cell)) and (kind := moment_kind(cell)):
         return kind
     if not math.isnan(seconds_of(cell)):
         return "duration"
@@ -130,53 +140,85 @@ def number_and_unit(cell: float | str) -> tuple[float | str, str]:
 
 def roles_of(columns: list[Column], given: Mapping[str, str]) -> dict[str, Column]:
     """The column of each role. Those that the user has named go first."""
-    found = _named(columns, given) | _ends(columns, given)
+    roles = _Roles(columns, _named(columns, given) | _ends(columns, given))
+    roles.find_times()
+    roles.find_others()
+    return roles.found
 
-    def adopt(role: str, fitting: list[Column], known: set[str]) -> None:
-        taken = {column.at for column in found.values()}
-        free = [x for x in fitting if x.at not in taken and not x.words & NOT_WHAT_HAPPENED]
-        if role not in found and free:
-            found[role] = _best(role, free, known)
 
-    def of_kind(*kinds: str) -> list[Column]:
-        return [x for x in columns if x.kind in kinds and not x.words & (PARTS | LABELS)]
+class _Roles:
+    def __init__(self, columns: list[Column], found: dict[str, Column]) -> None:
+        self.found = found
+        self.columns = [x for x in columns if not x.words & (NOT_WHAT_HAPPENED | OTHER_THINGS)]
 
-    time_units, money, measures = (set(UNIT_WORDS[key]) for key in ("time", "cost", "flow"))
-    lengths = [x for x in of_kind("number", "duration", "clock") if not x.words & COST]
-    lengths = [x for x in lengths if not x.words & (START | END) - {"in", "d", "to"}]
-    if not {"departure", "arrival"} & set(found):
-        lasting = DURATION | time_units - {"day", "hour", "minute", "d", "s"}
-        fitting = [x for x in lengths if x.words & lasting and not per_unit(x.heading)]
-        adopt("time", fitting, DURATION | TIME | time_units)
-    if "time" not in found:
+    def find_times(self) -> None:
+        """A plainly named duration, else a departure and an arrival, else any duration."""
+        found, known = self.found, DURATION | TIME | set(UNIT_WORDS["time"])
+        lengths = [x for x in self.columns if _may_be_duration(x)]
+        if not {"departure", "arrival"} & set(found):
+            plain = [x for x in lengths if x.words & LASTING and x.words <= known | NEUTRAL]
+            self._adopt("time", plain, known)
+        if "time" in found:
+            return
         for role, own, other in (("departure", START, END), ("arrival", END, START)):
-            near = [x for x in columns if _side(x, own, other) and not x.words & PARTS]
-            for kinds in (("moment",), ("clock",), ("date",)):
-                adopt(role, [x for x in near if x.kind in kinds], own | WHEN)
+            near = [x for x in self.columns if _side(x, own, other)]
+            for kind in ("moment", "clock", "date"):
+                self._adopt(role, [x for x in near if x.kind == kind], own | WHEN)
             if role in found and found[role].kind == "clock":
-                adopt(f"{role}_date", [x for x in near if x.kind == "date"], own | WHEN)
-        if "departure" in found and found["departure"].kind == "clock":
-            plain = [x for x in of_kind("date", "moment") if x.words <= WHEN | NEUTRAL]
-            adopt("departure_date", plain, WHEN)
-    if not {"departure", "arrival"} <= set(found):
-        adopt("time", [x for x in lengths if x.words & (TIME | time_units) - {"day"}], TIME)
-    amounts = of_kind("number")
-    priced = [
-        x
-        for x in amounts
-        if x.words & (COST | money) or is_known("cost", unit_of("cost", x.heading))
-    ]
-    for_trip_or_load = (None, "trip", "unit", "load", *UNIT_WORDS["flow"].values())
-    fitting = [x for x in priced if per_unit(x.heading) in for_trip_or_load]
-    adopt("cost", [x for x in fitting if "revenue" not in x.words], COST | money | measures)
-    adopt(
-        "load",
-        [x for x in amounts if x.words & (LOAD | measures) and x not in priced],
-        LOAD | measures,
-    )
-    modes = [x for x in of_kind("text", "number") if x.words & MODE]
-    adopt("mode", [x for x in modes if "mode" in x.words or x.words <= MODE | {"type"}], MODE)
-    return found
+                self._adopt(f"{role}_date", [x for x in near if x.kind == "date"], own | WHEN)
+        dates = [x for x in self.columns if x.kind == "date" and x.words & WHEN]
+        if {"departure", "arrival"} <= set(found):
+            if found["departure"].kind == "clock":
+                self._adopt("departure_date", dates, WHEN)
+            return
+        self._adopt("time", lengths, known)
+        if dates and (time := found.get("time")) and time.kind == "clock" and time.words <= TIME:
+            warn(f"{time.heading!r} was read as a duration, though it may be a time of day.")
+
+    def find_others(self) -> None:
+        money, measures = set(UNIT_WORDS["cost"]), set(UNIT_WORDS["flow"])
+        amounts = [x for x in self.columns if x.kind == "number"]
+        priced = [
+            x for x in amounts if x.words & COST or is_known("cost", unit_of("cost", x.heading))
+        ]
+        paid_for = (None, "trip", "unit", "load", *UNIT_WORDS["flow"].values())
+        costs = [x for x in priced if per_unit(x.heading) in paid_for]
+        self._adopt("cost", costs, COST | money | measures)
+        loads = [x for x in amounts if x.words & (LOAD | measures) and x not in priced]
+        self._adopt("load", loads, LOAD | measures)
+        modes = [x for x in self.columns if x.kind in ("text", "number") and x.words & MODE]
+        self._adopt("mode", [x for x in modes if "mode" in x.words or x.words <= MODE], MODE)
+
+    def _adopt(self, role: str, fitting: list[Column], known: set[str]) -> None:
+        """The heading with the fewest words that we do not know. Among equals the user chooses."""
+
+        def rank(column: Column) -> tuple[int, bool, bool]:
+            unknown = len(column.words - known - NEUTRAL)
+            return unknown, not column.words & PREFERRED, role not in column.words
+
+        free = sorted((x for x in fitting if x not in self.found.values()), key=rank)
+        if role in self.found or not free:
+            return
+        best, what = free[0], "duration" if role == "time" else role.replace("_", " ")
+        if free[1:] and rank(free[1]) == rank(best):
+            raise InputError(
+                f"both {best.heading!r} and {free[1].heading!r} could be the {what} of a trip. "
+                f"Choose one, as in --column {role}={best.heading!r}"
+            )
+        if rank(best)[0]:
+            warn(f"It was read with {best.heading!r} as {what}. If that is wrong, use --column.")
+        self.found[role] = best
+
+
+def _may_be_duration(column: Column) -> bool:
+    """``Delivery time`` is one if it holds numbers. ``Arrival time`` never is."""
+    words = column.words
+    if column.kind not in ("number", "duration", "clock") or words & COST:
+        return False
+    if words & LASTING:
+        return not per_unit(column.heading)
+    ends = words & (START | END) - {"in", "delivery" if column.kind != "clock" else ""}
+    return bool(words & TIME) and not ends
 
 
 def _named(columns: list[Column], given: Mapping[str, str]) -> dict[str, Column]:
@@ -198,10 +240,7 @@ def _ends(columns: list[Column], given: Mapping[str, str]) -> dict[str, Column]:
         x
         for x in columns
         if x in named.values()
-        or not (
-            x.words & (WHEN | X_WORDS | Y_WORDS)
-            or (x.kind in ("moment", "date", "clock") and not x.words & (LABELS | {"from", "to"}))
-        )
+        or not (x.words & (WHEN | X_WORDS | Y_WORDS) or x.kind in ("moment", "date", "clock"))
     ]
     if ends := ends_of([x.heading for x in places], given):
         return {role: places[at] for role, at in ends.items()}
@@ -221,20 +260,3 @@ def _ends(columns: list[Column], given: Mapping[str, str]) -> dict[str, Column]:
         pairs, key=lambda pair: sum(("name" in x.words) + bool(x.words & PLACE) for x in pair)
     )
     return dict(zip(("from", "to"), best, strict=True))
-
-
-def _best(role: str, columns: list[Column], known: set[str]) -> Column:
-    """The heading with the fewest words that we do not know. Between equals the user chooses."""
-
-    def rank(column: Column) -> tuple[int, bool, bool]:
-        unknown = len(column.words - known - NEUTRAL)
-        return unknown, not column.words & PREFERRED, role not in column.words
-
-    first, *others = sorted(columns, key=rank)
-    if others and rank(others[0]) == rank(first):
-        raise InputError(
-            f"both {first.heading!r} and {others[0].heading!r} could be the "
-            f"{role.replace('_', ' ')} of a trip. Choose one, as in "
-            f"--column {role}={first.heading!r}"
-        )
-    return first
