@@ -217,14 +217,14 @@ def estimate_columns(headings: Mapping[int, str], kind: str, alone: bool) -> dic
         return [at for at in own if own[at] & words]
 
     found = {part: headed(words) for part, words in _ESTIMATES.items()}
-    found["likely"] += [at for at in own if own[at] == {kind, "mode"} and found["high"]]
+    found["likely"] += [at for at in own if own[at] == {kind, "mode"}]
     if not found["low"] and not found["high"] and (highest := headed(_EXTREMES["high"])):
         lowest = [at for at in headed(_EXTREMES["low"]) if at not in highest + found["likely"]]
         found |= {"low": lowest, "high": highest} if len(lowest) == 1 else {}
     return {
         kind if part == "likely" else f"{kind}_{part}": columns[0]
         for part, columns in found.items()
-        if len(columns) == 1
+        if len(columns) == 1 and (found["low"] or found["high"])
     }
 
 

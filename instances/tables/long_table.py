@@ -146,14 +146,15 @@ class LongTable:
 
     def _adopt_estimates(self, role: str, wanted: Collection[str], chosen: bool) -> None:
         """Columns such as ``Likely hours`` and ``Worst time``."""
+        exact = {at: key for key, at in self.column.items() if key in BOUNDS}
         for kind in ("cost", "time"):
-            headings = {
+            headings = exact | {
                 at: f"{kind} {x}" if is_known(kind, unit_of(kind, x)) else x
                 for at, x in self.unused.items()
             }
             found = estimate_columns(headings, kind, alone=chosen and role.startswith(kind))
             for key, at in found.items():
-                if key == role or key in wanted:
+                if (key == role or key in wanted) and at not in exact:
                     self.column.setdefault(key, at)
 
     def note_units(self, roles: list[str], reading: Reading) -> None:
