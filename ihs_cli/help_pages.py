@@ -12,14 +12,16 @@ from .options import flag
 
 GROUPS = {
     "The network": """--cost --time --flow --coordinates --data --nodes --noise --times --mode
-        --mode-cost --mode-time --shortest-paths --name""",
+        --mode-cost --mode-time --shortest-paths --name --cost-unit --time-unit --flow-unit""",
+    "The trips": "--trips --keep-observations --keep-outliers --date-order --time-zone",
     "The problem": """-p --weight --discount --max-time --open --closed --rules --opening-cost
         --capacity --alpha --cost-discount --time-discount --mode-choice --allocation --pairs
         --service --no-opening-costs --no-capacities --path""",
     "The routes": """--handling-cost --handling-time --mode-change --direct --direct-cost --deadline
         --late-cost --coverage --route-cost --no-handling --no-deadlines""",
     "The services": "--link-cost --forbid-service --require-service --no-link-costs",
-    "The uncertainty": "--cost-sd --time-sd --cost-left --cost-right --time-left --time-right",
+    "The uncertainty": """--cost-sd --time-sd --cost-low --cost-high --time-low --time-high
+        --cost-left --cost-right --time-left --time-right""",
     "The file": "--column --encoding --decimal --access-mode --labels",
     "The method": """--method --methods --fronts --budget --runs --time-limit --seed --set --start
         --program --vary --unseen --trials --pareto --points --tolerance --formulation --reference

@@ -130,6 +130,7 @@ def import_matrices(
             metavar="A",
             help="Store this service level as the network's default. The fit to --trips is checked "
             "at this level.",
+            rich_help_panel="The trips",
         ),
     ] = None,
     keep_observations: Annotated[
@@ -230,10 +231,9 @@ def import_matrices(
     Repeat its option to give a mode its own, as in --time-sd rail=5%.
 
     Examples:
-        ihs import --cost km.csv --output network.json
+        ihs import --trips trips.csv --output network.json
         ihs import --cost plan.xlsx#Km --flow plan.xlsx#Tons --output network.json
         ihs import --cost great-circle --coordinates places.csv
-        ihs import --trips trips.csv --output network.json
     """
     import instances
     from instances.describing import account

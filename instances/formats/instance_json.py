@@ -105,7 +105,7 @@ def read_json(text: str, name: str) -> Instance:
         modes,
         flow=_read_value("flow", file.flow, n),
         deadline=None if file.deadline is None else _read_value("deadline", file.deadline, n),
-        link_cost=fixed,
+        link_cost=fixed or None,
         name=name if file.name is None else file.name,
         **file.model_dump(
             exclude={"format", "nodes", "modes", "flow", "deadline", "link_cost", "name"}

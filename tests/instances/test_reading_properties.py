@@ -44,6 +44,7 @@ def networks(draw):
         coordinates=draw(st.none() | st.just(np.arange(2 * n).reshape(n, 2) / -3)),
         defaults=draw(st.fixed_dictionaries({}, optional={"p": st.integers(1, n)})),
         name=draw(TEXTS),
+        units=draw(st.fixed_dictionaries({}, optional={"time": TEXTS})),
         source=draw(st.text(max_size=6)),
     )
 
