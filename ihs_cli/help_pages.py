@@ -29,7 +29,7 @@ GROUPS = {
     "The computers": "--threads --jobs --checkpoint --journal --scheduler",
     "The output": """--output --json --report --against --plot --gap-parts --markdown --layout
         --caption --label --plot-convergence --plot-profile --plot-time-to-target --target
-        --certificate --certificates --help""",
+        --certificate --certificates --include --background --help""",
 }
 _PLACES = {flag(key): ("The problem", math.inf) for key in ARGUMENTS} | {  # unless listed above
     name: (title, position)

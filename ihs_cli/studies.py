@@ -50,7 +50,6 @@ def run_study(
     Examples:
         ihs compare rg10 -p 3,5 --methods hmsa,vns
         ihs compare ap50 -p 3-5 --methods hga,mine:anneal --budget 1 --output table.tex
-        ihs compare ap200 -p 5,10 --methods vns --reference none --known published.csv
         ihs compare rg10 -p 3 --fronts --methods hmsa,vns --budget 1 --plot fronts.png
     """
     import compare

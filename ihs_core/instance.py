@@ -263,9 +263,8 @@ class Instance:
             geographic=None if geographic is None else bool(geographic),
             deadline=None if deadline is None else per_pair("deadline", deadline, names),
         )
-        if link_cost is not None:
-            of_modes = [mode.name for mode in modes]
-            vars(self)["link_cost"] = per_mode("link_cost", link_cost, of_modes, names)
+        of_modes, given = [mode.name for mode in modes], {} if link_cost is None else link_cost
+        vars(self)["link_cost"] = per_mode("link_cost", given, of_modes, names)
         for kind, data in of_nodes.items():
             vars(self)[kind] = None if data is None else per_node(kind, data, names)
 

@@ -26,7 +26,7 @@ class Monitor(NamedTuple):
     stop: Ints  # one flag
     logged: Ints  # how many rows were ever logged
     log: Floats  # a ring of (step, objective)
-    archive: Archive
+    archive: Archive = NO_ARCHIVE
 
 
 @inlined

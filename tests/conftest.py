@@ -1,6 +1,7 @@
 import gc
 import logging
 import os
+import signal
 import sys
 import warnings
 from pathlib import Path
@@ -21,6 +22,12 @@ gc.set_threshold(50_000)  # at the usual 700, a tenth of the time goes into look
 
 def pytest_collection_finish():
     gc.freeze()  # the modules and the tests stay, so they need not be searched again
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_interrupts():
+    """A process that was started in the background would otherwise ignore it."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

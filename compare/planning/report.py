@@ -50,6 +50,14 @@ class Report(ReportTables):
         design is ``proven``.
     time_limit
         The most seconds that are spent on `failures`, and again on `rules` and on `nominal`.
+    bound
+        The proven bound, if the design came straight from a solve.
+    saved_as
+        The status that the design's file states, if it came from one.
+    included
+        The sweeps and fronts that are shown on the same page.
+    background
+        The outline behind the map, or ``None``.
     """
 
     def to_dict(self) -> dict[str, Any]:
