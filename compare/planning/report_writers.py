@@ -279,6 +279,8 @@ def _fitted(caption: str, table: pd.DataFrame, problem: Problem) -> Block:
             MARKUP + len(text.encode(errors="replace")) + ESCAPED * sum(map(text.count, "&<>'\""))
         )
 
+    keys = table.columns.intersection(["figure", "part", "status"])  # their cells are our own keys
+    table = table.assign(**{key: table[key].replace("_", " ", regex=True) for key in keys})
     whole = block(caption, table.head(PAGE_ROWS))
     rows = int((whole.cells.map(size).sum(axis=1).cumsum() <= PAGE_BYTES).sum())
     words = partial(heading, problem=problem)

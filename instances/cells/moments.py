@@ -25,16 +25,22 @@ ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "c
 ZONES |= {"mez": 1, "mesz": 2, "eet": 2, "eest": 3, "est": -5, "edt": -4, "cst": -6, "cdt": -5}
 ZONES |= {"mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "aest": 10, "aedt": 11, "jst": 9}
 _EPOCH = datetime.datetime(1970, 1, 1)
-_MONTH_NAMES = "jan feb mar|mär|mrz apr may|mai jun jul aug sep oct|okt nov dec|dez"
+_MONTH_NAMES = (  # how they begin in English, German, French, Spanish, Italian and Dutch
+    "jan|ene|gen feb|fév|fev mar|mär|mrz|maa|mrt apr|avr|abr may|mai|mag|mei jun|juin|giu "
+    "jul|juil|lug aug|aoû|aou|ago sep|set oct|okt|ott nov dec|dez|déc|dic"
+)
 _MONTHS = {x: at + 1 for at, names in enumerate(_MONTH_NAMES.split()) for x in names.split("|")}
-_FILLING = re.compile(r"^date |\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th|t$)|\bat$")
+_FILLING = re.compile(
+    r"^date |\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th|er\b|t$)|\bde\b"
+    r"|\b(at|um|à|om)$"
+)
 _TIME = re.compile(
     r"(\d\d?):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?|uhr|h)?"
     rf"\s*({'|'.join(ZONES)})?\s*(?:([+\-−])([01]?\d)(?::?([0-5]\d))?)?(?:\[[\w/+-]+\])?",
     re.ASCII,
 )
 _WITHOUT_COLON = re.compile(
-    r"(\d{8})[T ]?(\d\d)(\d\d)(\d\d)?(Z|[+-]\d{4})?|(.{6,20} |)(\d\d?)[.h](\d\d)(?:\.(\d\d))?()"
+    r"(\d{8})[T ]?(\d\d)(\d\d)(\d\d)?(Z|[+-]\d{4})?|(.{6,30} |)(\d\d?)[.h](\d\d)(?:\.(\d\d))?()"
 )
 _NUMBER = re.compile(r"(?:\d{5}|\d{9,10}|\d{12,13})(?:[.,]\d+)?", re.ASCII)
 
@@ -86,9 +92,8 @@ def day_of(text: str, order: str) -> float:
     year, month, day = (parts[order.index(letter)] for letter in "ymd")
     with suppress(ValueError, OverflowError):
         full = {2: 2000 + int(year), 4: int(year)}.get(len(year), 0)
-        return (
-            datetime.datetime(full, _MONTHS.get(month[:3]) or int(month), int(day)) - _EPOCH
-        ).days
+        number = _MONTHS.get(month[:4]) or _MONTHS.get(month[:3]) or int(month)
+        return (datetime.datetime(full, number, int(day)) - _EPOCH).days
     return math.nan
 
 

@@ -31,7 +31,8 @@ def _words(text: str) -> set[str]:
 
 SAMPLE_ROWS, SAMPLE_CELLS = 2000, 30  # so many rows are searched, for so many cells of a column
 ALIASES = {"duration": "time", "flow": "load"}
-ROLES = _words("from to mode time departure arrival departure_date arrival_date cost load")
+MOMENTS = ("departure", "arrival", "departure_date", "arrival_date")
+ROLES = {*MOMENTS, *_words("from to mode time cost load")}
 START = _words(
     "from origin orig org source src o start started begin departure depart departed departs dep "
     "pickup pick picked pu dispatch dispatched despatched ship shipped sent left leave loading "
@@ -146,6 +147,16 @@ def roles_of(columns: list[Column], given: Mapping[str, str]) -> dict[str, Colum
     return roles.found
 
 
+def dated_moments(columns: list[Column], found: dict[str, Column]) -> dict[str, Column]:
+    """The departure and the arrival beside a duration, if their dates tell which came first."""
+    roles = _Roles(columns, dict(found))
+    if not roles.find_moments():
+        return {}
+    kinds = {roles.found[role].kind for role in ("departure", "arrival")}
+    is_dated = "clock" not in kinds or {"departure_date", "arrival_date"} <= set(roles.found)
+    return {x: roles.found[x] for x in MOMENTS if x in roles.found and is_dated and len(kinds) == 1}
+
+
 class _Roles:
     def __init__(self, columns: list[Column], found: dict[str, Column]) -> None:
         self.found = found
@@ -158,22 +169,29 @@ class _Roles:
         if not {"departure", "arrival"} & set(found):
             plain = [x for x in lengths if x.words & LASTING and x.words <= known | NEUTRAL]
             self._adopt("time", plain, known)
-        if "time" in found:
+        if "time" in found or self.find_moments():
             return
+        self._adopt("time", lengths, known)
+        time = found.get("time")
+        if self._dates and time and time.kind == "clock" and time.words <= TIME:
+            warn(f"{time.heading!r} was read as a duration, though it may be a time of day.")
+
+    def find_moments(self) -> bool:
+        """Whether there are both a departure and an arrival."""
+        found = self.found
         for role, own, other in (("departure", START, END), ("arrival", END, START)):
             near = [x for x in self.columns if _side(x, own, other)]
             for kind in ("moment", "clock", "date"):
                 self._adopt(role, [x for x in near if x.kind == kind], own | WHEN)
             if role in found and found[role].kind == "clock":
                 self._adopt(f"{role}_date", [x for x in near if x.kind == "date"], own | WHEN)
-        dates = [x for x in self.columns if x.kind == "date" and x.words & WHEN]
-        if {"departure", "arrival"} <= set(found):
-            if found["departure"].kind == "clock":
-                self._adopt("departure_date", dates, WHEN)
-            return
-        self._adopt("time", lengths, known)
-        if dates and (time := found.get("time")) and time.kind == "clock" and time.words <= TIME:
-            warn(f"{time.heading!r} was read as a duration, though it may be a time of day.")
+        if (both := {"departure", "arrival"} <= set(found)) and found["departure"].kind == "clock":
+            self._adopt("departure_date", self._dates, WHEN)
+        return both
+
+    @property
+    def _dates(self) -> list[Column]:
+        return [x for x in self.columns if x.kind == "date" and x.words & WHEN]
 
     def find_others(self) -> None:
         money, measures = set(UNIT_WORDS["cost"]), set(UNIT_WORDS["flow"])

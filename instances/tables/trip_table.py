@@ -1,6 +1,7 @@
 """A history with one row for each trip: its ends and mode, and its time, cost and load."""
 
 import re
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from ihs_core import InputError
 from ihs_core.instance import check_size
 from ihs_core.support.arrays import Floats, Ints
-from ihs_core.support.errors import warn
+from ihs_core.support.errors import DataWarning, warn
 from instances.cells.durations import seconds_of
 from instances.cells.headings import given_columns
 from instances.cells.marks import is_mark
@@ -22,10 +23,18 @@ from instances.cells.units import SECONDS, all_words, per_unit, standard, unit_o
 
 from .long_rows import full_headings, rows_below
 from .long_table import mode_key
-from .trip_columns import ALIASES, described, number_and_unit, roles_of, trip_header
-from .trip_times import elapsed, refuse_rows
+from .trip_columns import (
+    ALIASES,
+    MOMENTS,
+    Column,
+    dated_moments,
+    described,
+    number_and_unit,
+    roles_of,
+    trip_header,
+)
+from .trip_times import BACKWARD, elapsed, refuse_rows, signed_seconds
 
-MOMENTS = ("departure", "arrival", "departure_date", "arrival_date")
 NO_NAME = ("", "null", "n/a", "#n/a", "-")
 _MINUTES_AND_SECONDS = re.compile(r"(?<![h:])\bmm?:ss", re.IGNORECASE)
 
@@ -44,12 +53,14 @@ class TripTable:
                 "the destination. Name them with --column from=HEADING --column to=HEADING"
             )
         header = sheet.cells[top]
-        found = roles_of(described(header, sheet.cells[top + 1 :]), reading.columns)
+        columns = described(header, sheet.cells[top + 1 :])
+        found = roles_of(columns, reading.columns)
         ends = {role: header[found[role].at] for role in ("from", "to")}
         self.header, self.body = rows_below(sheet, top, ends)
         headings = full_headings(sheet, self.header, self.body)
+        self._place = np.searchsorted(self.header.columns, sheet.columns)  # of a sheet's column
         self.column = {
-            role: int(np.searchsorted(self.header.columns, sheet.columns[column.at]))
+            role: int(self._place[column.at])
             for role, column in found.items()
             if column.kind != "blank" or role != "mode"
         }
@@ -67,6 +78,8 @@ class TripTable:
         check_size(len(self.nodes), len(self.modes))
         self.units: dict[str, str | None] = {}
         self._read_values(reading)
+        if "time" in self.column and not {"time", "duration"} & set(reading.columns):
+            self._check_arrivals(columns, found, reading)
 
     def _cells(self, *roles: str) -> Sheet:
         return self.body.part(columns=[self.column[role] for role in roles])
@@ -142,6 +155,25 @@ class TripTable:
         for role in plain:
             what = "duration" if role == "time" else role
             refuse_rows(self._cells(role), getattr(self, role) < 0, f"the {what} {{}} is negative")
+
+    def _check_arrivals(
+        self, columns: list[Column], found: dict[str, Column], reading: Reading
+    ) -> None:
+        """Beside a duration they are not needed, so those that cannot be read do no harm."""
+        try:
+            with warnings.catch_warnings(action="ignore", category=DataWarning):
+                cells = {
+                    role: self.body.part(columns=[self._place[column.at]])
+                    for role, column in dated_moments(columns, found).items()
+                }
+                if not cells:
+                    return
+                cells = {role: x.without(is_mark(x.cells)) for role, x in cells.items()}
+                seconds, _ = signed_seconds(cells, reading.date_order, reading.time_zone)
+        except InputError:
+            return
+        advice = ". If the clocks differ and the durations are right, add --column time=HEADING"
+        refuse_rows(cells["arrival"], seconds < 0, BACKWARD, advice)
 
     def _own_seconds(self, column: Sheet) -> Floats:
         """Of the cells that carry their own unit."""

@@ -15,11 +15,22 @@ from instances.cells.sheets import Sheet
 from instances.record.entries import numbered
 
 OVERNIGHT_HOURS = 18  # the longest trip that is taken to end on the next day, if no date says so
+BACKWARD = "the arrival {} is before its departure"
 _DOTTED = re.compile(r"\d\d?\. ?\d\d?\. ?\d")
 
 
 def elapsed(columns: Mapping[str, Sheet], order: str | None, zone: str | None) -> Floats:
     """The seconds of each trip, or NaN if it lacks a time. `columns` has the cells of each role."""
+    seconds, undated = signed_seconds(columns, order, zone)
+    advice = ". If it is on a later day, give the arrivals their dates" if undated else ""
+    refuse_rows(columns["arrival"], seconds < 0, BACKWARD, advice)
+    return seconds
+
+
+def signed_seconds(
+    columns: Mapping[str, Sheet], order: str | None, zone: str | None
+) -> tuple[Floats, bool]:
+    """From each departure to its arrival, and whether the arrivals lack dates."""
     read = {role: Moments(column) for role, column in columns.items()}
     start, end = read["departure"], read["arrival"]
     dates = [read.get(f"{role}_date", read[role]) for role in ("departure", "arrival")]
@@ -50,9 +61,7 @@ def elapsed(columns: Mapping[str, Sheet], order: str | None, zone: str | None) -
             "The arrivals have no date. Those with an earlier time of day than their departure "
             f"were taken to be on the next day: {numbered('row', end.column.rows[overnight])}."
         )
-    advice = ". If it is on a later day, give the arrivals their dates" if undated.any() else ""
-    refuse_rows(end.column, seconds < 0, "the arrival {} is before its departure", advice)
-    return seconds
+    return seconds, bool(undated.any())
 
 
 def refuse_rows(column: Sheet, bad: Mask, fault: str, advice: str = "") -> None:

@@ -227,3 +227,11 @@ def test_what_is_no_sweep_and_no_front_is_refused(name, text, message, tmp_path)
     (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=f"{name}.*{message}"):
         compare.report(PROBLEM, DESIGN, include=tmp_path / name)
+
+
+def test_the_page_writes_our_keys_as_words(tmp_path):
+    report = compare.report(PROBLEM.replace(max_time=7, pairs="all"), DESIGN)
+    assert "breaks_limits" in set(report.failures["status"])
+    report.save(tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text()
+    assert "breaks limits" in page and "breaks_limits" not in page

@@ -115,6 +115,11 @@ FORMS = [  # each is a trip of 2.5 hours from A to B
     "from,to,departure,arrival\nA,B,47910.5,47910.6041667",
     "from,to,start_ts,end_ts\nA,B,1930000000,1930009000",
     "from,to,departure,arrival\nA,B,20310303T080000,20310303T103000",
+    "Origine;Destination;Départ;Arrivée\nA;B;30 juin 2031 à 23h00;1er juil. 2031 à 1h30",
+    "Origen;Destino;Salida;Llegada\nA;B;31 de diciembre de 2030 23:00;1 ene 2031 1:30",
+    "from,to,dep,arr,hours\nA,B,2031-03-03 8:00,2031-03-03,2.5",
+    "from,to,dep,arr,hours\nA,B,9:00,8:00,2.5",
+    "from,to,dep,arr,hours\nA,B,2031-03-03 8:00,2031-03-03 10:30,2.5\nA,B,lost,lost,2.5",
 ]
 
 
@@ -122,6 +127,11 @@ FORMS = [  # each is a trip of 2.5 hours from A to B
 def test_ways_to_write_a_duration(tmp_path, form):
     network = fitted(put(tmp_path, form + "\n"), units={"time": "h"})[0]
     assert (network.nodes, means(network, "time")) == (("A", "B"), [[0, 2.5], [2.5, 0]])
+
+
+def test_named_durations_are_trusted_over_local_clocks(tmp_path):
+    westward = put(tmp_path, "from,to,dep,arr,hours\nA,B,2031-03-03 9:00,2031-03-03 8:30,0.5\n")
+    assert means(fitted(westward, columns={"time": "hours"})[0], "time")[0][1] == 0.5
 
 
 def test_the_dates_of_workbooks_and_frames(tmp_path):
@@ -167,6 +177,12 @@ def test_the_order_of_dates_and_summer_time(tmp_path):
             "(D2): the arrival '2031-03-03 8:00' is before",
         ),
         ("dep,arr\nA,B,9:00,8:00", {}, "(D2): the arrival '8:00' is before"),
+        ("dep,arr,hours\nA,B,2031-03-03 9:00,2031-03-03 8:00,1", {}, "(D2): the arrival '2031"),
+        (
+            "hours,dep_date,dep_time,arr_date,arr_time\nA,B,1,4.3.2031,9:00,3.3.2031,10:00",
+            {},
+            "(G2): the arrival '10:00' is before",
+        ),
         ("dep,arr\nA,B,9:00Z,10:00", {}, "only one has a time zone"),
         ("dep,arr\nA,B,9:00,10:00\nA,B,9:00,soon", {}, "(D3): 'soon' is not a date"),
         ("km\nA,B,1", {}, "--column time=HEADING"),
