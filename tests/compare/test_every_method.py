@@ -87,10 +87,6 @@ def test_ctrl_c_keeps_the_best_design(method):
 
     nodes = {"tight": 8, "paper": 8, "flow": 20}.get(method, 60)
     network, sent = instances.generate_random(nodes), []
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        result = solve(Problem(network, 4, weight=0.001), method, progress=interrupt)
-    finally:
-        signal.signal(signal.SIGINT, previous)
+    result = solve(Problem(network, 4, weight=0.001), method, progress=interrupt)
     assert (result.status, result.interrupted) == ("feasible", True)
     assert result.bound is None if method not in PROVING else 0 <= result.bound < result.objective
