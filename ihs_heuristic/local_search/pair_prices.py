@@ -5,7 +5,7 @@ import numpy as np
 from ihs_core.crisp.arrays import Crisp
 from ihs_core.crisp.routes import route_cost
 from ihs_core.support.arrays import Ints
-from ihs_core.support.compiling import lean
+from ihs_core.support.compiling import outlined
 from ihs_heuristic.route_prices import FORBIDDEN, links_are_paid, time_above, violation
 
 from .solution import ANY_MODE, Prices, Solution, has_mode
@@ -13,7 +13,7 @@ from .solution import ANY_MODE, Prices, Solution, has_mode
 NO_SERVICE = 2 * FORBIDDEN  # the violation of a pair whose link holds no mode; above all others
 
 
-@lean
+@outlined
 def node_surcharge(
     crisp: Crisp, prices: Prices, solution: Solution, i: int, k: int, cap: float, limit: float
 ) -> float:
@@ -28,7 +28,7 @@ def node_surcharge(
     return total
 
 
-@lean
+@outlined
 def group_surcharge(
     crisp: Crisp, prices: Prices, solution: Solution, members: Ints, cap: float, limit: float
 ) -> float:
@@ -47,7 +47,7 @@ def group_surcharge(
     return total
 
 
-@lean
+@outlined
 def pair_surcharge(
     crisp: Crisp, prices: Prices, i: int, k: int, l: int, j: int, modes: int, cap: float
 ) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ihs_core.crisp.arrays import Crisp
 from ihs_core.crisp.path_time import path_time, path_within
-from ihs_core.support.compiling import inlined, lean
+from ihs_core.support.compiling import inlined, lean, outlined
 from ihs_heuristic.route_prices import LEAST_VIOLATION
 
 from .pair_prices import node_surcharge
@@ -74,7 +74,7 @@ def penalty(
     return 0.0 if longest <= cap else _sum_penalty(crisp, prices, solution, i, k, cap, limit)
 
 
-@lean
+@outlined
 def _sum_penalty(
     crisp: Crisp, prices: Prices, solution: Solution, i: int, k: int, cap: float, limit: float
 ) -> float:
@@ -87,7 +87,7 @@ def _sum_penalty(
     return total
 
 
-@lean
+@outlined
 def _held_penalty(
     crisp: Crisp, prices: Prices, solution: Solution, i: int, k: int, cap: float, limit: float
 ) -> float:

@@ -4,6 +4,6 @@
 `waiting` shows the pause and keeps it off the clock, and `interpreter` avoids it where it can.
 """
 
-from .kernels import compiled, inlined, lean
+from .kernels import compiled, inlined, lean, outlined
 
-__all__ = ["compiled", "inlined", "lean"]
+__all__ = ["compiled", "inlined", "lean", "outlined"]

@@ -31,6 +31,11 @@ def inlined(function: Function) -> Function:
     return _kernel(function, _nrt=False, forceinline=True)
 
 
+def outlined(function: Function) -> Function:
+    """A large `lean` function that stays a call, even where an `inlined` one calls it."""
+    return _kernel(function, _nrt=False, forceinline=False)
+
+
 class _Entry(CPUDispatcher):
     """The way from Python into a kernel."""
 
